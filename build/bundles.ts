@@ -1,0 +1,80 @@
+import { execFileSync } from 'node:child_process';
+import { chmodSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { build, type BuildOptions, type Metafile, type Plugin } from 'esbuild';
+import manifest from '../package.json' with { type: 'json' };
+
+const COMMON: BuildOptions = {
+  bundle: true,
+  platform: 'node',
+  target: 'node20.17',
+  external: [...Object.keys(manifest.dependencies), ...Object.keys(manifest.optionalDependencies)],
+  mainFields: ['module', 'main'],
+  metafile: true,
+  logLevel: 'warning',
+};
+
+const forTheCommand: Plugin = {
+  name: 'for-the-command',
+  setup(bundler) {
+    // Code that runs from a cache cannot call import(), so the launcher hands it in.
+    bundler.onLoad({ filter: /import-module\.ts$/ }, () => ({
+      contents: 'export const importModule = launcherImport;',
+    }));
+    // commander loads child_process at once, though only to run external subcommands, and there are none.
+    bundler.onResolve({ filter: /^node:child_process$/ }, ({ importer }) =>
+      importer.includes('/commander/') ? { path: 'unused', namespace: 'unused' } : undefined,
+    );
+    bundler.onLoad({ filter: /./, namespace: 'unused' }, () => ({ contents: 'module.exports = {};' }));
+  },
+};
+
+function writeNotices(metafiles: (Metafile | undefined)[]): void {
+  const inputs = metafiles.flatMap((metafile) => Object.keys(metafile?.inputs ?? {}));
+  const packages = new Set(inputs.flatMap((path) => /node_modules\/([^/]+)/.exec(path)?.[1] ?? []));
+  const notices = [...packages].toSorted().map((name) => {
+    const file = readdirSync(`node_modules/${name}`).find((entry) => /^licen[cs]e/i.test(entry));
+    return `${name}\n\n${readFileSync(`node_modules/${name}/${file}`, 'utf8')}`;
+  });
+  writeFileSync('dist/THIRD-PARTY-NOTICES.txt', notices.join('\n\n'));
+}
+
+export async function writeBundles(): Promise<void> {
+  const results = await Promise.all([
+    build({
+      ...COMMON,
+      entryPoints: ['src/index.ts', 'src/plugin.ts', 'src/testing.ts'],
+      format: 'esm',
+      splitting: true,
+      outdir: 'dist',
+    }),
+    build({
+      ...COMMON,
+      entryPoints: ['src/cli/main.ts'],
+      format: 'cjs',
+      outfile: 'dist/cli.cjs',
+      supported: { 'dynamic-import': false },
+      minifyWhitespace: true,
+      plugins: [forTheCommand],
+      banner: { js: '(function (module, require, launcherImport) {"use strict";' },
+      footer: { js: '})' },
+    }),
+    // src/host/programs.ts knows any copy of the launcher by this comment.
+    build({
+      ...COMMON,
+      entryPoints: ['src/cli/launcher.ts'],
+      format: 'cjs',
+      outfile: 'dist/mountwright.cjs',
+      banner: { js: '#!/usr/bin/env node\n// Mountwright launcher' },
+    }),
+  ]);
+  // The launcher reads the bundle as Latin-1, which is faster, and the same only for ASCII.
+  if (/[^\0-\x7f]/.test(readFileSync('dist/cli.cjs', 'utf8')))
+    throw new Error('the bundle of the command is not ASCII');
+  chmodSync('dist/mountwright.cjs', 0o755);
+  writeNotices(results.map(({ metafile }) => metafile));
+
+  const typicalRun = JSON.stringify(['lint', '--no-config', 'examples/fstab', 'build/warm-up.fstab']);
+  execFileSync(process.execPath, ['-e', `require('./dist/mountwright.cjs').writeCache(${typicalRun})`], {
+    stdio: ['ignore', 'ignore', 'inherit'],
+  });
+}

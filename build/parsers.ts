@@ -1,0 +1,61 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import peggy from 'peggy';
+
+const START_RULES: Record<string, string[]> = {
+  fstab: ['File', 'FieldParts'],
+  options: ['Libmount', 'Plain', 'Trimmed', 'Doubled', 'DoubledInPassword'],
+  credentials: ['File'],
+  nwclient: ['File'],
+  passwdfile: ['File'],
+};
+
+const hex = (character: string) => `0x${character.charCodeAt(0).toString(16)}`;
+
+/** A JavaScript test of the character code `c` against a class such as `[^,=]`. */
+function classTest({ parts, inverted }: peggy.ast.CharacterClass): string {
+  const tests = parts.map((part) => {
+    if (typeof part === 'string') return `c === ${hex(part)}`;
+    if (Array.isArray(part)) return `(c >= ${hex(part[0] ?? '')} && c <= ${hex(part[1] ?? '')})`;
+    throw new Error('Unicode properties are not supported in a run of characters');
+  });
+  return `${inverted ? '!' : ''}(${tests.join(' || ')})`;
+}
+
+/**
+ * Peggy matches `$[class]+` with a regular expression and an array push for each character, then throws
+ * the array away. This pass swaps in a plain loop. The language is the same; parsing is several times faster.
+ */
+function scanRunsInPlace(grammar: peggy.ast.Grammar): void {
+  const visit = peggy.compiler.visitor.build({
+    text(node: peggy.ast.Prefixed) {
+      const run = node.expression;
+      if ((run.type !== 'one_or_more' && run.type !== 'zero_or_more') || run.expression.type !== 'class') {
+        visit(run);
+        return;
+      }
+      const code = `
+        let at = peg$currPos;
+        for (; at < input.length; at++) { const c = input.charCodeAt(at); if (!(${classTest(run.expression)})) break; }
+        if (at - peg$currPos < ${run.type === 'one_or_more' ? 1 : 0}) return false;
+        peg$currPos = at;
+        return true;`;
+      node.expression = { type: 'semantic_and', code, codeLocation: run.location, location: run.location };
+    },
+  });
+  visit(grammar);
+}
+
+export function generateParsers(): void {
+  for (const [name, allowedStartRules] of Object.entries(START_RULES)) {
+    const grammarSource = `grammar/${name}.peggy`;
+    const code = peggy.generate(readFileSync(grammarSource, 'utf8'), {
+      grammarSource,
+      allowedStartRules,
+      output: 'source',
+      format: 'es',
+      plugins: [{ use: (config) => void config.passes.transform.unshift(scanRunsInPlace) }],
+    });
+    writeFileSync(`generated/${name}.js`, code);
+    writeFileSync(`generated/${name}.d.ts`, 'export function parse(text: string, options?: object): unknown;\n');
+  }
+}

@@ -1,0 +1,43 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { Code } from 'typebox/compile';
+import { CifsConfig } from '../schemas/cifs/config.js';
+import { NcpfsConfig } from '../schemas/ncpfs/config.js';
+import { NucfsConfig } from '../schemas/nucfs/config.js';
+import { Plan } from '../schemas/plan.js';
+import { ProjectConfig } from '../schemas/project-config.js';
+
+const SCHEMAS = [
+  { name: 'Plan', file: 'plan', module: 'plan', schema: Plan },
+  { name: 'ProjectConfig', file: 'project-config', module: 'project-config', schema: ProjectConfig },
+  { name: 'CifsConfig', file: 'cifs-config', module: 'cifs/config', schema: CifsConfig },
+  { name: 'NcpfsConfig', file: 'ncpfs-config', module: 'ncpfs/config', schema: NcpfsConfig },
+  { name: 'NucfsConfig', file: 'nucfs-config', module: 'nucfs/config', schema: NucfsConfig },
+];
+
+/** TypeBox compiles each schema to a plain function here, so that it need not be loaded to run one. */
+export function generateValidators(): void {
+  let code = `export const projectConfigSchema = ${JSON.stringify(ProjectConfig)};\n`;
+  let types = "export const projectConfigSchema: import('typebox').TSchema;\n";
+  for (const { name, module, schema } of SCHEMAS) {
+    const compiled = Code(schema);
+    const checks = compiled.Code.split('\n')
+      .filter((line) => line.startsWith('const check_'))
+      .join('\n');
+    if (/\b(Guard|Hashing)\./.test(checks)) throw new Error(`the schema ${name} needs TypeBox at run time`);
+    const patterns = compiled.External.variables.map(String).join(', ');
+    code += `export function is${name}(value) {\nconst External = [${patterns}];\n${checks}\nreturn check_0(value);\n}\n`;
+    types += `export function is${name}(value: unknown): value is import('../schemas/${module}.js').${name};\n`;
+  }
+  writeFileSync('generated/validators.js', code);
+  writeFileSync('generated/validators.d.ts', types);
+}
+
+export function writeJsonSchemas(): void {
+  mkdirSync('dist/schemas');
+  for (const { file, schema } of SCHEMAS) {
+    writeFileSync(
+      `dist/schemas/${file}.json`,
+      `${JSON.stringify({ $schema: 'https://json-schema.org/draft/2020-12/schema', ...schema }, null, 2)}\n`,
+    );
+  }
+}

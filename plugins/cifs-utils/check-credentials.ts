@@ -1,0 +1,115 @@
+import { quote, rewrite, Speller, type Edit, type Reporter, type Written } from 'mountwright/plugin';
+import { meaningOf, type CredentialKey, type CredentialLine } from './credentials-file.js';
+import { releaseOf } from './helper/releases.js';
+import { describeUserForm, splitUser, userFormOf } from './user-forms.js';
+
+const RULE = 'cifs/credentials-syntax';
+const keys = new Speller(['username', 'password', 'domain']);
+
+function checkIgnoredLine({ whole, key }: CredentialLine, context: Reporter): void {
+  if (/^([#;[]|\s*$)/.test(whole.text)) return;
+  const report = (advice: string, fix?: Edit[]) =>
+    context.report({ rule: RULE, at: whole.origin, fix, message: `mount.cifs passes over this line; ${advice}` });
+  const exported = /^export\s+(?=\w+=)/.exec(whole.text)?.[0];
+  const [joint, name = ''] = /^(username|password|domain)\s*(?::\s*|\s+)(?=\S)/i.exec(whole.text) ?? [];
+  if (exported && meaningOf(whole.text.slice(exported.length)))
+    return report('leave out `export`', rewrite(whole, '', 0, exported.length));
+  if (joint)
+    return report(
+      'write `=` after the key, with no blanks',
+      joint.includes(':') ? rewrite(whole, '=', name.length, joint.length) : undefined,
+    );
+  if (/^workgroup\s*=/i.test(whole.text)) return report('here the key is `domain`', rewrite(key, 'domain'));
+  const nearest = key.text === whole.text ? undefined : keys.nearest(key.text.trim());
+  return report(nearest ? `did you mean \`${nearest}=\`?` : 'it reads only `username=`, `password=` and `domain=`');
+}
+
+/** Reports the first thing that makes a value differ from what was meant. Returns whether there was one. */
+function checkValue(
+  { whole, key }: CredentialLine,
+  value: Written,
+  meaning: CredentialKey,
+  context: Reporter,
+): boolean {
+  const { text } = value;
+  // A password may really be like this, so only a name is repaired.
+  const isName = !meaning.startsWith('password');
+  const noun = meaning === 'username' ? 'user name' : isName ? 'domain' : 'password';
+  const report = (message: string, fix?: Edit[], rule = RULE) => {
+    context.report({ rule, at: value.origin, message, fix });
+    return true;
+  };
+  const leading = text.length - text.trimStart().length;
+  const joined = isName ? /[ \t,;]+(?=(pass(word)?|dom(ain)?|user(name)?)=)/i.exec(text) : null;
+
+  if (/[:]/.test(key.text))
+    return report('only the text after the first `=` is the value; write `=` after the key, not `:`');
+  if (joined)
+    return report(
+      `the rest of the line becomes part of the ${noun}; give each key a line of its own`,
+      rewrite(value, '\n', joined.index, joined.index + joined[0].length),
+    );
+  if (/^[ \t]/.test(text)) {
+    const fix =
+      isName || /\s$/.test(key.text)
+        ? rewrite(whole, '=', key.text.trimEnd().length, key.text.length + 1 + leading)
+        : undefined;
+    return report(`the blank after the = becomes part of the ${noun}; remove it`, fix);
+  }
+  if (/[ \t]$/.test(text))
+    return report(
+      `the blanks at the end of the line become part of the ${noun}; remove them`,
+      isName ? rewrite(value, '', text.trimEnd().length) : undefined,
+    );
+  if (/^["'\u201c\u2018].+["'\u201d\u2019]$/.test(text))
+    return report(
+      `the quotes become part of the ${noun}; leave them out`,
+      isName && value.shown === text ? rewrite(value, text.slice(1, -1)) : undefined,
+    );
+  if (/[ \t]#( |$)/.test(text))
+    return report(`a comment cannot follow a value, so it becomes part of the ${noun}; move it to a line of its own`);
+  if (/^\$(\{\w+\}|[A-Z_]{3,})$/.test(text))
+    return report(`nothing expands variables here, so this is the ${noun} itself; write its value`);
+  return (
+    isName &&
+    text.includes(',') &&
+    report(
+      `the text after the comma in this ${noun} would reach the kernel as an option; use a name without a comma`,
+      undefined,
+      'unsafe-value',
+    )
+  );
+}
+
+export function checkCredentials(lines: readonly CredentialLine[], context: Reporter): void {
+  const release = releaseOf(context.target);
+  const has = (key: CredentialKey) => lines.some(({ meaning }) => meaning === key);
+  const [hasPassword, hasDomain] = [has('password'), has('domain')];
+  const latest = new Map<CredentialKey, CredentialLine>();
+  for (const line of lines) {
+    const { value, meaning, whole } = line;
+    if (!value || !meaning) {
+      checkIgnoredLine(line, context);
+      continue;
+    }
+    const earlier = latest.get(meaning);
+    latest.set(meaning, line);
+    if (earlier && earlier.value?.text !== value.text) {
+      context.report({
+        rule: 'overridden-option',
+        at: earlier.whole.origin,
+        message: `a later line sets ${quote(meaning)} again, and wins; remove one of them`,
+      });
+    }
+    if (meaning === 'password2' && !release.hasSecondPassword && (latest.has('password') || !hasPassword)) {
+      const message = `${release.label} takes this line for \`password=\`, so it replaces the real password; remove it, or use cifs-utils 7.2 or later`;
+      context.report({ rule: 'cifs/helper-bug', at: whole.origin, message });
+    }
+    const form =
+      !checkValue(line, value, meaning, context) && meaning === 'username' ? userFormOf(value, hasPassword) : undefined;
+    if (form) {
+      const fix = form.passwordStart === -1 && !hasDomain ? splitUser(value, form, '\n') : undefined;
+      context.report({ rule: 'cifs/user-form', at: value.origin, message: describeUserForm(value, form), fix });
+    }
+  }
+}

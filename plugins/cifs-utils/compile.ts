@@ -1,0 +1,21 @@
+import type { Compilation, Context, MountRequest } from 'mountwright/plugin';
+import { runHelper } from './helper/run-helper.js';
+import { EXIT } from './helper/state.js';
+import { runKernel } from './kernel/run-kernel.js';
+import { buildPlan, type Stages } from './plan.js';
+
+export interface CifsMount extends Compilation, Stages {}
+
+export function compile(request: MountRequest, context: Context): CifsMount {
+  const helper = runHelper(request, context);
+  const driver = runKernel(helper.data, request, helper.first.unc.share, context);
+  const { exitStatus } = helper.state;
+  const refusal: CifsMount['refusal'] =
+    exitStatus !== undefined
+      ? { by: 'helper', exitStatus }
+      : driver.refuses
+        ? { by: 'kernel', exitStatus: EXIT.mountFailed }
+        : null;
+  const mount: CifsMount = { request, helper, driver, refusal, plan: () => ({ ...buildPlan(mount), refusal }) };
+  return mount;
+}

@@ -1,0 +1,68 @@
+import { byteLength, decodeBytes, encodeText, quote, rewrite, type Word } from 'mountwright/plugin';
+import type { HelperState } from './state.js';
+
+export interface Unc {
+  host: string;
+  share: string;
+  path: string;
+}
+
+const UNC = /^(?:\/\/|\\\\)([^/\\]+)[/\\]([^/\\]*)[/\\]?(.*)$/s;
+const LONGEST = { unc: 1023, share: 256 };
+
+export function splitUnc(text: string): Unc | undefined {
+  const [, host, share = '', path = ''] = UNC.exec(text) ?? [];
+  return host === undefined ? undefined : { host, share, path };
+}
+
+/** What a source in another program's notation stands for, if that is beyond doubt. */
+export function intendedUnc(text: string): string | undefined {
+  const match =
+    /^(?:smb|cifs):\/\/([\w.-]+)\/([^%]+)$/i.exec(text) ??
+    /^([\w.-]{2,}):\/?([^/:].*)$/.exec(text) ??
+    /^(?:[/\\]{3,}|\/\\|\\\/)([\w.-]+)[/\\]+(.+)$/.exec(text);
+  return match ? `//${match[1]}/${match[2]?.replace(/\\+/g, '/')}` : undefined;
+}
+
+function describeBadForm(text: string): string {
+  if (/^[a-z0-9]+:\/\//i.test(text)) return 'takes no URL';
+  if (/^(\/\/|\\\\)[^/\\]+$/.test(text)) return 'needs a share after the server';
+  if (/^[/\\]{3}/.test(text)) return 'needs exactly two leading slashes';
+  return /^[\w.-]+:/.test(text) ? 'does not take the server:share form' : 'needs two leading slashes';
+}
+
+/** Reads the source, or the value of `unc=`, and refuses one that the helper would. */
+export function readUnc(word: Word, state: HelperState, at = word.origin): Unc | undefined {
+  const { text } = word;
+  const unc = splitUnc(text);
+  const refuse = (rule: string, problem: string, fix?: ReturnType<typeof rewrite>) =>
+    void state.refuse({ rule, at, fix, message: `${quote(word.shown)} is refused: ${problem}` });
+  if (!unc) {
+    const meant = word.shown === text ? intendedUnc(text) : undefined;
+    return refuse(
+      'bad-source',
+      `mount.cifs ${describeBadForm(text)}; write ${meant ? quote(meant) : '//server/share'}`,
+      meant ? rewrite(word, meant) : undefined,
+    );
+  }
+  if (text.length * 3 > LONGEST.share && (byteLength(text) > LONGEST.unc || byteLength(unc.share) > LONGEST.share)) {
+    return refuse('bad-source', `mount.cifs takes ${LONGEST.share} bytes for a share name and ${LONGEST.unc} in all`);
+  }
+  if (text.includes('\n')) return refuse('bad-source', 'mount.cifs takes no newline in a source');
+  if (text.includes(',')) {
+    return refuse(
+      'unsafe-value',
+      'mount.cifs copies the source into the options, where the text after its comma would become an option; use a name without a comma',
+    );
+  }
+  return unc;
+}
+
+/** The helper copies each part over the one before without ending it, so the tail of a longer one survives. */
+export function overlayUnc(earlier: Unc, later: Unc): Unc {
+  const overlay = (part: keyof Unc) => {
+    const top = encodeText(later[part]);
+    return decodeBytes(Buffer.concat([top, encodeText(earlier[part]).subarray(top.length)]));
+  };
+  return { host: overlay('host'), share: overlay('share'), path: overlay('path') };
+}

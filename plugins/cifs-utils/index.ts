@@ -1,0 +1,39 @@
+import type { Helper, Plugin } from 'mountwright/plugin';
+import { isCifsConfig } from '../../generated/validators.js';
+import { KERNEL_OPTIONS } from '../../schemas/cifs/kernel-options.js';
+import { HELPER_OPTIONS, MISPLACED_OPTIONS } from '../../schemas/cifs/other-options.js';
+import { compile, type CifsMount } from './compile.js';
+import { credentialsKind } from './credentials-kind.js';
+import { readArguments } from './helper/arguments.js';
+import { COMPONENT } from './helper/releases.js';
+import { EXIT } from './helper/state.js';
+import { migrate } from './migrate/index.js';
+import { execute } from './mount/execute.js';
+import { CIFS_RULES } from './rules.js';
+
+const shared: Omit<Helper<CifsMount>, 'releases'> = {
+  component: COMPONENT,
+  versionProbe: { program: 'mount.cifs', args: ['-V'], pattern: /version: (\d+\.\d+)/ },
+  types: { cifs: { program: 'mount.cifs', driver: 'cifs' }, smb3: { program: 'mount.smb3', driver: 'smb3' } },
+  formerTypes: { smbfs: 'cifs', smb: 'cifs', smb2: 'cifs', samba: 'cifs' },
+  programs: { 'mount.cifs': 'cifs', 'mount.smb3': 'smb3' },
+  ownSource: /^(\/\/|\\\\)[^/\\]/,
+  network: true,
+  dialect: 'Plain',
+  options: [...MISPLACED_OPTIONS, ...HELPER_OPTIONS, ...KERNEL_OPTIONS],
+  readArguments,
+  compile,
+  isValidConfig: isCifsConfig,
+  mounting: { exitStatuses: { notRoot: EXIT.usage, badMountPoint: EXIT.usage }, execute },
+  migrate,
+};
+
+const plugin = (name: string, releases: Helper['releases']): Plugin<CifsMount> => ({
+  name,
+  helper: { ...shared, releases },
+  rules: CIFS_RULES,
+  fileKinds: [credentialsKind],
+});
+
+export const cifsUtils6 = plugin('cifs-utils-6', '6..7');
+export const cifsUtils7 = plugin('cifs-utils-7', '7..8');

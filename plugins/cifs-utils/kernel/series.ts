@@ -1,0 +1,98 @@
+import { inRange, quirksOf, seriesOf, type Range, type Target } from 'mountwright/plugin';
+
+/** The series whose source was read. */
+export const KNOWN_SERIES =
+  '3.2 3.10 3.13 3.16 4.4 4.9 4.14 4.15 4.19 5.4 5.10 5.15 6.1 6.6 6.8 6.12 6.15 6.19 7.1'.split(' ');
+
+/** How the driver behaves, beyond which options it takes. Short ranges are stable series with a backported fix. */
+const QUIRKS = {
+  refusesUnknownOptions: '3.4..',
+  multiuserNeedsKerberos: '..3.3',
+  honoursVers: '3.5..',
+  cachesStrictly: '3.7..',
+  defaultsToNtlmssp: '3.8..',
+  honoursPathOptions: '..3.10',
+  mapsPosixCharacters: '3.18..',
+  usesLargeTransfers: '3.17..',
+  encrypts: '4.11..',
+  negotiatesDialect: '4.13..',
+  wantsExactVer: '4.13..',
+  hasSmb3Type: '4.18..',
+  usesHugeTransfers: '4.20..',
+  offers311ByDefault: '5.0..',
+  offers311ForVers3: '5.12..',
+  /** The rewritten parser: `sloppy` covers only what follows it, `,,` is a comma anywhere, and few values may be empty. */
+  newParser: '5.11..',
+  swapsSetuids: '5.11..',
+  refusesLargePort: '3.4..5.11',
+  mayLimitSnapshots: '5.11..5.17',
+  impliesForceIds: ['..5.11', '5.15..5.16', '6.1..6.2', '6.9..'],
+  honoursMapchars: ['..5.11', '5.15..5.16', '6.1..6.2', '6.4..'],
+  refusesBadEchoInterval: ['6.1..6.2', '6.12..6.13', '6.15..'],
+  mayRefuseEmptyPassword2: ['..6.12', '6.13..6.14'],
+  /** `sloppy` then hides an invalid id too. */
+  parsesIdsGenerically: '6.11..',
+  roundsWsize: '6.8..',
+  roundsRsize: '6.15..',
+  checksChannelCount: '6.19..',
+} satisfies Record<string, Range | Range[]>;
+
+export type Quirk = keyof typeof QUIRKS;
+export type Verdict = 'yes' | 'no' | 'unknown';
+
+export interface Kernel extends Readonly<Record<Quirk, boolean>> {
+  /** As messages name it. */
+  readonly label: string;
+  readonly series: string;
+  /** Why some answers are not known for this kernel. */
+  readonly doubt: string;
+  /** Older or newer than every series that was read, so that no refusal is certain. */
+  readonly offTheMap: boolean;
+  readonly backports: boolean;
+  takes(range: Range, unsure?: Range): Verdict;
+  /** Whether every kernel that this one may resemble agrees on a quirk. */
+  isSure(quirk: Quirk): boolean;
+}
+
+const kernels = new WeakMap<Target, Kernel>();
+
+export function kernelOf(target: Target): Kernel {
+  const kernel = kernels.get(target) ?? describeKernel(seriesOf(target.linux), target.backports);
+  kernels.set(target, kernel);
+  return kernel;
+}
+
+function describeKernel(series: string, backports: boolean): Kernel {
+  const lower = KNOWN_SERIES.findLast((known) => inRange(series, `${known}..`));
+  const upper = KNOWN_SERIES.find((known) => inRange(known, `${series}..`));
+  const offTheMap = !lower || !upper;
+  /** The known series that this kernel may behave like. */
+  const relatives = backports
+    ? KNOWN_SERIES.slice(KNOWN_SERIES.indexOf(lower ?? '3.2'))
+    : [lower, upper].filter((known) => known !== undefined);
+  const doubt = backports
+    ? 'its vendor backports the driver'
+    : offTheMap
+      ? `only Linux ${KNOWN_SERIES[0]} to ${KNOWN_SERIES.at(-1)} are known`
+      : lower === upper
+        ? 'its stable releases differ'
+        : `it lies between ${lower} and ${upper}, which differ`;
+  const quirks = quirksOf(QUIRKS, series);
+  return {
+    ...quirks,
+    label: `Linux ${series}`,
+    series,
+    doubt,
+    offTheMap,
+    backports,
+    takes(range, unsure) {
+      if (unsure && inRange(series, unsure)) return 'unknown';
+      if (range === '..') return 'yes';
+      const answers = relatives.map((known) => inRange(known, range));
+      if (inRange(series, range)) return backports && answers.includes(false) ? 'unknown' : 'yes';
+      return offTheMap || answers.includes(true) ? 'unknown' : 'no';
+    },
+    isSure: (quirk) =>
+      relatives.every((known) => [QUIRKS[quirk]].flat().some((range) => inRange(known, range)) === quirks[quirk]),
+  };
+}

@@ -1,0 +1,197 @@
+// Compares the settings in effect on both targets, once the new one takes the options.
+import { quote, removeOption, type Edit, type Option } from 'mountwright/plugin';
+import type { SettingValue } from '../../../schemas/cifs/kernel-options.js';
+import type { CifsMount } from '../compile.js';
+import { COMPONENT } from '../helper/releases.js';
+import { userFormOf } from '../user-forms.js';
+import type { Migration } from './legacy.js';
+import { fateOf, spellingsOf } from './rejections.js';
+
+/** The defaults that have changed, in an order in which pinning one cannot undo another. */
+const DEFAULTS = {
+  vers: 'dialect',
+  sec: 'way to log in',
+  cache: 'cache mode',
+  unix: 'use of the Unix extensions',
+  mapposix: 'mapping of reserved characters (mapposix)',
+  forceuid: 'forceuid',
+  forcegid: 'forcegid',
+};
+/** Not compared: they follow from another setting or from the machine. */
+const INCIDENTAL = new Set(['addr', 'unc', 'prefixpath', 'username', 'domain']);
+
+function describe(name: string, value: SettingValue | undefined): string {
+  if (name === 'vers')
+    return value === '1.0' ? 'SMB1 (vers=1.0)' : value === 'default' ? 'SMB 2.1 or later' : `SMB ${value}`;
+  return value === 'auto'
+    ? 'automatic'
+    : typeof value === 'boolean'
+      ? value
+        ? 'on'
+        : 'off'
+      : String(value ?? 'unset');
+}
+
+const weakens = (name: string, after: SettingValue | undefined) =>
+  (name === 'vers' && after === '1.0') || (name === 'sec' && after === 'ntlm');
+
+function append(migration: Migration, text: string): Edit[] {
+  const { optionsField, type, place } = migration.trial('to').entry;
+  const end = optionsField?.origin.end ?? (type.origin.kind === 'text' ? type.origin.end : place.end);
+  return [{ start: end, end, text: `${optionsField ? (/(^|,)$/.test(optionsField.text) ? '' : ',') : ' '}${text}` }];
+}
+
+/** The option that brings an old default back without breaking or weakening anything else. */
+function findPin(name: string, before: SettingValue, now: CifsMount, migration: Migration): string | undefined {
+  // A kernel that cannot negotiate can still be held to SMB 3.
+  const value = name === 'vers' && before === 'default' ? '3.0' : before;
+  if (name === 'sec' && before === 'ntlm' && now.driver.settings.get('vers') !== '1.0') return undefined;
+  return spellingsOf(name, value).find((text) => {
+    const { driver } = migration.trial('to', append(migration, text)).mount;
+    return (
+      driver.rejected.length <= now.driver.rejected.length &&
+      driver.settings.get(name) === value &&
+      driver.settings.get('sign') === now.driver.settings.get('sign')
+    );
+  });
+}
+
+function compareDefault(name: string, noun: string, migration: Migration): void {
+  const [old, now] = [migration.trial('from').mount, migration.trial('to').mount];
+  const [before, after] = [old.driver.settings.get(name), now.driver.settings.get(name)];
+  if (before === after || before === undefined || old.driver.settings.setBy(name) || now.driver.settings.setBy(name))
+    return;
+  const reason = `the default ${noun} changes from ${describe(name, before)} to ${describe(name, after)}`;
+  const pin = findPin(name, before, now, migration);
+  if (migration.keepDefaults && pin) {
+    migration.change({
+      action: 'rewritten',
+      edits: append(migration, pin),
+      reason: `${reason}, so \`${pin}\` pins it`,
+    });
+  } else if (weakens(name, after)) {
+    migration.change({
+      action: 'manual',
+      reason: `${reason}, which is less secure`,
+      choices: [...(pin ? [`add \`${pin}\`, as --keep-defaults does`] : []), `add \`${name}=${after}\` to accept that`],
+    });
+  } else {
+    migration.change({ action: 'noted', reason: `${reason}${pin ? `; --keep-defaults would add \`${pin}\`` : ''}` });
+  }
+}
+
+function compareExplicit(
+  name: string,
+  option: Option,
+  before: SettingValue | undefined,
+  now: CifsMount,
+  migration: Migration,
+): boolean {
+  const after = now.driver.settings.get(name);
+  const at = option.origin;
+  const reason = `with ${quote(option.shown)}, ${name} was ${describe(name, before)} and will be ${describe(name, after)}`;
+  if (name === 'setuids') {
+    // Swapping the words would be undone by the next run, and by a kernel that mends the swap.
+    if (before)
+      migration.change({
+        action: 'manual',
+        at,
+        reason: `${reason}, since Linux 5.11 swapped the two words`,
+        choices: [
+          `write \`${option.name === 'setuids' ? 'nosetuids' : 'setuids'}\` to keep it on`,
+          'remove it to turn it off',
+        ],
+      });
+    else
+      migration.change({
+        action: 'dropped',
+        at,
+        edits: removeOption(option),
+        reason: `${reason}, since Linux 5.11 swapped the two words; off is the default`,
+      });
+    return !before;
+  }
+  if ((name === 'seal' || name === 'sign') && before)
+    migration.change({
+      action: 'manual',
+      at,
+      reason,
+      choices: ['stay on a kernel that can', 'remove it, and accept unprotected traffic'],
+    });
+  else if (name === 'vers' && after === '1.0')
+    migration.change({
+      action: 'manual',
+      at,
+      reason,
+      choices: ['stay on a newer kernel', 'write `vers=1.0` to accept SMB1'],
+    });
+  else migration.change({ action: 'noted', at, reason });
+  return false;
+}
+
+function compareHelpers(old: CifsMount, now: CifsMount, migration: Migration): void {
+  const [before, after] = [old.helper.state, now.helper.state];
+  if (before.exitStatus !== undefined || after.exitStatus !== undefined) return;
+  const { password } = after;
+  if (before.password?.text !== password?.text) {
+    const file = [password, before.password]
+      .map((word) => word?.origin)
+      .find((origin) => origin?.kind === 'text' && !origin.source.name.startsWith('<'));
+    const choice =
+      file?.kind === 'text'
+        ? `run mountwright migrate on ${file.source.name} as well`
+        : 'write the one password as `password=`';
+    migration.change({
+      action: 'manual',
+      reason: `${after.release.label} would use another password than ${before.release.label}, because only cifs-utils 7.2 and later know \`password2\``,
+      choices: [choice],
+    });
+  }
+  const userFile = after.user?.origin.kind === 'text' ? after.user.origin.source.name : '<';
+  if (
+    after.user &&
+    !userFile.startsWith('<') &&
+    migration.from.isLegacy(COMPONENT.name) &&
+    userFormOf(after.user, password !== undefined)
+  ) {
+    migration.change({
+      action: 'manual',
+      reason: 'the domain and password are no longer split off the user name',
+      choices: [`run mountwright migrate on ${userFile} as well`],
+    });
+  }
+  const [user, newUser] = [old, now].map(({ driver }) => driver.settings.get('username'));
+  if (user !== newUser && String(newUser).includes(',')) {
+    migration.change({
+      action: 'manual',
+      reason: `with ${after.release.label}, this kernel reads the domain as part of the user name`,
+      choices: ['write `username=USER@DOMAIN`', 'use cifs-utils 6.7 or later'],
+    });
+  }
+  if (before.flags !== after.flags) {
+    migration.change({
+      action: 'manual',
+      reason: `${after.release.label} takes an option for another that starts the same way`,
+      choices: ['remove the option that `mountwright lint` names for the new target'],
+    });
+  }
+}
+
+export function compareSettings(migration: Migration): void {
+  for (const [name, noun] of Object.entries(DEFAULTS)) compareDefault(name, noun, migration);
+  for (let edited = true; edited;) {
+    const [old, now] = [migration.trial('from').mount, migration.trial('to').mount];
+    const before = old.driver.settings;
+    const differing = [...new Set([...before.all().keys(), ...now.driver.settings.all().keys()])].flatMap((name) => {
+      const option = before.setBy(name) ?? now.driver.settings.setBy(name);
+      const differs = option && !INCIDENTAL.has(name) && before.get(name) !== now.driver.settings.get(name);
+      // What either kernel rejects has been dealt with already.
+      return differs && !fateOf(now, option) && !fateOf(old, option) ? [{ name, option }] : [];
+    });
+    const swapped = differing.find(({ name }) => name === 'setuids' && !before.get(name));
+    edited = (swapped ? [swapped] : differing).some(({ name, option }) =>
+      compareExplicit(name, option, before.get(name), now, migration),
+    );
+    if (!edited) compareHelpers(old, now, migration);
+  }
+}

@@ -1,0 +1,159 @@
+// Spellings from smbfs, Samba 3 and early cifs-utils. No model of those helpers exists, so these go by the manuals.
+import { quote, removeOption, rewrite, Secret, valueOf, type EntryMigration, type Option } from 'mountwright/plugin';
+import type { CifsMount } from '../compile.js';
+import { isExactSpelling, keywordOf } from '../helper/keywords.js';
+import { modeForMask } from '../helper/read-options.js';
+import { COMPONENT, releaseOf } from '../helper/releases.js';
+import { intendedUnc, splitUnc } from '../helper/unc.js';
+import { kernelOf } from '../kernel/series.js';
+import { splitUser, userFormOf } from '../user-forms.js';
+
+export type Migration = EntryMigration<CifsMount>;
+
+/** Makes one change at a time, since each moves the offsets of the rest. `step` returns whether it edited. */
+export function forEachOption(migration: Migration, step: (option: Option) => boolean): void {
+  for (let index = 0, edits = 0; edits < 1000;) {
+    const option = migration.trial('to').entry.options[index];
+    if (!option) return;
+    if (step(option)) edits++;
+    else index++;
+  }
+}
+
+function rewriteSeparator(migration: Migration): void {
+  const { optionsField } = migration.trial('to').entry;
+  const [, separator, rest] = /^sep=([^,])(.+)$/s.exec(optionsField?.text ?? '') ?? [];
+  if (!optionsField || !separator || !rest || rest.startsWith(',')) return;
+  const at = optionsField.origin;
+  const options = rest.split(separator).map((option) => {
+    if (!option.includes(',')) return option;
+    const password = /^pass(?:word)?=([^\n]*)$/.exec(option)?.[1];
+    const path =
+      password === undefined ? undefined : migration.createFile('password', new Secret(`password=${password}\n`));
+    return path && `credentials=${path}`;
+  });
+  const reason = 'options can now be separated by commas only';
+  if (options.includes(undefined))
+    migration.change({
+      action: 'manual',
+      at,
+      reason,
+      choices: ['move the password that has a comma to a file, with --extract-credentials DIR'],
+    });
+  else migration.change({ action: 'rewritten', at, reason, edits: rewrite(optionsField, options.join(',')) });
+}
+
+function rewriteSource(migration: Migration): void {
+  const { source } = migration.trial('to').entry;
+  const meant = source && source.shown === source.text && !splitUnc(source.text) ? intendedUnc(source.text) : undefined;
+  if (source && meant)
+    migration.change({
+      action: 'rewritten',
+      at: source.origin,
+      edits: rewrite(source, meant),
+      reason: 'mount.cifs takes a source only as //server/share',
+    });
+}
+
+function rewriteUser(migration: Migration): void {
+  const { state } = migration.trial('to').mount.helper;
+  const option = migration.trial('to').entry.options.findLast(({ name, value }) => /^user(name)?$/.test(name) && value);
+  const hasPassword = state.password !== undefined && !migration.from.isLegacy(COMPONENT.name);
+  const form = option && userFormOf(valueOf(option), hasPassword);
+  if (!option || !form) return;
+  const reason = 'the domain and password are no longer split off the user name';
+  const givenTwice =
+    (form.domainEnd !== -1 && state.domain?.text) || (form.passwordStart !== -1 && state.password?.text);
+  const edits = givenTwice ? undefined : splitUser(valueOf(option), form, ',');
+  if (edits) migration.change({ action: 'rewritten', at: option.origin, edits, reason });
+  else
+    migration.change({
+      action: 'manual',
+      at: option.origin,
+      reason,
+      choices: ['write username=, domain= and password= once each'],
+    });
+}
+
+/** `unc=` and `prefixpath=` chose what was mounted until Linux 3.10. */
+function movePathOption(option: Option, migration: Migration): boolean {
+  const { source } = migration.trial('to').entry;
+  const at = option.origin;
+  const removal = removeOption(option) ?? [];
+  if (kernelOf(migration.to).honoursPathOptions) return false;
+  if (!kernelOf(migration.from).honoursPathOptions && !migration.from.isLegacy(COMPONENT.name)) {
+    migration.change({
+      action: 'dropped',
+      at,
+      edits: removal,
+      reason: `${kernelOf(migration.from).label} ignored it already`,
+    });
+    return true;
+  }
+  const reason = 'the share and subdirectory now come from the source alone';
+  const value = (option.value ?? '').replaceAll('\\', '/');
+  const current = source && splitUnc(source.text);
+  const chosen =
+    option.name === 'prefixpath'
+      ? current && { ...current, path: current.path || value.replace(/^\/+/, '') }
+      : splitUnc(value);
+  if (!source || !chosen || source.shown !== source.text) {
+    migration.change({
+      action: 'manual',
+      at,
+      reason,
+      choices: [`write ${quote(valueOf(option).shown)} in the source, and remove the option`],
+    });
+    return false;
+  }
+  const text = [`/`, chosen.host, chosen.share, chosen.path || current?.path].filter(Boolean).join('/');
+  migration.change({
+    action: 'rewritten',
+    at,
+    reason,
+    edits: [...removal, ...(text === source.text ? [] : (rewrite(source, text) ?? []))],
+  });
+  return true;
+}
+
+function rewriteOption(option: Option, migration: Migration): boolean {
+  const { name, value, origin: at } = option;
+  if (!option.shown.startsWith(name)) return false;
+  if (/^(unc|target|path|prefixpath)$/.test(name)) return movePathOption(option, migration);
+  const change = (edits: ReturnType<typeof rewrite>, reason: string) => {
+    if (edits) migration.change({ action: 'rewritten', at, edits, reason });
+    return edits !== undefined;
+  };
+  if (name === 'fmask' || name === 'dmask')
+    return change(modeForMask(option).edits, `mount.cifs loses the value of \`${name}=\`, which was an octal mode`);
+  if (name === 'ttl' && /^\d{1,9}$/.test(value ?? ''))
+    return change(
+      rewrite(option, `actimeo=${Math.ceil(Number(value) / 1000)}`),
+      "smbfs's time for cached attributes is now `actimeo=`, in seconds",
+    );
+
+  const [from, to] = [releaseOf(migration.from), releaseOf(migration.to)];
+  const keyword = keywordOf(name, from);
+  const isRealOption = /^(dirmode|domainauto|rootfs|pass(word)?2)$/.test(name);
+  if (
+    !keyword ||
+    keyword === 'comment' ||
+    keyword === 'snapshot' ||
+    isExactSpelling(name) ||
+    isRealOption ||
+    !from.matchesPrefixes ||
+    to.matchesPrefixes
+  )
+    return false;
+  return change(
+    rewrite(option, keyword, 0, name.length),
+    `${from.label} took it for \`${keyword}\`, and ${to.label} wants the exact name`,
+  );
+}
+
+export function moderniseSpellings(migration: Migration): void {
+  rewriteSeparator(migration);
+  rewriteSource(migration);
+  forEachOption(migration, (option) => rewriteOption(option, migration));
+  rewriteUser(migration);
+}

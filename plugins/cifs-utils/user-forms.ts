@@ -1,0 +1,39 @@
+import { quote, rewrite, type Edit, type Word } from 'mountwright/plugin';
+
+/** The parts of `domain/user%password`, which helpers before cifs-utils 5.9 split and later ones do not. */
+export interface UserForm {
+  /** The index of the separator, or -1. */
+  domainEnd: number;
+  passwordStart: number;
+}
+
+/** A `%` is taken for a separator only where no password is given otherwise. */
+export function userFormOf({ text }: Word, hasPassword: boolean): UserForm | undefined {
+  const passwordStart = hasPassword ? -1 : text.indexOf('%');
+  const domainEnd = (passwordStart === -1 ? text : text.slice(0, passwordStart)).search(/[/\\]/);
+  return passwordStart > 0 || domainEnd > 0
+    ? { domainEnd: domainEnd > 0 ? domainEnd : -1, passwordStart: passwordStart > 0 ? passwordStart : -1 }
+    : undefined;
+}
+
+/** The edits that give each part an option or a line of its own. They never repeat the password. */
+export function splitUser(user: Word, { domainEnd, passwordStart }: UserForm, separator: string): Edit[] | undefined {
+  const userEnd = passwordStart === -1 ? user.text.length : passwordStart;
+  const domain = domainEnd === -1 ? '' : `${separator}domain=${user.text.slice(0, domainEnd)}`;
+  const name = user.text.slice(domainEnd + 1, userEnd).replace(/^\\/, '');
+  if (name === '') return undefined;
+  return passwordStart === -1
+    ? rewrite(user, name + domain)
+    : rewrite(user, `${name}${domain}${separator}password=`, 0, passwordStart + 1);
+}
+
+export function describeUserForm(user: Word, { domainEnd, passwordStart }: UserForm): string {
+  const parts = [domainEnd !== -1 && '`domain=`', passwordStart !== -1 && '`password=`'].filter(Boolean).join(' and ');
+  const fate =
+    passwordStart !== -1
+      ? 'so a password is still asked for'
+      : user.text.includes('/')
+        ? 'so the login fails'
+        : 'which Samba refuses';
+  return `all of ${quote(user.shown)} is sent as the user name, ${fate}; write ${parts} separately`;
+}

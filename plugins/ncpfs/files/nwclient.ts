@@ -1,0 +1,139 @@
+import {
+  asciiUpper,
+  byteLength,
+  quote,
+  rewrite,
+  wordAt,
+  type Edit,
+  type FileKind,
+  type FileMigration,
+  type Reporter,
+} from 'mountwright/plugin';
+import { parse } from '../../../generated/nwclient.js';
+import { concealLine, loginRecords, LONGEST_NAME, wordOf, zonesUpTo, type Login, type Part } from './lines.js';
+
+type LineNode = { start: number; end: number } & (
+  { kind: 'comment' } | { kind: 'login'; server: Part; user: Part | null; password: Part }
+);
+
+const LONGEST_USER = 255;
+
+/** A line with a part too long for its field is passed over. */
+export const isUsable = ({ server, user, password }: Login): boolean =>
+  byteLength(server.text) <= LONGEST_NAME &&
+  byteLength(password.text) <= LONGEST_NAME &&
+  byteLength(user?.text ?? '') <= LONGEST_USER;
+
+function findMistake(login: Login): { message: string; fix?: Edit[] | undefined } | undefined {
+  const { line, user, password } = login;
+  const indent = line.text.length - line.text.trimStart().length;
+  const tab = /^\S+( *\t[ \t]*)/.exec(line.text);
+  if (indent === line.text.length)
+    return {
+      message: 'a line of blanks counts as an entry, and as the default server if it is first; empty it',
+      fix: rewrite(line, ''),
+    };
+  if (indent > 0)
+    return {
+      message: 'the blanks at the start become part of the server name, so this line never matches; remove them',
+      fix: rewrite(line, '', 0, indent),
+    };
+  if (tab) {
+    const fix = rewrite(line, tab[0] === line.text ? '' : ' ', tab[0].length - (tab[1]?.length ?? 0), tab[0].length);
+    return {
+      message: 'only a space separates the password, so the tab is misread and the login fails; write one space',
+      fix,
+    };
+  }
+  if (!user?.text || /\s/.test(login.server.text))
+    return { message: 'this line names no user; write SERVER/USER, a space and the password' };
+  if (user.text.includes(':'))
+    return {
+      message: 'the colon and what follows become part of the user name; here a space comes before the password',
+    };
+  if (/(^|\s)#( |$)/.test(password.text))
+    return {
+      message:
+        'a comment cannot follow on the same line, so it becomes part of the password; move it to a line of its own',
+    };
+  if (/\s$/.test(password.text)) return { message: 'the blanks at the end become part of the password; remove them' };
+  if (/^["'\u201c].*["'\u201d]$/.test(password.text))
+    return { message: 'the quotes become part of the password; leave them out' };
+  return isUsable(login)
+    ? undefined
+    : { message: `a name or password here has more than ${LONGEST_NAME} characters, so the line is passed over` };
+}
+
+function check(logins: readonly Login[], context: Reporter): void {
+  const firstFor = new Map<string, Login>();
+  for (const login of logins) {
+    const at = login.line.origin;
+    const mistake = findMistake(login);
+    const first = firstFor.get(asciiUpper(login.server.text));
+    if (mistake) {
+      context.report({ rule: 'ncpfs/password-file-syntax', at, ...mistake });
+    } else if (first) {
+      const reach =
+        asciiUpper(first.user?.text ?? '') === asciiUpper(login.user?.text ?? '')
+          ? 'is never used'
+          : 'is used only when its user is named';
+      const { line } = at.source.lineAt(first.line.origin.start);
+      context.report({
+        rule: 'ncpfs/duplicate-server',
+        at,
+        message: `line ${line} already names the server ${quote(login.server.shown)}, so this one ${reach}; keep one line a server`,
+      });
+    } else {
+      firstFor.set(asciiUpper(login.server.text), login);
+    }
+  }
+}
+
+/** A credentials file holds one login, so the default server's is taken and the rest become comments. */
+function migrate([first, ...others]: readonly Login[], migration: FileMigration): void {
+  if (migration.conversionOf('ncpfs') !== 'cifs-utils' || !first?.user) return;
+  const { line, user, password } = first;
+  const key = `username=${user.text}${password.text === '' ? '' : '\npassword='}`;
+  const edits = rewrite(line, key, 0, line.text.length - (password.text === '-' ? 0 : password.text.length));
+  migration.change({
+    action: 'rewritten',
+    at: line.origin,
+    edits,
+    reason: 'a credentials file has a key on each line; note that SMB does not upper-case the password',
+  });
+  for (const other of others) {
+    migration.change({
+      action: 'manual',
+      at: other.line.origin,
+      edits: rewrite(other.line, '#', 0, 0),
+      reason: 'a credentials file holds one login, so this is now a comment',
+      choices: ['give it a file of its own', 'delete it'],
+    });
+  }
+}
+
+export const nwclientKind: FileKind<Login[]> = {
+  name: 'nwclient',
+  matchesName: (name) => /nwclient/i.test(name),
+  matchesLine: (line) => /^[\w.-]+\/[^\s/:]+(\s|$)/.test(line) && !/\s\/.*\s/.test(line),
+  whenExposed: 'ncpmount skips it, and other users can read the passwords in it',
+  zones: zonesUpTo(/(?<=\S)\s/),
+  read(source) {
+    return (parse(source.text) as LineNode[]).flatMap((node) => {
+      concealLine(source, node.start, node.end);
+      if (node.kind === 'comment') return [];
+      const { server, user, password } = node;
+      return [
+        {
+          line: wordAt(source, node.start, node.end),
+          server: wordOf(source, server),
+          user: user && wordOf(source, user),
+          password: wordOf(source, password),
+        },
+      ];
+    });
+  },
+  check,
+  records: loginRecords,
+  migrate,
+};

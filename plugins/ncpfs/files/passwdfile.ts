@@ -1,0 +1,75 @@
+import { byteLength, wordAt, type FileKind, type Reporter, type Written } from 'mountwright/plugin';
+import { parse } from '../../../generated/passwdfile.js';
+import { concealLine, loginRecords, LONGEST_NAME, wordOf, zonesUpTo, type Login, type Part } from './lines.js';
+
+type LineNode = { start: number; end: number } & (
+  { kind: 'other' } | { kind: 'login'; server: Part; user: Part; gap: string; password: Part; unused: string }
+);
+
+export interface PasswordFile {
+  logins: (Login & { gap: string; unused: string })[];
+  others: Written[];
+}
+
+function findMistake({ server, user, password, gap, unused }: PasswordFile['logins'][number]): string | undefined {
+  if (/^\s|\s$/.test(server.text) || /^\s|\s$/.test(user?.text ?? ''))
+    return 'the blanks become part of the name, so this line never matches; remove them';
+  if (gap.length > 1)
+    return 'the empty password is passed over, and the next field is used in its place; write - for no password';
+  if (byteLength(password.text) > LONGEST_NAME)
+    return `the password has more than ${LONGEST_NAME} characters, so ncpmount refuses it`;
+  if (/^\s|\s$|\s#( |$)/.test(password.text))
+    return 'blanks and comments become part of the password; end it with a colon';
+  return /^:[^:]/.test(unused) && !/^:(unused|\s*#)/.test(unused)
+    ? 'a colon ends the password, and the rest is not used; if it belongs to the password, use .nwclient'
+    : undefined;
+}
+
+function check({ logins, others }: PasswordFile, context: Reporter): void {
+  const rule = 'ncpfs/password-file-syntax';
+  for (const { text, origin: at } of others) {
+    if (!/^\s*(#|$)/.test(text))
+      context.report({ rule, at, message: 'ncpmount passes over this line; write SERVER/USER:PASSWORD:' });
+  }
+  const seen = new Set<string>();
+  for (const login of logins.filter(({ server }) => !server.text.startsWith('#'))) {
+    const key = `${login.server.text}/${login.user?.text}`;
+    const message = findMistake(login);
+    const at = login.line.origin;
+    if (message) context.report({ rule, at, message, severity: message.startsWith('a colon') ? 'info' : undefined });
+    else if (seen.has(key))
+      context.report({
+        rule: 'ncpfs/duplicate-server',
+        at,
+        message: 'an earlier line has the same server and user, so this one is never used; remove one of them',
+      });
+    seen.add(key);
+  }
+}
+
+export const passwdfileKind: FileKind<PasswordFile> = {
+  name: 'passwdfile',
+  matchesName: (name) => /passwdfile|ncp.?passw/i.test(name),
+  matchesLine: (line) => /^[\w.-]+\/[^\s/:]+:\S/.test(line),
+  whenExposed: 'other users can read the passwords in it',
+  zones: zonesUpTo(/:/),
+  read(source) {
+    const file: PasswordFile = { logins: [], others: [] };
+    for (const node of parse(source.text) as LineNode[]) {
+      concealLine(source, node.start, node.end);
+      const line = wordAt(source, node.start, node.end);
+      if (node.kind === 'other') file.others.push(line);
+      else
+        file.logins.push({
+          ...node,
+          line,
+          server: wordOf(source, node.server),
+          user: wordOf(source, node.user),
+          password: wordOf(source, node.password),
+        });
+    }
+    return file;
+  },
+  check,
+  records: ({ logins }) => loginRecords(logins),
+};

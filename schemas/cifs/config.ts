@@ -1,0 +1,42 @@
+import Type, { type Static } from 'typebox';
+import { Id, nullable, sourced } from '../plan.js';
+import { KERNEL_OPTIONS } from './kernel-options.js';
+
+const Text = sourced(Type.String());
+const OptionalText = Type.Optional(Text);
+// A name that could not be looked up here stays a named hole.
+const Account = Type.Optional(sourced(Type.Union([Id, Type.String({ pattern: '^<' })])));
+const Passed = sourced(nullable(Type.String()));
+
+export const CifsConfig = Type.Object(
+  {
+    server: Text,
+    share: Text,
+    path: OptionalText,
+    addresses: sourced(Type.Array(Type.String(), { minItems: 1 })),
+    username: Text,
+    domain: OptionalText,
+    password: OptionalText,
+    password2: OptionalText,
+    uid: Account,
+    gid: Account,
+    cruid: Account,
+    backupuid: Account,
+    backupgid: Account,
+    nofail: Type.Boolean(),
+    passed: Type.Object(
+      Object.fromEntries(
+        KERNEL_OPTIONS.flatMap(({ names, help }) =>
+          names.map((name) => [name, Type.Optional({ ...Passed, description: help })]),
+        ),
+      ),
+      {
+        description: 'What is passed to the kernel unread, by name. Of two, the later counts.',
+        additionalProperties: Passed,
+      },
+    ),
+  },
+  { title: 'What mount.cifs makes of its input', additionalProperties: false },
+);
+
+export type CifsConfig = Static<typeof CifsConfig>;

@@ -1,0 +1,61 @@
+import { fstatSync, writeSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { whenReady } from '../host/disk.js';
+import { painter, type Paint } from '../report/layout.js';
+import { encodeText } from '../text/bytes.js';
+import { printable } from '../text/display.js';
+import { describeError, errorCode, InputError } from '../text/errors.js';
+
+const CHUNK = 64 * 1024;
+
+/** A standard stream, written to directly: Node's own cost milliseconds to set up, and lose output on exit. */
+class Output {
+  readonly #descriptor: 1 | 2;
+  #closed = false;
+
+  constructor(descriptor: 1 | 2) {
+    this.#descriptor = descriptor;
+  }
+
+  get isTerminal(): boolean {
+    // Only a character device can be one, which spares loading node:tty for pipes and files.
+    if (!fstatSync(this.#descriptor).isCharacterDevice()) return false;
+    return (createRequire(process.execPath)('node:tty') as typeof import('node:tty')).isatty(this.#descriptor);
+  }
+
+  get paint(): Paint {
+    return painter(!process.env.NO_COLOR && process.env.TERM !== 'dumb' && this.isTerminal);
+  }
+
+  write(content: string | Uint8Array): void {
+    const bytes = typeof content === 'string' ? encodeText(content) : content;
+    try {
+      for (let offset = 0; offset < bytes.length && !this.#closed;)
+        offset += whenReady(() => writeSync(this.#descriptor, bytes, offset));
+    } catch (error) {
+      this.#closed = true;
+      // A reader such as `head` has seen all that it wants.
+      if (errorCode(error) !== 'EPIPE' && this.#descriptor === 1)
+        throw new InputError(`cannot write the output: ${describeError(error)}`);
+    }
+  }
+
+  writeAll(pieces: Iterable<string>): void {
+    let buffered = '';
+    for (const piece of pieces) {
+      buffered += piece;
+      if (buffered.length < CHUNK) continue;
+      this.write(buffered);
+      if (this.#closed) return;
+      buffered = '';
+    }
+    this.write(buffered);
+  }
+}
+
+export const stdout = new Output(1);
+export const stderr = new Output(2);
+
+export function complain(message: string): void {
+  stderr.write(`mountwright: ${printable(message)}\n`);
+}

@@ -1,0 +1,128 @@
+// Every command and flag, once. The man page and the shell completions are generated from this.
+import { Command, InvalidArgumentError, Option } from 'commander';
+import { FORMATTERS } from '../report/findings.js';
+import { lint, type LintFlags } from './commands/lint.js';
+import type { MigrateFlags } from './commands/migrate.js';
+import type { MountFlags } from './commands/mount.js';
+import type { ViewFlags } from './commands/views.js';
+import { VERSION } from './version.js';
+
+const collect = (value: string, earlier: string[] = []) => [...earlier, value];
+
+function count(value: string): number {
+  if (!/^\d+$/.test(value)) throw new InvalidArgumentError('It must be a number.');
+  return Number(value);
+}
+
+const FLAGS = {
+  target: () => new Option('--target <target>', 'programs and releases, such as cifs-utils@7.0,linux@6.1 or debian@12'),
+  root: () => new Option('--root <dir>', 'the directory that stands for / in what the input refers to'),
+  probe: () => new Option('--probe', 'also check devices, mount points, helpers and modules'),
+  noProbe: () => new Option('--no-probe', "do not, even for this machine's own fstab"),
+  kind: () => new Option('--kind <kind>', 'fstab, credentials, nwclient or passwdfile, instead of a guess'),
+  type: () => new Option('-t, --type <type>', 'the filesystem type'),
+  options: () => new Option('-o, --options <options>', 'an option string to use instead of a file'),
+  showSecrets: () => new Option('--show-secrets', 'print passwords instead of ***'),
+  format: (formats = ['text', 'json']) =>
+    new Option('--format <format>', 'the form of the output').choices(formats).default('text'),
+  config: () => new Option('--config <file>', 'the project config, instead of the nearest one'),
+  noConfig: () => new Option('--no-config', 'use no project config'),
+  plugin: () => new Option('--plugin <name>', 'load a plugin, by package name or path').argParser(collect),
+};
+
+/** Only `lint` is loaded up front, since it is the one that must start fast. */
+export function createProgram(
+  finish: (status: Promise<number>) => Promise<void>,
+  configure: (program: Command) => void = () => {},
+): Command {
+  const program = new Command('mountwright')
+    .description('Says what mount(8), its helpers and the kernel will do with an fstab, and repairs it.')
+    .version(VERSION);
+  configure(program);
+  const add = (usage: string, description: string, ...flags: (() => Option)[]) =>
+    flags.reduce((command, flag) => command.addOption(flag()), program.command(usage).description(description));
+  const project = [FLAGS.config, FLAGS.noConfig, FLAGS.plugin];
+  const reading = [FLAGS.root, FLAGS.kind, FLAGS.showSecrets, ...project];
+
+  add(
+    'lint [files...]',
+    'find what will fail or mislead; without a file /etc/fstab, and - is standard input',
+    FLAGS.target,
+    FLAGS.type,
+    FLAGS.options,
+    FLAGS.probe,
+    FLAGS.noProbe,
+    ...reading,
+  )
+    .addOption(FLAGS.format(Object.keys(FORMATTERS)))
+    .option('--fix', 'make the repairs whose intent is certain, keeping a backup')
+    .option('--diff', 'show those repairs instead of making them')
+    .option('--rule <id=level>', "set a rule's level to off, info, warning or error", collect)
+    .option('--max-warnings <count>', 'exit with status 1 on more warnings than this', count)
+    .option('-q, --quiet', 'print errors only')
+    .action((files: string[], flags: LintFlags) => finish(lint(files, flags)));
+
+  add(
+    'compile <input...>',
+    'show the mount(2) call and plan for each entry of an fstab, or for: -- HELPER ARG...',
+    FLAGS.target,
+    FLAGS.probe,
+    FLAGS.noProbe,
+    FLAGS.format,
+    ...reading,
+  )
+    .addOption(
+      new Option('--arch <arch>', 'the ABI of binary mount data')
+        .choices(['x64', 'ia32'])
+        .default(process.arch === 'ia32' ? 'ia32' : 'x64'),
+    )
+    .option('--runtime <name=value>', 'values that exist only while mounting, such as ncpfd=20,wdogpid=4242', collect)
+    .action(async (operands: string[], flags: ViewFlags) =>
+      finish((await import('./commands/views.js')).compile(operands, flags)),
+    );
+
+  add(
+    'parse <file>',
+    'show the entries of a file as the real programs read them',
+    FLAGS.target,
+    FLAGS.format,
+    ...reading,
+  ).action(async (file: string, flags: ViewFlags) => finish((await import('./commands/views.js')).parse(file, flags)));
+
+  add(
+    'migrate [input...]',
+    'rewrite a file or option string for other releases, or make an entry of: -- ncpmount ARG...',
+    FLAGS.type,
+    FLAGS.options,
+    FLAGS.format,
+    ...reading,
+  )
+    .option('--from <target>', 'where it works now (default: this machine)')
+    .option('--to <target>', 'where it is to work')
+    .option('--diff', 'show the changes instead of the new file, and create nothing')
+    .option('--write', 'replace the file, keeping a backup')
+    .option('--keep-defaults', 'add options that keep the old defaults, even SMB1')
+    .option('--extract-credentials <dir>', 'move inline passwords into new files in this directory')
+    .option('--convert <component>', 'rewrite ncpfs entries for cifs-utils, or nucfs entries for ncpfs')
+    .option('--as-commands', 'print each ncpfs entry as an ncpmount command')
+    .action(async (operands: string[], flags: MigrateFlags) =>
+      finish((await import('./commands/migrate.js')).migrate(operands, flags)),
+    );
+
+  add('explain <topic>', 'describe an option or a rule', FLAGS.format, ...project).action(
+    async (topic: string, flags: ViewFlags) => finish((await import('./commands/views.js')).explain(topic, flags)),
+  );
+
+  add('mount <source> <dir>', 'check the arguments, mount, and explain a failure', FLAGS.type, FLAGS.target)
+    .option('-o, --options <options>', 'mount options', collect)
+    .option('-r, --read-only', 'mount read-only')
+    .option('-s, --sloppy', 'pass over unknown options where the kernel can')
+    .option('-f, --fake', 'do everything but the mount(2) call')
+    .option('-n, --no-mtab', 'do not write /etc/mtab')
+    .option('-v, --verbose', 'show the steps')
+    .option('--force', 'try even what the kernel is expected to refuse')
+    .action(async (source: string, directory: string, flags: MountFlags) =>
+      finish((await import('./commands/mount.js')).mount(source, directory, flags)),
+    );
+  return program;
+}

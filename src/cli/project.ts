@@ -1,0 +1,88 @@
+// What a command finds around it: the project's config and plugins, this machine's releases, and the host.
+import { existsSync, realpathSync } from 'node:fs';
+import { release } from 'node:os';
+import { dirname, resolve } from 'node:path';
+import type { Plugin } from '../api/plugin.js';
+import { findConfig } from '../config/find-config.js';
+import { diskHost } from '../host/disk.js';
+import type { Host } from '../host/host.js';
+import { findSystemProgram, outputOf } from '../host/programs.js';
+import { levelsFor, registryWith, type Surroundings } from '../library/session.js';
+import type { Levels } from '../lint/diagnostics.js';
+import type { Registry } from '../pipeline/registry.js';
+import { resolveTarget, type Machine } from '../target/target.js';
+import { InputError } from '../text/errors.js';
+
+export const OWN_FSTAB = '/etc/fstab';
+const PROBE_TIMEOUT_MS = 5000;
+
+export interface ProjectFlags {
+  /** False with --no-config. */
+  config?: string | false;
+  plugin?: string[];
+  rule?: string[];
+  root?: string;
+  probe?: boolean;
+}
+
+export interface Project extends Surroundings {
+  registry: Registry;
+  levels: Levels;
+}
+
+export function thisMachine(registry: Registry): Machine {
+  return {
+    kernelRelease: () => (process.platform === 'linux' ? release() : undefined),
+    release(component) {
+      const probe = registry.helpers.find(({ helper }) => helper.component.name === component)?.helper.versionProbe;
+      const program = probe && findSystemProgram(probe.program);
+      return program && probe.pattern.exec(outputOf(program, probe.args, PROBE_TIMEOUT_MS) ?? '')?.[1];
+    },
+  };
+}
+
+/** `a=1,b=2`, from one flag or several. */
+export function parsePairs(lists: readonly string[] = []): Record<string, string> {
+  return Object.fromEntries(
+    lists.flatMap((list) => list.split(',')).map((pair) => [pair.split('=')[0], pair.split('=').slice(1).join('=')]),
+  );
+}
+
+export async function openProject(flags: ProjectFlags): Promise<Project> {
+  const path = flags.config === false ? undefined : (flags.config ?? findConfig(process.cwd()));
+  const config = path === undefined ? {} : await (await import('../config/load-config.js')).loadConfig(path);
+  const wanted = [
+    ...(config.plugins ?? []).map((name) => ({ name, directory: dirname(resolve(path ?? '')) })),
+    ...(flags.plugin ?? []).map((name) => ({ name, directory: process.cwd() })),
+  ];
+  const plugins = new Set<Plugin>();
+  for (const { name, directory } of wanted)
+    plugins.add(await (await import('../config/load-plugin.js')).loadPlugin(name, directory));
+
+  const registry = registryWith([...plugins]);
+  try {
+    if (config.target !== undefined) resolveTarget([config.target], registry.components);
+  } catch (error) {
+    throw error instanceof InputError ? new InputError(`${path}: ${error.message}`) : error;
+  }
+  const levels = new Map([
+    ...levelsFor(config.rules, registry, `${path}: `),
+    ...levelsFor(parsePairs(flags.rule), registry),
+  ]);
+  return { registry, levels, machine: thisMachine(registry), configuredTarget: config.target };
+}
+
+export function isOwnFstab(path: string): boolean {
+  return (
+    path === OWN_FSTAB ||
+    (existsSync(path) && existsSync(OWN_FSTAB) && realpathSync.native(path) === realpathSync.native(OWN_FSTAB))
+  );
+}
+
+/** The boot has none of the caller's variables, so a check of a file must not lean on them. HOME only finds .nwclient. */
+export const bootEnvironment = (): Host['env'] => ({ HOME: process.env.HOME });
+
+/** `isLocal` says that the input is meant for this machine. */
+export function hostFor({ root, probe }: ProjectFlags, isLocal: boolean, env: Host['env']): Host {
+  return diskHost({ root, env, foreign: root === undefined && !isLocal && !probe });
+}

@@ -1,0 +1,31 @@
+/** The machine's table lacks the name, and that is final. */
+export type Unlisted = 'unlisted';
+/** The input may be meant for another machine, or the answer lies on the network. */
+export type Unknown = 'unknown';
+
+export interface FileStatus {
+  type: 'file' | 'directory' | 'block device' | 'other';
+  /** Permission bits. */
+  mode: number;
+  uid: number;
+}
+
+export type FileResult =
+  | { state: 'read'; bytes: Uint8Array; status: FileStatus }
+  | { state: 'missing' }
+  /** It is there, but nothing that a password could be read from. */
+  | { state: 'unusable'; reason: string }
+  | { state: 'unknown'; reason: string };
+
+/** Everything that the pipeline may know of a machine. Nothing else in it does I/O. */
+export interface Host {
+  readonly env: Readonly<Record<string, string | undefined>>;
+  readonly umask: number;
+  stat(path: string): FileStatus | Unlisted | Unknown;
+  readFile(path: string): FileResult;
+  /** Only a host that is about to mount consumes a descriptor. */
+  readDescriptor(descriptor: number): FileResult;
+  userId(name: string): number | Unlisted | Unknown;
+  groupId(name: string): number | Unlisted | Unknown;
+  addresses(name: string): readonly string[] | Unlisted | Unknown;
+}

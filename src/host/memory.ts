@@ -1,0 +1,39 @@
+import { posix } from 'node:path';
+import { encodeText } from '../text/bytes.js';
+import type { FileStatus, Host } from './host.js';
+import { tableLookups } from './tables.js';
+
+export interface MemoryHostOptions {
+  /** By absolute path. A file belongs to root and has mode 0600 unless `modes` says otherwise. */
+  files?: Readonly<Record<string, string | Uint8Array>>;
+  modes?: Readonly<Record<string, number>>;
+  env?: Readonly<Record<string, string | undefined>>;
+  umask?: number;
+}
+
+/** A machine that consists of the given files and the directories above them. */
+export function memoryHost({ files = {}, modes = {}, env = {}, umask = 0o022 }: MemoryHostOptions = {}): Host {
+  const contents = new Map(Object.entries(files));
+  const stat = (given: string): FileStatus | 'unlisted' => {
+    const path = posix.resolve('/', given);
+    if (contents.has(path))
+      return { type: path.startsWith('/dev/') ? 'block device' : 'file', mode: modes[path] ?? 0o600, uid: 0 };
+    const isDirectory = path === '/' || [...contents.keys()].some((file) => file.startsWith(`${path}/`));
+    return isDirectory ? { type: 'directory', mode: 0o755, uid: 0 } : 'unlisted';
+  };
+  const readFile: Host['readFile'] = (path) => {
+    const status = stat(path);
+    const content = contents.get(posix.resolve('/', path));
+    if (status === 'unlisted') return { state: 'missing' };
+    if (content === undefined) return { state: 'unusable', reason: 'it is a directory' };
+    return { state: 'read', bytes: typeof content === 'string' ? encodeText(content) : content, status };
+  };
+  return {
+    env,
+    umask,
+    stat,
+    readFile,
+    readDescriptor: (descriptor) => readFile(`/proc/self/fd/${descriptor}`),
+    ...tableLookups({ readFile }, { accounts: true, hosts: true }),
+  };
+}

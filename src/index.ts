@@ -1,0 +1,106 @@
+// The library. Nothing here reads or writes a file, except through the host that it is given.
+import type { Plan } from '../schemas/plan.js';
+import { journeyFor, type MigrateOptions } from './library/journey.js';
+import { levelsFor, settingsFor, type Options } from './library/session.js';
+import { compileArguments, compileInput, parseInput, type ParsedEntry, type ParsedRecord } from './library/views.js';
+import { checkInput, optionStringEntry, type Input } from './lint/check-input.js';
+import { selectFindings, toDiagnostic, type Diagnostic } from './lint/diagnostics.js';
+import { fixInput } from './lint/fix.js';
+import type { ChangeRecord } from './migrate/changes.js';
+import { migrateInput, migrateOptionString } from './migrate/migrate-input.js';
+import type { NewFile } from './migrate/new-files.js';
+import type { Located } from './pipeline/merge-findings.js';
+import { Run, type Settings } from './pipeline/run.js';
+import { Pipeline } from './pipeline/stages.js';
+import { encodeText } from './text/bytes.js';
+
+export { diskHost } from './host/disk.js';
+export type { Host } from './host/host.js';
+export { memoryHost } from './host/memory.js';
+export { InputError } from './text/errors.js';
+export type { ChangeRecord, Diagnostic, MigrateOptions, NewFile, Options, ParsedEntry, ParsedRecord, Plan };
+
+export type Content = string | Uint8Array;
+
+export interface FileOptions {
+  /** The name that diagnostics carry. */
+  file?: string;
+  /** As for --kind. Left out, it is guessed from `file` and the content. */
+  kind?: string;
+}
+
+export interface Report {
+  target: string;
+  diagnostics: Diagnostic[];
+}
+
+export interface Migration<Output> {
+  /** Passwords and all. */
+  output: Output;
+  changes: ChangeRecord[];
+  /** The files that `output` names and the caller must create. */
+  files: NewFile[];
+}
+
+function inputOf(content: Content, { file = '<input>', kind }: FileOptions): Input {
+  return { name: file, kind, bytes: typeof content === 'string' ? encodeText(content) : content };
+}
+
+function reportOf(settings: Settings, findings: readonly Located[], { rules }: Options): Report {
+  return {
+    target: String(settings.target),
+    diagnostics: selectFindings(findings, levelsFor(rules, settings.registry)).map(toDiagnostic),
+  };
+}
+
+export function lint(content: Content, options: Options & FileOptions = {}): Report {
+  const run = new Run(settingsFor('lint', options));
+  checkInput(new Pipeline(run), inputOf(content, options));
+  return reportOf(run.settings, run.findings, options);
+}
+
+export function lintOptions(type: string, optionString: string, options: Options = {}): Report {
+  const run = new Run(settingsFor('lint', options));
+  new Pipeline(run).entry(optionStringEntry(type, optionString, run.settings.registry, run.settings.showSecrets));
+  return reportOf(run.settings, run.findings, options);
+}
+
+/** The content with every certain repair made, passwords and all. */
+export function fix(content: Content, options: Options & FileOptions = {}): Uint8Array {
+  const settings = settingsFor('lint', options);
+  return fixInput(settings, levelsFor(options.rules, settings.registry), inputOf(content, options)).bytes;
+}
+
+export function parse(
+  content: Content,
+  options: Options & FileOptions = {},
+): Report & { entries: (ParsedEntry | ParsedRecord)[] } {
+  const settings = settingsFor('lint', options);
+  const { entries, findings } = parseInput(settings, inputOf(content, options));
+  return { ...reportOf(settings, findings, options), entries };
+}
+
+export function compile(fstab: Content, options: Options & FileOptions = {}): Report & { plans: Plan[] } {
+  const settings = settingsFor('compile', options);
+  const { plans, findings } = compileInput(settings, inputOf(fstab, options));
+  return { ...reportOf(settings, findings, options), plans };
+}
+
+/** `argv` starts with the helper's name. */
+export function compileCommand(argv: readonly string[], options: Options = {}): Report & { plans: Plan[] } {
+  const settings = settingsFor('compile', options);
+  const { plans, findings } = compileArguments(settings, argv);
+  return { ...reportOf(settings, findings, options), plans };
+}
+
+export function migrate(content: Content, options: MigrateOptions & FileOptions): Migration<Uint8Array> {
+  const journey = journeyFor(options);
+  const { bytes, changes } = migrateInput(journey, inputOf(content, options));
+  return { output: bytes, changes, files: journey.newFiles?.planned ?? [] };
+}
+
+export function migrateOptions(type: string, optionString: string, options: MigrateOptions): Migration<string> {
+  const journey = journeyFor(options);
+  const { text, changes } = migrateOptionString(journey, type, optionString);
+  return { output: text, changes, files: journey.newFiles?.planned ?? [] };
+}

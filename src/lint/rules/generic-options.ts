@@ -1,0 +1,184 @@
+import { replaceOption } from '../../api/common-checks.js';
+import type { Rule, RuleContext } from '../../api/rule.js';
+import { EXTENSION_OPTIONS, GENERIC_OPTIONS, RETIRED_OPTIONS, TIME_SPAN } from '../../mount8/generic-options.js';
+import { genericSpec, isExtension } from '../../mount8/sort-options.js';
+import type { Option } from '../../syntax/options.js';
+import { Vocabulary } from '../../syntax/vocabulary.js';
+import { rewrite } from '../../syntax/words.js';
+import { quote } from '../../text/display.js';
+import { disk, pair, share } from './examples.js';
+
+const generic = new Vocabulary([...GENERIC_OPTIONS, ...EXTENSION_OPTIONS, ...RETIRED_OPTIONS]);
+
+/** Real options of other filesystems that lie one slip from a generic one. */
+const NEAR_BUT_REAL = new Set([
+  'wsync',
+  'nouuid',
+  'uuid',
+  'nosync',
+  'usage',
+  'share',
+  'realtime',
+  'nocmtime',
+  'nomtime',
+  'mtime',
+  'ctime',
+  'xattr',
+  'nodio',
+  'fsync',
+  'sync_read',
+  'nolazy',
+  'rdirsync',
+  'nodfs',
+  'nodax',
+  'noload',
+  'nowsync',
+  'utime',
+  'guid',
+  'sgid',
+  'grpid',
+  'nouid',
+  'nouid32',
+  'nosub',
+]);
+const VALID_TIME_SPAN =
+  /^(infinity|(\s*\d+(\.\d+)?\s*(usec|us|msec|ms|seconds?|sec|s|minutes?|min|m|hours?|hr|h|days?|d|weeks?|w|months?|M|years?|y)?)+)$/;
+
+const isHidden = ({ origin }: Option) =>
+  origin.kind === 'text' && origin.source.hasSecret(origin.start, origin.start + 1);
+
+/** On a type that no plugin knows, only a near miss of a generic option can be told from the type's own. */
+function checkForeignOption(option: Option, context: RuleContext): void {
+  const { name, value, origin } = option;
+  const fate = `${quote(option.shown)} is passed to the filesystem, which is likely to refuse it`;
+  const replacement = generic.find(name)?.replacement;
+  if (replacement)
+    return context.report({
+      severity: 'warning',
+      at: origin,
+      message: `${fate}; ${replacement.advice}`,
+      fix: replaceOption(option, replacement),
+    });
+  const nearest = NEAR_BUT_REAL.has(name) || isHidden(option) ? undefined : generic.nearest(name);
+  if (!nearest || nearest === name || generic.find(nearest)?.replacement || (value !== null && !isExtension(nearest)))
+    return;
+  // Many drivers have a `no` form of their own, which is two slips from the generic option.
+  if (name === `no${nearest}` || `no${name}` === nearest) return;
+  const certain = nearest === name.toLowerCase() || name === 'default';
+  const message = `${fate}; ${certain ? `write \`${nearest}\`` : `did you mean \`${nearest}\`?`}`;
+  context.report({
+    severity: 'warning',
+    at: origin,
+    message,
+    fix: certain ? rewrite(option, nearest, 0, name.length) : undefined,
+  });
+}
+
+export const unknownOption: Rule = {
+  id: 'unknown-option',
+  severity: 'error',
+  summary:
+    'The helper or the kernel does not know the option: it is misspelt, or belongs to another filesystem. On a type without a plugin, only near misses of generic options are found.',
+  example: pair(disk('default'), disk('defaults')),
+  entry({ own }, context) {
+    if (!context.filesystem) for (const option of own) checkForeignOption(option, context);
+  },
+};
+
+export const extensionOption: Rule = {
+  id: 'extension-option',
+  severity: 'warning',
+  summary:
+    'mount(8) passes over every `x-` option and systemd over those that it cannot read, so a slip in one goes unnoticed. Ignore it for an option newer than this list.',
+  example: pair(disk('x-systemd.automout'), disk('x-systemd.automount')),
+  entry({ generic: options }, context) {
+    for (const option of options.values()) {
+      const { name, value, origin: at } = option;
+      if (!isExtension(name)) continue;
+      const spec = generic.find(name);
+      const ignored = `${quote(option.shown)} is silently ignored`;
+      if (spec) {
+        const isBad =
+          spec.value !== undefined &&
+          (!value ||
+            (spec.value === TIME_SPAN && (value.length > 32 || !VALID_TIME_SPAN.test(value.replace(/\d+/g, '1')))));
+        if (isBad) context.report({ at, message: `${ignored}: it needs ${spec.value} after an =` });
+        continue;
+      }
+      const nearest = generic.nearest(name);
+      if (nearest && isExtension(nearest)) context.report({ at, message: `${ignored}; did you mean \`${nearest}\`?` });
+      else if (name.startsWith('x-systemd'))
+        context.report({ at, message: `${ignored}, since systemd has no such option; see systemd.mount(5)` });
+    }
+  },
+};
+
+export const overriddenOption: Rule = {
+  id: 'overridden-option',
+  severity: 'warning',
+  summary:
+    'Of two options that set the same thing only one counts, usually the later. `user` and `users` also undo an earlier exec, suid or dev.',
+  example: pair(disk('exec,user'), disk('user,exec')),
+  entry({ overridden }, context) {
+    for (const { earlier, later } of overridden) {
+      const advice =
+        genericSpec(earlier.name) === genericSpec(later.name)
+          ? 'remove one of them'
+          : `move it after ${quote(later.shown)}`;
+      context.report({
+        at: earlier.origin,
+        message: `${quote(earlier.shown)} has no effect, because the later ${quote(later.shown)} undoes it; ${advice}`,
+      });
+    }
+  },
+};
+
+export const optionSeparator: Rule = {
+  id: 'option-separator',
+  severity: 'warning',
+  role: 'cause',
+  summary: 'Only a comma separates options. With anything else between them, the second becomes part of the first.',
+  example: pair(share('guest,uid=1000;gid=1000'), share('guest,uid=1000,gid=1000')),
+  entry({ options, optionsField }, context) {
+    if (!optionsField || !/;|[=,][^,=]*=[^,=]*=|^[^,=]*=[^,=]*=|(^|,)[a-z_]+\.[a-z_]+(,|=|$)/.test(optionsField.text))
+      return;
+    for (const option of options) {
+      if (isExtension(option.name) || isHidden(option) || context.vocabulary.find(option.name)?.secret) continue;
+      const joint = [...option.text.matchAll(/(?:[;.:]|(?<=\d))([a-z_]{2,})(?=$|[=;])/g)].find(
+        ({ 1: name = '', index, 0: all }) => {
+          const hasValue = option.text[index + all.length] === '=';
+          return (
+            context.vocabulary.find(name) &&
+            (all.startsWith(';') || hasValue || (option.value === null && generic.find(option.text.slice(0, index))))
+          );
+        },
+      );
+      if (!joint || !(context.filesystem || generic.find(option.text.slice(0, joint.index)))) continue;
+      const length = joint[0].length - (joint[1]?.length ?? 0);
+      const fix = joint[0].startsWith(';') ? rewrite(option, ',', joint.index, joint.index + length) : undefined;
+      context.report({
+        at: option.origin,
+        fix,
+        message: `${quote(option.shown)} is read as one option; put a comma before \`${joint[1]}\``,
+      });
+    }
+  },
+};
+
+export const uncheckedOptions: Rule = {
+  id: 'unchecked-options',
+  severity: 'info',
+  role: 'safety',
+  summary: 'No plugin knows the type, so its own options were not checked. Said once for each type in a file.',
+  example: pair(disk('errors=remount-ro'), disk('defaults')),
+  entry({ own: [first], type }, context) {
+    if (context.filesystem || !first || type.text === 'swap') return;
+    const mentioned = context.state(() => new Set<string>());
+    if (mentioned.has(type.text)) return;
+    mentioned.add(type.text);
+    context.report({
+      at: first.origin,
+      message: `the options of type ${quote(type.shown)} itself were not checked, only the generic ones`,
+    });
+  },
+};

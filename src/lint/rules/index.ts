@@ -1,0 +1,44 @@
+import type { Plugin } from '../../api/plugin.js';
+import {
+  extensionOption,
+  optionSeparator,
+  overriddenOption,
+  uncheckedOptions,
+  unknownOption,
+} from './generic-options.js';
+import { HELPER_RULES } from './helpers.js';
+import { missingDevice, missingHelper, missingMountPoint, unsupportedType } from './probes.js';
+import { bootStall, exposedFile, inlinePassword } from './safety.js';
+import { badEscape, shellSyntax, unclosedQuote } from './shell-habits.js';
+import { badSource, duplicateTarget, mountOrder, noneWithoutBind, rootPassNumber, swapOptions } from './table.js';
+import { TEXT_RULES } from './text.js';
+
+/** The rules that hold for every filesystem. */
+export const corePlugin: Plugin = {
+  name: 'mountwright',
+  rules: [
+    ...TEXT_RULES,
+    badEscape,
+    shellSyntax,
+    unclosedQuote,
+    optionSeparator,
+    badSource,
+    unknownOption,
+    extensionOption,
+    overriddenOption,
+    ...HELPER_RULES,
+    inlinePassword,
+    exposedFile,
+    bootStall,
+    duplicateTarget,
+    mountOrder,
+    swapOptions,
+    rootPassNumber,
+    noneWithoutBind,
+    uncheckedOptions,
+    missingMountPoint,
+    missingDevice,
+    missingHelper,
+    unsupportedType,
+  ],
+};

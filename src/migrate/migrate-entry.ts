@@ -1,0 +1,122 @@
+import type { Compilation } from '../api/helper.js';
+import type { Change, EntryMigration, Trial } from '../api/migration.js';
+import { optionStringEntry } from '../lint/check-input.js';
+import { sortOptions } from '../mount8/sort-options.js';
+import { resolveType } from '../pipeline/resolve-type.js';
+import { Run, type Settings } from '../pipeline/run.js';
+import { Pipeline } from '../pipeline/stages.js';
+import { isRegular, readLine, type Entry } from '../syntax/entry.js';
+import { parseLines } from '../syntax/fstab.js';
+import { applyEdits, type Edit } from '../text/edits.js';
+import { Source } from '../text/source.js';
+import type { ChangeRecord } from './changes.js';
+import type { NewFiles } from './new-files.js';
+
+export interface Journey {
+  from: Settings;
+  to: Settings;
+  keepDefaults: boolean;
+  /** The component to rewrite entries for, wherever their plugin can. */
+  convert: string | undefined;
+  newFiles: NewFiles | undefined;
+}
+
+export type EntryChange = Omit<ChangeRecord, 'file' | 'line'>;
+
+/** `--convert` asks for a conversion, and so does naming a component in `--from` and only another in `--to`. */
+export function conversionOf({ from, to, convert }: Journey, component: string): string | undefined {
+  const helper = from.registry.helpers.find((plugin) => plugin.helper.component.name === component)?.helper;
+  const isImplied = (other: string) =>
+    from.target.names(component) && !to.target.names(component) && to.target.names(other);
+  return Object.keys(helper?.conversions ?? {}).find((other) =>
+    convert === undefined ? isImplied(other) : other === convert,
+  );
+}
+
+export function recordOf({ action, reason, at, choices = [] }: Change, result: string | null): EntryChange {
+  return {
+    action,
+    reason,
+    subject: at?.kind === 'text' ? at.source.shown(at.start, at.end) : null,
+    result,
+    choices: [...choices],
+  };
+}
+
+/** Migrates one entry after another, each as text that is edited and compiled again until both targets agree. */
+export class EntryMigrator {
+  readonly #journey: Journey;
+  readonly #pipelines: Record<'from' | 'to', Pipeline>;
+
+  constructor(journey: Journey) {
+    this.#journey = journey;
+    this.#pipelines = { from: new Pipeline(new Run(journey.from)), to: new Pipeline(new Run(journey.to)) };
+  }
+
+  /** With a `type`, the text is an option string and not a line of fstab. */
+  #read(text: string, type: string | undefined): Entry {
+    const { registry, showSecrets } = this.#journey.to;
+    if (type !== undefined) return optionStringEntry(type, text, registry, showSecrets);
+    const [line] = parseLines(text);
+    const entry =
+      line &&
+      readLine(new Source('<entry>', text, { showSecrets, octalEscapes: true }), line, isRegular(line), registry);
+    if (!entry) throw new Error('a migration made an entry unreadable');
+    return entry;
+  }
+
+  #compile(side: 'from' | 'to', entry: Entry): Trial<Compilation> {
+    const pipeline = this.#pipelines[side];
+    const { entry: sorted, invocation } = pipeline.entry(entry);
+    pipeline.run.findings.length = 0;
+    pipeline.run.startFile();
+    if (!invocation || !('plan' in invocation.outcome))
+      throw new Error('a migration made an entry that no plugin compiles');
+    return { entry: sorted, mount: invocation.outcome };
+  }
+
+  migrate(original: string, optionsOfType?: string): { text: string; changes: EntryChange[] } {
+    const journey = this.#journey;
+    const changes: EntryChange[] = [];
+    let text = original;
+    let entry = this.#read(text, optionsOfType);
+    let trials: Partial<Record<'from' | 'to', Trial<Compilation>>> = {};
+
+    const change = (made: Change) => {
+      const edited = made.edits ? applyEdits(text, made.edits) : text;
+      if (edited === text) return void changes.push(recordOf(made, null));
+      [text, entry, trials] = [edited, this.#read(edited, optionsOfType), {}];
+      changes.push(recordOf(made, entry.place.source.shown(0, text.length)));
+      return undefined;
+    };
+    const { type, problem } = resolveType(sortOptions(entry), journey.to.registry);
+    const helper = journey.to.registry.pluginFor(type, journey.to.target)?.helper;
+    if (!helper || (problem && !problem.fix && optionsOfType === undefined)) return { text, changes };
+    if (problem)
+      change({
+        action: 'rewritten',
+        at: problem.at,
+        edits: problem.fix,
+        reason: `there is no type ${entry.type.shown} any more; its successor is ${type}`,
+      });
+
+    const migration: EntryMigration<Compilation> = {
+      from: journey.from.target,
+      to: journey.to.target,
+      host: journey.to.host,
+      keepDefaults: journey.keepDefaults,
+      extractCredentials: journey.newFiles !== undefined,
+      change,
+      conversionOf: (component) => conversionOf(journey, component),
+      createFile: (nameHint, content) => journey.newFiles?.plan(nameHint, content),
+      trial: (side, edits?: readonly Edit[]) =>
+        edits
+          ? this.#compile(side, this.#read(applyEdits(text, edits), optionsOfType))
+          : (trials[side] ??= this.#compile(side, entry)),
+    };
+    const conversion = helper.conversions?.[migration.conversionOf(helper.component.name) ?? ''];
+    if (conversion) conversion.convert(migration);
+    else helper.migrate?.(migration);
+    return { text, changes };
+  }
+}

@@ -1,0 +1,50 @@
+import { spawn } from 'node:child_process';
+import type { Writable } from 'node:stream';
+import { findSystemProgram, HELPER_DIRECTORIES } from '../host/programs.js';
+import { encodeText } from '../text/bytes.js';
+import { describeError, InputError } from '../text/errors.js';
+import type { Secret } from '../text/secret.js';
+
+const INHERITED = /^(PATH|HOME|USER|LOGNAME|SUDO_UID|TERM|TZ|LANG|LC_[A-Z]+|KRB5CCNAME)$/;
+const SIGNALLED = 128;
+
+/** Only what a helper has a use for. PASSWD and its kin stay behind, and so does a password tacked on to USER. */
+export function childEnvironment(extra: Readonly<Record<string, string>> = {}): Record<string, string | undefined> {
+  const kept = Object.entries(process.env).filter(
+    ([name, value]) => INHERITED.test(name) && !(name === 'USER' && value?.includes('%')),
+  );
+  return { ...Object.fromEntries(kept), ...extra };
+}
+
+/** Looks along PATH, but never in the working directory, and then where helpers live. */
+export function findProgram(name: string): string | undefined {
+  const path = (process.env.PATH ?? '').split(':').filter((directory) => directory.startsWith('/'));
+  return findSystemProgram(name, [...path, ...HELPER_DIRECTORIES]);
+}
+
+export function runProgram(
+  path: string,
+  args: readonly string[],
+  env: Readonly<Record<string, string>>,
+  secrets: readonly Secret[],
+  cwd: string,
+): Promise<number> {
+  return new Promise((resolve, reject) => {
+    const child = spawn(path, args, {
+      cwd,
+      env: childEnvironment(env),
+      stdio: ['inherit', 'inherit', 'inherit', ...secrets.map(() => 'pipe' as const)],
+    });
+    const pipes = secrets.map((secret, index) => {
+      const pipe = child.stdio[3 + index] as Writable;
+      // A helper that stops early never reads its password, which is no error here.
+      return pipe.on('error', () => {}).end(encodeText(secret.reveal()));
+    });
+    child.on('error', (error) => reject(new InputError(`cannot run ${path}: ${describeError(error)}`)));
+    // Not `close`: a daemon that the helper leaves behind may keep the pipes open.
+    child.on('exit', (status) => {
+      for (const pipe of pipes) pipe.destroy();
+      resolve(status ?? SIGNALLED);
+    });
+  });
+}

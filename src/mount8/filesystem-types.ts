@@ -1,0 +1,32 @@
+// The types that mount(8) and blkid know by name. The list only helps to find the type in a broken line and to
+// spot a misspelling; a type that is not in it is never an error.
+const words = (text: string): ReadonlySet<string> => new Set(text.split(' '));
+
+export const NETWORK_TYPES = words(
+  'nfs nfs4 afs ceph glusterfs lustre davfs sshfs fuse.sshfs fuse.glusterfs fuse.curlftpfs',
+);
+
+export const KNOWN_TYPES: ReadonlySet<string> = new Set([
+  ...NETWORK_TYPES,
+  ...words('auto none swap ignore bind'),
+  ...words(
+    'ext2 ext3 ext4 xfs btrfs bcachefs f2fs jfs reiserfs reiser4 nilfs2 zfs gfs gfs2 ocfs2 ubifs jffs2 erofs squashfs cramfs',
+  ),
+  ...words(
+    'vfat msdos fat exfat ntfs ntfs3 ntfs-3g lowntfs-3g hfs hfsplus apfs hpfs ufs udf iso9660 minix vxfs vmfs affs adfs befs',
+  ),
+  ...words(
+    'proc sysfs devpts devtmpfs tmpfs ramfs hugetlbfs debugfs tracefs securityfs configfs efivarfs cgroup cgroup2 bpf',
+  ),
+  ...words(
+    'mqueue pstore selinuxfs binfmt_misc rpc_pipefs nfsd usbfs autofs overlay aufs ecryptfs fuse fuseblk fusectl',
+  ),
+  ...words(
+    '9p virtiofs vboxsf vmhgfs prl_fs drvfs efs gpfs beegfs cvmfs s3fs gcsfuse rclone mergerfs tmpfs zonefs sysv',
+  ),
+]);
+
+/** Types whose check at boot is done by the kernel, or not at all. */
+export const SELF_CHECKING_TYPES = words('xfs btrfs zfs bcachefs overlay tmpfs squashfs erofs nfs nfs4 none');
+
+export const SOURCE_TAGS = words('UUID LABEL PARTUUID PARTLABEL ID');

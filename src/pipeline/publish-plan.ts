@@ -1,0 +1,60 @@
+import { isPlan } from '../../generated/validators.js';
+import type { PlainOrigin, Plan } from '../../schemas/plan.js';
+import type { DraftPlan } from '../api/helper.js';
+import type { Place } from '../syntax/words.js';
+import { InputError } from '../text/errors.js';
+import type { Secret } from '../text/secret.js';
+import type { Settings } from './run.js';
+import type { Invocation } from './stages.js';
+
+// Told by shape, not by class: a third-party plugin has its own copy of the plugin API.
+const isPlace = (value: object): value is Place => 'kind' in value && value.kind === 'text' && 'start' in value;
+const isSecret = (value: object): value is Secret => 'reveal' in value && typeof value.reveal === 'function';
+
+const plainOrigin = ({ source, start }: Place): PlainOrigin => ({
+  kind: 'text',
+  file: source.name,
+  ...source.position(start),
+});
+
+/** Turns a draft into plain data. This is the one place where a plan's secrets are masked or revealed. */
+function toPlain(value: unknown, showSecrets: boolean): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  if (isSecret(value)) return showSecrets ? value.reveal() : value.toString();
+  if (Array.isArray(value)) return value.map((item) => toPlain(item, showSecrets));
+  if (isPlace(value)) return plainOrigin(value);
+  const present = Object.entries(value).filter(([, item]) => item !== undefined);
+  return Object.fromEntries(present.map(([key, item]) => [key, toPlain(item, showSecrets)]));
+}
+
+function endedEarly(exitStatus: number): DraftPlan {
+  const refusal = exitStatus === 0 ? null : { by: 'helper' as const, exitStatus };
+  return {
+    mount: null,
+    refusal,
+    needsPassword: false,
+    config: null,
+    prerequisites: [],
+    connection: null,
+    settings: {},
+    steps: [],
+    fallbacks: [],
+  };
+}
+
+export function publishPlan(
+  { place, plugin, program, args, outcome }: Invocation,
+  { target, showSecrets }: Settings,
+): Plan {
+  const helper = {
+    program,
+    release: target.release(plugin.helper.component.name),
+    args: args().map(({ shown }) => shown),
+  };
+  const draft = 'plan' in outcome ? outcome.plan() : endedEarly(outcome.exitStatus);
+  const plan = toPlain({ origin: place, helper, ...draft }, showSecrets);
+  if (isPlan(plan) && (plan.config === null || plugin.helper.isValidConfig(plan.config))) return plan;
+  throw new InputError(
+    `${place.source.name}:${place.source.position(place.start).line}: plugin ${plugin.name} made a plan that does not fit its schema`,
+  );
+}

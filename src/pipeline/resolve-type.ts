@@ -1,0 +1,65 @@
+import type { Finding } from '../api/findings.js';
+import { KNOWN_TYPES } from '../mount8/filesystem-types.js';
+import { isBind, type MountEntry } from '../mount8/sort-options.js';
+import { rewrite } from '../syntax/words.js';
+import { quote } from '../text/display.js';
+import { Speller } from '../text/spelling.js';
+import { withoutOwnSuffix, type Registry } from './registry.js';
+
+export interface ResolvedType {
+  /** The type that the entry is checked as: the one that was meant, where the written one does not exist. */
+  type: string;
+  /** Set where mount(8) would not get as far as that type's helper. */
+  problem?: Finding;
+}
+
+const spellers = new WeakMap<Registry, Speller>();
+
+function nearestType(type: string, registry: Registry): string | undefined {
+  const speller = spellers.get(registry) ?? new Speller([...registry.types, ...KNOWN_TYPES]);
+  spellers.set(registry, speller);
+  return speller.nearest(type);
+}
+
+export function isKnownType(type: string, registry: Registry): boolean {
+  const [first = ''] = withoutOwnSuffix(type.toLowerCase()).split(',');
+  return (
+    KNOWN_TYPES.has(first) ||
+    first.startsWith('fuse.') ||
+    registry.handles(first) ||
+    registry.successorOf(first) !== undefined
+  );
+}
+
+export function resolveType(entry: MountEntry, registry: Registry): ResolvedType {
+  const written = entry.type.text;
+  if (isBind(entry)) return { type: 'none' };
+  if (registry.handles(written)) return { type: written };
+  // mount(8) tries a list of types in turn.
+  const listed = withoutOwnSuffix(written)
+    .split(',')
+    .find((type) => registry.handles(type));
+  if (listed) return { type: listed };
+  const bySource = entry.source ? registry.typeOfSource(entry.source.text) : undefined;
+  if (written === 'auto' && bySource) return { type: bySource };
+
+  const at = entry.type.origin;
+  const shown = quote(entry.type.shown);
+  const lower = written.toLowerCase();
+  const meant =
+    registry.successorOf(lower) ??
+    (lower !== written && isKnownType(lower, registry) && !lower.startsWith('fuse.') ? lower : undefined);
+  if (meant) {
+    const message = `there is no filesystem type ${shown}, so the mount fails; write \`${meant}\``;
+    return { type: meant, problem: { rule: 'unknown-type', at, message, fix: rewrite(entry.type, meant) } };
+  }
+  const nearest = isKnownType(written, registry) ? undefined : nearestType(written, registry);
+  if (bySource && (nearest !== undefined || /^nfs4?$/.test(written))) {
+    const message = `type ${shown} cannot mount a source of this form; write \`${bySource}\``;
+    return { type: nearest ? bySource : written, problem: { rule: 'unknown-type', at, message } };
+  }
+  if (!nearest && !(bySource && !isKnownType(written, registry))) return { type: written };
+  // Anyone can install a driver or helper under any name, so this is not certain.
+  const message = `${shown} is not a known filesystem type; did you mean \`${nearest ?? bySource}\`?`;
+  return { type: written, problem: { rule: 'unknown-type', severity: 'warning', at, message } };
+}

@@ -1,0 +1,121 @@
+import type { Compilation, EarlyExit, Helper, MountRequest } from '../api/helper.js';
+import type { Rule } from '../api/rule.js';
+import { helperOptions } from '../mount8/helper-options.js';
+import { isUnattended, sortOptions, type MountEntry } from '../mount8/sort-options.js';
+import { readCommandLine } from '../syntax/arguments.js';
+import type { Entry } from '../syntax/entry.js';
+import { joinWords, splitOptions } from '../syntax/options.js';
+import { DEFAULT, plainWord, wordAt, type Place, type Word } from '../syntax/words.js';
+import { listOf, quote } from '../text/display.js';
+import { InputError } from '../text/errors.js';
+import type { HelperPlugin } from './registry.js';
+import { resolveType } from './resolve-type.js';
+import type { Run } from './run.js';
+
+/** One start of a helper, and what came of it. */
+export interface Invocation {
+  place: Place;
+  plugin: HelperPlugin;
+  program: string;
+  args(): readonly Word[];
+  outcome: Compilation | EarlyExit;
+  /** False where the entry was compiled as the type that was meant, which mount(8) would not do. */
+  reached: boolean;
+}
+
+const NO_SWITCHES = {};
+
+/** Runs entries and command lines through mount(8), the helper and the kernel, and shows each to the rules. */
+export class Pipeline {
+  readonly run: Run;
+  readonly #entryRules: Rule[];
+  readonly #plugins = new Map<
+    string,
+    { plugin: HelperPlugin; mountRules: Rule[]; filesystem: Run['filesystem'] } | undefined
+  >();
+
+  constructor(run: Run) {
+    this.run = run;
+    this.#entryRules = [...run.settings.registry.rules.values()].filter((rule) => rule.entry);
+  }
+
+  #select(type: string) {
+    const { run } = this;
+    if (!this.#plugins.has(type)) {
+      const plugin = run.settings.registry.pluginFor(type, run.target);
+      const filesystem = plugin?.helper.types[type];
+      const mountRules = plugin?.rules?.filter((rule) => rule.mount) ?? [];
+      this.#plugins.set(
+        type,
+        plugin && filesystem && { plugin, mountRules, filesystem: { ...filesystem, network: plugin.helper.network } },
+      );
+    }
+    const selected = this.#plugins.get(type);
+    run.type = type;
+    run.filesystem = selected?.filesystem;
+    return selected;
+  }
+
+  entry(written: Entry): { entry: MountEntry; invocation: Invocation | undefined } {
+    const { run } = this;
+    const entry = sortOptions(written);
+    const invocation = run.about(entry.place, (): Invocation | undefined => {
+      const { type, problem } = resolveType(entry, run.settings.registry);
+      const selected = this.#select(type);
+      if (problem) run.report(problem);
+      run.visit(this.#entryRules, 'entry', entry);
+      if (!selected) return undefined;
+
+      const { plugin, mountRules, filesystem } = selected;
+      const { source, target } = entry;
+      const words = plugin.helper.bypassesLibmount ? entry.options : helperOptions(entry, run.host);
+      const options = splitOptions(words, plugin.helper.dialect);
+      const request: MountRequest = {
+        type,
+        source,
+        target,
+        options,
+        switches: NO_SWITCHES,
+        unattended: isUnattended(entry),
+      };
+      const outcome = plugin.helper.compile(request, run);
+      run.visit(mountRules, 'mount', outcome);
+      const args = () => [
+        ...(source && target ? [source, target] : []),
+        plainWord('-o', DEFAULT),
+        { text: joinWords(words), shown: joinWords(words, 'shown'), origin: entry.place },
+      ];
+      return { place: entry.place, plugin, program: filesystem?.program ?? '', args, outcome, reached: !problem };
+    });
+    return { entry, invocation };
+  }
+
+  /** `prepare` sees the request before it is compiled, and may change it. */
+  command(
+    [path = '', ...args]: readonly string[],
+    prepare = (request: MountRequest, _: Helper) => request,
+  ): Invocation {
+    const { run } = this;
+    const { registry, showSecrets } = run.settings;
+    const program = path.slice(path.lastIndexOf('/') + 1);
+    const selected = this.#select(registry.typeOfProgram(program) ?? '');
+    if (!selected) {
+      const known = new Set(registry.helpers.flatMap(({ helper }) => Object.keys(helper.programs)));
+      // Whatever stands here is a program's name unless it holds options, which may hold a password.
+      throw new InputError(
+        `${/[=%]/.test(program) ? 'that' : quote(program)} is not a known mount helper; use ${listOf([...known])}`,
+      );
+    }
+    const { plugin, mountRules } = selected;
+    const commandLine = readCommandLine(program, args, run.vocabulary, showSecrets);
+    const outcome = run.about(commandLine.place, () => {
+      const request = plugin.helper.readArguments(commandLine, run.type, run);
+      if ('exitStatus' in request) return request;
+      const compilation = plugin.helper.compile(prepare(request, plugin.helper), run);
+      run.visit(mountRules, 'mount', compilation);
+      return compilation;
+    });
+    const words = () => commandLine.args.map(({ source, start, end }) => wordAt(source, start, end));
+    return { place: commandLine.place, plugin, program, args: words, outcome, reached: true };
+  }
+}

@@ -1,0 +1,22 @@
+import type { ChangeRecord } from '../migrate/changes.js';
+import { plural, printable } from '../text/display.js';
+import type { Paint } from './layout.js';
+
+const LABELS = { rewritten: 'rewritten', dropped: 'dropped', noted: 'note', manual: 'your choice' } as const;
+
+export function formatChanges(changes: readonly ChangeRecord[], journey: string, paint: Paint): string {
+  let text = '';
+  let result: string | null = null;
+  for (const [index, change] of changes.entries()) {
+    const { file, line, action, subject, reason, choices } = change;
+    const about = subject === null || reason.includes(`\`${subject}\``) ? '' : `${subject}: `;
+    text += `${paint('bold', printable(`${file}:${line}:`))} ${paint(action === 'manual' ? 'error' : 'info', `${LABELS[action]}:`)} ${printable(about + reason)}\n`;
+    for (const choice of choices) text += `    - ${printable(choice)}\n`;
+    result = change.result ?? result;
+    if (changes[index + 1]?.line === line && changes[index + 1]?.file === file) continue;
+    if (result !== null) text += `    now: ${printable(result.replaceAll('\t', ' '))}\n`;
+    result = null;
+  }
+  const count = (...actions: string[]) => changes.filter(({ action }) => actions.includes(action)).length;
+  return `${text}${plural(count('rewritten', 'dropped'), 'change')}, ${plural(count('noted'), 'note')}, ${count('manual')} left to you, ${journey}\n`;
+}

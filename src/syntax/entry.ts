@@ -1,0 +1,146 @@
+import { InputError } from '../text/errors.js';
+import { LIMITS } from '../text/limits.js';
+import type { Source } from '../text/source.js';
+import { decodeField, type Field, type Line } from './fstab.js';
+import { optionsOf, parseOptions, type Option, type OptionNode } from './options.js';
+import { concealSecrets, concealUnknownWords } from './secrets.js';
+import type { Vocabulary } from './vocabulary.js';
+import { placeIn, plainWord, DEFAULT, wordAt, type Place, type Word, type Written } from './words.js';
+
+/** One mount as it was written: a line of fstab, or `-t TYPE -o OPTIONS`, which has no source or target. */
+export interface Entry {
+  readonly place: Place;
+  readonly source: Written | null;
+  readonly target: Written | null;
+  readonly type: Word;
+  readonly optionsField: Written | null;
+  /** As libmount splits them. */
+  readonly options: readonly Option[];
+  /** From the option that opens a quote and never closes it; libmount drops all of this. */
+  readonly unclosed: Option | null;
+  readonly freq: Written | null;
+  readonly passno: Written | null;
+}
+
+/** Which options exist, so that they can be told from passwords. */
+export interface Lexicon {
+  /** Undefined for a type whose options are not all known. */
+  vocabularyOf(type: string): Vocabulary | undefined;
+  readonly anyType: Vocabulary;
+}
+
+const TYPE_LIST = /^[a-z9][\w.+-]*(,[a-z9][\w.+-]*)*$/i;
+const MOUNT_POINT = /^(["']?[/~$%]|\\057|(none|swap|sw)$)/;
+
+/** Whether the fields are where they belong. libmount accepts many a line in which they are not. */
+export function isRegular({ kind, fields }: Line): boolean {
+  if (kind !== 'entry') return false;
+  const [source, target, type, options, , , ignored] = fields as [Field, Field, Field, ...Field[]];
+  if (ignored && !ignored.raw.startsWith('#')) return false;
+  if (!TYPE_LIST.test(type.raw) || source.raw.startsWith(';') || source.raw === '//') return false;
+  if (
+    options &&
+    (/^[\d#]/.test(options.raw) ? /^(\d+$|#)/.test(options.raw) : fields.length === 4 && options.raw.endsWith('\\'))
+  )
+    return false;
+  return MOUNT_POINT.test(target.raw) || type.raw === 'swap' || type.raw === 'ignore';
+}
+
+function refusePastLimit(source: Source, offset: number, what: string): never {
+  throw new InputError(`${source.name}:${source.position(offset).line}: ${what}`);
+}
+
+function splitField(source: Source, start: number, text: string): OptionNode[] {
+  const nodes = parseOptions(text, 'Libmount');
+  if (nodes.length > LIMITS.optionsPerEntry) {
+    refusePastLimit(source, start, `the entry has ${nodes.length} options; the limit is ${LIMITS.optionsPerEntry}`);
+  }
+  return nodes;
+}
+
+function mayHoldSecret(nodes: readonly OptionNode[], vocabulary: Vocabulary): boolean {
+  return nodes.some(({ name, value }) => {
+    const spec = vocabulary.find(name);
+    return spec === undefined || spec.secret === true || (value !== null && /[%:=]/.test(value));
+  });
+}
+
+function withOptions(optionsField: Written | null, nodes: readonly OptionNode[]) {
+  const options = optionsField ? optionsOf(optionsField, nodes) : [];
+  const unclosed = nodes.at(-1)?.unclosed ? (options.pop() ?? null) : null;
+  return { options, unclosed };
+}
+
+/** Conceals the line's secrets, and returns its entry if libmount would see one. */
+export function readLine(source: Source, line: Line, regular: boolean, lexicon: Lexicon): Entry | undefined {
+  if (line.kind === 'blank') return undefined;
+  const [device, target, type, optionsRaw, freq, passno, comment] = line.fields;
+  const nodes = line.kind === 'entry' && optionsRaw ? splitField(source, line.start, decodeField(optionsRaw.raw)) : [];
+
+  if (regular && device && type) {
+    const own = lexicon.vocabularyOf(type.raw);
+    const vocabulary = own ?? lexicon.anyType;
+    if (/[@=]/.test(device.raw) && !/^[A-Z]+=[\w"-]*$/.test(device.raw))
+      concealSecrets(source, device.start, device.end, 'entry', vocabulary, false);
+    if (optionsRaw && mayHoldSecret(nodes, vocabulary)) {
+      concealSecrets(source, optionsRaw.start, optionsRaw.end, 'entry', vocabulary, own !== undefined);
+    }
+    if (comment) concealSecrets(source, comment.start, line.end, 'loose', vocabulary, false);
+  } else {
+    concealSecrets(source, line.start, line.end, 'loose', lexicon.anyType, line.kind !== 'comment');
+    if (line.kind !== 'comment' && !line.fields.some(({ raw }) => /^["']?(\/|\\\\|[A-Z]*(UUID|LABEL)=)/.test(raw))) {
+      concealUnknownWords(source, line.start, line.end, lexicon.anyType);
+    }
+  }
+  if (line.kind !== 'entry' || !device || !target || !type) return undefined;
+
+  const word = (field: Field | undefined) => (field ? wordAt(source, field.start, field.end) : null);
+  const optionsField = word(optionsRaw);
+  const { options, unclosed } = withOptions(optionsField, nodes);
+  return {
+    place: placeIn(source, device.start, line.end - line.trail.length),
+    source: word(device),
+    target: word(target),
+    type: wordAt(source, type.start, type.end),
+    optionsField,
+    options,
+    unclosed,
+    freq: word(freq),
+    passno: word(passno),
+  };
+}
+
+/** The entry for `-t TYPE -o OPTIONS`, where the source is the option string. */
+export function readOptionString(source: Source, type: string, lexicon: Lexicon): Entry {
+  const { length } = source.text;
+  const own = lexicon.vocabularyOf(type);
+  const nodes = splitField(source, 0, source.text);
+  concealSecrets(source, 0, length, 'argument', own ?? lexicon.anyType, own !== undefined);
+  const optionsField = wordAt(source, 0, length);
+  return {
+    place: optionsField.origin,
+    source: null,
+    target: null,
+    type: plainWord(type, DEFAULT),
+    optionsField,
+    ...withOptions(optionsField, nodes),
+    freq: null,
+    passno: null,
+  };
+}
+
+/** Refuses text whose lines are too many or too long, before anything is spent on it. */
+export function checkLineLimits(name: string, text: string): void {
+  for (let start = 0, line = 1; start < text.length; line++) {
+    const newline = text.indexOf('\n', start);
+    const end = newline === -1 ? text.length : newline;
+    if (line > LIMITS.lines)
+      throw new InputError(`${name}:${line}: the file has more lines than the limit of ${LIMITS.lines}`);
+    if (end - start > LIMITS.lineLength) {
+      throw new InputError(
+        `${name}:${line}: the line has ${end - start} characters; the limit is ${LIMITS.lineLength}`,
+      );
+    }
+    start = end + 1;
+  }
+}

@@ -1,0 +1,47 @@
+import { Source } from '../text/source.js';
+import { INVISIBLE, UNICODE_SPACE, type Zone, type ZoneFinder } from './cleaning.js';
+import { isRegular, readLine, type Lexicon } from './entry.js';
+import { parseLines, type Field, type Line } from './fstab.js';
+
+const SPACES = new RegExp(UNICODE_SPACE, 'gu');
+const INVISIBLES = new RegExp(INVISIBLE, 'g');
+/** The start of an option whose value is free text. */
+const FREE_TEXT =
+  /(^|,)([^,=]*=\/|(user(name)?|dom(ain)?|workgroup|cred[a-z]*|volume|subvol|comment|x-gvfs-[a-z-]+|fsname)=)[^,]*$/;
+/** The start of a source, up to where only ASCII can stand: a UUID, a device, or the host of a share. */
+const ASCII_SOURCE = /^((PART)?UUID=.*|\/dev\/(?!disk\/).*|[/\\]{2}[^/\\]*)$/;
+
+const firstLine = (text: string) => parseLines(`${text}\n`)[0] as Line;
+const readsWell = (text: string) => isRegular(firstLine(text.replace(INVISIBLES, '')));
+
+/** `isLocalPath` tells whether a path exists under exactly these bytes, which proves that they are meant. */
+export function fstabZones(lexicon: Lexicon, isLocalPath: (path: string) => boolean): ZoneFinder {
+  return (text) => {
+    const spaced = text.replace(SPACES, ' ');
+    // A look-alike space is part of a name only if the line needs it to be.
+    const spacesSeparate = spaced === text || readsWell(spaced) || !readsWell(text);
+    const source = new Source('', spacesSeparate ? spaced : text);
+    const line = firstLine(source.text);
+    readLine(source, line, isRegular(line), lexicon);
+    const leadingComment = /^[\s\u00ad\u200b-\u200f\u2060]*(?=#)/.exec(spaced)?.[0].length;
+    const commentStart = leadingComment ?? line.fields.find(({ raw }) => raw.startsWith('#'))?.start ?? Infinity;
+    const otherCharset = /\biocharset=(?!utf-?8)/i.test(text);
+    const quotesOpen = /(^|[\s=])[\u2018\u201c\u201e\udc91\udc93]/u.test(spaced);
+    const existing = line.fields.slice(0, 2).filter(({ raw }) => raw.startsWith('/') && isLocalPath(raw));
+
+    return (index): Zone => {
+      if (index > commentStart) return 'verbatim';
+      const character = text[index] ?? '';
+      const neighbours = (spaced[index - 1] ?? ' ') + (spaced[index + 1] ?? ' ');
+      if (UNICODE_SPACE.test(character) && (spacesSeparate || /[ \t]/.test(neighbours))) return 'syntax';
+      const column = line.fields.findIndex(({ end }) => end > index);
+      const field = line.fields[column] as Field;
+      if (existing.includes(field) || (otherCharset && !character.isWellFormed())) return 'verbatim';
+      if (source.hasSecret(index, index + 1)) return 'secret';
+      if (quotesOpen && /[\u2018-\u201f\udc91-\udc94]/u.test(character) && /[\s=,]/.test(neighbours)) return 'syntax';
+      const before = text.slice(field.start, index);
+      if (column === 0) return ASCII_SOURCE.test(before) ? 'syntax' : 'name';
+      return column === 1 || before.startsWith('/') || FREE_TEXT.test(before) ? 'name' : 'syntax';
+    };
+  };
+}

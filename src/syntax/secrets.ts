@@ -1,0 +1,179 @@
+// Finds passwords in text that may follow no grammar at all. It decides only what is masked, never what
+// the text means, so it errs on the side of masking.
+import { Source } from '../text/source.js';
+import { Speller } from '../text/spelling.js';
+import { Vocabulary } from './vocabulary.js';
+
+/**
+ * - `argument`: one word of a command line, in which only commas separate.
+ * - `entry`: a well-formed line, in which a blank ends a password.
+ * - `loose`: a comment or a broken line, in which a password may run on past a blank.
+ */
+export type Shape = 'argument' | 'entry' | 'loose';
+
+interface Chunk {
+  text: string;
+  /** The text up to the first `=`. */
+  name: string;
+  start: number;
+  end: number;
+}
+
+const SECRET_KEY = /^(pass(?!no$|thr|ive|port)|pw|pa?sw|kennwort)|(pass(word|wd|phrase)?2?|pwd?|secret|token|^key)$/i;
+const NAMES_A_FILE = /(file|fd|stdin)$/i;
+const GLUED_KEY = /^pass(word|wd)(?!2?[=:]|$)/i;
+const PASSWORD_FLAG = /^(-[a-z]*P|--pass(word)?2?$)/;
+const USER_WITH_PASSWORD = /^-*(?:u[a-z]*|login)[=:][^%:]*[%:]|^-U[^%]*%/i;
+const passwordSpeller = new Speller(['password', 'passwd', 'passphrase']);
+
+export function isSecretKey(key: string, vocabulary?: Vocabulary): boolean {
+  const spec = vocabulary?.find(key);
+  if (spec) return spec.secret === true;
+  return !NAMES_A_FILE.test(key) && (SECRET_KEY.test(key) || passwordSpeller.nearest(key) !== undefined);
+}
+
+/** Conceals every password in a span. With `unknownValues`, the value of any unknown key counts as one. */
+export function concealSecrets(
+  source: Source,
+  start: number,
+  end: number,
+  shape: Shape,
+  vocabulary: Vocabulary,
+  unknownValues: boolean,
+): void {
+  const text = source.text.slice(start, end);
+  if (text.includes('@')) concealInAddresses(source, start, text, shape);
+  const chunks = splitChunks(text, start, shape);
+  let hasPassword = false;
+  let afterUser: Chunk | undefined;
+  for (let index = 0; index < chunks.length; index++) {
+    const chunk = chunks[index] as Chunk;
+    const from = secretStart(chunk, chunks[index - 1], shape, vocabulary);
+    if (from !== -1) {
+      const last = lastPiece(source, chunks, index, from, shape, vocabulary);
+      source.conceal(chunk.start + from, (chunks[last] as Chunk).end);
+      hasPassword = true;
+      index = last;
+    } else if (unknownValues && isStranger(chunk, vocabulary)) {
+      if (chunk.name !== chunk.text) source.conceal(chunk.start + chunk.name.length + 1, chunk.end);
+      else if (/^user(name)?=/.test(chunks[index - 1]?.text ?? '') && !/^\d$/.test(chunk.text)) afterUser = chunk;
+    }
+  }
+  // `username=alice,s3cret`: the key was forgotten.
+  if (afterUser && !hasPassword && !text.includes('cred')) source.conceal(afterUser.start, afterUser.end);
+}
+
+/** For a line that is nothing like an entry, and so may be a password or the rest of one. */
+export function concealUnknownWords(source: Source, start: number, end: number, vocabulary: Vocabulary): void {
+  for (const chunk of splitChunks(source.text.slice(start, end), start, 'loose')) {
+    if (!isKnown(chunk, vocabulary) && !/^\d$/.test(chunk.text)) source.conceal(chunk.start, chunk.end);
+  }
+}
+
+function splitChunks(text: string, base: number, shape: Shape): Chunk[] {
+  const chunks: Chunk[] = [];
+  const pattern = shape === 'argument' ? /[^,]+/g : /[^, \t]+/g;
+  for (let match = pattern.exec(text); match; match = pattern.exec(text)) {
+    const [chunk] = match;
+    const equals = chunk.indexOf('=');
+    const start = base + match.index;
+    chunks.push({
+      text: chunk,
+      name: equals === -1 ? chunk : chunk.slice(0, equals),
+      start,
+      end: start + chunk.length,
+    });
+  }
+  return chunks;
+}
+
+const isKnown = ({ name }: Chunk, vocabulary: Vocabulary) => name.length > 1 && vocabulary.knows(name);
+
+/** Neither an option, nor close to one, nor a path or tag. */
+function isStranger(chunk: Chunk, vocabulary: Vocabulary): boolean {
+  return (
+    !vocabulary.knows(chunk.name) &&
+    !/^["']?[/\\]|^[A-Z]*(UUID|LABEL)$/.test(chunk.name) &&
+    vocabulary.nearest(chunk.name) === undefined
+  );
+}
+
+/** `//user:password@host/share` and its relatives. */
+function concealInAddresses(source: Source, base: number, text: string, shape: Shape): void {
+  for (const { 0: word, index } of text.matchAll(shape === 'argument' ? /.+/gs : /[^ \t]+/g)) {
+    const separator = word.search(/%|:(?!\/\/)/);
+    const equals = word.indexOf('=');
+    if (separator !== -1 && (equals === -1 || equals > separator)) {
+      source.conceal(base + index + separator + 1, base + index + word.lastIndexOf('@'));
+    }
+  }
+}
+
+/** Where in the chunk a password starts, or -1. At the chunk's end, it starts with the next chunk. */
+function secretStart(chunk: Chunk, previous: Chunk | undefined, shape: Shape, vocabulary: Vocabulary): number {
+  const { text, name } = chunk;
+  const spec = vocabulary.find(name);
+  if (spec?.secret && name !== text) return name.length + 1;
+  if (spec && !/[%:=]/.test(text.slice(name.length + 1)) && !spec.secret) return -1;
+
+  const starts = [USER_WITH_PASSWORD.exec(text)?.[0].length];
+  if (/^(-U|--user(name)?)$/.test(previous?.text ?? '') && text.includes('%')) starts.push(text.indexOf('%') + 1);
+  for (const { 0: key, index } of text.matchAll(/[a-z][\w-]*/gi)) {
+    const after = text[index + key.length];
+    const alone = after === undefined && index === 0 && shape === 'loose';
+    if ((after === '=' || after === ':' || alone) && (key.length > 1 || index === 0) && isSecretKey(key, vocabulary)) {
+      starts.push(Math.min(index + key.length + 1, text.length));
+      break;
+    }
+  }
+  // `passwords3cret`: the `=` was forgotten.
+  if (!spec && !NAMES_A_FILE.test(name)) starts.push(GLUED_KEY.exec(text)?.[0].length);
+  if (shape === 'loose') starts.push(PASSWORD_FLAG.exec(text)?.[0].length);
+  const found = starts.filter((start) => start !== undefined);
+  return found.length > 0 ? Math.min(...found) : -1;
+}
+
+/** The last chunk that may still be a piece of the password starting in `chunks[first]`. */
+function lastPiece(
+  source: Source,
+  chunks: readonly Chunk[],
+  first: number,
+  from: number,
+  shape: Shape,
+  vocabulary: Vocabulary,
+): number {
+  const opening = (chunks[first] as Chunk).text.slice(from);
+  let closing = /^["']/.exec(opening)?.[0];
+  if (
+    closing &&
+    (opening.includes(closing, 1) || chunks.findLastIndex(({ text }) => text.includes(closing ?? '')) <= first)
+  )
+    closing = undefined;
+  let last = first;
+  for (let index = first + 1; index < chunks.length; index++) {
+    const chunk = chunks[index] as Chunk;
+    const afterBlank = source.text[(chunks[index - 1] as Chunk).end] !== ',';
+    if (closing) {
+      last = index;
+      if (chunk.text.includes(closing)) closing = undefined;
+    } else if (shape === 'entry' && source.text[chunk.start - 1] !== ',') {
+      break;
+    } else if (isKnown(chunk, vocabulary)) {
+      // A short flag such as `ro` or `user` could be chance, so what follows it is still suspect.
+      if (!/^[a-z]{1,5}$/.test(chunk.text)) break;
+      if (afterBlank) last = index;
+    } else if (chunk.name !== chunk.text && chunk.name.length > 2 && vocabulary.nearest(chunk.name) !== undefined) {
+      break;
+    } else if (!(shape === 'loose' && index >= chunks.length - 2 && /^\d$/.test(chunk.text))) {
+      last = index;
+    }
+  }
+  return last;
+}
+
+/** For a command-line argument that an error message quotes. */
+export function maskLoosely(text: string): string {
+  const source = new Source('', text);
+  concealSecrets(source, 0, text.length, text.startsWith('-') ? 'loose' : 'argument', new Vocabulary([]), false);
+  return source.shown(0, text.length);
+}

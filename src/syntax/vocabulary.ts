@@ -1,0 +1,27 @@
+import type { OptionSpec } from '../../schemas/option.js';
+import { Speller } from '../text/spelling.js';
+
+/** The option names that mean something for one filesystem type, on any release. */
+export class Vocabulary {
+  readonly #specs = new Map<string, OptionSpec>();
+  #speller: Speller | undefined;
+
+  /** Where two specs share a name, the later one counts. */
+  constructor(specs: readonly OptionSpec[]) {
+    for (const spec of specs) for (const name of spec.names) this.#specs.set(name, spec);
+  }
+
+  find(name: string): OptionSpec | undefined {
+    return this.#specs.get(name);
+  }
+
+  /** Anyone may invent an `x-` option. */
+  knows(name: string): boolean {
+    return this.#specs.has(name) || name.startsWith('x-') || name.startsWith('X-');
+  }
+
+  nearest(name: string): string | undefined {
+    this.#speller ??= new Speller([...this.#specs.keys()].filter((known) => known.length > 1));
+    return this.#speller.nearest(name);
+  }
+}

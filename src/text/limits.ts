@@ -1,0 +1,10 @@
+/** Far above real use. They bound time and memory on hostile input; past one, the run is refused. */
+export const LIMITS = {
+  fileBytes: 128 * 1024 * 1024,
+  /** Credentials and password files, which an entry can point at anything. */
+  referencedFileBytes: 1024 * 1024,
+  lines: 2_000_000,
+  lineLength: 65_536,
+  optionsPerEntry: 1_000,
+  findings: 1_000_000,
+} as const;

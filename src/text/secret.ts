@@ -1,0 +1,29 @@
+export const MASK = '***';
+
+/** Text that holds a password. However it is printed, the password shows as `***`. */
+export class Secret {
+  readonly #text: string;
+  readonly #masked: string;
+
+  /** `masked` is for text that is only partly secret, such as mount data. */
+  constructor(text: string, masked: string = MASK) {
+    this.#text = text;
+    this.#masked = masked;
+  }
+
+  reveal(): string {
+    return this.#text;
+  }
+
+  toString(): string {
+    return this.#masked;
+  }
+
+  toJSON(): string {
+    return this.#masked;
+  }
+
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    return this.#masked;
+  }
+}

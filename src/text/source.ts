@@ -1,0 +1,102 @@
+import { MASK } from './secret.js';
+
+export interface Span {
+  readonly start: number;
+  readonly end: number;
+}
+
+/** Both count from 1. A column counts Unicode code points; a tab is one. */
+export interface Position {
+  line: number;
+  column: number;
+}
+
+/** The index of the first item for which `isPast` holds, in a list sorted that way. */
+export function firstIndex<Item>(items: readonly Item[], isPast: (item: Item) => boolean): number {
+  let low = 0;
+  let high = items.length;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (isPast(items[middle] as Item)) high = middle;
+    else low = middle + 1;
+  }
+  return low;
+}
+
+export function countCodePoints(text: string): number {
+  return text.length - (text.match(/[\ud800-\udbff][\udc00-\udfff]/g)?.length ?? 0);
+}
+
+/** One input, and which parts of it are secret. All quoting of input goes through `shown`. */
+export class Source {
+  readonly name: string;
+  readonly text: string;
+  /** Whether blanks and other bytes are written here as fstab's octal escapes. */
+  readonly octalEscapes: boolean;
+  readonly #showSecrets: boolean;
+  readonly #secrets: Span[] = [];
+  #lineStarts: number[] | undefined;
+
+  constructor(name: string, text: string, settings: { showSecrets?: boolean; octalEscapes?: boolean } = {}) {
+    this.name = name;
+    this.text = text;
+    this.octalEscapes = settings.octalEscapes ?? false;
+    this.#showSecrets = settings.showSecrets ?? false;
+  }
+
+  /** In order, and never overlapping. */
+  get secrets(): readonly Span[] {
+    return this.#secrets;
+  }
+
+  conceal(start: number, end: number): void {
+    if (start >= end) return;
+    const first = this.#firstSecretAfter(start - 1);
+    let last = first;
+    for (let next = this.#secrets[last]; next && next.start <= end; next = this.#secrets[++last]) {
+      start = Math.min(start, next.start);
+      end = Math.max(end, next.end);
+    }
+    this.#secrets.splice(first, last - first, { start, end });
+  }
+
+  hasSecret(start: number, end: number): boolean {
+    return (this.#secrets[this.#firstSecretAfter(start)]?.start ?? end) < end;
+  }
+
+  /** The text of a span as it may be printed. */
+  shown(start: number, end: number): string {
+    if (this.#showSecrets) return this.text.slice(start, end);
+    let shown = '';
+    let index = this.#firstSecretAfter(start);
+    for (let secret = this.#secrets[index]; secret && secret.start < end; secret = this.#secrets[++index]) {
+      shown += this.text.slice(start, Math.max(start, secret.start)) + MASK;
+      start = secret.end;
+    }
+    return shown + this.text.slice(start, Math.max(start, end));
+  }
+
+  position(offset: number): Position {
+    const { line, start } = this.lineAt(offset);
+    return { line, column: countCodePoints(this.text.slice(start, offset)) + 1 };
+  }
+
+  /** The line around an offset, without its newline. */
+  lineAt(offset: number): Span & { line: number } {
+    const starts = (this.#lineStarts ??= findLineStarts(this.text));
+    const line = firstIndex(starts, (start) => start > offset);
+    return { line, start: starts[line - 1] ?? 0, end: (starts[line] ?? this.text.length + 1) - 1 };
+  }
+
+  #firstSecretAfter(offset: number): number {
+    // Files are read from the top, so the answer is usually at the end.
+    if ((this.#secrets.at(-1)?.end ?? 0) <= offset) return this.#secrets.length;
+    return firstIndex(this.#secrets, (secret) => secret.end > offset);
+  }
+}
+
+function findLineStarts(text: string): number[] {
+  const starts = [0];
+  for (let at = text.indexOf('\n'); at !== -1; at = text.indexOf('\n', at + 1)) starts.push(at + 1);
+  return starts;
+}
