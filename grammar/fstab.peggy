@@ -7,7 +7,7 @@
 // Lines go to `onLine` as they are read, so a large file never stands in memory as a tree.
 File
   = (line:Line eol:$("\r"? "\n") { line.eol = eol; options.onLine(line); })*
-    (&. line:Line eol:$"\r"? { line.eol = eol; options.onLine(line); })?
+    (&. line:Line eol:$EndOfFile { line.eol = eol; options.onLine(line); })?
 
 Line
   = body:(Blank / Comment / Entry / Malformed) trail:Blanks
@@ -15,7 +15,7 @@ Line
 
 Blank = &(Blanks EndOfLine) { return { kind: 'blank', fields: [] }; }
 
-Comment = &(Blanks "#") fields:Field+ !Nul { return { kind: 'comment', fields }; }
+Comment = &(Blanks "#") fields:Field+ &(Blanks EndOfLine) { return { kind: 'comment', fields }; }
 
 // Source, mount point and type are required. Whatever follows the sixth field is ignored.
 Entry
@@ -29,7 +29,7 @@ Entry
       return { kind: 'entry', fields };
     }
 
-Malformed = fields:(lead:Blanks raw:$(FieldText / "\0")+ { return field(lead, raw, offset()); })+
+Malformed = fields:(lead:Blanks raw:$($[^ \t\r\n]+ / "\r" !("\n" / !.))+ { return field(lead, raw, offset()); })+
   { return { kind: 'malformed', fields }; }
 
 Field = lead:Blanks raw:$FieldText+ { return field(lead, raw, offset()); }
@@ -37,11 +37,13 @@ Field = lead:Blanks raw:$FieldText+ { return field(lead, raw, offset()); }
 Number = lead:Blanks raw:$([\v\f\r]* [+-]? [0-9]+) &([ \t] / EndOfLine) { return field(lead, raw, offset()); }
 
 // Only the one carriage return that ends a line is dropped.
-FieldText = $[^ \t\r\n\0]+ / "\r" !("\n" / !.)
+FieldText = $[^ \t\r\n\0]+ / !EndOfLine "\r"
 
-Nul = Blanks "\0"
 Blanks = $[ \t]*
-EndOfLine = "\r"? ("\n" / !.)
+EndOfLine = "\r"? "\n" / EndOfFile
+
+// A NUL spoils its line, except the last one of a file without a final newline, which it merely ends.
+EndOfFile = "\r"? ("\0" $[^\n]*)? !.
 
 // The inside of one field: a backslash is special only before exactly three octal digits.
 FieldParts = (OctalRun / Literal)*

@@ -1,4 +1,4 @@
-import Type, { type Static, type TSchema } from 'typebox';
+import { Type, type Static, type TSchema } from 'typebox';
 
 export const nullable = <Schema extends TSchema>(schema: Schema) => Type.Union([schema, Type.Null()]);
 
@@ -68,7 +68,7 @@ export const Plan = Type.Object(
       args: Type.Array(Type.String(), { description: 'What the helper is started with' }),
     }),
     mount: nullable(MountCall),
-    refusal: nullable(Type.Object({ by: Type.Enum(['helper', 'kernel']), exitStatus: Type.Integer() })),
+    refusal: nullable(Type.Object({ by: Type.Enum(['mount(8)', 'helper', 'kernel']), exitStatus: Type.Integer() })),
     needsPassword: Type.Boolean(),
     login: Type.Optional(
       Type.Object({ method: Type.String(), user: Type.String(), password: nullable(Type.String()) }),

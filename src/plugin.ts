@@ -14,7 +14,7 @@ export type { MountEntry } from './mount8/sort-options.js';
 export { readFlags, type CommandLine } from './syntax/arguments.js';
 export { joinWords, makeOption, removeOption, splitOptions, valueOf, type Option } from './syntax/options.js';
 export { isSecretKey } from './syntax/secrets.js';
-export { DEFAULT, plainWord, rewrite, secretOf, sliceWord, wordAt } from './syntax/words.js';
+export { DEFAULT, holdsSecret, isSecret, plainWord, rewrite, secretOf, sliceWord, wordAt } from './syntax/words.js';
 export type { Origin, Word, Written } from './syntax/words.js';
 export type { Target } from './target/target.js';
 export { bounds, inRange, quirksOf, seriesOf, type Range } from './target/versions.js';

@@ -93,9 +93,13 @@ function asInProcMounts({ mount, settings }) {
     ...['perm', 'brl', 'strictsync', 'user_xattr', 'handlecache']
       .filter((name) => !value(name))
       .map((name) => `no${name}`),
-    ...[...always.split(' ').filter((name) => settings[name]), ...ifChosen.split(' ').filter(chosen)].map(
-      (name) => `${name}=${value(name)}`,
-    ),
+    ...[
+      ...always.split(' ').filter((name) => settings[name]),
+      ...ifChosen
+        .split(' ')
+        .filter(chosen)
+        .filter((name) => value(name) || name.startsWith('backup')),
+    ].map((name) => `${name}=${value(name)}`.replace(' ', '\\040')),
     ...(value('multichannel') ? [`max_channels=${value('max_channels')}`] : []),
     ...(value('acregmax') === value('acdirmax')
       ? [`actimeo=${value('acregmax')}`]

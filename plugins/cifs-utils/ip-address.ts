@@ -12,9 +12,9 @@ export function literalAddress(host: string): string | undefined {
   const [, address, scope = ''] = (host.includes(':') && /^([\da-f:.]+)(%[\w.-]+)?$/i.exec(host)) || [];
   const canonical = address === undefined ? undefined : hostOfUrl(`[${address}]`)?.slice(1, -1);
   if (canonical === undefined) return undefined;
-  // The C library prints the end of a mapped address in IPv4 form, and the URL standard does not.
-  const [, high, low] = /^::ffff:([\da-f]+):([\da-f]+)$/.exec(canonical) ?? [];
-  return (high && low ? `::ffff:${hostOfUrl(`0x${high}${low.padStart(4, '0')}`)}` : canonical) + scope;
+  // The C library prints the end of a mapped or compatible address in IPv4 form, and the URL standard does not.
+  const [, prefix, high, low] = /^(::(?:ffff:)?)([\da-f]+):([\da-f]+)$/.exec(canonical) ?? [];
+  return (high && low ? `${prefix}${hostOfUrl(`0x${high}${low.padStart(4, '0')}`)}` : canonical) + scope;
 }
 
 /** Whether the kernel can read an address. It takes no names, and only a number as an IPv6 scope. */

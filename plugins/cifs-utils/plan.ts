@@ -72,7 +72,7 @@ export function portsTried({ settings }: KernelResult): number[] {
 
 function buildConnection({ helper, driver }: Stages) {
   const { settings } = driver;
-  const sec = String(settings.get('sec'));
+  const sec = settings.get('username') === '' && settings.get('sec') !== 'krb5' ? 'none' : String(settings.get('sec'));
   const dialects = dialectsOffered(driver);
   const mayEncrypt = driver.kernel.encrypts && dialects.some((dialect) => dialect.startsWith('3'));
   const credentials = sec === 'krb5' ? 'Kerberos tickets' : 'a password stored with cifscreds';

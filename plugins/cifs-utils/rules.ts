@@ -185,11 +185,11 @@ const smb1: Rule<CifsMount> = {
   summary:
     'SMB1 has no encryption and no protection against downgrades. Ignore it for a server that speaks nothing else. Where SMB1 is merely the old default, it is an info.',
   example: example('guest,vers=1.0', 'guest,vers=3'),
-  mount({ refusal, driver: { settings, kernel } }, context) {
+  mount({ driver: { settings, kernel, rejected } }, context) {
     const option = settings.setBy('vers');
     if (
       settings.get('vers') !== '1.0' ||
-      refusal?.by === 'kernel' ||
+      rejected.some((rejection) => rejection.option === option) ||
       !kernel.honoursVers ||
       (!option && !kernel.isSure('negotiatesDialect'))
     )

@@ -1,4 +1,4 @@
-import { quote, rewrite, type Edit, type Word } from 'mountwright/plugin';
+import { isSecret, quote, rewrite, sliceWord, type Edit, type Word } from 'mountwright/plugin';
 
 /** The parts of `domain/user%password`, which helpers before cifs-utils 5.9 split and later ones do not. */
 export interface UserForm {
@@ -7,13 +7,14 @@ export interface UserForm {
   passwordStart: number;
 }
 
-/** A `%` is taken for a separator only where no password is given otherwise. */
-export function userFormOf({ text }: Word, hasPassword: boolean): UserForm | undefined {
-  const passwordStart = hasPassword ? -1 : text.indexOf('%');
-  const domainEnd = (passwordStart === -1 ? text : text.slice(0, passwordStart)).search(/[/\\]/);
-  return passwordStart > 0 || domainEnd > 0
-    ? { domainEnd: domainEnd > 0 ? domainEnd : -1, passwordStart: passwordStart > 0 ? passwordStart : -1 }
-    : undefined;
+/** A `%` is taken for a separator only where no password is given otherwise, and nothing inside a password is one. */
+export function userFormOf(user: Word, hasPassword: boolean): UserForm | undefined {
+  const find = (pattern: RegExp) => {
+    const index = user.text.search(pattern);
+    return index > 0 && !isSecret(sliceWord(user, index, index + 1)) ? index : -1;
+  };
+  const form = { domainEnd: find(/[/\\]/), passwordStart: hasPassword ? -1 : find(/%/) };
+  return form.domainEnd === -1 && form.passwordStart === -1 ? undefined : form;
 }
 
 /** The edits that give each part an option or a line of its own. They never repeat the password. */

@@ -1,4 +1,4 @@
-import Type, { type Static } from 'typebox';
+import { Type, type Static } from 'typebox';
 import { Id, nullable, sourced } from '../plan.js';
 import { KERNEL_OPTIONS } from './kernel-options.js';
 

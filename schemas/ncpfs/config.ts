@@ -1,4 +1,4 @@
-import Type, { type Static } from 'typebox';
+import { Type, type Static } from 'typebox';
 import { Id, sourced } from '../plan.js';
 import { NCP_OPTIONS, type NcpOption } from './options.js';
 

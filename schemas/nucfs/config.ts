@@ -1,4 +1,4 @@
-import Type, { type Static } from 'typebox';
+import { Type, type Static } from 'typebox';
 import { sourced } from '../plan.js';
 
 const Text = Type.Optional(sourced(Type.String()));

@@ -1,6 +1,6 @@
 // Findings that any helper has cause to report, worded once.
 import { removeOption, type Option } from '../syntax/options.js';
-import { placeIn, rewrite, type Origin, type Word } from '../syntax/words.js';
+import { isSecret, placeIn, rewrite, type Origin, type Word } from '../syntax/words.js';
 import { quote } from '../text/display.js';
 import type { Edit } from '../text/edits.js';
 import { firstIndex } from '../text/source.js';
@@ -38,7 +38,7 @@ export function reportUnknownOption(
   const replacement = context.vocabulary.find(name)?.replacement;
   const nearest = context.vocabulary.nearest(name);
 
-  if (origin.kind === 'text' && origin.source.hasSecret(origin.start, origin.start + 1)) {
+  if (origin.kind === 'text' && isSecret(option)) {
     const { secrets } = origin.source;
     const secret = secrets[firstIndex(secrets, ({ end }) => end > origin.start)] ?? origin;
     if (nearest && name.length > 5)
@@ -58,6 +58,10 @@ export function reportUnknownOption(
   if (context.vocabulary.find(beforeColon)?.value !== undefined) {
     return report('write `=` in place of the colon', rewrite(option, '=', beforeColon.length, beforeColon.length + 1));
   }
+  if (/^\d$/.test(name) || (option.value === null && name.endsWith('0') && context.vocabulary.find(name.slice(0, -1))))
+    return report('put a blank before the dump number');
+  if (option.value === null && /^pass(word|wd)./.test(name) && option.shown !== name)
+    return report('put an `=` after the key');
   if (nearest === undefined || nearest === name) return report('remove it');
   const certain = nearest === name.toLowerCase() || name === 'default';
   if (certain) return report(`write \`${nearest}\``, rewrite(option, nearest, 0, name.length));

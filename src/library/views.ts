@@ -45,8 +45,11 @@ function readAsSaved(
 }
 
 /** libmount reads the last two fields as a long, and keeps an int. */
-const asInt = (word: Word | null) =>
-  word ? Number(BigInt.asIntN(32, BigInt(word.text.trim().replace(/^([+-]?)0*(\d{0,19}).*/, '$10$2')))) : 0;
+function asInt(word: Word | null): number {
+  const long = BigInt(word?.text.trim() ?? 0);
+  const largest = 2n ** 63n - 1n;
+  return Number(BigInt.asIntN(32, long > largest ? largest : long < -largest ? -largest - 1n : long));
+}
 
 function describeEntry({ place, source, target, type, optionsField, freq, passno }: Entry): ParsedEntry {
   const line = place.source.lineAt(place.start).line;

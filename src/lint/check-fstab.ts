@@ -3,8 +3,8 @@ import { isRegular, readLine, type Entry } from '../syntax/entry.js';
 import { forEachLine, type Line } from '../syntax/fstab.js';
 import { fstabZones } from '../syntax/fstab-zones.js';
 import { placeIn } from '../syntax/words.js';
-import { explainShape, isDeceptive } from './line-shapes.js';
-import { findWrapped } from './wrapped-lines.js';
+import { explainShape, isDeceptive } from './shapes/explain-shape.js';
+import { findWrapped } from './shapes/wrapped-lines.js';
 
 /** The most lines that one entry is looked for on. */
 const WINDOW = 6;
@@ -75,7 +75,8 @@ export function checkFstab(
     previous = line;
     window.push({ line, entry, suspect });
     // Lines wait only while a broken one may yet turn out to be part of them.
-    while (window.length > 1 && (window.length >= WINDOW || !suspect)) settleFirst();
+    const waiting = suspect ? WINDOW - 1 : 1;
+    while (window.length > waiting) settleFirst();
   });
   while (window.length > 0) settleFirst();
 

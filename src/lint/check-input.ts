@@ -9,7 +9,7 @@ import { listOf, quote } from '../text/display.js';
 import { InputError } from '../text/errors.js';
 import { Source } from '../text/source.js';
 import { checkFstab } from './check-fstab.js';
-import { readsAsEntry } from './line-shapes.js';
+import { readsAsEntry } from './shapes/shape.js';
 
 export interface Input {
   name: string;

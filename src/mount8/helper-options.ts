@@ -2,6 +2,7 @@ import type { Host } from '../host/host.js';
 import { makeOption, type Option } from '../syntax/options.js';
 import { DEFAULT } from '../syntax/words.js';
 import { MS } from './flags.js';
+import { SECURITY_LABELS } from './generic-options.js';
 import { genericSpec, type MountEntry } from './sort-options.js';
 
 const RESTRICTIONS = [
@@ -17,7 +18,8 @@ const READ_WRITE = makeOption('rw', null, DEFAULT);
  */
 export function helperOptions(entry: MountEntry, host: Host): Option[] {
   const { generic, flags } = entry;
-  const list = [generic.get('ro') ?? READ_WRITE];
+  const readOnly = generic.get('ro');
+  const list = [readOnly ? makeOption('ro', null, readOnly.origin) : READ_WRITE];
   const userSpace: Option[] = [];
   let listed: number = MS.RDONLY;
   for (const option of generic.values()) {
@@ -40,10 +42,19 @@ export function helperOptions(entry: MountEntry, host: Host): Option[] {
     if (option.name === 'ro') list[0] = makeOption('ro', null, option.origin);
     else if (option.name !== 'rw') list.push(withNumericId(option, host));
   }
+  // Where a security label was the filesystem's only option, taking it out leaves an empty item behind.
+  const label =
+    entry.own.length === 0 ? entry.options.find(({ name }) => SECURITY_LABELS.names.includes(name)) : undefined;
+  if (label && list.length > 1) list.push(makeOption('', null, label.origin));
   list.push(...userSpace);
   // A helper that sees `user` adds the restrictions by itself, so those that were lifted are spelt out.
   if (grant) for (const { bit, off } of RESTRICTIONS) if (!(flags & bit)) list.push(makeOption(off, null, DEFAULT));
   return list;
+}
+
+/** An option at which mount(8) itself gives up, before it starts any helper. */
+export function unparsableOption({ own }: MountEntry): Option | undefined {
+  return own.find(({ name, value }) => !value && (name === 'uid' || name === 'gid'));
 }
 
 function withNumericId(option: Option, host: Host): Option {

@@ -17,27 +17,35 @@ const RANK: Record<Severity, number> = { info: 0, warning: 1, error: 2 };
 export const explainsFailure = ({ rule, severity }: Located): boolean =>
   severity === 'error' || (rule.role === 'cause' && severity === 'warning');
 
-/** Makes one finding of those that share a place, and drops those that follow from another. See `Rule.role`. */
-export function mergeFindings(findings: Located[], alreadyExplained: boolean): Located[] {
+const standsAlone = ({ rule: { role } }: Located) => role === 'safety' || role === 'consequence';
+
+/** Two findings are one if they start together, or if one lies inside what the other gives as a cause. */
+function overlap(first: Located, second: Located, whole: Place): boolean {
+  const covers = ({ rule, place }: Located, { place: inner }: Located) =>
+    rule.role === 'cause' && place !== whole && inner.start >= place.start && inner.start < place.end;
+  return (
+    first.place.source === second.place.source &&
+    (first.place.start === second.place.start || covers(first, second) || covers(second, first))
+  );
+}
+
+/** Makes one finding of each mistake in an entry or file, and drops those that follow from another. See `Rule.role`. */
+export function mergeFindings(findings: Located[], whole: Place, alreadyExplained: boolean): Located[] {
   if (findings.length < 2 && !alreadyExplained) return findings;
   const explained =
     alreadyExplained || findings.some((finding) => finding.rule.role !== 'consequence' && explainsFailure(finding));
   const merged: Located[] = [];
-  const indexByStart = new Map<number, number>();
-  for (const finding of findings) {
-    const { role } = finding.rule;
-    if (role === 'consequence' && explained) continue;
-    const standsAlone = role === 'safety' || role === 'consequence';
-    const index = standsAlone ? undefined : indexByStart.get(finding.place.start);
-    const rival = index === undefined ? undefined : merged[index];
-    if (index !== undefined && rival?.place.source === finding.place.source) {
-      merged[index] = combine(rival, finding);
-    } else {
-      if (!standsAlone) indexByStart.set(finding.place.start, merged.length);
-      merged.push(finding);
-    }
+  for (const finding of findings
+    .filter((item) => !standsAlone(item))
+    .toSorted((a, b) => a.place.start - b.place.start)) {
+    const previous = merged.at(-1);
+    if (previous && overlap(previous, finding, whole)) merged[merged.length - 1] = combine(previous, finding);
+    else merged.push(finding);
   }
-  return merged;
+  return [
+    ...merged,
+    ...findings.filter((finding) => standsAlone(finding) && !(explained && finding.rule.role === 'consequence')),
+  ];
 }
 
 function combine(first: Located, second: Located): Located {

@@ -27,8 +27,8 @@ function toPlain(value: unknown, showSecrets: boolean): unknown {
   return Object.fromEntries(present.map(([key, item]) => [key, toPlain(item, showSecrets)]));
 }
 
-function endedEarly(exitStatus: number): DraftPlan {
-  const refusal = exitStatus === 0 ? null : { by: 'helper' as const, exitStatus };
+function endedEarly(by: 'mount(8)' | 'helper', exitStatus: number): DraftPlan {
+  const refusal = exitStatus === 0 ? null : { by, exitStatus };
   return {
     mount: null,
     refusal,
@@ -43,7 +43,7 @@ function endedEarly(exitStatus: number): DraftPlan {
 }
 
 export function publishPlan(
-  { place, plugin, program, args, outcome }: Invocation,
+  { place, plugin, program, args, outcome, started }: Invocation,
   { target, showSecrets }: Settings,
 ): Plan {
   const helper = {
@@ -51,7 +51,11 @@ export function publishPlan(
     release: target.release(plugin.helper.component.name),
     args: args().map(({ shown }) => shown),
   };
-  const draft = 'plan' in outcome ? outcome.plan() : endedEarly(outcome.exitStatus);
+  const draft = !started
+    ? endedEarly('mount(8)', 1)
+    : 'plan' in outcome
+      ? outcome.plan()
+      : endedEarly('helper', outcome.exitStatus);
   const plan = toPlain({ origin: place, helper, ...draft }, showSecrets);
   if (isPlan(plan) && (plan.config === null || plugin.helper.isValidConfig(plan.config))) return plan;
   throw new InputError(

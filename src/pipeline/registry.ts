@@ -1,3 +1,4 @@
+import type { OptionSpec } from '../../schemas/option.js';
 import type { FileKind } from '../api/file-kind.js';
 import type { Helper } from '../api/helper.js';
 import type { Plugin } from '../api/plugin.js';
@@ -102,8 +103,9 @@ export class Registry implements Lexicon {
   get anyType(): Vocabulary {
     if (!this.#anyType) {
       const specs = [...new Set(this.helpers.flatMap(({ helper }) => helper.options))];
-      // A name that is a password for one type is taken for one everywhere.
-      this.#anyType = new Vocabulary([...CORE_OPTIONS, ...specs, ...specs.filter((spec) => spec.secret)]);
+      // A name that is real for one type, or a password for one, is taken for that everywhere.
+      const rank = ({ secret, replacement }: OptionSpec) => Number(!replacement) + (secret ? 2 : 0);
+      this.#anyType = new Vocabulary([...CORE_OPTIONS, ...specs.toSorted((a, b) => rank(a) - rank(b))]);
     }
     return this.#anyType;
   }

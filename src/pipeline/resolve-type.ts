@@ -45,6 +45,11 @@ export function resolveType(entry: MountEntry, registry: Registry): ResolvedType
 
   const at = entry.type.origin;
   const shown = quote(entry.type.shown);
+  const [base = ''] = written.split('.');
+  if (registry.handles(base)) {
+    const message = `for the subtype in ${shown}, mount(8) passes a -t that the helper does not know, so nothing is mounted; write \`${base}\``;
+    return { type: base, problem: { rule: 'unknown-type', at, message } };
+  }
   const lower = written.toLowerCase();
   const meant =
     registry.successorOf(lower) ??

@@ -112,7 +112,7 @@ export class Run implements RuleContext {
     this.#pending = [];
     this.#explained = false;
     const result = work();
-    for (const finding of mergeFindings(this.#pending, this.#explained)) this.findings.push(finding);
+    for (const finding of mergeFindings(this.#pending, place, this.#explained)) this.findings.push(finding);
     this.#place = outer.place;
     this.#pending = outer.pending;
     this.#explained = outer.explained;

@@ -1,6 +1,6 @@
 import type { Compilation, EarlyExit, Helper, MountRequest } from '../api/helper.js';
 import type { Rule } from '../api/rule.js';
-import { helperOptions } from '../mount8/helper-options.js';
+import { helperOptions, unparsableOption } from '../mount8/helper-options.js';
 import { isUnattended, sortOptions, type MountEntry } from '../mount8/sort-options.js';
 import { readCommandLine } from '../syntax/arguments.js';
 import type { Entry } from '../syntax/entry.js';
@@ -21,6 +21,8 @@ export interface Invocation {
   outcome: Compilation | EarlyExit;
   /** False where the entry was compiled as the type that was meant, which mount(8) would not do. */
   reached: boolean;
+  /** False where mount(8) refuses the options itself. */
+  started: boolean;
 }
 
 const NO_SWITCHES = {};
@@ -64,6 +66,14 @@ export class Pipeline {
       const selected = this.#select(type);
       if (problem) run.report(problem);
       run.visit(this.#entryRules, 'entry', entry);
+      const unparsable =
+        selected?.plugin.helper.bypassesLibmount || type === 'swap' ? undefined : unparsableOption(entry);
+      if (unparsable)
+        run.report({
+          rule: 'bad-value',
+          at: unparsable.origin,
+          message: `mount(8) refuses ${quote(unparsable.shown)} for want of a value; give it one, or remove it`,
+        });
       if (!selected) return undefined;
 
       const { plugin, mountRules, filesystem } = selected;
@@ -85,7 +95,15 @@ export class Pipeline {
         plainWord('-o', DEFAULT),
         { text: joinWords(words), shown: joinWords(words, 'shown'), origin: entry.place },
       ];
-      return { place: entry.place, plugin, program: filesystem?.program ?? '', args, outcome, reached: !problem };
+      return {
+        place: entry.place,
+        plugin,
+        program: filesystem?.program ?? '',
+        args,
+        outcome,
+        reached: !problem,
+        started: !unparsable,
+      };
     });
     return { entry, invocation };
   }
@@ -93,7 +111,7 @@ export class Pipeline {
   /** `prepare` sees the request before it is compiled, and may change it. */
   command(
     [path = '', ...args]: readonly string[],
-    prepare = (request: MountRequest, _: Helper) => request,
+    prepare: (request: MountRequest, helper: Helper) => MountRequest = (request) => request,
   ): Invocation {
     const { run } = this;
     const { registry, showSecrets } = run.settings;
@@ -116,6 +134,6 @@ export class Pipeline {
       return compilation;
     });
     const words = () => commandLine.args.map(({ source, start, end }) => wordAt(source, start, end));
-    return { place: commandLine.place, plugin, program, args: words, outcome, reached: true };
+    return { place: commandLine.place, plugin, program, args: words, outcome, reached: true, started: true };
   }
 }

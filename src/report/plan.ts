@@ -57,7 +57,7 @@ export function formatPlan(plan: Plan, paint: Paint): string {
   const { helper, mount, refusal, connection } = plan;
   const section = (title: string, body: string | undefined) => (body ? `  ${paint('bold', title)}\n${body}` : '');
   const outcome = refusal
-    ? `  ${paint('error', `Refused by the ${refusal.by}`)}; ${helper.program} exits with status ${refusal.exitStatus}\n`
+    ? `  ${paint('error', `Refused by ${refusal.by === 'helper' ? helper.program : refusal.by === 'kernel' ? 'the kernel' : refusal.by}`)}, with exit status ${refusal.exitStatus}\n`
     : '';
   const connectionRows = Object.entries(connection ?? {}).map(
     ([name, value]) => [name, [value].flat().join(', ')] as const,

@@ -41,11 +41,18 @@ export function readCommandLine(
 ): CommandLine {
   const source = new Source('<command line>', [program, ...args].join(' '), { showSecrets });
   let start = program.length + 1;
-  const places = args.map((arg) => {
+  const places = args.map((arg, index) => {
     const place = placeIn(source, start, start + arg.length);
     // In `-opassword=x` the option list starts after the flag.
     const skip = /^(-[a-z]*?o|--o[a-z]*=)(?=.)/.exec(arg)?.[0].length ?? 0;
-    concealSecrets(source, start + skip, place.end, 'argument', vocabulary, true);
+    concealSecrets(
+      source,
+      start + skip,
+      place.end,
+      'argument',
+      vocabulary,
+      skip > 0 || /^-.*o/.test(args[index - 1] ?? ''),
+    );
     start = place.end + 1;
     return place;
   });

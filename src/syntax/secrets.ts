@@ -23,7 +23,7 @@ const SECRET_KEY = /^(pass(?!no$|thr|ive|port)|pw|pa?sw|kennwort)|(pass(word|wd|
 const NAMES_A_FILE = /(file|fd|stdin)$/i;
 const GLUED_KEY = /^pass(word|wd)(?!2?[=:]|$)/i;
 const PASSWORD_FLAG = /^(-[a-z]*P|--pass(word)?2?$)/;
-const USER_WITH_PASSWORD = /^-*(?:u[a-z]*|login)[=:][^%:]*[%:]|^-U[^%]*%/i;
+const USER_WITH_PASSWORD = /^-*(?:u(?!id|nc|mask)[a-z]*|login)[=:][^%:]*[%:]|^-U[^%]*%/i;
 const passwordSpeller = new Speller(['password', 'passwd', 'passphrase']);
 
 export function isSecretKey(key: string, vocabulary?: Vocabulary): boolean {

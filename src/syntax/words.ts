@@ -49,6 +49,13 @@ export const plainWord = (text: string, origin: Origin): Word => ({ text, shown:
 /** A word as a plan holds it: masked unless secrets were asked for. */
 export const secretOf = ({ text, shown }: Pick<Word, 'text' | 'shown'>): Secret => new Secret(text, shown);
 
+/** Whether a word starts inside a password, even when secrets are being shown. */
+export const isSecret = ({ origin }: Word): boolean =>
+  origin.kind === 'text' && origin.source.hasSecret(origin.start, origin.start + 1);
+
+export const holdsSecret = ({ origin }: Word): boolean =>
+  origin.kind === 'text' && origin.source.hasSecret(origin.start, origin.end);
+
 export const rawText = ({ source, start, end }: Place): string => source.text.slice(start, end);
 
 /** Where `word.text.slice(from, to)` was written, or undefined if the word was not written as it stands. */

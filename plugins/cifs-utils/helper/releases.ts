@@ -49,8 +49,12 @@ export function releaseOf(target: Target): Release {
   if (!release) {
     const quirks = quirksOf(QUIRKS, version);
     const longest = quirks.shortBuffers
-      ? { user: 32, domain: 64, password: 129 }
-      : { user: 256, domain: 256, password: quirks.checksPasswordLengthFirst ? 511 : 513 };
+      ? { user: 32, domain: 64, password: 128 }
+      : {
+          user: 256,
+          domain: 256,
+          password: quirks.checksPasswordLengthFirst ? 511 : quirks.hasSecondPassword ? 513 : 512,
+        };
     release = { ...quirks, longest, label: `mount.cifs ${version}` };
     releases.set(version, release);
   }

@@ -180,7 +180,11 @@ class Driver implements KernelResult {
   checkCharset(): void {
     const option = this.settings.setBy('iocharset');
     const name = option?.value ?? '';
-    if (!option || CHARSETS.has(name) || /^default/i.test(name)) return;
+    if (option && CHARSETS.has(name) && name.startsWith('mac')) {
+      const message = `the kernel cannot load ${quote(name)} by itself, so the mount fails unless its module is loaded first; list mac-${name.slice(3)} in /etc/modules-load.d`;
+      this.#context.report({ rule: 'bad-value', severity: 'warning', at: option.origin, message });
+    }
+    if (!option || CHARSETS.has(name)) return;
     const respelt = respellCharset(name);
     const nearest = respelt ?? charsetSpeller.nearest(name);
     const advice = respelt

@@ -110,10 +110,15 @@ export class Settings {
       case 'mapchars':
         if (!kernel.honoursMapchars)
           return value ? this.#ignore(option, `${kernel.label} first lacked the code behind it`) : undefined;
+        if (!value && kernel.newParser)
+          return this.get(setting) ? this.#ignore(option, `${kernel.label} does nothing for it`) : undefined;
         if (value) this.#set('mapposix', false, option);
         break;
       case 'mapposix':
         if (value && this.get('mapchars')) this.#set('mapchars', false, option);
+        break;
+      case 'iocharset':
+        if (/^default/i.test(String(value))) return;
         break;
       case 'actimeo':
         return this.#applyAttributeTimeout(option, value);
@@ -165,11 +170,13 @@ export class Settings {
       this.#explicit.delete(`force${id}`);
       this.#ignore(forced, `there is no \`${id}=\` to force`);
     }
+    const channels = this.setBy('max_channels');
+    if (channels && this.get('max_channels') === 1) this.#imply('multichannel', false, channels);
     const [multiuser, anonymous] = [this.setBy('multiuser'), this.setBy('anonymous')];
     if (multiuser) this.#imply('perm', false, multiuser);
     if (anonymous) {
       this.#imply('username', '', anonymous);
-      this.#imply('sec', 'none', anonymous);
+      if (!this.setBy('sec')) this.#imply('sec', 'none', anonymous);
       this.#explicit.delete('anonymous');
     }
   }

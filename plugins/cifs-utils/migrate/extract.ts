@@ -1,4 +1,4 @@
-import { removeOption, rewrite, Secret, type Option } from 'mountwright/plugin';
+import { isSecret, removeOption, rewrite, Secret, type Option } from 'mountwright/plugin';
 import type { CifsMount } from '../compile.js';
 import { keywordOf } from '../helper/keywords.js';
 import type { Migration } from './legacy.js';
@@ -21,11 +21,7 @@ export function extractCredentials(migration: Migration): void {
       reason: `the password was not moved: ${reason}`,
       choices: ['write a credentials file by hand'],
     });
-  if (
-    entry.unclosed ||
-    entry.options.some(({ name, shown }) => !shown.startsWith(name)) ||
-    password.text.includes(',')
-  ) {
+  if (entry.unclosed || entry.options.some(isSecret) || password.text.includes(',')) {
     return refuse('a comma or quote leaves it unclear where it ends');
   }
   if (entry.options.some((option) => keyword(option) === 'credentials'))

@@ -1,5 +1,14 @@
 // Spellings from smbfs, Samba 3 and early cifs-utils. No model of those helpers exists, so these go by the manuals.
-import { quote, removeOption, rewrite, Secret, valueOf, type EntryMigration, type Option } from 'mountwright/plugin';
+import {
+  holdsSecret,
+  quote,
+  removeOption,
+  rewrite,
+  Secret,
+  valueOf,
+  type EntryMigration,
+  type Option,
+} from 'mountwright/plugin';
 import type { CifsMount } from '../compile.js';
 import { isExactSpelling, keywordOf } from '../helper/keywords.js';
 import { modeForMask } from '../helper/read-options.js';
@@ -118,7 +127,7 @@ function movePathOption(option: Option, migration: Migration): boolean {
 
 function rewriteOption(option: Option, migration: Migration): boolean {
   const { name, value, origin: at } = option;
-  if (!option.shown.startsWith(name)) return false;
+  if (holdsSecret(option)) return false;
   if (/^(unc|target|path|prefixpath)$/.test(name)) return movePathOption(option, migration);
   const change = (edits: ReturnType<typeof rewrite>, reason: string) => {
     if (edits) migration.change({ action: 'rewritten', at, edits, reason });

@@ -1,5 +1,14 @@
 // Finds, for each option that the new target does not take, a spelling under which the settings stay the same.
-import { quote, removeOption, replaceOption, rewrite, type Option, type Replacement } from 'mountwright/plugin';
+import {
+  holdsSecret,
+  isSecret,
+  quote,
+  removeOption,
+  replaceOption,
+  rewrite,
+  type Option,
+  type Replacement,
+} from 'mountwright/plugin';
 import { KERNEL_OPTIONS, type KernelOption, type SettingValue } from '../../../schemas/cifs/kernel-options.js';
 import { MISPLACED_OPTIONS } from '../../../schemas/cifs/other-options.js';
 import type { CifsMount } from '../compile.js';
@@ -39,12 +48,13 @@ function resolve(option: Option, migration: Migration): boolean {
   const now = migration.trial('to').mount;
   const { kernel } = now.driver;
   // NTLMv1 never worked beyond SMB1, so it fails on a newer dialect even while the kernel knows the word.
-  const isStranded = /^sec=ntlmi?$/.test(option.text) && now.driver.settings.get('vers') !== '1.0';
+  const old = migration.trial('from').mount;
+  const isStranded =
+    /^sec=ntlmi?$/.test(option.text) && [old, now].some(({ driver }) => driver.settings.get('vers') !== '1.0');
   const fate = isStranded ? 'refused' : fateOf(now, option);
   const at = option.origin;
-  if (!fate || !option.shown.startsWith(option.name)) return false;
+  if (!fate || isSecret(option)) return false;
 
-  const old = migration.trial('from').mount;
   const oldFate = fateOf(old, option);
   const spec = kernelSpec(option.name);
   const setting = spec?.secret ? undefined : spec?.setting;
@@ -104,6 +114,8 @@ function resolve(option: Option, migration: Migration): boolean {
       migration.change({ action: 'noted', at, reason: `${refusal}, which is not known because ${kernel.doubt}` });
     return false;
   }
+  // Dropping a misspelt password would lose it, and bring the rest of it into the open.
+  if (!spec && holdsSecret(option)) return false;
   const removal = removeOption(option);
   // Whatever protects the traffic stays until the user says otherwise.
   const protects = /^(seal|sign|sec|guest|signloosely|ignore_signature)/.test(option.name) || spec?.secret;

@@ -62,7 +62,7 @@ export function explainFailure({ errno, log, mount: { helper, driver, request },
   }
   switch (errno) {
     case 'EACCES':
-      if (settings.get('sec') === 'none')
+      if (settings.get('username') === '')
         return { cause: `the server admits no guests to ${share}`, next: 'log in with credentials=' };
       if (/LOGON_FAILURE|SessSetup/.test(log))
         return {

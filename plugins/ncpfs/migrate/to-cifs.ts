@@ -1,5 +1,5 @@
 // Rewrites a NetWare mount for a server that also speaks SMB, where each volume is a share.
-import { quote, rewriteEntry, Secret, valueOf, type EntryMigration, type Option } from 'mountwright/plugin';
+import { isSecret, quote, rewriteEntry, Secret, valueOf, type EntryMigration, type Option } from 'mountwright/plugin';
 import type { NcpMount } from '../compile.js';
 import { ncpSpec } from '../helper/read-options.js';
 
@@ -67,7 +67,7 @@ export function convert(migration: Migration): void {
   const { entry, mount } = migration.trial('from');
   const { state, login, volume } = mount;
   const host = state.word('ipserver') ?? login.server;
-  const hasHiddenPart = entry.options.some(({ name, shown }) => !shown.startsWith(name)) || host.text !== host.shown;
+  const hasHiddenPart = entry.options.some(isSecret) || host.text !== host.shown;
   if (!entry.source || volume.components.length === 0 || host.origin.kind === 'lookup' || hasHiddenPart) {
     const reason = hasHiddenPart
       ? 'it is unclear where the password ends'

@@ -4,7 +4,7 @@ import { EXTENSION_OPTIONS, GENERIC_OPTIONS, RETIRED_OPTIONS, TIME_SPAN } from '
 import { genericSpec, isExtension } from '../../mount8/sort-options.js';
 import type { Option } from '../../syntax/options.js';
 import { Vocabulary } from '../../syntax/vocabulary.js';
-import { rewrite } from '../../syntax/words.js';
+import { isSecret, rewrite, sliceWord } from '../../syntax/words.js';
 import { quote } from '../../text/display.js';
 import { disk, pair, share } from './examples.js';
 
@@ -44,9 +44,6 @@ const NEAR_BUT_REAL = new Set([
 const VALID_TIME_SPAN =
   /^(infinity|(\s*\d+(\.\d+)?\s*(usec|us|msec|ms|seconds?|sec|s|minutes?|min|m|hours?|hr|h|days?|d|weeks?|w|months?|M|years?|y)?)+)$/;
 
-const isHidden = ({ origin }: Option) =>
-  origin.kind === 'text' && origin.source.hasSecret(origin.start, origin.start + 1);
-
 /** On a type that no plugin knows, only a near miss of a generic option can be told from the type's own. */
 function checkForeignOption(option: Option, context: RuleContext): void {
   const { name, value, origin } = option;
@@ -59,7 +56,7 @@ function checkForeignOption(option: Option, context: RuleContext): void {
       message: `${fate}; ${replacement.advice}`,
       fix: replaceOption(option, replacement),
     });
-  const nearest = NEAR_BUT_REAL.has(name) || isHidden(option) ? undefined : generic.nearest(name);
+  const nearest = NEAR_BUT_REAL.has(name) || isSecret(option) ? undefined : generic.nearest(name);
   if (!nearest || nearest === name || generic.find(nearest)?.replacement || (value !== null && !isExtension(nearest)))
     return;
   // Many drivers have a `no` form of their own, which is two slips from the generic option.
@@ -133,33 +130,38 @@ export const overriddenOption: Rule = {
   },
 };
 
+const MAY_BE_JOINED = /;|=[^,=]*=|\.[a-z]/;
+const JOINT = /([;.:]|(?<=\d))([a-z_]{2,})(?=(=?)(?:(?<==)|$|;))/g;
+
+/** The first place inside an option where another seems to begin. */
+function findJoint(
+  option: Option,
+  context: RuleContext,
+): { index: number; separator: string; name: string } | undefined {
+  for (const { 1: separator = '', 2: name = '', 3: equals, index } of option.text.matchAll(JOINT)) {
+    const followsGeneric = generic.find(option.text.slice(0, index)) !== undefined;
+    const isPlausible = followsGeneric || (context.filesystem && (separator === ';' || equals));
+    if (isPlausible && context.vocabulary.find(name) && !isSecret(sliceWord(option, index, index + 1)))
+      return { index, separator, name };
+  }
+  return undefined;
+}
+
 export const optionSeparator: Rule = {
   id: 'option-separator',
   severity: 'warning',
   role: 'cause',
   summary: 'Only a comma separates options. With anything else between them, the second becomes part of the first.',
   example: pair(share('guest,uid=1000;gid=1000'), share('guest,uid=1000,gid=1000')),
-  entry({ options, optionsField }, context) {
-    if (!optionsField || !/;|[=,][^,=]*=[^,=]*=|^[^,=]*=[^,=]*=|(^|,)[a-z_]+\.[a-z_]+(,|=|$)/.test(optionsField.text))
-      return;
-    for (const option of options) {
-      if (isExtension(option.name) || isHidden(option) || context.vocabulary.find(option.name)?.secret) continue;
-      const joint = [...option.text.matchAll(/(?:[;.:]|(?<=\d))([a-z_]{2,})(?=$|[=;])/g)].find(
-        ({ 1: name = '', index, 0: all }) => {
-          const hasValue = option.text[index + all.length] === '=';
-          return (
-            context.vocabulary.find(name) &&
-            (all.startsWith(';') || hasValue || (option.value === null && generic.find(option.text.slice(0, index))))
-          );
-        },
-      );
-      if (!joint || !(context.filesystem || generic.find(option.text.slice(0, joint.index)))) continue;
-      const length = joint[0].length - (joint[1]?.length ?? 0);
-      const fix = joint[0].startsWith(';') ? rewrite(option, ',', joint.index, joint.index + length) : undefined;
+  entry({ own }, context) {
+    for (const option of own) {
+      const joint = MAY_BE_JOINED.test(option.text) ? findJoint(option, context) : undefined;
+      if (!joint) continue;
+      const fix = joint.separator === ';' ? rewrite(option, ',', joint.index, joint.index + 1) : undefined;
       context.report({
         at: option.origin,
         fix,
-        message: `${quote(option.shown)} is read as one option; put a comma before \`${joint[1]}\``,
+        message: `${quote(option.shown)} is read as one option; put a comma before \`${joint.name}\``,
       });
     }
   },

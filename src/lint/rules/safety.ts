@@ -1,6 +1,7 @@
 import type { Rule } from '../../api/rule.js';
 import { NETWORK_TYPES } from '../../mount8/filesystem-types.js';
 import { isSecretKey } from '../../syntax/secrets.js';
+import { holdsSecret } from '../../syntax/words.js';
 import { pair, share } from './examples.js';
 
 const CREDENTIALS = { '/etc/cifs/cred': 'username=alice\npassword=s3cret\n' };
@@ -13,7 +14,7 @@ export const inlinePassword: Rule = {
     "Every user can read fstab, and the helper's command line while it runs. `migrate --extract-credentials` moves passwords into files of their own.",
   example: pair(share('username=alice,password=s3cret'), share('credentials=/etc/cifs/cred'), { files: CREDENTIALS }),
   entry({ optionsField, options }, context) {
-    if (!optionsField?.origin.source.hasSecret(optionsField.origin.start, optionsField.origin.end)) return;
+    if (!optionsField || !holdsSecret(optionsField)) return;
     const isPassword = (name: string) =>
       context.filesystem ? context.vocabulary.find(name)?.secret : /^(pass|secret$)/.test(name) && isSecretKey(name);
     const password = options.find(({ name, value }) => value && isPassword(name));

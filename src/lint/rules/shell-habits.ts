@@ -4,7 +4,7 @@ import { SECURITY_LABELS } from '../../mount8/generic-options.js';
 import { isExtension } from '../../mount8/sort-options.js';
 import { fieldParts } from '../../syntax/fstab.js';
 import { valueOf, type Option } from '../../syntax/options.js';
-import { rawText, rewrite, type Place, type Word, type Written } from '../../syntax/words.js';
+import { isSecret, rawText, rewrite, type Place, type Word, type Written } from '../../syntax/words.js';
 import { decodeBytes } from '../../text/bytes.js';
 import { quote } from '../../text/display.js';
 import type { Edit } from '../../text/edits.js';
@@ -14,7 +14,7 @@ const SUSPECT = /["'~$`\\%\u201c\u2018]/;
 const QUOTED = /^(["'\u201c\u2018]).*["'\u201d\u2019]$/s;
 const VARIABLE = /(^|\/)\$([A-Z_][A-Z0-9_]+($|\/)|[{(])|^\$[a-z_]+($|\/)|^`|^%[A-Z]+%/;
 const VARIABLE_PASSWORD = /^\$(\{\w+\}|[A-Z_]{3,}|\(.*)$/;
-const ESCAPED_PUNCTUATION = /\\([$!&#*?()'";@<>|]|$)/;
+const ESCAPED_PUNCTUATION = /\\[$!&#*?()'";@<>|]/;
 
 function unquote(word: Word): Edit[] | undefined {
   const { length } = word.text;
@@ -24,21 +24,20 @@ function unquote(word: Word): Edit[] | undefined {
 
 function checkLiteral(word: Word, at: Word['origin'], what: string, context: RuleContext, severity?: 'error'): void {
   const { text } = word;
-  const isSecret =
-    word.origin.kind === 'text' && word.origin.source.hasSecret(word.origin.start, word.origin.start + 1);
+  const hidden = isSecret(word);
   if (QUOTED.test(text)) {
     // A comma inside the quotes is the graver mistake, and a password may really have quotes.
-    if (isSecret && text.includes(',')) return;
-    const fix = isSecret ? undefined : unquote(word);
+    if (hidden && text.includes(',')) return;
+    const fix = hidden ? undefined : unquote(word);
     context.report({
       at,
       fix,
       severity,
       message: `nothing removes the quotes, so they become part of ${what}; leave them out`,
     });
-  } else if (!isSecret && /^~\w*($|\/)/.test(text)) {
+  } else if (!hidden && /^~\w*($|\/)/.test(text)) {
     context.report({ at, severity, message: `nothing expands the ~ in ${what}; write the full path` });
-  } else if ((isSecret ? VARIABLE_PASSWORD : VARIABLE).test(text)) {
+  } else if ((hidden ? VARIABLE_PASSWORD : VARIABLE).test(text)) {
     context.report({
       at,
       severity,
@@ -59,7 +58,7 @@ function checkOption(option: Option, context: RuleContext): void {
     option.name === 'comment' ||
     SECURITY_LABELS.names.includes(option.name);
   if (!option.value || (mayQuote && !/^[~$`]/.test(option.value))) return;
-  if (!option.shown.startsWith(option.name)) return;
+  if (isSecret(option)) return;
   checkLiteral(valueOf(option), option.origin, `the value of ${quote(option.name)}`, context);
 }
 

@@ -144,6 +144,14 @@ export const badSource: Rule = {
   summary: 'The first field is not in a form that the type can mount.',
   example: pair('uuid=1234-ABCD /mnt/data vfat defaults 0 2', 'UUID=1234-ABCD /mnt/data vfat defaults 0 2'),
   entry({ source }, context) {
+    if (source && !context.filesystem && /^dev\//.test(source.text)) {
+      context.report({
+        at: source.origin,
+        severity: 'warning',
+        fix: rewrite(source, '/', 0, 0),
+        message: `${quote(source.shown)} is not a device's path; start it with /`,
+      });
+    }
     const [, tag, separator, value = ''] =
       (!context.filesystem && source && /^([A-Za-z_]+)([=:])(?!\/)(.*)$/s.exec(source.text)) || [];
     if (!source || tag === undefined) return;

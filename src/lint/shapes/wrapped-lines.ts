@@ -1,10 +1,10 @@
-import type { Finding } from '../api/findings.js';
-import type { Registry } from '../pipeline/registry.js';
-import { isKnownType } from '../pipeline/resolve-type.js';
-import type { Line } from '../syntax/fstab.js';
-import { placeIn } from '../syntax/words.js';
-import type { Source } from '../text/source.js';
-import { readsAsEntry } from './line-shapes.js';
+import type { Finding } from '../../api/findings.js';
+import type { Registry } from '../../pipeline/registry.js';
+import { isKnownType } from '../../pipeline/resolve-type.js';
+import type { Line } from '../../syntax/fstab.js';
+import { placeIn } from '../../syntax/words.js';
+import type { Source } from '../../text/source.js';
+import { readsAsEntry } from './shape.js';
 
 /** An entry spread over several lines, and how many of them it takes. */
 export interface Wrapped {

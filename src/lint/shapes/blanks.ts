@@ -1,0 +1,97 @@
+// Blanks inside what was meant as one field.
+import { SOURCE_TAGS } from '../../mount8/filesystem-types.js';
+import type { Field } from '../../syntax/fstab.js';
+import type { Edit } from '../../text/edits.js';
+import { fateOf, gapBefore, looksLikeOptions, NUMBER, PATH, type Shape, type ShapeFinding } from './shape.js';
+
+export function spaceInPath({ source, fields, line, typeAt, at }: Shape): ShapeFinding | undefined {
+  if (typeAt < 3) return undefined;
+  const starts = fields
+    .slice(1, typeAt)
+    .flatMap((field, index) => (PATH.test(field.raw) || field.raw === 'none' ? [index + 1] : []));
+  const targetAt = starts.at(-1);
+  if (targetAt === undefined) return undefined;
+  const groups = [fields.slice(0, targetAt), fields.slice(targetAt, typeAt)].filter((group) => group.length > 1);
+  const fix: Edit[] = [];
+  let habit = '';
+  for (const group of groups) {
+    const [first, last] = [group[0] as Field, group.at(-1) as Field];
+    const text = source.text.slice(first.start, last.end);
+    const unquoted = text.replace(/^([A-Z]+=)?(["'])(.*)\2$/, '$1$3').replace(/(?<=\/)(["'])(.*)\1/, '$2');
+    habit ||=
+      unquoted !== text
+        ? ', and quotes do not protect it'
+        : text.includes('\\ ')
+          ? ', and a backslash does not protect it'
+          : '';
+    fix.push({ start: first.start, end: last.end, text: unquoted.replace(/\\? /g, '\\040') });
+  }
+  const [first, second] = groups[0] as [Field, Field];
+  // A column of blanks, or two possible mount points, may be a stray word instead.
+  const certain =
+    starts.length === 1 &&
+    groups.every((group) =>
+      group.slice(1).every(({ lead, raw }) => lead === ' ' && !/[,=]/.test(raw) && !/[=:]$/.test(first.raw)),
+    );
+  if (
+    /^[A-Z]+=?$/.test(first.raw) &&
+    (first.raw + second.raw).includes('=') &&
+    SOURCE_TAGS.has(first.raw.replace('=', ''))
+  ) {
+    const message = `the blank in the tag ends the field, so ${fateOf(line)}; write the tag, = and its value with no blanks`;
+    return { rule: 'unescaped-space', at: at(gapBefore(second)), message };
+  }
+  const name = first !== fields[0] ? 'mount point' : /^["']?[/\\]{2}/.test(first.raw) ? 'share name' : 'source';
+  const message = `the space in the ${name} ends the field${habit}, so ${fateOf(line)}; write \\040 for it`;
+  return { rule: 'unescaped-space', at: at(gapBefore(second)), message, fix: certain ? fix : undefined };
+}
+
+export function spaceInOptions({ source, fields, line, typeAt, registry, at }: Shape): ShapeFinding | undefined {
+  const typeIndex = typeAt === -1 && PATH.test(fields[1]?.raw ?? '') ? 2 : typeAt;
+  if (typeIndex !== 2) return undefined;
+  const comment = fields.findIndex(({ raw }, index) => index > 4 && raw.startsWith('#'));
+  const pieces = fields.slice(3, comment === -1 ? undefined : comment);
+  for (let numbers = 0; numbers < 2 && NUMBER.test(pieces.at(-1)?.raw ?? ''); numbers++) pieces.pop();
+  const [first, second] = pieces;
+  if (
+    !first ||
+    !second ||
+    (/^\d/.test(second.raw) &&
+      !first.raw.endsWith('=') &&
+      !(pieces.length < fields.length - 4 && source.hasSecret(second.start, second.end)))
+  )
+    return undefined;
+
+  if (pieces.slice(1).every(({ raw }) => /^[oO]$/.test(raw))) return undefined;
+  if (/\$\(|`/.test(first.raw) && !source.hasSecret(first.start, first.end)) {
+    const message = `no shell runs this command, and its blank ends the options, so ${fateOf(line)}; write what it prints`;
+    return { rule: 'shell-syntax', severity: 'error', at: at(first), message };
+  }
+
+  const edits = pieces.slice(1).map((piece, index) => {
+    const joint = (pieces[index] as Field).raw.slice(-1) + piece.raw.slice(0, 1);
+    const hidden = source.hasSecret(piece.start - 1, piece.start + 1);
+    const text = hidden
+      ? undefined
+      : /,|^.=/.test(joint)
+        ? ''
+        : looksLikeOptions(piece.raw, registry) && joint[0] !== '='
+          ? ','
+          : joint[0] === '='
+            ? ''
+            : undefined;
+    return text === undefined ? undefined : { ...gapBefore(piece), text };
+  });
+  const advice = source.hasSecret(second.start - 1, second.start + 1)
+    ? 'if it is part of the password, write \\040 or use a credentials file, and otherwise remove it'
+    : edits[0]
+      ? 'separate options with a comma alone'
+      : 'write \\040 for a space in a value, and a comma between options';
+  const fix = edits.every((edit) => edit !== undefined) ? edits : undefined;
+  return {
+    rule: 'space-in-options',
+    at: at(gapBefore(second)),
+    message: `a blank ends the options, so ${line.kind === 'malformed' ? 'the line is ignored' : 'the rest is lost'}; ${advice}`,
+    fix,
+  };
+}

@@ -1,0 +1,131 @@
+// Fields that are joined, swapped or missing.
+import { isKnownType } from '../../pipeline/resolve-type.js';
+import type { Field } from '../../syntax/fstab.js';
+import { quote } from '../../text/display.js';
+import type { Edit } from '../../text/edits.js';
+import type { Span } from '../../text/source.js';
+import {
+  fateOf,
+  FIELD_ORDER,
+  gapBefore,
+  insert,
+  looksLikeOptions,
+  NUMBER,
+  PATH,
+  readsAsEntry,
+  type Shape,
+  type ShapeFinding,
+} from './shape.js';
+
+export function joinedEntries({ source, fields, registry, end, at }: Shape): ShapeFinding | undefined {
+  for (const field of fields.slice(4, 7)) {
+    const start = field.start + (/^\d(?=\D)/.test(field.raw) ? 1 : 0);
+    if (field.raw.startsWith('#') || !readsAsEntry(source.text.slice(start, end), registry)) continue;
+    const gap = start === field.start ? gapBefore(field) : { start, end: start };
+    if (!readsAsEntry(source.text.slice(fields[0]?.start, gap.start), registry)) continue;
+    const message = 'a second entry starts here on the same line, so it is never mounted; start a new line';
+    return { rule: 'joined-fields', at: at({ start, end: field.end }), message, fix: [{ ...gap, text: '\n' }] };
+  }
+  return undefined;
+}
+
+/** Finds the one place where a blank, in place of nothing or a comma, makes a good entry of the line. */
+export function joinedFields({ source, line, fields, registry, typeAt, end, at }: Shape): ShapeFinding | undefined {
+  const [first, second, third] = fields;
+  if (!first || fields.length > 5 || (typeAt === 2 && !third?.raw.includes(','))) return undefined;
+  const splits: { edit: Edit; what: string }[] = [];
+  const consider = (start: number, length: number, what: string) => {
+    if (readsAsEntry(`${source.text.slice(first.start, start)} ${source.text.slice(start + length, end)}`, registry)) {
+      splits.push({ edit: { start, end: start + length, text: ' ' }, what });
+    }
+  };
+  for (let length = 12; length > 1; length--) {
+    const type = third?.raw.slice(0, length) ?? '';
+    const rest = third?.raw.slice(length).replace(/^,/, '') ?? '';
+    if (
+      third &&
+      !type.includes(',') &&
+      isKnownType(type, registry) &&
+      registry.anyType.knows(rest.split(/[,=]/)[0] ?? '')
+    ) {
+      consider(third.start + length, third.raw[length] === ',' ? 1 : 0, 'the type and the options');
+    }
+    // `/mnt/data` with its type left out is far likelier than a mount point that ends in a type's name by chance.
+    if (
+      second &&
+      typeAt === -1 &&
+      length > 2 &&
+      second.raw.length > length + 1 &&
+      /[^/]/.test(second.raw.at(-length - 1) ?? '') &&
+      isKnownType(second.raw.slice(-length), registry)
+    ) {
+      consider(second.end - length, 0, 'the mount point and the type');
+    }
+  }
+  const root = typeAt === 1 ? first.raw.search(/(?<=[^/])\/(mnt|media|srv|home)\//) : -1;
+  if (root !== -1) consider(first.start + root, 0, 'the source and the mount point');
+  const [split] = splits;
+  if (!split) return undefined;
+  const message = `there is no blank between ${split.what}, so ${fateOf(line)}; add one here`;
+  return {
+    rule: 'joined-fields',
+    at: at(split.edit),
+    message,
+    fix: split.what.endsWith('options') ? [split.edit] : undefined,
+  };
+}
+
+export function wrongOrder({ fields, line, typeAt, registry, at }: Shape): ShapeFinding | undefined {
+  const [first, second, third] = fields;
+  if (!first || !second || !third) return undefined;
+  const swapped = (one: Field, what: string) => ({
+    rule: 'field-order',
+    at: at(one),
+    message: `${what}, so ${fateOf(line)}; the order is ${FIELD_ORDER}`,
+  });
+  if (
+    typeAt === 3 &&
+    PATH.test(second.raw) &&
+    looksLikeOptions(third.raw, registry) &&
+    !looksLikeOptions(fields[4]?.raw ?? '', registry)
+  ) {
+    return swapped(third, 'the options stand before the type');
+  }
+  if (typeAt === 1 && PATH.test(third.raw)) return swapped(second, 'the type stands before the mount point');
+  if (typeAt === -1 && isKnownType(first.raw, registry) && PATH.test(third.raw))
+    return swapped(first, 'the type stands first');
+  const isDevice = /^(\/\/[^/]+\/.|\/dev\/|\\\\|[A-Z]+=|[\w.-]+:\/)/.test(second.raw);
+  return typeAt === 2 && isDevice && /^\/(?!\/|dev\/)/.test(first.raw)
+    ? swapped(first, 'the mount point stands before the source')
+    : undefined;
+}
+
+export function missingField({ fields, line, typeAt, registry, at, end }: Shape): ShapeFinding | undefined {
+  const [first, second, third, fourth] = fields;
+  const missing = (what: string, where: Span, fix?: Edit[]) => ({
+    rule: 'missing-field',
+    at: at(where),
+    fix,
+    message: `${what} missing, so ${fateOf(line)}; the fields are ${FIELD_ORDER}`,
+  });
+  if (!first) return undefined;
+  if (typeAt === 1 && second)
+    return missing(/^\/(?!\/|dev\/|swap)/.test(first.raw) ? 'the source is' : 'the mount point is', second);
+  if (typeAt === 2 && fourth && fields.length < 6 && fields.slice(3).every(({ raw }) => NUMBER.test(raw))) {
+    return missing(
+      'the options (write `defaults` for none) are',
+      fourth,
+      fields.length === 5 ? [insert(fourth.start, 'defaults ')] : undefined,
+    );
+  }
+  if (typeAt !== -1 || !second || !PATH.test(second.raw)) return undefined;
+  if (!third) return missing('the type and options are', { start: end, end });
+  return looksLikeOptions(third.raw, registry) || NUMBER.test(third.raw) ? missing('the type is', third) : undefined;
+}
+
+export function relativeMountPoint({ source, fields: [, target], line, typeAt, at }: Shape): ShapeFinding | undefined {
+  if (line.kind !== 'entry' || typeAt !== 2 || !target || PATH.test(target.raw) || /^(none|swap)$/.test(target.raw))
+    return undefined;
+  const message = `the mount point ${quote(source.shown(target.start, target.end))} is not an absolute path, so systemd skips the entry and mount(8) looks in whatever directory it is run from; start it with /`;
+  return { rule: 'bad-mount-point', at: at(target), message, harmless: true };
+}

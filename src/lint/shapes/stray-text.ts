@@ -1,0 +1,87 @@
+// Text that is no field at all.
+import { quote } from '../../text/display.js';
+import { fateOf, FIELD_ORDER, insert, NUMBER, PATH, type Shape, type ShapeFinding } from './shape.js';
+
+export function nulByte({ source, line, at }: Shape): ShapeFinding | undefined {
+  const index = source.text.slice(line.start, line.end).indexOf('\0');
+  if (index === -1) return undefined;
+  const start = line.start + index;
+  return {
+    rule: 'malformed-line',
+    at: at({ start, end: start + 1 }),
+    message: 'the line holds a NUL byte, so it is ignored; delete the byte',
+  };
+}
+
+export function pastedCommand({ fields, registry }: Shape): ShapeFinding | undefined {
+  const words = fields.map(({ raw }) => raw);
+  const [first = ''] = words;
+  const isCommand =
+    /^(sudo|echo|(.*bin\/)?(smb)?mount(\..+)?)$/.test(first) || registry.typeOfProgram(first) !== undefined;
+  if (!isCommand && !words.includes('-o') && !words.includes('-t')) return undefined;
+  return {
+    rule: 'pasted-command',
+    message: `this is a shell command, not an entry, so nothing is mounted; write the fields ${FIELD_ORDER}, without -t or -o`,
+  };
+}
+
+export function foreignComment({ fields: [first], at }: Shape): ShapeFinding | undefined {
+  if (!first || !/^(;|--|\/\*|(\/\/|rem)$)/i.test(first.raw)) return undefined;
+  return {
+    rule: 'misplaced-comment',
+    at: at(first),
+    message: 'only # starts a comment, so this line is read as an entry and fails; start it with #',
+    fix: [insert(first.start, '# ')],
+  };
+}
+
+export function earlyComment({ source, fields, line, typeAt, at }: Shape): ShapeFinding | undefined {
+  const index = fields.findIndex(({ raw }) => raw.startsWith('#'));
+  const [before, comment] = [fields[index - 1], fields[index]];
+  if (!before || !comment || typeAt !== 2 || index < 3 || index > 5) return undefined;
+  if (index === 5 && !NUMBER.test(before.raw)) return undefined;
+  const missing = [' defaults', ' 0', ' 0'].slice(index - 3).join('');
+  // Before the numbers, the # is no comment; after a password, it may be the rest of that.
+  if (index === 4 && NUMBER.test(fields.at(-1)?.raw ?? '') && NUMBER.test(fields.at(-2)?.raw ?? '')) return undefined;
+  const fix = source.hasSecret(before.end - 1, before.end) ? undefined : [insert(before.end, missing)];
+  const message = `a comment can only follow all six fields, so ${fateOf(line)}; write \`${missing.trim()}\` before the #`;
+  return { rule: 'misplaced-comment', at: at(comment), message, fix };
+}
+
+export function badNumber({ source, fields, line, at }: Shape): ShapeFinding | undefined {
+  const field = line.kind === 'malformed' ? fields.slice(4, 6).find(({ raw }) => !/^[+-]?\d+$/.test(raw)) : undefined;
+  if (!field || (!PATH.test(fields[1]?.raw ?? '') && fields[2]?.raw !== 'swap')) return undefined;
+  const name = field === fields[4] ? 'dump' : 'pass';
+  const glued = name === 'pass' && /^\d+#/.test(field.raw);
+  const advice = glued
+    ? 'put a blank before the #'
+    : /^[oO]$/.test(field.raw)
+      ? 'write the digit 0, not the letter'
+      : 'write a number such as 0, and nothing else';
+  const message = `the ${name} field is ${quote(source.shown(field.start, field.end))}, which is not a number, so the line is ignored; ${advice}`;
+  return {
+    rule: 'malformed-line',
+    at: at(field),
+    message,
+    fix: glued ? [insert(field.start + field.raw.indexOf('#'), ' ')] : undefined,
+  };
+}
+
+export function trailingText({ source, fields, line, registry, end, at }: Shape): ShapeFinding | undefined {
+  const [, , , options, , passno, extra] = fields;
+  if (line.kind !== 'entry' || !options || !passno || !extra || extra.raw.startsWith('#')) return undefined;
+  const isOption =
+    fields.length === 7 &&
+    !source.hasSecret(options.end - 1, end) &&
+    extra.raw.split(',').every((item) => registry.anyType.knows(item.split('=')[0] ?? ''));
+  const message = `text after the sixth field is silently ignored; ${isOption ? 'move it into the options' : 'move it into the options, or put # before it'}`;
+  const fix = isOption ? [insert(options.end, `,${extra.raw}`), { start: passno.end, end, text: '' }] : undefined;
+  return { rule: 'trailing-text', at: at({ start: extra.start, end }), message, fix, harmless: true };
+}
+
+export function danglingBackslash({ fields, line, at }: Shape): ShapeFinding | undefined {
+  const last = fields.at(-1);
+  if (!last?.raw.endsWith('\\')) return undefined;
+  const message = `a backslash does not continue a line in fstab, so ${fateOf(line)}; write the entry on one line`;
+  return { rule: 'wrapped-line', at: at({ start: last.end - 1, end: last.end }), message };
+}

@@ -1,0 +1,247 @@
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { fix, lint, lintOptions, memoryHost } from '../src/index.js';
+import { registryWith } from '../src/library/session.js';
+import { cifs, CREDENTIALS, errors, hostOf, rows, serious, text } from './support/data.js';
+
+const target = 'debian@12';
+const rulesOf = (diagnostics) => diagnostics.map(({ rule }) => rule);
+
+test('each mistake from the field draws a finding that its correction does not', () => {
+  for (const { id, fstab, files, fixed, fixedFiles } of rows('broken')) {
+    const before = rulesOf(serious(lint(fstab, { target, host: hostOf({ files }) })));
+    const after = lint(fixed, { target, host: hostOf({ files: { ...files, ...fixedFiles } }) });
+    assert.ok(
+      before.some((rule) => !rulesOf(after.diagnostics).includes(rule)),
+      id,
+    );
+    assert.deepEqual(errors(after), [], id);
+  }
+});
+
+test('lines that work in the field draw no error, and no warning but about safety', () => {
+  for (const { id, fstab } of rows('working')) {
+    for (const old of ['cifs-utils@6.11,linux@5.10', 'ncpfs@2.2,cifs-utils@6.11,linux@4.4']) {
+      if (old.includes('4.4') && !fstab.includes(' ncp ')) continue;
+      const found = rulesOf(serious(lint(fstab, { target: old })));
+      assert.deepEqual(
+        found.filter((rule) => !/^(boot-stall|inline-password|ncpfs\/driver-removed)$/.test(rule)),
+        [],
+        id,
+      );
+    }
+  }
+});
+
+test("every rule's bad example draws it, and its good example does not", () => {
+  for (const { id, severity, example } of registryWith().rules.values()) {
+    const { bad, good, files, modes, ...options } = example;
+    const settings = {
+      kind: 'fstab',
+      target,
+      ...options,
+      host: memoryHost({ files, modes }),
+      rules: severity === 'off' ? { [id]: 'info' } : {},
+    };
+    assert.ok(rulesOf(lint(bad, settings).diagnostics).includes(id), id);
+    assert.ok(!rulesOf(lint(good, settings).diagnostics).includes(id), id);
+    assert.deepEqual(errors(lint(good, settings)), [], id);
+  }
+});
+
+/** A mistake, its one finding, the text that the finding points at, and the repair if there is a certain one. */
+const MISTAKES = [
+  ['//nas/my\\ data /mnt/x cifs guest 0 0', 'unescaped-space', ' data', '//nas/my\\040data /mnt/x cifs guest 0 0'],
+  ['//nas/"a b" /mnt/c d cifs guest 0 0', 'unescaped-space', ' b"', '//nas/a\\040b /mnt/c\\040d cifs guest 0 0'],
+  ['//nas/data /mnt/my data cifs', 'unescaped-space', ' data c', '//nas/data /mnt/my\\040data cifs'],
+  ['//nas/data old   /mnt/a /mnt/b cifs guest 0 0', 'unescaped-space', ' old'],
+  ['UUID= 1234 /mnt/x ext4 defaults 0 2', 'unescaped-space', ' 1234'],
+  ["'//nas/data' /mnt/x cifs guest 0 0", 'shell-syntax', "'//", '§guest 0 0'],
+  ['//nas/data ~/x cifs guest 0 0', 'shell-syntax', '~'],
+  ['//nas/data /home/$USER/x cifs guest 0 0', 'shell-syntax', '/home'],
+  ['//nas/c\\$ /mnt/x cifs guest 0 0', 'shell-syntax', '//nas'],
+  ['§"guest,ro" 0 0', 'shell-syntax', '"guest', '§guest,ro 0 0'],
+  ["§'guest,ro' 0 0", 'shell-syntax', "'guest", '§guest,ro 0 0'],
+  ['§guest,vers="3.0" 0 0', 'shell-syntax', 'vers', '§guest,vers=3.0 0 0'],
+  ['§guest,uid=$UID 0 0', 'shell-syntax', 'uid'],
+  ['§guest,uid=$(id -u) 0 0', 'shell-syntax', 'guest'],
+  ["§username=alice,password='s3cret' 0 0", 'shell-syntax', 'password'],
+  ['§username=alice,password=ab\\$cd 0 0', 'shell-syntax', 'password'],
+  ['§username=alice,password=ab\\,cd 0 0', 'password-cut', 'ab\\'],
+  ['§username=alice,password="a,bcd",vers=3 0 0', 'password-cut', '"a'],
+  ['§username=alice,password=a,b,ro,c 0 0', 'password-cut', 'a,b'],
+  ['§username=alice,password=ab"cd,ro 0 0', 'unclosed-quote', 'password'],
+  ['//nas/my%20data /mnt/x cifs guest 0 0', 'bad-escape', '//nas'],
+  ['//nas/my\\x20data /mnt/x cifs guest 0 0', 'bad-escape', '//nas'],
+  ['\\\\172.16.0.1\\data /mnt/x cifs guest 0 0', 'bad-escape', '\\\\', '//172.16.0.1/data /mnt/x cifs guest 0 0'],
+  ['§username=alice,password=ab\\123 0 0', 'bad-escape', 'password'],
+  ['\\\\\\\\nas\\\\data /mnt/x cifs guest 0 0', 'bad-source', '\\', '§guest 0 0'],
+  ['nas:/data /mnt/x cifs guest 0 0', 'bad-source', 'nas', '§guest 0 0'],
+  ['//nas:445/data /mnt/x cifs guest 0 0', 'bad-source', '//nas'],
+  ['//nas /mnt/x cifs guest 0 0', 'bad-source', '//nas'],
+  ['dev/sdb1 /mnt/x ext4 defaults 0 2', 'bad-source', 'dev', '/dev/sdb1 /mnt/x ext4 defaults 0 2'],
+  ['/mnt/x //nas/data cifs guest 0 0', 'field-order', '/mnt'],
+  ['//nas/data /mnt/x guest cifs 0 0', 'field-order', 'guest'],
+  ['//nas/data cifs guest 0 0', 'missing-field', 'cifs'],
+  ['//nas/data /mnt/x guest 0 0', 'missing-field', 'guest'],
+  ['/dev/sdb1 /mnt/x ext4 0 2', 'missing-field', '0', '/dev/sdb1 /mnt/x ext4 defaults 0 2'],
+  ['//nas/data /mnt/xcifs guest 0 0', 'joined-fields', 'cifs'],
+  ['//nas/data/mnt/x cifs guest 0 0', 'joined-fields', '/mnt'],
+  ['//nas/data /mnt/x cifs,guest 0 0', 'joined-fields', ',', '§guest 0 0'],
+  ['//nas/data /mnt/x cfis guest 0 0', 'unknown-type', 'cfis'],
+  ['/dev/sdb1 /mnt/x EXT4 defaults 0 2', 'unknown-type', 'EXT4', '/dev/sdb1 /mnt/x ext4 defaults 0 2'],
+  ['§guest, ro 0 0', 'space-in-options', ' ro', '§guest,ro 0 0'],
+  ['§guest,uid = 1000 0 0', 'space-in-options', ' =', '§guest,uid=1000 0 0'],
+  ['§username=alice,password=my dev 0 0', 'space-in-options', ' dev'],
+  ['§username=alice,password=my 1 0 0', 'space-in-options', ' 1'],
+  ['§guest O O', 'malformed-line', 'O'],
+  ['§guest 0 0# nas', 'malformed-line', '0#', '§guest 0 0 # nas'],
+  ['§guest # nas', 'misplaced-comment', '#', '§guest 0 0 # nas'],
+  ['§guest,\\\n  ro 0 0', 'wrapped-line', '\\', '§guest,ro 0 0'],
+  ['§guest;ro 0 0', 'option-separator', 'guest', '§guest,ro 0 0'],
+  ['§guest,uid=1000.gid=1000 0 0', 'option-separator', 'uid'],
+  ['§username=alice,pasword=s3cret 0 0', 'unknown-option', 'pasword'],
+  ['§username=alice,password:s3cret 0 0', 'unknown-option', 'password', '§username=alice,password=s3cret 0 0'],
+  ['§guest,NoPerm 0 0', 'unknown-option', 'NoPerm', '§guest,noperm 0 0'],
+  ['§guest,umask=022 0 0', 'unknown-option', 'umask'],
+  ['§guest,systemd.automount 0 0', 'unknown-option', 'systemd'],
+  ['/dev/sdb1 /mnt/x xfs nofial 0 2', 'unknown-option', 'nofial'],
+  ['§guest,x-systemd.idle_timeout=60 0 0', 'extension-option', 'x-'],
+  ['§guest,x-systemd.mount-timeout=soon 0 0', 'extension-option', 'x-'],
+  ['§guest,rsize=1M 0 0', 'bad-value', 'rsize', '§guest,rsize=1048576 0 0'],
+  ['§guest,iocharset=UTF-8 0 0', 'bad-value', 'iocharset', '§guest,iocharset=utf8 0 0'],
+  ['§guest,vers=1 0 0', 'bad-value', 'vers'],
+  ['§guest,fmask=022 0 0', 'cifs/helper-bug', 'fmask'],
+  ['§guest,file_mode=644 0 0', 'cifs/mode-not-octal', 'file_mode', '§guest,file_mode=0644 0 0'],
+  ['§guest,file_mode=420 0 0', 'cifs/mode-not-octal', 'file_mode'],
+  ['§guest,vers=2.1,vers=3.0 0 0', 'overridden-option', 'vers=2.1'],
+  ['§guest,sign,sec=ntlmssp 0 0', 'overridden-option', 'sign'],
+  ['§username=bob,credentials=/etc/cifs/cred 0 0', 'overridden-option', 'bob'],
+  ['§guest,forceuid 0 0', 'ignored-option', 'forceuid'],
+  ['§guest,sloppy,nonsense 0 0', 'unknown-option', 'nonsense'],
+];
+
+for (const [written, rule, spot, repaired = written] of MISTAKES) {
+  test(`one finding, of ${rule}: ${written}`, () => {
+    const [before, after] = [written, repaired].map((line) => `${line.replace('§', '//nas/data /mnt/x cifs ')}\n`);
+    const options = {
+      target,
+      kind: 'fstab',
+      host: hostOf({ files: CREDENTIALS }),
+      rules: { 'boot-stall': 'off', 'inline-password': 'off' },
+    };
+    const found = serious(lint(before, options));
+    assert.deepEqual(rulesOf(found), [rule]);
+    assert.equal(found[0].column, before.indexOf(spot) + 1);
+    assert.equal(text(fix(before, options)), after);
+  });
+}
+
+test('good lines of other types are left alone', () => {
+  const fstab = [
+    '/dev/sdb1 /mnt/a xfs wsync,nouuid,inode64,noquota,discard,largeio,grpid,dax 0 2',
+    'nas:/x /mnt/b nfs rw,hard,intr,timeo=14,nolock,noacl,async,bg,nocto,fsc,noac,sloppy 0 0',
+    'tmpfs /tmp tmpfs size=2G,mode=1777,context="system_u:object_r:tmp_t:s0:c1,c2" 0 0',
+    '/dev/sdc1 /mnt/c ext4 noauto_da_alloc,nouser_xattr,nodelalloc,commit=60,x-systemd.device-timeout=1min\\04030s 0 2 # data',
+    '/srv/x /mnt/d none bind,ro,rshared 0 0',
+    'LABEL=Bob’s\\040disk /mnt/Fotos–2024 exfat uid=1000,fmask=0022 0 0',
+    '//nas/$RECYCLE.BIN /mnt/e cifs guest,nofail 0 0',
+  ];
+  assert.deepEqual(serious(lint(`${fstab.join('\n')}\n`, { target })), []);
+});
+
+test("what may be another machine's is unchecked, not an error", () => {
+  const report = lint(cifs('credentials=/etc/cifs/cred,uid=alice'), { target });
+  assert.deepEqual(
+    report.diagnostics.map(({ rule, severity }) => [rule, severity]),
+    [
+      ['unchecked', 'info'],
+      ['unchecked', 'info'],
+    ],
+  );
+  assert.deepEqual(rulesOf(errors(lint(cifs('credentials=~/cred,uid=$UID'), { target }))), [
+    'shell-syntax',
+    'shell-syntax',
+  ]);
+  const withDirectory = hostOf({ files: { '/etc/nsswitch.conf': 'passwd: files sss\n' } });
+  assert.deepEqual(rulesOf(lint(cifs('guest,uid=carol'), { target, host: withDirectory }).diagnostics), ['unchecked']);
+});
+
+test('an option string is checked by itself, with columns into it', () => {
+  const [found, ...more] = lintOptions('cifs', 'guest,sec=ntlm', { target }).diagnostics;
+  assert.deepEqual([found.rule, found.line, found.column, more], ['cifs/unsupported-option', 1, 7, []]);
+  assert.deepEqual(serious(lintOptions('ncp', 'volume=SYS,multiple', { target: 'linux@4.4' })), []);
+});
+
+test('a column counts code points, and a tab as one', () => {
+  assert.equal(errors(lint('//nas/😀é\\040x\t/mnt/x\tcifs\tguest,nolock\n', { target }))[0].column, 33);
+});
+
+test('suppression comments cover a line, the next line, or a stretch', () => {
+  const bad = (name) => `//nas/data /mnt/${name} cifs guest,nolock,vers=1.0,nofail 0 0`;
+  const fstab = [
+    '# mountwright-disable-next-line cifs/smb1 -- an old NAS',
+    bad('a'),
+    `${bad('b')} # mountwright-disable-line`,
+    '# mountwright-disable cifs/smb1, cifs/unsupported-option',
+    bad('c'),
+    '# mountwright-enable cifs/smb1',
+    bad('d'),
+  ].join('\n');
+  assert.deepEqual(
+    lint(fstab, { target }).diagnostics.map(({ line, rule }) => `${line} ${rule}`),
+    ['2 cifs/unsupported-option', '7 cifs/smb1'],
+  );
+  assert.equal(text(fix(fstab, { target })), fstab.replace('nolock', 'nobrl'));
+});
+
+test('helper bugs are named for the releases that have them', () => {
+  const bugs = (options, chosen) =>
+    lint(cifs(options), { target: chosen, host: hostOf({ files: { '/c': 'password=a\npassword2=b\n' } }) })
+      .diagnostics.filter(({ rule }) => rule === 'cifs/helper-bug')
+      .map(({ severity }) => severity);
+  for (const [options, buggy, severity, sound] of [
+    ['guest', 'cifs-utils@7.2,linux@6.1', 'error', 'cifs-utils@7.3,linux@6.1'],
+    ['guest,domain=CORP', 'cifs-utils@6.6,linux@6.1', 'warning', 'cifs-utils@6.6,linux@5.10'],
+    ['guest,rootfs', 'cifs-utils@6.6,linux@5.10', 'warning', 'cifs-utils@6.7,linux@5.10'],
+    ['credentials=/c', 'cifs-utils@7.1,linux@6.12', 'warning', 'cifs-utils@7.2,linux@6.12'],
+  ]) {
+    assert.deepEqual([bugs(options, buggy), bugs(options, sound)], [[severity], []], options);
+  }
+});
+
+test('probes find tags through /dev/disk, and soften for entries that the boot does not need', () => {
+  const host = memoryHost({
+    files: { '/dev/disk/by-label/My\\x20Disk': '', '/mnt/a/x': '', '/mnt/b/x': '', '/mnt/c/x': '' },
+  });
+  const fstab =
+    'LABEL=My\\040Disk /mnt/a ext4 defaults 0 2\nUUID=1 /mnt/b ext4 defaults 0 2\nUUID=2 /mnt/c ext4 nofail 0 2\n';
+  assert.deepEqual(
+    lint(fstab, { host, probe: true }).diagnostics.map(({ line, severity }) => [line, severity]),
+    [
+      [2, 'error'],
+      [3, 'warning'],
+    ],
+  );
+  assert.deepEqual(lint(fstab, { host }).diagnostics, []);
+});
+
+test('credentials files: each slip is named, and only names are repaired', () => {
+  for (const [written, repaired = written] of [
+    ['username = alice\npassword=x\n', 'username=alice\npassword=x\n'],
+    ['username: alice\npassword=x\n', 'username=alice\npassword=x\n'],
+    ['export username=alice\npassword=x\n', 'username=alice\npassword=x\n'],
+    ['username="alice"\npassword=x\n', 'username=alice\npassword=x\n'],
+    ['username=alice,password=x\n', 'username=alice\npassword=x\n'],
+    ['username=CORP\\alice\npassword=x\n', 'username=alice\ndomain=CORP\npassword=x\n'],
+    ['username=alice\npassword="x"\n'],
+    ['username=alice\npassword=x \n'],
+    ['username=alice\npassword=x # old\n'],
+    ['username=alice\npasword=x\n'],
+    ['username=a,b\npassword=x\n'],
+  ]) {
+    assert.equal(serious(lint(written, { target })).length, 1, written);
+    assert.equal(text(fix(written, { target })), repaired);
+  }
+  assert.deepEqual(lint('# NAS\nusername=alice\npassword=a#b;c=d,"e\ndomain=CORP\n', { target }).diagnostics, []);
+});

@@ -1,0 +1,140 @@
+import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
+import { test } from 'node:test';
+import { kernelSpec, supportFor } from '../plugins/cifs-utils/kernel/catalogue.js';
+import { kernelOf, KNOWN_SERIES } from '../plugins/cifs-utils/kernel/series.js';
+import { compile, InputError, lint } from '../src/index.js';
+import { settingsFor } from '../src/library/session.js';
+import { PRESETS } from '../src/target/presets.js';
+import { cifs, dataPath, hostOf } from './support/data.js';
+
+const findings = (options, target) =>
+  lint(cifs(`guest,${options}`), { target })
+    .diagnostics.filter(({ rule }) => !/smb1|weak/.test(rule))
+    .map(({ severity, rule }) => `${severity} ${rule}`);
+const planOn = (options, target, env) =>
+  compile(cifs(options, '//cluster/data'), { target, host: hostOf({ env }) }).plans[0];
+
+test('the declared releases agree with the table that was read from source', () => {
+  const [[, ...series], ...table] = readFileSync(dataPath('cifs-kernel-options.tsv'), 'utf8')
+    .trim()
+    .split('\n')
+    .map((line) => line.split('\t'));
+  assert.deepEqual(series, KNOWN_SERIES);
+  // The notes say that later updates of these series added the option.
+  const addedLater = /^(6\.6 (retrans|reparse)|6\.[68] pass(word)?2)/;
+  for (const [spelling, ...cells] of table) {
+    const [name] = spelling.split('=');
+    const spec = kernelSpec(name);
+    assert.ok(spec, spelling);
+    for (const [index, cell] of cells.entries()) {
+      const kernel = kernelOf(settingsFor('lint', { target: `linux@${series[index]}` }).target);
+      if (name === 'vers' && !kernel.honoursVers) continue;
+      const verdicts = [name, ...(spec.variants?.[spelling] ? [spelling] : [])].map(
+        (item) => supportFor(kernel, spec, item).verdict,
+      );
+      const verdict = ['no', 'unknown'].find((answer) => verdicts.includes(answer)) ?? 'yes';
+      const mayBeUnknown = addedLater.test(`${series[index]} ${spelling}`) && spelling !== 'reparse=none';
+      assert.equal(
+        verdict,
+        cell === '?' || mayBeUnknown ? 'unknown' : cell === '-' ? 'no' : 'yes',
+        `${spelling} on ${series[index]}`,
+      );
+    }
+  }
+});
+
+test('what is not known is never an error', () => {
+  assert.deepEqual(findings('max_cached_dirs=4', 'linux@6.1'), ['error cifs/unsupported-option']);
+  assert.deepEqual(findings('max_cached_dirs=4', 'linux@6.4'), ['warning uncertain-target']);
+  assert.deepEqual(findings('nonsense', 'linux@6.4'), ['error unknown-option']);
+  assert.deepEqual(findings('nonsense', 'linux@9.0'), ['warning unknown-option']);
+  assert.deepEqual(findings('sec=ntlm', 'linux@9.0'), ['warning uncertain-target']);
+  assert.deepEqual(findings('vers=3.1.1', 'linux@3.10'), ['error cifs/unsupported-option']);
+  assert.deepEqual(findings('vers=3.1.1', 'rhel@7'), ['info uncertain-target']);
+  assert.deepEqual(findings('sec=ntlm', 'rhel@8'), ['warning uncertain-target']);
+});
+
+test('the old and the new parser differ as the notes say', () => {
+  assert.deepEqual(findings('nonsense,sloppy', 'linux@5.10'), ['warning unknown-option']);
+  assert.deepEqual(findings('nonsense,sloppy', 'linux@5.15'), ['error unknown-option']);
+  assert.deepEqual(findings('sloppy,rsize=1M', 'linux@5.10'), ['error bad-value']);
+  assert.deepEqual(findings('sloppy,rsize=1M', 'linux@5.15'), ['warning bad-value']);
+  assert.deepEqual(findings('nonsense', 'linux@3.2'), ['warning unknown-option']);
+  assert.deepEqual(findings('echo_interval=601', 'linux@5.15'), ['warning bad-value']);
+  assert.deepEqual(findings('port=70000', 'linux@4.14'), ['error bad-value']);
+  assert.deepEqual(findings('seal', 'linux@4.4'), ['warning ignored-option']);
+  assert.deepEqual(findings('resilienthandles', 'linux@4.4'), ['error conflicting-options']);
+  assert.deepEqual(findings('multichannel,max_channels=1', 'linux@6.19'), ['error conflicting-options']);
+});
+
+test('defaults follow the kernel', () => {
+  const defaults = (target) =>
+    ['vers', 'sec', 'cache', 'mapposix', 'forceuid'].map(
+      (name) => planOn('username=a,password=b,uid=5', target).settings[name].value,
+    );
+  assert.deepEqual(defaults('linux@3.2'), ['1.0', 'ntlm', 'loose', false, true]);
+  assert.deepEqual(defaults('linux@4.4'), ['1.0', 'ntlmssp', 'strict', true, true]);
+  assert.deepEqual(defaults('linux@6.8'), ['default', 'ntlmssp', 'strict', true, false]);
+});
+
+test('a plan gives the addresses, ports, dialects, sessions, needs and fallbacks', () => {
+  const plan = planOn('sec=krb5i,multiuser,cruid=alice,vers=3,seal,cifsacl', 'debian@12', { SUDO_UID: '1001' });
+  assert.deepEqual(plan.connection, {
+    transport: 'tcp',
+    host: 'cluster',
+    addresses: ['192.0.2.20', '192.0.2.21'],
+    ports: [445, 139],
+    dialects: ['3.0', '3.02', '3.1.1'],
+    authentication: 'krb5',
+    signing: 'required',
+    encryption: 'required',
+    sessions: "one for each local user, from that user's Kerberos tickets",
+  });
+  assert.deepEqual(
+    plan.prerequisites.map(({ name }) => name),
+    ['cifs.ko', 'name resolution', 'cifs.upcall', 'Kerberos ticket', 'cifs.idmap'],
+  );
+  assert.deepEqual(
+    plan.fallbacks.map(({ action }) => action),
+    ['next-address', 'upper-case', 'sudo-uid'],
+  );
+  assert.deepEqual(plan.config.username, { value: 'root', origin: { kind: 'environment', detail: 'USER' } });
+  assert.deepEqual(plan.config.cruid, { value: 1000, origin: { kind: 'text', file: '<input>', line: 1, column: 48 } });
+});
+
+test('a target is filled from the config, then the machine, then the newest known', () => {
+  const machine = {
+    kernelRelease: () => '5.14.0-427.el9.x86_64',
+    release: (name) => (name === 'cifs-utils' ? '6.14' : undefined),
+  };
+  const resolve = (target, surroundings) => {
+    const { target: resolved } = settingsFor('lint', { target }, surroundings);
+    return [resolved.linux, resolved.release('cifs-utils'), resolved.backports];
+  };
+  assert.deepEqual(resolve(undefined, { machine }), ['5.14', '6.14', true]);
+  assert.deepEqual(resolve('linux@6.1', { machine, configuredTarget: 'debian@11' }), ['6.1', '6.11', false]);
+  assert.deepEqual(resolve('linux@6.8,ubuntu@22.04'), ['6.8', '6.14', false]);
+  assert.deepEqual(resolve(), ['7.1', '7.6', false]);
+  for (const preset of PRESETS.keys()) assert.ok(lint(cifs('guest'), { target: preset }).target.startsWith(preset));
+});
+
+test('an unknown target is refused by name', () => {
+  for (const target of [
+    'debian@99',
+    'cifs-utils@6.16',
+    'cifs-utils@9.0',
+    'cifs-utils@5.5',
+    'linux@new',
+    'linux',
+    'windows@11',
+    '__proto__',
+    '',
+  ]) {
+    assert.throws(
+      () => lint('', { target }),
+      (error) => error instanceof InputError && error.message.includes(target),
+      target,
+    );
+  }
+});
