@@ -34,8 +34,9 @@ function scanRunsInPlace(grammar: peggy.ast.Grammar): void {
         return;
       }
       const code = `
+        const all = input, { length } = all;
         let at = peg$currPos;
-        for (; at < input.length; at++) { const c = input.charCodeAt(at); if (!(${classTest(run.expression)})) break; }
+        for (; at < length; at++) { const c = all.charCodeAt(at); if (!(${classTest(run.expression)})) break; }
         if (at - peg$currPos < ${run.type === 'one_or_more' ? 1 : 0}) return false;
         peg$currPos = at;
         return true;`;
@@ -43,6 +44,34 @@ function scanRunsInPlace(grammar: peggy.ast.Grammar): void {
     },
   });
   visit(grammar);
+}
+
+function replaceOnce(code: string, pattern: RegExp, replacement: string): string {
+  if (!pattern.test(code)) throw new Error(`Peggy's output no longer has ${pattern}`);
+  return code.replace(pattern, replacement);
+}
+
+/**
+ * Peggy nests every rule inside `parse`, so each call makes them all anew, which costs more than parsing a short
+ * string and defeats the optimiser. This lifts them out. The state is saved and restored, as actions may parse too.
+ * The grammars accept any text, so nothing is collected for error messages.
+ */
+function liftRulesOutOfParse(code: string): string {
+  code = replaceOnce(code, /^function peg\$parse\(input, options\) \{\n.*\n/m, "var input = '', options = {};\n");
+  code = replaceOnce(code, /^  let peg\$currPos = .*\n.*peg\$savedPos.*\n/m, 'var peg$currPos = 0, peg$savedPos = 0;\n');
+  code = code.replace(/^ *(peg\$silentFails(\+\+|--);|if \(peg\$silentFails === 0\) .*)\n/gm, '');
+  const parse = `function peg$parse(text, given = {}) {
+    const outerInput = input, outerOptions = options, outerPos = peg$currPos, outerSaved = peg$savedPos;
+    input = text; options = given; peg$currPos = 0;
+    try {
+      const result = (given.startRule ? peg$startRuleFunctions[given.startRule] : peg$startRuleFunction)();
+      if (result === peg$FAILED || peg$currPos !== text.length) throw new Error('a grammar did not accept its input');
+      return result;
+    } finally {
+      input = outerInput; options = outerOptions; peg$currPos = outerPos; peg$savedPos = outerSaved;
+    }
+  }\n`;
+  return replaceOnce(code, /^  peg\$result = peg\$startRuleFunction\(\);\n[^]*?\n\}\n/m, parse);
 }
 
 export function generateParsers(): void {
@@ -55,7 +84,7 @@ export function generateParsers(): void {
       format: 'es',
       plugins: [{ use: (config) => void config.passes.transform.unshift(scanRunsInPlace) }],
     });
-    writeFileSync(`generated/${name}.js`, code);
+    writeFileSync(`generated/${name}.js`, liftRulesOutOfParse(code));
     writeFileSync(`generated/${name}.d.ts`, 'export function parse(text: string, options?: object): unknown;\n');
   }
 }

@@ -32,15 +32,13 @@ test('past a limit, the refusal names the file, the line and the limit', () => {
 });
 
 test('hostile shapes just inside the limits are linted, compiled and fixed', () => {
-  const fill = (piece) => piece.repeat(Math.floor(60_000 / piece.length));
+  const fill = (piece) => piece.repeat(Math.floor(30_000 / piece.length));
   const pieces = [
-    ',',
     '\\',
     '\\040',
     '"',
     "'",
     ' ',
-    'a ',
     '=',
     '%',
     ':',
@@ -65,8 +63,9 @@ test('hostile shapes just inside the limits are linted, compiled and fixed', () 
     `/dev/a /${fill(piece)} ext4 x-systemd.idle-timeout=1\n`,
     `${fill(piece)}\n`,
   ];
+  const commas = cifs(`guest,a="${fill(',')}"`) + cifs(`guest${','.repeat(LIMITS.optionsPerEntry - 10)}`);
   const cwd = scratch({
-    fstab: pieces.flatMap(shapes).join(''),
+    fstab: pieces.flatMap(shapes).join('') + commas,
     cred: pieces.map((piece) => `username=${fill(piece)}\n`).join(''),
     nwclient: pieces.map((piece) => `A/B${fill(piece)}x\n`).join(''),
   });

@@ -40,7 +40,7 @@ function checkValue(
     return true;
   };
   const leading = text.length - text.trimStart().length;
-  const joined = isName ? /[ \t,;]+(?=(pass(word)?|dom(ain)?|user(name)?)=)/i.exec(text) : null;
+  const joined = isName ? /(?<![ \t,;])[ \t,;]+(?=(pass(word)?|dom(ain)?|user(name)?)=)/i.exec(text) : null;
 
   if (/[:]/.test(key.text))
     return report('only the text after the first `=` is the value; write `=` after the key, not `:`');

@@ -1,15 +1,14 @@
-import { Source } from '../text/source.js';
+import { firstIndex, Source } from '../text/source.js';
 import { INVISIBLE, UNICODE_SPACE, type Zone, type ZoneFinder } from './cleaning.js';
 import { isRegular, readLine, type Lexicon } from './entry.js';
 import { parseLines, type Field, type Line } from './fstab.js';
 
 const SPACES = new RegExp(UNICODE_SPACE, 'gu');
 const INVISIBLES = new RegExp(INVISIBLE, 'g');
-/** The start of an option whose value is free text. */
-const FREE_TEXT =
-  /(^|,)([^,=]*=\/|(user(name)?|dom(ain)?|workgroup|cred[a-z]*|volume|subvol|comment|x-gvfs-[a-z-]+|fsname)=)[^,]*$/;
-/** The start of a source, up to where only ASCII can stand: a UUID, a device, or the host of a share. */
-const ASCII_SOURCE = /^((PART)?UUID=.*|\/dev\/(?!disk\/).*|[/\\]{2}[^/\\]*)$/;
+/** A path, or an option whose value is free text. The group is what stands before that. */
+const FREE_TEXT = /(?<![^, \t])(|[^,= \t]*=)(?:(?=\/)|(?<=(?:user(?:name)?|dom(?:ain)?|workgroup|cred[a-z]{0,8}|volume|subvol|comment|x-gvfs-name|fsname)=))[^, \t]*/g;
+/** The part of a source in which only ASCII can stand: a UUID, a device, or the host of a share. */
+const ASCII_SOURCE = /^((PART)?UUID=.*|\/dev\/(?!disk\/).*|[/\\]{2}[^/\\]*)/;
 
 const firstLine = (text: string) => parseLines(`${text}\n`)[0] as Line;
 const readsWell = (text: string) => isRegular(firstLine(text.replace(INVISIBLES, '')));
@@ -29,19 +28,23 @@ export function fstabZones(lexicon: Lexicon, isLocalPath: (path: string) => bool
     const quotesOpen = /(^|[\s=])[\u2018\u201c\u201e\udc91\udc93]/u.test(spaced);
     const existing = line.fields.slice(0, 2).filter(({ raw }) => raw.startsWith('/') && isLocalPath(raw));
 
+    const [first] = line.fields;
+    const asciiEnd = (first?.start ?? 0) + (ASCII_SOURCE.exec(first?.raw ?? '')?.[0].length ?? 0);
+    const freeText = [...source.text.matchAll(FREE_TEXT)].map(({ 0: all, 1: key = '', index }) => ({ start: index + key.length, end: index + all.length }));
+
     return (index): Zone => {
       if (index > commentStart) return 'verbatim';
       const character = text[index] ?? '';
       const neighbours = (spaced[index - 1] ?? ' ') + (spaced[index + 1] ?? ' ');
       if (UNICODE_SPACE.test(character) && (spacesSeparate || /[ \t]/.test(neighbours))) return 'syntax';
-      const column = line.fields.findIndex(({ end }) => end > index);
+      const column = firstIndex(line.fields, ({ end }) => end > index);
       const field = line.fields[column] as Field;
       if (existing.includes(field) || (otherCharset && !character.isWellFormed())) return 'verbatim';
       if (source.hasSecret(index, index + 1)) return 'secret';
       if (quotesOpen && /[\u2018-\u201f\udc91-\udc94]/u.test(character) && /[\s=,]/.test(neighbours)) return 'syntax';
-      const before = text.slice(field.start, index);
-      if (column === 0) return ASCII_SOURCE.test(before) ? 'syntax' : 'name';
-      return column === 1 || before.startsWith('/') || FREE_TEXT.test(before) ? 'name' : 'syntax';
+      if (column === 0) return index < asciiEnd ? 'syntax' : 'name';
+      const isFree = (freeText[firstIndex(freeText, ({ end }) => end > index)]?.start ?? Infinity) <= index;
+      return column === 1 || isFree ? 'name' : 'syntax';
     };
   };
 }

@@ -23,11 +23,10 @@ export interface FieldPart {
   readonly bytes: number[] | null;
 }
 
-/** The grammars accept any text, so Peggy need not collect what it expected. */
-export const NEVER_FAILS = { peg$silentFails: 1 };
+
 
 export function forEachLine(text: string, onLine: (line: Line) => void): void {
-  parse(text, { ...NEVER_FAILS, onLine });
+  parse(text, { onLine });
 }
 
 export function parseLines(text: string): Line[] {
@@ -41,15 +40,19 @@ export function printLine({ fields, trail, eol }: Line): string {
 }
 
 export function fieldParts(raw: string): FieldPart[] {
-  return parse(raw, { ...NEVER_FAILS, startRule: 'FieldParts' }) as FieldPart[];
+  return parse(raw, { startRule: 'FieldParts' }) as FieldPart[];
 }
 
-const decodePart = ({ raw, bytes }: FieldPart) => (bytes ? decodeBytes(Uint8Array.from(bytes)) : raw);
+export function decodePart({ raw, bytes }: FieldPart): string {
+  if (!bytes) return raw;
+  return bytes.length === 1 && (bytes[0] ?? 0) < 0x80 ? String.fromCharCode(bytes[0] ?? 0) : decodeBytes(Uint8Array.from(bytes));
+}
 
 /** What a field means. `\000` ends it, as it does any C string. */
 export function decodeField(raw: string): string {
   if (!raw.includes('\\')) return raw;
-  const decoded = fieldParts(raw).map(decodePart).join('');
+  let decoded = '';
+  for (const part of fieldParts(raw)) decoded += decodePart(part);
   return decoded.includes('\0') ? decoded.slice(0, decoded.indexOf('\0')) : decoded;
 }
 

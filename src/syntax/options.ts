@@ -1,6 +1,6 @@
 import { parse } from '../../generated/options.js';
 import type { Edit } from '../text/edits.js';
-import { NEVER_FAILS, rawOffsets } from './fstab.js';
+import { rawOffsets } from './fstab.js';
 import { placeIn, rawText, shownAt, sliceWord, type Origin, type Word, type Written } from './words.js';
 
 /** How a program splits an option string. Each is a rule of grammar/options.peggy. */
@@ -10,6 +10,8 @@ export interface Option extends Word {
   readonly name: string;
   /** Null without an `=`; `name=` has the empty value. */
   readonly value: string | null;
+  /** No comma in it, and nothing odd in its name: every dialect reads it as this one option. */
+  readonly simple: boolean;
 }
 
 export interface OptionNode {
@@ -21,25 +23,35 @@ export interface OptionNode {
   readonly unclosed: boolean;
 }
 
-const START: Record<Dialect, object> = {
-  Libmount: { ...NEVER_FAILS, startRule: 'Libmount' },
-  Plain: { ...NEVER_FAILS, startRule: 'Plain' },
-  Trimmed: { ...NEVER_FAILS, startRule: 'Trimmed' },
-  Doubled: { ...NEVER_FAILS, startRule: 'Doubled' },
-  DoubledInPassword: { ...NEVER_FAILS, startRule: 'DoubledInPassword' },
-};
 
 export const parseOptions = (text: string, dialect: Dialect): OptionNode[] =>
-  parse(text, START[dialect]) as OptionNode[];
+  parse(text, { startRule: dialect }) as OptionNode[];
+
+const SIMPLE_NAME = /^[\w.-]+$/;
+const MOST_NAMES = 10_000;
+const names = new Map<string, string>();
+
+/** One shared copy of a simple name, so that the many lookups and comparisons to come need not read its characters. */
+function sharedName(name: string): string | undefined {
+  const known = names.get(name);
+  if (known !== undefined || !SIMPLE_NAME.test(name)) return known;
+  // As a property key, a string becomes the very one that a literal in the code is.
+  const [shared = name] = Object.keys({ [name]: true });
+  if (names.size < MOST_NAMES) names.set(shared, shared);
+  return shared;
+}
+
+function createOption(name: string, value: string | null, text: string, shown: string, origin: Origin): Option {
+  const shared = sharedName(name);
+  return { name: shared ?? name, value, text, shown, origin, simple: shared !== undefined && (value === null || !value.includes(',')) };
+}
 
 /** An option that a stage adds. A `Word` value keeps its masking. */
 export function makeOption(name: string, value: Word | string | null, origin: Origin): Option {
-  if (value === null) return { name, value, text: name, shown: name, origin };
-  if (typeof value === 'string') {
-    const text = `${name}=${value}`;
-    return { name, value, text, shown: text, origin };
-  }
-  return { name, value: value.text, text: `${name}=${value.text}`, shown: `${name}=${value.shown}`, origin };
+  if (value === null) return createOption(name, value, name, name, origin);
+  const plain = typeof value === 'string' ? value : value.text;
+  const text = `${name}=${plain}`;
+  return createOption(name, plain, text, typeof value === 'string' || value.shown === plain ? text : `${name}=${value.shown}`, origin);
 }
 
 /** The value alone, placed where it was written. */
@@ -50,20 +62,13 @@ export function valueOf(option: Option): Word {
 /** The options of a word that stands in the input, such as fstab's fourth field. */
 export function optionsOf(field: Written, nodes: readonly OptionNode[]): Option[] {
   const { source, start: base } = field.origin;
-  const raw = rawText(field.origin);
-  const offsets = raw.length === field.text.length ? undefined : rawOffsets(raw);
+  const offsets = field.origin.end - base === field.text.length ? undefined : rawOffsets(rawText(field.origin));
   const masked = field.shown !== field.text;
   return nodes.map(({ name, value, text, start: from }) => {
     const to = from + text.length;
     const start = base + (offsets?.[from] ?? from);
     const end = base + (offsets?.[to] ?? to);
-    return {
-      name,
-      value,
-      text,
-      shown: masked ? shownAt(source, start, end, text) : text,
-      origin: placeIn(source, start, end),
-    };
+    return createOption(name, value, text, masked ? shownAt(source, start, end, text) : text, placeIn(source, start, end));
   });
 }
 
@@ -71,10 +76,11 @@ export function joinWords(words: readonly Word[], which: 'text' | 'shown' = 'tex
   return words.map((word) => word[which]).join(',');
 }
 
-const isOption = (word: Word): word is Option => 'name' in word;
+const isSimple = (word: Word): word is Option => (word as Partial<Option>).simple === true;
 
 /** Joins words with commas, as one program hands them on, and splits them as the next one does. */
-export function splitOptions(words: readonly Word[], dialect: Dialect): Option[] {
+export function splitOptions(words: readonly Word[], dialect: Dialect): readonly Option[] {
+  if (words.every(isSimple)) return words;
   let index = 0;
   let wordStart = 0;
   return parseOptions(joinWords(words), dialect).map(({ name, value, text, start }) => {
@@ -84,10 +90,7 @@ export function splitOptions(words: readonly Word[], dialect: Dialect): Option[]
       word = words[++index] as Word;
     }
     const from = start - wordStart;
-    if (from === 0 && text.length === word.text.length) {
-      const same = isOption(word) && word.name.length === name.length && word.value?.length === value?.length;
-      return same ? (word as Option) : { name, value, text, shown: word.shown, origin: word.origin };
-    }
+    if (from === 0 && text.length === word.text.length) return createOption(name, value, text, word.shown, word.origin);
     const part = sliceWord(word, from, Math.min(from + text.length, word.text.length));
     let shown = part.shown;
     // A doubled comma makes one item of several words.
@@ -96,7 +99,7 @@ export function splitOptions(words: readonly Word[], dialect: Dialect): Option[]
       shown += `,${sliceWord(joined, 0, Math.min(joined.text.length, text.length - length - 1)).shown}`;
       length += joined.text.length + 1;
     }
-    return { name, value, text, shown, origin: part.origin };
+    return createOption(name, value, text, shown, part.origin);
   });
 }
 

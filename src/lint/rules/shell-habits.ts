@@ -2,10 +2,10 @@
 import type { Rule, RuleContext } from '../../api/rule.js';
 import { SECURITY_LABELS } from '../../mount8/generic-options.js';
 import { isExtension } from '../../mount8/sort-options.js';
-import { fieldParts } from '../../syntax/fstab.js';
+import { decodePart, fieldParts } from '../../syntax/fstab.js';
 import { valueOf, type Option } from '../../syntax/options.js';
 import { isSecret, rawText, rewrite, type Place, type Word, type Written } from '../../syntax/words.js';
-import { decodeBytes } from '../../text/bytes.js';
+
 import { quote } from '../../text/display.js';
 import type { Edit } from '../../text/edits.js';
 import { disk, pair, share } from './examples.js';
@@ -89,8 +89,7 @@ export const shellSyntax: Rule = {
 };
 
 /** Escapes that people write on purpose: blanks, a backslash, punctuation outside a UNC, and whole UTF-8 characters. */
-function isAccidental(bytes: number[], inUnc: boolean): boolean {
-  const decoded = decodeBytes(Uint8Array.from(bytes));
+function isAccidental(decoded: string, inUnc: boolean): boolean {
   return !decoded.isWellFormed() || (inUnc ? /[\0-\x08\n-\x1f!-[\]-\x7f]/ : /[\0-\x08\x0b-\x1f\w]/).test(decoded);
 }
 
@@ -101,7 +100,7 @@ function checkEscapes({ origin }: Word, what: string, context: RuleContext): voi
   const raw = rawText(origin);
   const inUnc = raw.startsWith('\\\\') && !raw.startsWith('\\\\040');
   const hidden = origin.source.hasSecret(origin.start, origin.end);
-  const accident = fieldParts(raw).find(({ bytes }) => bytes && isAccidental(bytes, inUnc));
+  const accident = fieldParts(raw).find((part) => part.bytes && isAccidental(decodePart(part), inUnc));
   if (accident) {
     const escape = hidden ? 'a backslash before three digits' : quote(accident.raw.slice(0, 4));
     const message = `${escape} is read as an octal escape, so ${what} is not what it seems; ${inUnc ? 'write the source with forward slashes' : 'write \\134 for the backslash'}`;
