@@ -22,6 +22,8 @@ const PASSWORD_FROM = {
   prompt: 'the prompt',
 };
 
+const needsResolving = (host = '') => !/^\d+(\.\d+){3}$/.test(host);
+
 function buildPrerequisites({ state }: Stages): DraftPlan['prerequisites'] {
   const { hasDriver, hasIpx } = kernelOf(state.context.target);
   const needs = [
@@ -34,7 +36,7 @@ function buildPrerequisites({ state }: Stages): DraftPlan['prerequisites'] {
   if (state.get('transport') === 'ipx') {
     needs.push({ name: 'ipx.ko', reason: hasIpx ? 'the IPX protocol' : 'the out-of-tree IPX protocol' });
     needs.push({ name: 'IPX interface', reason: 'set up beforehand with ipx_configure or ipx_interface' });
-  } else {
+  } else if (needsResolving(shown('ipserver'))) {
     needs.push({ name: 'name resolution', reason: `an address for ${shown('ipserver')}` });
   }
   for (const name of ['iocharset', 'codepage'])
@@ -58,7 +60,9 @@ function buildSteps({ state, login, volume }: Stages): string[] {
     !state.get('multiple') && `Stop if ${server} is mounted as ${user} already`,
     transport === 'IPX'
       ? `Find ${server} by SAP, and open the NCP, watchdog and message sockets`
-      : `Resolve ${shown('ipserver')}, and connect by ${transport} to port 524`,
+      : needsResolving(shown('ipserver'))
+        ? `Resolve ${shown('ipserver')}, and connect by ${transport} to port 524`
+        : `Connect by ${transport} to port 524 of ${shown('ipserver')}`,
     `Call mount(2) with version ${state.get('version')} data; each request waits ${Number(state.get('timeo')) / 100} s, and is ${state.get('soft') ? `tried ${state.get('retry')} times` : 'never given up'}`,
     charsets.length > 0 && `Set the ${charsets.join(' and the ')}`,
     state.get('ttl') ? `Cache directory entries for ${state.get('ttl')} ms` : false,

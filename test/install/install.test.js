@@ -1,0 +1,74 @@
+// Installs the package as users do, outside the checkout. It needs npm's registry, so `npm test` leaves it out.
+import assert from 'node:assert/strict';
+import { execFileSync, spawnSync } from 'node:child_process';
+import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { test } from 'node:test';
+import { PROJECT, scratch } from '../support/cli.js';
+
+const sh = (cwd, program, ...args) => execFileSync(program, args, { cwd, encoding: 'utf8', stdio: 'pipe' });
+
+/** The working tree as a repository of its own, without anything that was built or installed. */
+function freshRepository() {
+  const repository = scratch();
+  const files = sh(PROJECT, 'git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard').split('\0');
+  for (const file of files.filter((name) => name && existsSync(join(PROJECT, name))))
+    cpSync(join(PROJECT, file), join(repository, file));
+  sh(repository, 'git', 'init', '-q');
+  sh(repository, 'git', 'add', '.');
+  sh(repository, 'git', '-c', 'user.name=test', '-c', 'user.email=test@example.invalid', 'commit', '-qm', 'Test');
+  return repository;
+}
+
+function tarball() {
+  const directory = scratch();
+  sh(PROJECT, 'npm', 'pack', '--pack-destination', directory);
+  return join(directory, readdirSync(directory)[0]);
+}
+
+const CONSUMER = `
+import { compile, lint, type Diagnostic } from 'mountwright';
+import { quote, type Plugin } from 'mountwright/plugin';
+import { testRule } from 'mountwright/testing';
+
+const plugin: Plugin = { name: quote('x') };
+const fstab = '//192.0.2.1/a /mnt cifs guest,sec=ntlm,noauto 0 0\\n';
+const found: Diagnostic[] = lint(fstab, { target: 'debian@12' }).diagnostics;
+// @ts-expect-error The types are real ones, not \`any\`.
+const wrong: string | undefined = compile(fstab).plans[0]?.mount?.flags;
+console.log(found[0]?.rule, typeof wrong, typeof testRule, plugin.name);
+`;
+
+for (const [name, source] of Object.entries({
+  'a tarball': tarball,
+  'a git URL': () => `git+file://${freshRepository()}`,
+})) {
+  test(`installed from ${name}, the command runs and the library imports with its types`, () => {
+    const cwd = scratch({
+      'package.json': '{ "private": true, "type": "module" }',
+      'consumer.ts': CONSUMER,
+      '.mountwrightrc.yaml': 'target: debian@12\n',
+    });
+    sh(cwd, 'npm', 'install', '--no-audit', '--no-fund', source());
+    const installed = join(cwd, 'node_modules/mountwright');
+
+    const args = ['lint', '--diff', join(installed, 'examples/fstab')];
+    const { status, stdout, stderr } = spawnSync('node_modules/.bin/mountwright', args, { cwd, encoding: 'utf8' });
+    assert.equal(status, 1, stderr);
+    assert.match(stderr, /`sec=ntlm` will be refused by Linux 6\.1/);
+    assert.match(stdout, /^\+.*sec=ntlmssp/m);
+
+    const compiler = join(PROJECT, 'node_modules/.bin/tsc');
+    sh(cwd, compiler, '--strict', '--module', 'nodenext', '--target', 'es2023', 'consumer.ts');
+    assert.equal(sh(cwd, process.execPath, 'consumer.js'), 'cifs/unsupported-option number function `x`\n');
+
+    assert.match(readFileSync(join(installed, 'dist/man/mountwright.1'), 'utf8'), /keep\\?-defaults/);
+    assert.match(readFileSync(join(installed, 'dist/completions/mountwright.bash'), 'utf8'), /--keep-defaults/);
+    assert.equal(JSON.parse(readFileSync(join(installed, 'dist/schemas/plan.json'))).title, 'Mountwright plan');
+    const programs = readdirSync(join(cwd, 'node_modules/.bin'));
+    assert.deepEqual(
+      programs.filter((program) => /mount/.test(program)),
+      ['mountwright'],
+    );
+  });
+}
