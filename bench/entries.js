@@ -6,7 +6,16 @@ function randomSource(seed) {
   };
 }
 
-const MISTAKES = ['sec=ntlm', 'file_mode=644', 'mfsynlinks', 'vers=2', 'nolock', 'iocharset=utf-8', 'umask=022', 'x-systemd.automout'];
+const MISTAKES = [
+  'sec=ntlm',
+  'file_mode=644',
+  'mfsynlinks',
+  'vers=2',
+  'nolock',
+  'iocharset=utf-8',
+  'umask=022',
+  'x-systemd.automout',
+];
 
 export function generateEntries(count, first = 0) {
   const random = randomSource(first + 1);
@@ -17,7 +26,9 @@ export function generateEntries(count, first = 0) {
     const host = pick(`nas${random(500)}.example.com`, `192.0.2.${1 + random(250)}`, `files${random(40)}`);
     const source = `//${host}/${pick('data', 'home', 'my\\040files', 'backup$')}${index}${pick('', '', '/sub/dir')}`;
     const options = [
-      random(10) === 0 ? `username=user${index},password=pw${random(1e6)}` : pick(`credentials=/etc/cifs/team${random(50)}`, 'credentials=/etc/cifs/cred', 'guest', 'sec=krb5,multiuser'),
+      random(10) === 0
+        ? `username=user${index},password=pw${random(1e6)}`
+        : pick(`credentials=/etc/cifs/team${random(50)}`, 'credentials=/etc/cifs/cred', 'guest', 'sec=krb5,multiuser'),
       ...sometimes(70, () => `uid=${1000 + random(5000)},gid=${100 + random(900)}`),
       ...sometimes(60, () => `vers=${pick('2.1', '3', '3.0', '3.1.1')}`),
       ...sometimes(50, () => `file_mode=0${pick(644, 660, 600)},dir_mode=0${pick(755, 770, 700)}`),

@@ -24,7 +24,8 @@ function milliseconds([program, ...args]) {
   const { status, error } = spawnSync(program, args, { cwd, env, stdio: ['ignore', output, output] });
   const elapsed = performance.now() - start;
   closeSync(output);
-  if (error || status > 1 || status === null) throw new Error(`${program} failed: ${error?.message ?? readFileSync(join(cwd, 'output'), 'utf8').slice(0, 300)}`);
+  if (error || status > 1 || status === null)
+    throw new Error(`${program} failed: ${error?.message ?? readFileSync(join(cwd, 'output'), 'utf8').slice(0, 300)}`);
   return elapsed;
 }
 
@@ -34,7 +35,10 @@ function medians(rounds, ...commands) {
 }
 
 function peakMegabytes([program, ...args]) {
-  fileOf('peak.cjs', "process.on('exit', () => require('fs').writeFileSync('peak', String(process.resourceUsage().maxRSS)));");
+  fileOf(
+    'peak.cjs',
+    "process.on('exit', () => require('fs').writeFileSync('peak', String(process.resourceUsage().maxRSS)));",
+  );
   milliseconds([program, '--require', './peak.cjs', ...args]);
   return Number(readFileSync(join(cwd, 'peak'), 'utf8')) / 1024;
 }
@@ -43,20 +47,35 @@ let missed = 0;
 function report(what, ours, against, theirs, most) {
   const ratio = ours / theirs;
   if (ratio > most) missed++;
-  console.log(`| ${what} | ${ours.toFixed(0)} ms | ${against} | ${theirs.toFixed(0)} ms | ${ratio.toFixed(2)} | ${most ?? ''}${ratio > most ? ' MISSED' : ''} |`);
+  console.log(
+    `| ${what} | ${ours.toFixed(0)} ms | ${against} | ${theirs.toFixed(0)} ms | ${ratio.toFixed(2)} | ${most ?? ''}${ratio > most ? ' MISSED' : ''} |`,
+  );
 }
 
 try {
-  const [twenty, fiveHundred, tenThousand, hundredThousand] = [20, 500, 10_000, 100_000].map((count) => fileOf(`${count}.fstab`, generateEntries(count)));
+  const [twenty, fiveHundred, tenThousand, hundredThousand] = [20, 500, 10_000, 100_000].map((count) =>
+    fileOf(`${count}.fstab`, generateEntries(count)),
+  );
   const small = Array.from({ length: 1000 }, (_, index) => generateEntries(20, index * 20));
   const smallFiles = small.map((content, index) => fileOf(`small-${index}.fstab`, content));
 
   console.log(`Node ${process.version}, ${cpus().length} cores of ${cpus()[0].model}\n`);
   console.log('| Lint of | Time | Against | Time | Ratio | At most |\n| --- | --- | --- | --- | --- | --- |');
-  const [bare, given, detected] = medians(41, [process.execPath, '-e', '0'], lint(twenty), [process.execPath, CLI, 'lint', twenty]);
+  const [bare, given, detected] = medians(41, [process.execPath, '-e', '0'], lint(twenty), [
+    process.execPath,
+    CLI,
+    'lint',
+    twenty,
+  ]);
   report('20 entries', given, '`node -e 0`', bare, 2);
   report('20 entries, target detected', detected, '`node -e 0`', bare, 2);
-  const [listing, text, json, tenth] = medians(5, ['findmnt', '--fstab', '-r', '-F', hundredThousand], lint(hundredThousand), lint(hundredThousand, '--format', 'json'), lint(tenThousand));
+  const [listing, text, json, tenth] = medians(
+    5,
+    ['findmnt', '--fstab', '-r', '-F', hundredThousand],
+    lint(hundredThousand),
+    lint(hundredThousand, '--format', 'json'),
+    lint(tenThousand),
+  );
   report('100,000 entries', text, '`findmnt --fstab -r`', listing, 3);
   report('100,000 entries, as JSON', json, '`findmnt --fstab -r`', listing, 3);
   report('100,000 entries', text, '10,000 entries', tenth, 11);

@@ -1,5 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import peggy from 'peggy';
+import { inlineMatchers } from './inline-matchers.js';
 
 const START_RULES: Record<string, string[]> = {
   fstab: ['File', 'FieldParts'],
@@ -8,43 +9,6 @@ const START_RULES: Record<string, string[]> = {
   nwclient: ['File'],
   passwdfile: ['File'],
 };
-
-const hex = (character: string) => `0x${character.charCodeAt(0).toString(16)}`;
-
-/** A JavaScript test of the character code `c` against a class such as `[^,=]`. */
-function classTest({ parts, inverted }: peggy.ast.CharacterClass): string {
-  const tests = parts.map((part) => {
-    if (typeof part === 'string') return `c === ${hex(part)}`;
-    if (Array.isArray(part)) return `(c >= ${hex(part[0] ?? '')} && c <= ${hex(part[1] ?? '')})`;
-    throw new Error('Unicode properties are not supported in a run of characters');
-  });
-  return `${inverted ? '!' : ''}(${tests.join(' || ')})`;
-}
-
-/**
- * Peggy matches `$[class]+` with a regular expression and an array push for each character, then throws
- * the array away. This pass swaps in a plain loop. The language is the same; parsing is several times faster.
- */
-function scanRunsInPlace(grammar: peggy.ast.Grammar): void {
-  const visit = peggy.compiler.visitor.build({
-    text(node: peggy.ast.Prefixed) {
-      const run = node.expression;
-      if ((run.type !== 'one_or_more' && run.type !== 'zero_or_more') || run.expression.type !== 'class') {
-        visit(run);
-        return;
-      }
-      const code = `
-        const all = input, { length } = all;
-        let at = peg$currPos;
-        for (; at < length; at++) { const c = all.charCodeAt(at); if (!(${classTest(run.expression)})) break; }
-        if (at - peg$currPos < ${run.type === 'one_or_more' ? 1 : 0}) return false;
-        peg$currPos = at;
-        return true;`;
-      node.expression = { type: 'semantic_and', code, codeLocation: run.location, location: run.location };
-    },
-  });
-  visit(grammar);
-}
 
 function replaceOnce(code: string, pattern: RegExp, replacement: string): string {
   if (!pattern.test(code)) throw new Error(`Peggy's output no longer has ${pattern}`);
@@ -58,7 +22,11 @@ function replaceOnce(code: string, pattern: RegExp, replacement: string): string
  */
 function liftRulesOutOfParse(code: string): string {
   code = replaceOnce(code, /^function peg\$parse\(input, options\) \{\n.*\n/m, "var input = '', options = {};\n");
-  code = replaceOnce(code, /^  let peg\$currPos = .*\n.*peg\$savedPos.*\n/m, 'var peg$currPos = 0, peg$savedPos = 0;\n');
+  code = replaceOnce(
+    code,
+    /^  let peg\$currPos = .*\n.*peg\$savedPos.*\n/m,
+    'var peg$currPos = 0, peg$savedPos = 0;\n',
+  );
   code = code.replace(/^ *(peg\$silentFails(\+\+|--);|if \(peg\$silentFails === 0\) .*)\n/gm, '');
   const parse = `function peg$parse(text, given = {}) {
     const outerInput = input, outerOptions = options, outerPos = peg$currPos, outerSaved = peg$savedPos;
@@ -82,7 +50,7 @@ export function generateParsers(): void {
       allowedStartRules,
       output: 'source',
       format: 'es',
-      plugins: [{ use: (config) => void config.passes.transform.unshift(scanRunsInPlace) }],
+      plugins: [{ use: (config) => void config.passes.transform.unshift(inlineMatchers) }],
     });
     writeFileSync(`generated/${name}.js`, liftRulesOutOfParse(code));
     writeFileSync(`generated/${name}.d.ts`, 'export function parse(text: string, options?: object): unknown;\n');

@@ -29,7 +29,7 @@ Entry
       return { kind: 'entry', fields };
     }
 
-Malformed = fields:(lead:Blanks raw:$($[^ \t\r\n]+ / "\r" !("\n" / !.))+ { return field(lead, raw, offset()); })+
+Malformed = fields:(lead:Blanks raw:$([^ \t\r\n]+ / "\r" !("\n" / !.))+ { return field(lead, raw, offset()); })+
   { return { kind: 'malformed', fields }; }
 
 Field = lead:Blanks raw:$FieldText+ { return field(lead, raw, offset()); }
@@ -37,13 +37,13 @@ Field = lead:Blanks raw:$FieldText+ { return field(lead, raw, offset()); }
 Number = lead:Blanks raw:$([\v\f\r]* [+-]? [0-9]+) &([ \t] / EndOfLine) { return field(lead, raw, offset()); }
 
 // Only the one carriage return that ends a line is dropped.
-FieldText = $[^ \t\r\n\0]+ / !EndOfLine "\r"
+FieldText = [^ \t\r\n\0]+ / !EndOfLine "\r"
 
 Blanks = $[ \t]*
 EndOfLine = "\r"? "\n" / EndOfFile
 
 // A NUL spoils its line, except the last one of a file without a final newline, which it merely ends.
-EndOfFile = "\r"? ("\0" $[^\n]*)? !.
+EndOfFile = "\r"? ("\0" [^\n]*)? !.
 
 // The inside of one field: a backslash is special only before exactly three octal digits.
 FieldParts = (OctalRun / Literal)*
@@ -51,4 +51,4 @@ FieldParts = (OctalRun / Literal)*
 OctalRun = bytes:("\\" digits:$([0-7] [0-7] [0-7]) { return parseInt(digits, 8) & 0xff; })+
   { return { start: offset(), raw: text(), bytes }; }
 
-Literal = ($[^\\]+ / "\\") { return { start: offset(), raw: text(), bytes: null }; }
+Literal = raw:$([^\\]+ / "\\") { return { start: offset(), raw, bytes: null }; }

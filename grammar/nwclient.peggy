@@ -5,7 +5,7 @@ File = lines:(line:Line eol:"\n" { return { ...line, eol }; })* last:(&. @Line)?
 
 Line = body:(Comment / Login) { return { ...body, eol: '', start: offset(), end: range().end }; }
 
-Comment = text:$("#" $[^\n]* / &"\n") { return { kind: 'comment', text }; }
+Comment = text:$("#" [^\n]* / &"\n") { return { kind: 'comment', text }; }
 
 Login
   = server:BeforeSlash "/" user:BeforeSpace gap:Spaces password:Rest { return { kind: 'login', server, user, gap, password }; }

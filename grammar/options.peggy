@@ -7,14 +7,14 @@
 }}
 
 // libmount: double quotes protect commas, empty items vanish, and an open quote swallows the rest.
-Libmount = Commas items:(@QuotedItem "," Commas)* last:(QuotedItem / UnclosedItem)? { return list(items, last); }
+Libmount = Commas items:QuotedItem|.., "," Commas| Commas last:UnclosedItem? { return list(items, last); }
 
-QuotedItem = &[^,] name:$("="? ($[^,="]+ / Quoted)*) value:("=" @$($[^,"]+ / Quoted)*)? !'"'
+QuotedItem = &[^,] name:$("="? ([^,="]+ / Quoted)*) value:("=" @$([^,"]+ / Quoted)*)? !'"'
   { return item(name, value, text(), offset()); }
 
 UnclosedItem = $.+ { return { ...item(text(), null, text(), offset()), unclosed: true }; }
 
-Quoted = '"' $[^"]* '"'
+Quoted = '"' [^"]* '"'
 
 // mount.cifs: every comma separates, and an empty item is an item unless it is the last.
 Plain = items:(@PlainItem ",")* last:(&. @PlainItem)? { return list(items, last); }
@@ -27,10 +27,10 @@ Trimmed = items:(Blanks @PlainItem ",")* Blanks last:(&. @PlainItem)? { return l
 // The cifs driver from Linux 5.12: two commas stand for one, in any option.
 Doubled = items:(@DoubledItem ",")* last:DoubledItem? $.* { return list(items, last); }
 
-DoubledItem = &[^,] name:$($[^,=]+ / ",,")* value:("=" @DoubledValue)?
+DoubledItem = &[^,] name:$([^,=]+ / ",,")* value:("=" @DoubledValue)?
   { return item(name, value, text(), offset()); }
 
-DoubledValue = raw:$($[^,]+ / ",,")* { return raw.includes(',') ? raw.replaceAll(',,', ',') : raw; }
+DoubledValue = raw:$([^,]+ / ",,")* { return raw.includes(',') ? raw.replaceAll(',,', ',') : raw; }
 
 // Earlier cifs drivers: two commas stand for one in a password only, and empty items vanish.
 DoubledInPassword = Commas items:(@OldItem "," Commas)* last:OldItem? { return list(items, last); }

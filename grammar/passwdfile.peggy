@@ -5,7 +5,7 @@ File = lines:(line:Line eol:"\n" { return { ...line, eol }; })* last:(&. @Line)?
 
 Line = body:(Login / Other) { return { ...body, eol: '', start: offset(), end: range().end }; }
 
-Login = lead:$[/]* server:Server slash:$("/" $[:]*) user:Field gap:$[:]+ password:Field unused:$[^\n]*
+Login = lead:$[/]* server:Server slash:$("/" [:]*) user:Field gap:$[:]+ password:Field unused:$[^\n]*
   { return { kind: 'login', lead, server, slash, user, gap, password, unused }; }
 
 Other = text:$[^\n]* { return { kind: 'other', text }; }

@@ -19,7 +19,7 @@ export type { Origin, Word, Written } from './syntax/words.js';
 export type { Target } from './target/target.js';
 export { bounds, inRange, quirksOf, seriesOf, type Range } from './target/versions.js';
 export { asciiUpper, byteLength, decodeBytes, encodeText } from './text/bytes.js';
-export { readUnsigned } from './text/c-numbers.js';
+export { readUnsigned, shortNumber } from './text/c-numbers.js';
 export { listOf, quote } from './text/display.js';
 export type { Edit } from './text/edits.js';
 export { MASK, Secret } from './text/secret.js';

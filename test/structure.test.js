@@ -33,7 +33,8 @@ test('a bundled plugin imports no more than a third party could', () => {
   for (const file of sourcesIn('plugins'))
     for (const imported of importsOf(file))
       assert.ok(
-        /^(mountwright\/plugin$|node:path$|generated\/|schemas\/)/.test(imported) || folderOf(imported) === folderOf(file),
+        /^(mountwright\/plugin$|node:path$|generated\/|schemas\/)/.test(imported) ||
+          folderOf(imported) === folderOf(file),
         `${file} imports ${imported}`,
       );
 });

@@ -7,6 +7,7 @@ function hostOfUrl(host: string): string | undefined {
 
 /** An address as the resolver prints it, for a host that is written as one. `127.1` is 127.0.0.1. */
 export function literalAddress(host: string): string | undefined {
+  if (!/^\d|:/.test(host)) return undefined;
   if (PLAIN_IPV4.test(host)) return host;
   if (/^(0x[\da-f]+|\d+)(\.(0x[\da-f]+|\d+)){0,3}$/i.test(host)) return hostOfUrl(host);
   const [, address, scope = ''] = (host.includes(':') && /^([\da-f:.]+)(%[\w.-]+)?$/i.exec(host)) || [];

@@ -63,7 +63,7 @@ const modeNotOctal: Rule<CifsMount> = {
   mount({ driver: { settings } }, context) {
     for (const name of ['file_mode', 'dir_mode']) {
       const option = settings.setBy(name);
-      if (!option?.value || !/^[1-9]\d*$/.test(option.value)) continue;
+      if (!option?.value || option.value.startsWith('0') || !/^\d+$/.test(option.value)) continue;
       const mode = Number(settings.get(name));
       const looksOctal = /^[0-7]{3,4}$/.test(option.value);
       const meant = `0${looksOctal ? option.value : mode.toString(8)}`;
@@ -127,7 +127,7 @@ function checkEffect(option: Option, { helper, driver: { kernel, settings } }: C
         : undefined;
     case 'wsize':
     case 'rsize':
-      if (settings.setBy(name) === option && /^[1-9]\d*$/.test(value ?? '') && settings.get(name) !== Number(value))
+      if (settings.setBy(name) === option && settings.get(name) !== Number(value) && /^[1-9]\d*$/.test(value ?? ''))
         ignored(`is rounded to ${settings.get(name)}, a whole number of pages`, 'info');
   }
   return undefined;
@@ -214,7 +214,8 @@ const weakSecurity: Rule<CifsMount> = {
     'linux@5.10',
   ),
   mount({ driver: { settings } }, context) {
-    const [sec, loose] = [settings.setBy('sec'), settings.setBy('signloosely')];
+    const sec = settings.setBy('sec');
+    const loose = settings.setBy('signloosely');
     if (sec && (settings.get('sec') === 'ntlm' || settings.get('sec') === 'lanman')) {
       const message = `${quote(sec.shown)} sends a password hash that is easy to crack, and is gone from Linux 5.15; write \`sec=ntlmssp${valueOf(sec).text.endsWith('i') ? 'i' : ''}\``;
       context.report({ at: sec.origin, message });

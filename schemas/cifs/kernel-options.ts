@@ -48,14 +48,27 @@ function option(
         ? `0${Number(initial).toString(8)}`
         : initial;
   const setting = kind.startsWith('ignored') ? undefined : names[0];
+  // Every field is always there, in one order, because V8 reads objects of one shape much faster.
   return {
     kind,
     names,
     help,
-    setting,
-    default: shown === undefined || shown === '' ? undefined : String(shown),
-    releases: range && { linux: range },
-    ...extra,
+    setting: 'setting' in extra ? extra.setting : setting,
+    default: extra.default ?? (shown === undefined || shown === '' ? undefined : String(shown)),
+    releases: extra.releases ?? (range && { linux: range }),
+    value: extra.value,
+    choices: extra.choices,
+    variants: extra.variants,
+    replacement: extra.replacement,
+    secret: extra.secret,
+    initial,
+    negations: extra.negations,
+    means: extra.means,
+    synonyms: extra.synonyms,
+    min: extra.min,
+    max: extra.max,
+    unsure: extra.unsure,
+    build: extra.build,
   };
 }
 

@@ -34,6 +34,8 @@ export interface Rule<Mount extends Compilation = Compilation> {
    * - `consequence`: is dropped where the entry has an error or a cause.
    */
   readonly role?: 'cause' | 'safety' | 'consequence';
+  /** The same message is given only once in a file. */
+  readonly once?: true;
   /** What goes wrong, and when it is right to ignore the rule. */
   readonly summary: string;
   readonly example?: Example;

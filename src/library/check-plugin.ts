@@ -11,6 +11,7 @@ const RULE: Shape = {
   severity: 'string',
   summary: 'string',
   role: 'string?',
+  once: 'boolean?',
   example: 'object?',
   types: 'array?',
   entry: 'function?',

@@ -32,6 +32,8 @@ export function runProgram(
   return new Promise((resolve, reject) => {
     const child = spawn(path, args, {
       cwd,
+      // mount.cifs takes the filesystem type from its own name, which a diversion has changed.
+      argv0: path.replace(/\.distrib$/, ''),
       env: childEnvironment(env),
       stdio: ['inherit', 'inherit', 'inherit', ...secrets.map(() => 'pipe' as const)],
     });

@@ -28,6 +28,11 @@ export interface Settings {
   runtime: Context['runtime'];
 }
 
+export interface Visitor<Subject> {
+  rule: Rule;
+  visit(subject: Subject, context: RuleContext): void;
+}
+
 /** A file as its author meant it, and the way back to its bytes. */
 export interface Text {
   source: Source;
@@ -63,6 +68,7 @@ export class Run implements RuleContext {
   #place: Place | undefined;
   #rule: Rule | undefined;
   readonly #states = new Map<Rule | undefined, unknown>();
+  readonly #said = new Set<string>();
   readonly #opened = new Map<FileKind, Map<string, { file: OpenedFile<unknown>; faulty: boolean }>>();
 
   constructor(settings: Settings) {
@@ -87,6 +93,7 @@ export class Run implements RuleContext {
     const place = at?.kind === 'text' ? at : this.#place;
     if (!rule || !place || typeof message !== 'string')
       throw new InputError(`a finding needs a message and a declared rule, but has the rule ${id}`);
+    if (rule.once && this.#said.size === this.#said.add(message).size) return;
     this.#pending.push({
       rule,
       message,
@@ -103,6 +110,7 @@ export class Run implements RuleContext {
 
   startFile(): void {
     this.#states.clear();
+    this.#said.clear();
   }
 
   /** Collects the findings about one entry or file, which are then merged. */
@@ -124,13 +132,12 @@ export class Run implements RuleContext {
     return result;
   }
 
-  /** Calls one visitor of each rule. A rule that throws is named, since it may be a third party's. */
-  visit<Subject>(rules: readonly Rule[], visitor: 'entry' | 'mount', subject: Subject): void {
+  /** A rule that throws is named, since it may be a third party's. */
+  visit<Subject>(visitors: readonly Visitor<Subject>[], subject: Subject): void {
     try {
-      for (const rule of rules) {
-        if (rule.types && !rule.types.includes(this.type)) continue;
+      for (const { rule, visit } of visitors) {
         this.#rule = rule;
-        (rule[visitor] as ((subject: Subject, context: RuleContext) => void) | undefined)?.(subject, this);
+        visit.call(rule, subject, this);
       }
     } catch (error) {
       const rule = this.#rule as Rule;
@@ -176,8 +183,8 @@ export class Run implements RuleContext {
   }
 
   open<Document>(path: string, kind: FileKind<Document>, at: Origin): OpenedFile<Document> {
-    const files = this.#opened.get(kind) ?? new Map();
-    this.#opened.set(kind, files);
+    let files = this.#opened.get(kind);
+    if (!files) this.#opened.set(kind, (files = new Map()));
     let opened = files.get(path);
     if (!opened) {
       const before = this.findings.length;
@@ -186,7 +193,7 @@ export class Run implements RuleContext {
       files.set(path, opened);
     }
     this.#explained ||= opened.faulty;
-    return opened.file;
+    return opened.file as OpenedFile<Document>;
   }
 
   #read<Document>(path: string, kind: FileKind<Document>, at: Origin): OpenedFile<Document> {

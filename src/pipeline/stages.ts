@@ -10,7 +10,7 @@ import { listOf, quote } from '../text/display.js';
 import { InputError } from '../text/errors.js';
 import type { HelperPlugin } from './registry.js';
 import { resolveType } from './resolve-type.js';
-import type { Run } from './run.js';
+import type { Run, Settings, Visitor } from './run.js';
 
 /** One start of a helper, and what came of it. */
 export interface Invocation {
@@ -25,37 +25,48 @@ export interface Invocation {
   started: boolean;
 }
 
+/** The plugin and the rules that see the entries of one type. */
+interface Route {
+  plugin: HelperPlugin | undefined;
+  filesystem: Run['filesystem'];
+  entryVisitors: Visitor<MountEntry>[];
+  mountVisitors: Visitor<Compilation>[];
+}
+
 const NO_SWITCHES = {};
+
+function routeFor(type: string, { registry, target }: Settings): Route {
+  const plugin = registry.pluginFor(type, target);
+  const filesystem = plugin?.helper.types[type];
+  const applies = (rule: Rule) => rule.types?.includes(type) ?? true;
+  return {
+    plugin,
+    filesystem: filesystem && { ...filesystem, network: plugin.helper.network },
+    entryVisitors: [...registry.rules.values()]
+      .filter(applies)
+      .flatMap((rule) => (rule.entry ? { rule, visit: rule.entry } : [])),
+    mountVisitors: (plugin?.rules ?? [])
+      .filter(applies)
+      .flatMap((rule) => (rule.mount ? { rule, visit: rule.mount } : [])),
+  };
+}
 
 /** Runs entries and command lines through mount(8), the helper and the kernel, and shows each to the rules. */
 export class Pipeline {
   readonly run: Run;
-  readonly #entryRules: Rule[];
-  readonly #plugins = new Map<
-    string,
-    { plugin: HelperPlugin; mountRules: Rule[]; filesystem: Run['filesystem'] } | undefined
-  >();
+  readonly #routes = new Map<string, Route>();
 
   constructor(run: Run) {
     this.run = run;
-    this.#entryRules = [...run.settings.registry.rules.values()].filter((rule) => rule.entry);
   }
 
-  #select(type: string) {
+  #select(type: string): Route {
     const { run } = this;
-    if (!this.#plugins.has(type)) {
-      const plugin = run.settings.registry.pluginFor(type, run.target);
-      const filesystem = plugin?.helper.types[type];
-      const mountRules = plugin?.rules?.filter((rule) => rule.mount) ?? [];
-      this.#plugins.set(
-        type,
-        plugin && filesystem && { plugin, mountRules, filesystem: { ...filesystem, network: plugin.helper.network } },
-      );
-    }
-    const selected = this.#plugins.get(type);
+    let route = this.#routes.get(type);
+    if (!route) this.#routes.set(type, (route = routeFor(type, run.settings)));
     run.type = type;
-    run.filesystem = selected?.filesystem;
-    return selected;
+    run.filesystem = route.filesystem;
+    return route;
   }
 
   entry(written: Entry): { entry: MountEntry; invocation: Invocation | undefined } {
@@ -63,20 +74,18 @@ export class Pipeline {
     const entry = sortOptions(written);
     const invocation = run.about(entry.place, (): Invocation | undefined => {
       const { type, problem } = resolveType(entry, run.settings.registry);
-      const selected = this.#select(type);
+      const { plugin, filesystem, entryVisitors, mountVisitors } = this.#select(type);
       if (problem) run.report(problem);
-      run.visit(this.#entryRules, 'entry', entry);
-      const unparsable =
-        selected?.plugin.helper.bypassesLibmount || type === 'swap' ? undefined : unparsableOption(entry);
+      run.visit(entryVisitors, entry);
+      const unparsable = plugin?.helper.bypassesLibmount || type === 'swap' ? undefined : unparsableOption(entry);
       if (unparsable)
         run.report({
           rule: 'bad-value',
           at: unparsable.origin,
           message: `mount(8) refuses ${quote(unparsable.shown)} for want of a value; give it one, or remove it`,
         });
-      if (!selected) return undefined;
+      if (!plugin) return undefined;
 
-      const { plugin, mountRules, filesystem } = selected;
       const { source, target } = entry;
       const words = plugin.helper.bypassesLibmount ? entry.options : helperOptions(entry, run.host);
       const options = splitOptions(words, plugin.helper.dialect);
@@ -89,7 +98,7 @@ export class Pipeline {
         unattended: isUnattended(entry),
       };
       const outcome = plugin.helper.compile(request, run);
-      run.visit(mountRules, 'mount', outcome);
+      run.visit(mountVisitors, outcome);
       const args = () => [
         ...(source && target ? [source, target] : []),
         plainWord('-o', DEFAULT),
@@ -116,21 +125,20 @@ export class Pipeline {
     const { run } = this;
     const { registry, showSecrets } = run.settings;
     const program = path.slice(path.lastIndexOf('/') + 1);
-    const selected = this.#select(registry.typeOfProgram(program) ?? '');
-    if (!selected) {
+    const { plugin, mountVisitors } = this.#select(registry.typeOfProgram(program) ?? '');
+    if (!plugin) {
       const known = new Set(registry.helpers.flatMap(({ helper }) => Object.keys(helper.programs)));
       // Whatever stands here is a program's name unless it holds options, which may hold a password.
       throw new InputError(
         `${/[=%]/.test(program) ? 'that' : quote(program)} is not a known mount helper; use ${listOf([...known])}`,
       );
     }
-    const { plugin, mountRules } = selected;
     const commandLine = readCommandLine(program, args, run.vocabulary, showSecrets);
     const outcome = run.about(commandLine.place, () => {
       const request = plugin.helper.readArguments(commandLine, run.type, run);
       if ('exitStatus' in request) return request;
       const compilation = plugin.helper.compile(prepare(request, plugin.helper), run);
-      run.visit(mountRules, 'mount', compilation);
+      run.visit(mountVisitors, compilation);
       return compilation;
     });
     const words = () => commandLine.args.map(({ source, start, end }) => wordAt(source, start, end));

@@ -35,7 +35,7 @@ const MOUNT_POINT = /^(["']?[/~$%]|\\057|(none|swap|sw)$)/;
 /** Whether the fields are where they belong. libmount accepts many a line in which they are not. */
 export function isRegular({ kind, fields }: Line): boolean {
   if (kind !== 'entry') return false;
-  const [source, target, type, options, , , ignored] = fields as [Field, Field, Field, ...Field[]];
+  const { 0: source, 1: target, 2: type, 3: options, 6: ignored } = fields as [Field, Field, Field, ...Field[]];
   if (ignored && !ignored.raw.startsWith('#')) return false;
   if (!TYPE_LIST.test(type.raw) || source.raw.startsWith(';') || source.raw === '//') return false;
   if (
@@ -58,11 +58,8 @@ function splitField(source: Source, start: number, text: string): OptionNode[] {
   return nodes;
 }
 
-function mayHoldSecret(nodes: readonly OptionNode[], vocabulary: Vocabulary): boolean {
-  return nodes.some(({ name, value }) => {
-    const spec = vocabulary.find(name);
-    return spec === undefined || spec.secret === true || (value !== null && /[%:=]/.test(value));
-  });
+function mayHoldSecret(raw: string, nodes: readonly OptionNode[], vocabulary: Vocabulary): boolean {
+  return /[%:"\\]|=[^,=]*=/.test(raw) || nodes.some(({ name }) => !vocabulary.isHarmless(name));
 }
 
 function withOptions(optionsField: Written | null, nodes: readonly OptionNode[]) {
@@ -74,7 +71,7 @@ function withOptions(optionsField: Written | null, nodes: readonly OptionNode[])
 /** Conceals the line's secrets, and returns its entry if libmount would see one. */
 export function readLine(source: Source, line: Line, regular: boolean, lexicon: Lexicon): Entry | undefined {
   if (line.kind === 'blank') return undefined;
-  const [device, target, type, optionsRaw, freq, passno, comment] = line.fields;
+  const { 0: device, 1: target, 2: type, 3: optionsRaw, 4: freq, 5: passno, 6: comment } = line.fields;
   const nodes = line.kind === 'entry' && optionsRaw ? splitField(source, line.start, decodeField(optionsRaw.raw)) : [];
 
   if (regular && device && type) {
@@ -82,7 +79,7 @@ export function readLine(source: Source, line: Line, regular: boolean, lexicon: 
     const vocabulary = own ?? lexicon.anyType;
     if (/[@=]/.test(device.raw) && !/^[A-Z]+=[\w"-]*$/.test(device.raw))
       concealSecrets(source, device.start, device.end, 'entry', vocabulary, false);
-    if (optionsRaw && mayHoldSecret(nodes, vocabulary)) {
+    if (optionsRaw && mayHoldSecret(optionsRaw.raw, nodes, vocabulary)) {
       concealSecrets(source, optionsRaw.start, optionsRaw.end, 'entry', vocabulary, own !== undefined);
     }
     if (comment) concealSecrets(source, comment.start, line.end, 'loose', vocabulary, false);
@@ -94,14 +91,14 @@ export function readLine(source: Source, line: Line, regular: boolean, lexicon: 
   }
   if (line.kind !== 'entry' || !device || !target || !type) return undefined;
 
-  const word = (field: Field | undefined) => (field ? wordAt(source, field.start, field.end) : null);
+  const word = (field: Field | undefined) => (field ? wordAt(source, field.start, field.end, field.raw) : null);
   const optionsField = word(optionsRaw);
   const { options, unclosed } = withOptions(optionsField, nodes);
   return {
     place: placeIn(source, device.start, line.end - line.trail.length),
     source: word(device),
     target: word(target),
-    type: wordAt(source, type.start, type.end),
+    type: wordAt(source, type.start, type.end, type.raw),
     optionsField,
     options,
     unclosed,

@@ -6,7 +6,8 @@ import { parseLines, type Field, type Line } from './fstab.js';
 const SPACES = new RegExp(UNICODE_SPACE, 'gu');
 const INVISIBLES = new RegExp(INVISIBLE, 'g');
 /** A path, or an option whose value is free text. The group is what stands before that. */
-const FREE_TEXT = /(?<![^, \t])(|[^,= \t]*=)(?:(?=\/)|(?<=(?:user(?:name)?|dom(?:ain)?|workgroup|cred[a-z]{0,8}|volume|subvol|comment|x-gvfs-name|fsname)=))[^, \t]*/g;
+const FREE_TEXT =
+  /(?<![^, \t])(|[^,= \t]*=)(?:(?=\/)|(?<=(?:user(?:name)?|dom(?:ain)?|workgroup|cred[a-z]{0,8}|volume|subvol|comment|x-gvfs-name|fsname)=))[^, \t]*/g;
 /** The part of a source in which only ASCII can stand: a UUID, a device, or the host of a share. */
 const ASCII_SOURCE = /^((PART)?UUID=.*|\/dev\/(?!disk\/).*|[/\\]{2}[^/\\]*)/;
 
@@ -30,7 +31,10 @@ export function fstabZones(lexicon: Lexicon, isLocalPath: (path: string) => bool
 
     const [first] = line.fields;
     const asciiEnd = (first?.start ?? 0) + (ASCII_SOURCE.exec(first?.raw ?? '')?.[0].length ?? 0);
-    const freeText = [...source.text.matchAll(FREE_TEXT)].map(({ 0: all, 1: key = '', index }) => ({ start: index + key.length, end: index + all.length }));
+    const freeText = [...source.text.matchAll(FREE_TEXT)].map(({ 0: all, 1: key = '', index }) => ({
+      start: index + key.length,
+      end: index + all.length,
+    }));
 
     return (index): Zone => {
       if (index > commentStart) return 'verbatim';

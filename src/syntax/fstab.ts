@@ -23,8 +23,6 @@ export interface FieldPart {
   readonly bytes: number[] | null;
 }
 
-
-
 export function forEachLine(text: string, onLine: (line: Line) => void): void {
   parse(text, { onLine });
 }
@@ -45,7 +43,9 @@ export function fieldParts(raw: string): FieldPart[] {
 
 export function decodePart({ raw, bytes }: FieldPart): string {
   if (!bytes) return raw;
-  return bytes.length === 1 && (bytes[0] ?? 0) < 0x80 ? String.fromCharCode(bytes[0] ?? 0) : decodeBytes(Uint8Array.from(bytes));
+  return bytes.length === 1 && (bytes[0] ?? 0) < 0x80
+    ? String.fromCharCode(bytes[0] ?? 0)
+    : decodeBytes(Uint8Array.from(bytes));
 }
 
 /** What a field means. `\000` ends it, as it does any C string. */

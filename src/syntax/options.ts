@@ -23,7 +23,6 @@ export interface OptionNode {
   readonly unclosed: boolean;
 }
 
-
 export const parseOptions = (text: string, dialect: Dialect): OptionNode[] =>
   parse(text, { startRule: dialect }) as OptionNode[];
 
@@ -43,7 +42,14 @@ function sharedName(name: string): string | undefined {
 
 function createOption(name: string, value: string | null, text: string, shown: string, origin: Origin): Option {
   const shared = sharedName(name);
-  return { name: shared ?? name, value, text, shown, origin, simple: shared !== undefined && (value === null || !value.includes(',')) };
+  return {
+    name: shared ?? name,
+    value,
+    text,
+    shown,
+    origin,
+    simple: shared !== undefined && (value === null || !value.includes(',')),
+  };
 }
 
 /** An option that a stage adds. A `Word` value keeps its masking. */
@@ -51,7 +57,13 @@ export function makeOption(name: string, value: Word | string | null, origin: Or
   if (value === null) return createOption(name, value, name, name, origin);
   const plain = typeof value === 'string' ? value : value.text;
   const text = `${name}=${plain}`;
-  return createOption(name, plain, text, typeof value === 'string' || value.shown === plain ? text : `${name}=${value.shown}`, origin);
+  return createOption(
+    name,
+    plain,
+    text,
+    typeof value === 'string' || value.shown === plain ? text : `${name}=${value.shown}`,
+    origin,
+  );
 }
 
 /** The value alone, placed where it was written. */
@@ -68,7 +80,13 @@ export function optionsOf(field: Written, nodes: readonly OptionNode[]): Option[
     const to = from + text.length;
     const start = base + (offsets?.[from] ?? from);
     const end = base + (offsets?.[to] ?? to);
-    return createOption(name, value, text, masked ? shownAt(source, start, end, text) : text, placeIn(source, start, end));
+    return createOption(
+      name,
+      value,
+      text,
+      masked ? shownAt(source, start, end, text) : text,
+      placeIn(source, start, end),
+    );
   });
 }
 

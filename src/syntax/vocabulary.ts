@@ -4,15 +4,22 @@ import { Speller } from '../text/spelling.js';
 /** The option names that mean something for one filesystem type, on any release. */
 export class Vocabulary {
   readonly #specs = new Map<string, OptionSpec>();
+  readonly #harmless = new Set<string>();
   #speller: Speller | undefined;
 
   /** Where two specs share a name, the later one counts. */
   constructor(specs: readonly OptionSpec[]) {
     for (const spec of specs) for (const name of spec.names) this.#specs.set(name, spec);
+    this.#specs.forEach(({ secret }, name) => secret ?? this.#harmless.add(name));
   }
 
   find(name: string): OptionSpec | undefined {
     return this.#specs.get(name);
+  }
+
+  /** Known, and not a password. */
+  isHarmless(name: string): boolean {
+    return this.#harmless.has(name);
   }
 
   /** Anyone may invent an `x-` option. */

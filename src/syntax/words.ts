@@ -33,8 +33,7 @@ export const DEFAULT: Elsewhere = { kind: 'default' };
 export const placeIn = (source: Source, start: number, end: number): Place => ({ kind: 'text', source, start, end });
 
 /** Call this after the secrets of the span have been concealed. */
-export function wordAt(source: Source, start: number, end: number): Written {
-  const raw = source.text.slice(start, end);
+export function wordAt(source: Source, start: number, end: number, raw = source.text.slice(start, end)): Written {
   const text = source.octalEscapes ? decodeField(raw) : raw;
   return { text, shown: shownAt(source, start, end, text), origin: placeIn(source, start, end) };
 }

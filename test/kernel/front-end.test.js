@@ -46,7 +46,7 @@ const scenes = {
     printf '%s\\n' '//nas/data /mnt/a cifs ${ALICE},_netdev 0 0' '//nas/my\\040data /mnt/b cifs cred=/etc/cifs/bob 0 0' > /etc/fstab
     mount -av`,
   'without koffi': `
-    mv /opt-mountwright/node_modules /tmp/; mountwright mount -v //nas/data /mnt/a -o 'username=bob,password=a,,b c#d'
+    mv /opt-mountwright/node_modules /tmp/
     mountwright mount -v //nas/data /mnt/a -o credentials=/etc/cifs/bob; status=$?
     mv /tmp/node_modules /opt-mountwright/; exit $status`,
   'without cifs-utils': `rm /sbin/mount.cifs.distrib; mountwright mount -t smb3 //nas/data /mnt/a -o ${ALICE}`,

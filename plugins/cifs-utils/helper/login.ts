@@ -112,7 +112,6 @@ export function readCredentialsFile(state: HelperState, option: Option): void {
   const { context, release } = state;
   const path = option.value ?? '';
   const at = option.origin;
-  const shown = quote(valueOf(option).shown);
   const isRelative = !path.startsWith('/');
   const opened = context.open(state.locate(path), credentialsKind, at);
   const file = opened.state === 'unknown' && isShellSyntax(path) ? ({ state: 'missing' } as const) : opened;
@@ -131,6 +130,8 @@ export function readCredentialsFile(state: HelperState, option: Option): void {
     }
     return;
   }
+  const detail = option.shown === option.text ? path : valueOf(option).shown;
+  const shown = quote(detail);
   if (file.state === 'unknown') {
     const message = isRelative
       ? `${shown} may not be found: ${relativeAdvice}`
@@ -149,7 +150,7 @@ export function readCredentialsFile(state: HelperState, option: Option): void {
       ENOENT,
     );
   }
-  const origin: Origin = { kind: 'lookup', detail: valueOf(option).shown };
+  const origin: Origin = { kind: 'lookup', detail };
   state.user ??= plainWord('<username>', origin);
   state.password ??= plainWord('<password>', origin);
 }

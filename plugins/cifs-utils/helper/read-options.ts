@@ -19,8 +19,11 @@ function refuseValue(state: HelperState, option: Option, advice: string): undefi
   });
 }
 
+const unresolvedId = (keyword: IdKeyword, name: string) =>
+  makeOption(keyword, `<id of ${name}>`, { kind: 'lookup', detail: name });
+
 const idReader =
-  (keyword: IdKeyword): Reader =>
+  (keyword: IdKeyword, table: 'user' | 'group', { numberFirst = false } = {}): Reader =>
   (option, state) => {
     const { context } = state;
     if (!option.value)
@@ -29,11 +32,15 @@ const idReader =
         at: option.origin,
         message: `${quote(option.shown)} is dropped for want of a value; give it one`,
       });
-    const table = keyword.endsWith('gid') ? 'group' : 'user';
     const number = readUnsigned(option.value, 10);
     const isNumber = number.rest === '' && !number.overflow;
-    // An account may be named with digits. Only the backup ids try the number first.
-    const named = isNumber && !keyword.startsWith('backup') ? context.host[`${table}Id`](option.value) : undefined;
+    // An account may be named with digits.
+    const named =
+      !isNumber || numberFirst
+        ? undefined
+        : table === 'user'
+          ? context.host.userId(option.value)
+          : context.host.groupId(option.value);
     const id =
       typeof named === 'number'
         ? named
@@ -50,11 +57,8 @@ const idReader =
         message: `${quote(option.shown)} means the id ${id}, because ${why}`,
       });
     }
-    const { shown } = valueOf(option);
     const resolved =
-      id === 'unknown'
-        ? makeOption(keyword, `<id of ${shown}>`, { kind: 'lookup', detail: shown })
-        : makeOption(keyword, String(id), option.origin);
+      id === 'unknown' ? unresolvedId(keyword, valueOf(option).shown) : makeOption(keyword, String(id), option.origin);
     const earlier = state.appended[keyword];
     if (earlier && earlier.value !== resolved.value) {
       context.report({
@@ -117,11 +121,11 @@ const READERS: Record<Exclude<Keyword, keyof typeof FLAG_KEYWORDS>, Reader> = {
   user_xattr: (option) => option,
   users: (option) => (option.value ? option : undefined),
   nofail: (_, state) => void (state.nofail = true),
-  uid: idReader('uid'),
-  gid: idReader('gid'),
-  cruid: idReader('cruid'),
-  backupuid: idReader('backupuid'),
-  backupgid: idReader('backupgid'),
+  uid: idReader('uid', 'user'),
+  gid: idReader('gid', 'group'),
+  cruid: idReader('cruid', 'user'),
+  backupuid: idReader('backupuid', 'user', { numberFirst: true }),
+  backupgid: idReader('backupgid', 'group', { numberFirst: true }),
   file_mode: readMode,
   dir_mode: readMode,
   fmask: maskReader('file_mode'),
@@ -181,7 +185,13 @@ const READERS: Record<Exclude<Keyword, keyof typeof FLAG_KEYWORDS>, Reader> = {
   },
 };
 
-const isFlagKeyword = (keyword: Keyword): keyword is keyof typeof FLAG_KEYWORDS => keyword in FLAG_KEYWORDS;
+const READER_OF = new Map<string, Reader>([
+  ...Object.entries(READERS),
+  ...Object.entries(FLAG_KEYWORDS).map(([keyword, { set, clear }]): [string, Reader] => [
+    keyword,
+    (_, state) => void (state.flags = (state.flags | set) & ~clear),
+  ]),
+]);
 
 export function readOptions(options: readonly Option[], state: HelperState): void {
   const { release, context } = state;
@@ -191,12 +201,7 @@ export function readOptions(options: readonly Option[], state: HelperState): voi
       const message = `${release.label} looks only at the start of a name, and so takes ${quote(option.shown)} for \`${keyword}\`; cifs-utils 6.7 and later do not`;
       if (option.name !== 'dirmode') context.report({ rule: 'cifs/helper-bug', at: option.origin, message });
     }
-    if (keyword && isFlagKeyword(keyword)) {
-      const { set, clear } = FLAG_KEYWORDS[keyword];
-      state.flags = (state.flags | set) & ~clear;
-      continue;
-    }
-    const passed = keyword ? READERS[keyword](option, state) : option;
+    const passed = keyword ? READER_OF.get(keyword)?.(option, state) : option;
     // An empty item still costs a comma, once there is something for it to follow.
     if (passed && (passed.text !== '' || state.passed.length > 0)) state.passed.push(passed);
   }

@@ -11,8 +11,8 @@ const UNC = /^(?:\/\/|\\\\)([^/\\]+)[/\\]([^/\\]*)[/\\]?(.*)$/s;
 const LONGEST = { unc: 1023, share: 256 };
 
 export function splitUnc(text: string): Unc | undefined {
-  const [, host, share = '', path = ''] = UNC.exec(text) ?? [];
-  return host === undefined ? undefined : { host, share, path };
+  const match = UNC.exec(text);
+  return match ? { host: match[1] ?? '', share: match[2] ?? '', path: match[3] ?? '' } : undefined;
 }
 
 /** What a source in another program's notation stands for, if that is beyond doubt. */

@@ -8,6 +8,10 @@ const BY_NAME = new Map(
 
 export const kernelSpec = (name: string): KernelOption | undefined => BY_NAME.get(name);
 
+/** False where every kernel takes every spelling. */
+export const isVersioned = ({ releases, variants, unsure }: KernelOption): boolean =>
+  (releases ?? variants ?? unsure) !== undefined;
+
 export interface Support {
   verdict: Verdict;
   range: Range;

@@ -26,28 +26,11 @@ const NEEDS_DIALECT = [
   { setting: 'unix', lacking: ['2.0', '2.1', '3.0', '3.02'], enough: '3.1.1', restsOn: 'newParser' as const },
 ];
 
-/** Combinations that the driver refuses however the server answers. `accepted` is in the order read. */
-export function findConflicts(
-  settings: Settings,
-  accepted: readonly Option[],
-  type: string,
-  kernel: Kernel,
-): Conflict[] {
+const MAY_CLASH = ['persistenthandles', 'upcall_target', 'max_channels'];
+
+/** Options that exclude one another, some only in one order. One of each pair sets what is in MAY_CLASH. */
+function findClashes(accepted: readonly Option[], kernel: Kernel): Conflict[] {
   const conflicts: Conflict[] = [];
-  const dialect = String(settings.get('vers'));
-  const vers = settings.setBy('vers');
-
-  for (const { setting, lacking, enough, restsOn } of dialect === 'default' ? [] : NEEDS_DIALECT) {
-    const option = settings.setBy(setting);
-    const value = settings.get(setting);
-    if (!option || !value || value === '0' || !lacking.includes(dialect) || (restsOn && !kernel[restsOn])) continue;
-    const reason = `with ${vers ? `\`${vers.shown}\`` : 'its default dialect, SMB1'}; write \`vers=${enough}\`${enough === '3.1.1' ? '' : ' or later'}`;
-    conflicts.push({ option, reason, restsOn: vers ? restsOn : 'negotiatesDialect' });
-  }
-  // The default offer starts at 2.1, which is what the driver compares.
-  const rdma = dialect === 'default' ? settings.setBy('rdma') : undefined;
-  if (rdma) conflicts.push({ option: rdma, reason: 'unless the dialect is fixed; write `vers=3.0` or later' });
-
   const seen = new Map<string, Option>();
   const clash = (option: Option, ...others: string[]) => {
     const other = others.map((name) => seen.get(name)).find(Boolean);
@@ -61,14 +44,40 @@ export function findConflicts(
     else if (name === 'multiuser')
       clash(option, ...(seen.get('upcall_target')?.value === 'mount' ? ['upcall_target'] : []));
     else if (name === 'upcall_target') clash(option, ...(value === 'mount' ? ['multiuser'] : []));
-    else if (name === 'vers' && type === 'smb3' && (value === '1.0' || value === '2.0')) {
-      conflicts.push({ option, reason: 'for the type smb3; write `vers=3`, or the type `cifs`' });
-    } else if (name !== 'max_channels' && !name.endsWith('multichannel')) continue;
     seen.set(name, option);
   }
   const channels = seen.get('max_channels');
   if (channels && kernel.checksChannelCount)
     clash(channels, Number(channels.value) === 1 ? 'multichannel' : 'nomultichannel');
+  return conflicts;
+}
+
+/** Combinations that the driver refuses however the server answers. `accepted` is in the order read. */
+export function findConflicts(
+  settings: Settings,
+  accepted: readonly Option[],
+  type: string,
+  kernel: Kernel,
+): Conflict[] {
+  const conflicts: Conflict[] = [];
+  const dialect = String(settings.get('vers'));
+  const vers = settings.setBy('vers');
+
+  for (const { setting, lacking, enough, restsOn } of dialect === 'default' ? [] : NEEDS_DIALECT) {
+    const option = settings.setBy(setting);
+    const value = option && settings.get(setting);
+    if (!option || !value || value === '0' || !lacking.includes(dialect) || (restsOn && !kernel[restsOn])) continue;
+    const reason = `with ${vers ? `\`${vers.shown}\`` : 'its default dialect, SMB1'}; write \`vers=${enough}\`${enough === '3.1.1' ? '' : ' or later'}`;
+    conflicts.push({ option, reason, restsOn: vers ? restsOn : 'negotiatesDialect' });
+  }
+  // The default offer starts at 2.1, which is what the driver compares.
+  const rdma = dialect === 'default' ? settings.setBy('rdma') : undefined;
+  if (rdma) conflicts.push({ option: rdma, reason: 'unless the dialect is fixed; write `vers=3.0` or later' });
+
+  if (MAY_CLASH.some((name) => settings.setBy(name))) conflicts.push(...findClashes(accepted, kernel));
+  for (const option of type === 'smb3' ? accepted : [])
+    if (option.text === 'vers=1.0' || option.text === 'vers=2.0')
+      conflicts.push({ option, reason: 'for the type smb3; write `vers=3`, or the type `cifs`' });
 
   const multiuser =
     kernel.multiuserNeedsKerberos && settings.get('sec') !== 'krb5' ? settings.setBy('multiuser') : undefined;

@@ -10,7 +10,7 @@ import {
 } from 'mountwright/plugin';
 import type { Context, Finding, MountRequest, Option, Word } from 'mountwright/plugin';
 import type { KernelOption } from '../../../schemas/cifs/kernel-options.js';
-import { kernelSpec, supportFor, type Support } from './catalogue.js';
+import { isVersioned, kernelSpec, supportFor, type Support } from './catalogue.js';
 import { CHARSETS, respellCharset } from './charsets.js';
 import { findConflicts } from './conflicts.js';
 import { kernelOf, KNOWN_SERIES, type Kernel } from './series.js';
@@ -132,7 +132,8 @@ class Driver implements KernelResult {
 
   #read(spec: KernelOption, option: Option): void {
     const { kernel, settings } = this;
-    if (!this.#checkSupport(option, supportFor(kernel, spec, option.name), this.#fateOfUnknown())) return;
+    if (isVersioned(spec) && !this.#checkSupport(option, supportFor(kernel, spec, option.name), this.#fateOfUnknown()))
+      return;
     if (spec.setting === 'vers' && !kernel.honoursVers) {
       settings.ignored.push({ option, because: `${kernel.label} speaks only SMB1` });
       return;
@@ -140,11 +141,7 @@ class Driver implements KernelResult {
     const value = readValue(spec, option, kernel);
     if (typeof value === 'object') return this.#badValue(option, value);
     // Not even `sloppy` excuses a choice that the driver lacks.
-    if (
-      spec.variants?.[option.text] &&
-      spec.choices &&
-      !this.#checkSupport(option, supportFor(kernel, spec, option.text), 'refused')
-    )
+    if (spec.choices && spec.variants && !this.#checkSupport(option, supportFor(kernel, spec, option.text), 'refused'))
       return;
     if (dependsOnTickRate(spec, value))
       this.#context.report({

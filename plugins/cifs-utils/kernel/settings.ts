@@ -8,6 +8,8 @@ export interface Setting {
   by: Option | undefined;
 }
 
+type Derive = (settings: Settings, kernel: Kernel) => SettingValue;
+
 const INITIAL = new Map(
   KERNEL_OPTIONS.flatMap(({ setting, initial }) =>
     setting && initial !== undefined ? [[setting, initial] as const] : [],
@@ -25,7 +27,7 @@ function transferSize(settings: Settings, kernel: Kernel): SettingValue {
 }
 
 /** Defaults that depend on the kernel or on other settings. */
-const DERIVED: Readonly<Record<string, (settings: Settings, kernel: Kernel) => SettingValue>> = {
+const DERIVED: Readonly<Record<string, Derive>> = {
   vers: (_, kernel) => (kernel.negotiatesDialect ? 'default' : '1.0'),
   sec: (_, kernel) => (kernel.defaultsToNtlmssp ? 'ntlmssp' : 'ntlm'),
   cache: (_, kernel) => (kernel.cachesStrictly ? 'strict' : 'loose'),
@@ -37,10 +39,13 @@ const DERIVED: Readonly<Record<string, (settings: Settings, kernel: Kernel) => S
   wsize: transferSize,
 };
 
+const DEFAULTS = new Map([...INITIAL, ...Object.entries(DERIVED)] as [string, SettingValue | Derive][]);
+
 /** The driver's state as it reads the options from left to right. */
 export class Settings {
   readonly #kernel: Kernel;
-  readonly #explicit = new Map<string, Setting>();
+  /** An entry sets few, and a short list is much faster to make and search than a map. */
+  #explicit: (Setting & { name: string })[] = [];
   /** Options that a later one made useless. */
   readonly overridden: { earlier: Option; later: Option }[] = [];
   /** Options that the driver took and then did nothing with, each with the reason. */
@@ -51,28 +56,41 @@ export class Settings {
   }
 
   get(name: string): SettingValue | undefined {
-    return this.#explicit.get(name)?.value ?? DERIVED[name]?.(this, this.#kernel) ?? INITIAL.get(name);
+    const value = this.#find(name)?.value ?? DEFAULTS.get(name);
+    return typeof value === 'function' ? value(this, this.#kernel) : value;
   }
 
   setBy(name: string): Option | undefined {
-    return this.#explicit.get(name)?.by;
+    return this.#find(name)?.by;
+  }
+
+  #find(name: string): Setting | undefined {
+    const explicit = this.#explicit;
+    for (let index = 0; index < explicit.length; index++) if (explicit[index]?.name === name) return explicit[index];
+    return undefined;
+  }
+
+  #forget(name: string): void {
+    this.#explicit = this.#explicit.filter((setting) => setting.name !== name);
   }
 
   /** Every setting that has a value, defaults included. */
   all(): Map<string, Setting> {
-    const names = new Set([...Object.keys(DERIVED), ...INITIAL.keys(), ...this.#explicit.keys()].toSorted());
+    const names = new Set([...DEFAULTS.keys(), ...this.#explicit.map(({ name }) => name)].toSorted());
     return new Map([...names].map((name) => [name, { value: this.get(name) ?? '', by: this.setBy(name) }]));
   }
 
   #set(name: string, value: SettingValue, by: Option): void {
-    const earlier = this.#explicit.get(name);
+    const earlier = this.#find(name);
     if (earlier?.by && earlier.value !== value) this.overridden.push({ earlier: earlier.by, later: by });
-    this.#explicit.set(name, { value, by });
+    this.#imply(name, value, by);
   }
 
   /** Sets what an option merely implies, which overrides nothing worth reporting. */
   #imply(name: string, value: SettingValue, by: Option): void {
-    this.#explicit.set(name, { value, by });
+    const earlier = this.#find(name);
+    if (earlier) Object.assign(earlier, { value, by });
+    else this.#explicit.push({ name, value, by });
   }
 
   #ignore(option: Option, because: string): void {
@@ -162,22 +180,26 @@ export class Settings {
     return this.#imply('acdirmax', value, option);
   }
 
+  #checkForcing(name: string, id: string): void {
+    const forcing = this.#find(name);
+    if (forcing?.value !== true || !forcing.by || this.setBy(id)) return;
+    this.#forget(name);
+    this.#ignore(forcing.by, `there is no \`${id}=\` to force`);
+  }
+
   /** What the driver settles once it has read every option. */
   finish(): void {
-    for (const id of ['uid', 'gid']) {
-      const forced = this.get(`force${id}`) === true ? this.setBy(`force${id}`) : undefined;
-      if (!forced || this.setBy(id)) continue;
-      this.#explicit.delete(`force${id}`);
-      this.#ignore(forced, `there is no \`${id}=\` to force`);
-    }
+    this.#checkForcing('forceuid', 'uid');
+    this.#checkForcing('forcegid', 'gid');
     const channels = this.setBy('max_channels');
     if (channels && this.get('max_channels') === 1) this.#imply('multichannel', false, channels);
-    const [multiuser, anonymous] = [this.setBy('multiuser'), this.setBy('anonymous')];
+    const multiuser = this.setBy('multiuser');
+    const anonymous = this.setBy('anonymous');
     if (multiuser) this.#imply('perm', false, multiuser);
     if (anonymous) {
       this.#imply('username', '', anonymous);
       if (!this.setBy('sec')) this.#imply('sec', 'none', anonymous);
-      this.#explicit.delete('anonymous');
+      this.#forget('anonymous');
     }
   }
 }

@@ -1,5 +1,5 @@
 // Whether the driver takes an option's value, and what it makes of it.
-import { byteLength, listOf, rewrite, type Edit, type Option } from 'mountwright/plugin';
+import { byteLength, listOf, rewrite, shortNumber, type Edit, type Option } from 'mountwright/plugin';
 import type { KernelOption, SettingValue } from '../../../schemas/cifs/kernel-options.js';
 import { isKernelAddress } from '../ip-address.js';
 import { choicesOn } from './catalogue.js';
@@ -18,13 +18,15 @@ export interface BadValue {
 
 const U32 = 0xffffffff;
 const NUMBER = /^\+?(0x[\da-f]+|0[0-7]*|[1-9]\d*)\n?$/i;
-const LONGEST_TEXT: Readonly<Record<string, number>> = { username: 255, domain: 255, iocharset: 64 };
+const LONGEST_TEXT = new Map<string | undefined, number>(Object.entries({ username: 255, domain: 255, iocharset: 64 }));
 const SIZE_UNITS = { k: 1024, m: 1024 ** 2 };
 /** The time limits are 2^30 ticks, and kernels tick up to 1000 times a second. */
 const SECONDS_ON_ANY_KERNEL = 1_073_741;
 
 /** In the kernel a leading 0 means octal and 0x hexadecimal. */
 export function kernelNumber(text: string): number | undefined {
+  const short = shortNumber(text, text[0] === '0' ? 8 : 10);
+  if (short !== undefined) return short;
   const digits = NUMBER.exec(text)?.[1];
   return digits === undefined ? undefined : /^0\d/.test(digits) ? parseInt(digits, 8) : Number(digits);
 }
@@ -60,7 +62,7 @@ function badNumber(spec: KernelOption, option: Option, text: string, kernel: Ker
 }
 
 function readNumber(spec: KernelOption, option: Option, text: string, kernel: Kernel): SettingValue | BadValue {
-  const [name] = spec.names;
+  const name = spec.names[0];
   // The oldest parser reads the leading digits and asks no more.
   const number =
     kernelNumber(text) ??
@@ -116,7 +118,8 @@ function intendedDialect(text: string): string | undefined {
 function readChoice(spec: KernelOption, option: Option, text: string, kernel: Kernel): SettingValue | BadValue {
   const choices = spec.choices ?? [];
   const value = kernel.refusesUnknownOptions ? text : text.toLowerCase();
-  if (choices.includes(value)) return spec.synonyms?.[value] ?? value;
+  const choice = choices[choices.indexOf(value)];
+  if (choice !== undefined) return spec.synonyms?.[choice] ?? choice;
   const offered = choicesOn(kernel, spec);
   const meant = [text.toLowerCase(), spec.setting === 'vers' ? intendedDialect(text) : undefined].find(
     (guess) => guess !== undefined && offered.includes(guess),
@@ -127,8 +130,8 @@ function readChoice(spec: KernelOption, option: Option, text: string, kernel: Ke
 }
 
 function readText(spec: KernelOption, text: string, kernel: Kernel): SettingValue | BadValue {
-  const [name = ''] = spec.names;
-  const longest = LONGEST_TEXT[name];
+  const name = spec.names[0];
+  const longest = LONGEST_TEXT.get(name);
   if (longest !== undefined && text.length * 3 > longest && byteLength(text) > longest)
     return { advice: `it takes ${longest} bytes at most`, excusable: false };
   if (name === 'ver' && !(kernel.wantsExactVer ? text === '1' : text.startsWith('1')) && kernel.honoursVers)

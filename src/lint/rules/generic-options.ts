@@ -42,7 +42,7 @@ const NEAR_BUT_REAL = new Set([
   'nosub',
 ]);
 const VALID_TIME_SPAN =
-  /^(infinity|(\s*\d+(\.\d+)?\s*(usec|us|msec|ms|seconds?|sec|s|minutes?|min|m|hours?|hr|h|days?|d|weeks?|w|months?|M|years?|y)?)+)$/;
+  /^(infinity|(\s*\d+(\.\d+)?(?!\d)\s*(usec|us|msec|ms|seconds?|sec|s|minutes?|min|m|hours?|hr|h|days?|d|weeks?|w|months?|M|years?|y)?)+)$/;
 
 /** On a type that no plugin knows, only a near miss of a generic option can be told from the type's own. */
 function checkForeignOption(option: Option, context: RuleContext): void {
@@ -93,19 +93,19 @@ export const extensionOption: Rule = {
       const { name, value, origin: at } = option;
       if (!isExtension(name)) continue;
       const spec = generic.find(name);
-      const ignored = `${quote(option.shown)} is silently ignored`;
+      const ignored = () => `${quote(option.shown)} is silently ignored`;
       if (spec) {
         const isBad =
           spec.value !== undefined &&
-          (!value ||
-            (spec.value === TIME_SPAN && (value.length > 32 || !VALID_TIME_SPAN.test(value.replace(/\d+/g, '1')))));
-        if (isBad) context.report({ at, message: `${ignored}: it needs ${spec.value} after an =` });
+          (!value || (spec.value === TIME_SPAN && (value.length > 32 || !VALID_TIME_SPAN.test(value))));
+        if (isBad) context.report({ at, message: `${ignored()}: it needs ${spec.value} after an =` });
         continue;
       }
       const nearest = generic.nearest(name);
-      if (nearest && isExtension(nearest)) context.report({ at, message: `${ignored}; did you mean \`${nearest}\`?` });
+      if (nearest && isExtension(nearest))
+        context.report({ at, message: `${ignored()}; did you mean \`${nearest}\`?` });
       else if (name.startsWith('x-systemd'))
-        context.report({ at, message: `${ignored}, since systemd has no such option; see systemd.mount(5)` });
+        context.report({ at, message: `${ignored()}, since systemd has no such option; see systemd.mount(5)` });
     }
   },
 };
@@ -171,13 +171,11 @@ export const uncheckedOptions: Rule = {
   id: 'unchecked-options',
   severity: 'info',
   role: 'safety',
+  once: true,
   summary: 'No plugin knows the type, so its own options were not checked. Said once for each type in a file.',
   example: pair(disk('errors=remount-ro'), disk('defaults')),
   entry({ own: [first], type }, context) {
     if (context.filesystem || !first || type.text === 'swap') return;
-    const mentioned = context.state(() => new Set<string>());
-    if (mentioned.has(type.text)) return;
-    mentioned.add(type.text);
     context.report({
       at: first.origin,
       message: `the options of type ${quote(type.shown)} itself were not checked, only the generic ones`,

@@ -80,8 +80,9 @@ export const HELPER_RULES: readonly Rule[] = [
   {
     id: 'unchecked',
     severity: 'info',
+    once: true,
     summary:
-      "A file or account could not be looked at, usually because the input may be another machine's. Use --root to check it.",
+      "A file or account could not be looked at, usually because the input may be another machine's. Said once for each. Use --root to check it.",
     example: pair(share('guest,uid=alice'), share('guest,uid=1000')),
   },
   {

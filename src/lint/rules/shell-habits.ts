@@ -14,6 +14,7 @@ const SUSPECT = /["'~$`\\%\u201c\u2018]/;
 const QUOTED = /^(["'\u201c\u2018]).*["'\u201d\u2019]$/s;
 const VARIABLE = /(^|\/)\$([A-Z_][A-Z0-9_]+($|\/)|[{(])|^\$[a-z_]+($|\/)|^`|^%[A-Z]+%/;
 const VARIABLE_PASSWORD = /^\$(\{\w+\}|[A-Z_]{3,}|\(.*)$/;
+const NOT_A_PLAIN_SPACE = /\\(?!040)/;
 const ESCAPED_PUNCTUATION = /\\[$!&#*?()'";@<>|]/;
 
 function unquote(word: Word): Edit[] | undefined {
@@ -98,6 +99,7 @@ const rawEdit = (place: Place, text: string): Edit[] => [{ start: place.start, e
 function checkEscapes({ origin }: Word, what: string, context: RuleContext): void {
   if (origin.kind !== 'text' || !origin.source.octalEscapes) return;
   const raw = rawText(origin);
+  if (!NOT_A_PLAIN_SPACE.test(raw)) return;
   const inUnc = raw.startsWith('\\\\') && !raw.startsWith('\\\\040');
   const hidden = origin.source.hasSecret(origin.start, origin.end);
   const accident = fieldParts(raw).find((part) => part.bytes && isAccidental(decodePart(part), inUnc));
@@ -123,6 +125,7 @@ function checkEscapes({ origin }: Word, what: string, context: RuleContext): voi
 function checkPath(path: Written | null, what: string, context: RuleContext): void {
   if (!path) return;
   const raw = rawText(path.origin);
+  if (!/[\\%]|\/040/.test(raw)) return;
   if (raw.includes('\\')) checkEscapes(path, what, context);
   else if (raw.includes('%20') && /^\//.test(raw))
     context.report({ at: path.origin, message: `%20 is not decoded in ${what}; write \\040 for a space` });

@@ -16,10 +16,10 @@ import {
 
 /** Whether a line that libmount reads, and whose fields look right one by one, is still not what was meant. */
 export function isDeceptive({ line: { fields }, registry }: Suspect): boolean {
-  const [device = '', target = '', type = ''] = [fields[0]?.raw, fields[1]?.raw, fields[2]?.raw];
+  const type = fields[2]?.raw ?? '';
   if (
-    /^(\/\/[^/]+\/.|\/dev\/([shv]d[a-z]|nvme|mapper))/.test(target) &&
-    /^\/(?!\/|dev\/)/.test(device) &&
+    /^(\/\/[^/]+\/.|\/dev\/([shv]d[a-z]|nvme|mapper))/.test(fields[1]?.raw ?? '') &&
+    /^\/(?!\/|dev\/)/.test(fields[0]?.raw ?? '') &&
     !/bind/.test(fields[3]?.raw ?? '')
   )
     return true;
