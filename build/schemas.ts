@@ -1,9 +1,10 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
+import type { TSchema } from 'typebox';
 import { Code } from 'typebox/compile';
 import { CifsConfig } from '../schemas/cifs/config.js';
 import { NcpfsConfig } from '../schemas/ncpfs/config.js';
 import { NucfsConfig } from '../schemas/nucfs/config.js';
-import { Plan } from '../schemas/plan.js';
+import { Origin, Plan } from '../schemas/plan.js';
 import { ProjectConfig } from '../schemas/project-config.js';
 
 const SCHEMAS = [
@@ -14,12 +15,18 @@ const SCHEMAS = [
   { name: 'NucfsConfig', file: 'nucfs-config', module: 'nucfs/config', schema: NucfsConfig },
 ];
 
+/** Every value has an origin, and checking that in one place makes the code a fraction of the size. */
+function withOriginByName(schema: object): TSchema {
+  const origin = JSON.stringify(Origin);
+  return JSON.parse(JSON.stringify(schema).replaceAll(origin, '{"$ref":"Origin"}')) as TSchema;
+}
+
 /** TypeBox compiles each schema to a plain function here, so that it need not be loaded to run one. */
 export function generateValidators(): void {
   let code = `export const projectConfigSchema = ${JSON.stringify(ProjectConfig)};\n`;
   let types = "export const projectConfigSchema: import('typebox').TSchema;\n";
   for (const { name, module, schema } of SCHEMAS) {
-    const compiled = Code(schema);
+    const compiled = Code({ Origin }, withOriginByName(schema));
     const checks = compiled.Code.split('\n')
       .filter((line) => line.startsWith('const check_'))
       .join('\n');

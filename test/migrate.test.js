@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { compile, lint, migrate, migrateOptions } from '../src/index.js';
 import { run, scratch } from './support/cli.js';
 import { cifs, CREDENTIALS, errors, hostOf, text } from './support/data.js';

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { parse as parseCredentials } from '../generated/credentials.js';
 import { parse as parseNwclient } from '../generated/nwclient.js';
 import { parse as parsePasswdfile } from '../generated/passwdfile.js';

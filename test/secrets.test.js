@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { inspect } from 'node:util';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { compile, compileCommand, lint, migrate, parse } from '../src/index.js';
 import { settingsFor } from '../src/library/session.js';
 import { checkInput } from '../src/lint/check-input.js';

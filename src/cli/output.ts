@@ -7,6 +7,7 @@ import { printable } from '../text/display.js';
 import { describeError, errorCode, InputError } from '../text/errors.js';
 
 const CHUNK = 64 * 1024;
+const LINUX_NULL_DEVICE = 0x103;
 
 /** A standard stream, written to directly: Node's own cost milliseconds to set up, and lose output on exit. */
 class Output {
@@ -18,8 +19,9 @@ class Output {
   }
 
   get isTerminal(): boolean {
-    // Only a character device can be one, which spares loading node:tty for pipes and files.
-    if (!fstatSync(this.#descriptor).isCharacterDevice()) return false;
+    // Loading node:tty takes milliseconds, which pipes, files and /dev/null are spared.
+    const status = fstatSync(this.#descriptor);
+    if (!status.isCharacterDevice() || status.rdev === LINUX_NULL_DEVICE) return false;
     return (createRequire(process.execPath)('node:tty') as typeof import('node:tty')).isatty(this.#descriptor);
   }
 

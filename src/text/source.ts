@@ -61,7 +61,8 @@ export class Source {
   }
 
   hasSecret(start: number, end: number): boolean {
-    return (this.#secrets[this.#firstSecretAfter(start)]?.start ?? end) < end;
+    const index = this.#firstSecretAfter(start);
+    return index < this.#secrets.length && (this.#secrets[index] as Span).start < end;
   }
 
   /** The text of a span as it may be printed. */
@@ -90,10 +91,14 @@ export class Source {
 
   #firstSecretAfter(offset: number): number {
     // Files are read from the top, so the answer is usually at the end.
-    if ((this.#secrets.at(-1)?.end ?? 0) <= offset) return this.#secrets.length;
-    return firstIndex(this.#secrets, (secret) => secret.end > offset);
+    const { length } = this.#secrets;
+    return length === 0 || (this.#secrets[length - 1] as Span).end <= offset
+      ? length
+      : firstEndingAfter(this.#secrets, offset);
   }
 }
+
+const firstEndingAfter = (spans: readonly Span[], offset: number) => firstIndex(spans, ({ end }) => end > offset);
 
 function findLineStarts(text: string): number[] {
   const starts = [0];

@@ -1,4 +1,4 @@
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 
 /** Seeded, so that a failure repeats. FUZZ=50 runs fifty times as many cases, from a new seed. */
 export function check(property, numRuns = 300) {
