@@ -38,7 +38,7 @@ function fieldHex(
   const bytes = Buffer.alloc(size);
   if (typeof value === 'number') bytes.writeUIntLE(value, 0, Math.min(size, 4));
   else if (type === 'ipx address') bytes.write(ipxAddress(value.text), 'hex');
-  else encodeText(value.text).copy(bytes);
+  else bytes.set(encodeText(value.text).subarray(0, bytes.length));
   const hex = bytes.toString('hex');
   if (typeof value === 'number') return { hex, shownHex: hex, shown: String(value) };
   return { hex, shownHex: value.text === value.shown ? hex : value.shown, shown: new Secret(value.text, value.shown) };

@@ -1,6 +1,6 @@
 import { fstatSync, writeSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { whenReady } from '../host/disk.js';
+import { whenReady } from '../host/file-io.js';
 import { painter, type Paint } from '../report/layout.js';
 import { encodeText } from '../text/bytes.js';
 import { printable } from '../text/display.js';

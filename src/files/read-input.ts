@@ -1,5 +1,5 @@
 import { closeSync, fstatSync, openSync } from 'node:fs';
-import { readUpTo, statusOf } from '../host/disk.js';
+import { readUpTo, statusOf } from '../host/file-io.js';
 import type { Input } from '../lint/check-input.js';
 import { utf16Order } from '../syntax/cleaning.js';
 import { maskLoosely } from '../syntax/secrets.js';

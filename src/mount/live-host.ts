@@ -1,4 +1,5 @@
-import { diskHost, withDescriptors } from '../host/disk.js';
+import { withDescriptors } from '../host/descriptors.js';
+import { diskHost } from '../host/disk.js';
 import type { Host } from '../host/host.js';
 import { findSystemProgram, outputOf } from '../host/programs.js';
 

@@ -27,7 +27,7 @@ export async function loadMountCall(): Promise<((call: SystemCall) => string | n
       .func('int mount(const void *, const void *, const void *, unsigned long, const void *)');
     return ({ source, type, flags, data }) => {
       const page = Buffer.alloc(PAGE);
-      encodeText(data.reveal()).copy(page, 0, 0, PAGE - 1);
+      page.set(encodeText(data.reveal()).subarray(0, PAGE - 1));
       const errno = mount(cString(source), cString('.'), cString(type), flags, page) === 0 ? undefined : koffi.errno();
       page.fill(0);
       return errno === undefined ? null : errnoName(errno);

@@ -1,7 +1,8 @@
+import { compareVersions } from 'compare-versions';
 import { listOf, quote } from '../text/display.js';
 import { InputError } from '../text/errors.js';
 import { PRESETS } from './presets.js';
-import { compareVersions, inRange, seriesOf, type Range } from './versions.js';
+import { inRange, seriesOf, type Range } from './versions.js';
 
 export const NEWEST_LINUX = '7.1';
 

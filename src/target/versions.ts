@@ -1,7 +1,7 @@
 import { compareVersions } from 'compare-versions';
 import type { Range } from '../../schemas/option.js';
 
-export { compareVersions, type Range };
+export type { Range };
 
 export function bounds(range: Range): { since: string; until: string } {
   const [since = '', until = ''] = range.split('..');

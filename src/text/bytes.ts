@@ -26,9 +26,9 @@ export function decodeBytes(input: Uint8Array): string {
   return parts.join('') + bytes.toString('utf8', validFrom);
 }
 
-export function encodeText(text: string): Buffer {
+export function encodeText(text: string): Uint8Array {
   if (text.isWellFormed()) return Buffer.from(text);
-  const parts: Buffer[] = [];
+  const parts: Uint8Array[] = [];
   let from = 0;
   for (const { 0: run, index } of text.matchAll(STRAY_BYTES)) {
     parts.push(Buffer.from(text.slice(from, index)), Buffer.from(run, 'latin1'));

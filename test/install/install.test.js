@@ -59,7 +59,8 @@ for (const [name, source] of Object.entries({
     assert.match(stdout, /^\+.*sec=ntlmssp/m);
 
     const compiler = join(PROJECT, 'node_modules/.bin/tsc');
-    sh(cwd, compiler, '--strict', '--module', 'nodenext', '--target', 'es2023', 'consumer.ts');
+    const compilerArgs = ['--strict', '--module', 'nodenext', '--target', 'es2023', 'consumer.ts'];
+    assert.equal(spawnSync(compiler, compilerArgs, { cwd, encoding: 'utf8' }).stdout, '');
     assert.equal(sh(cwd, process.execPath, 'consumer.js'), 'cifs/unsupported-option number function `x`\n');
 
     assert.match(readFileSync(join(installed, 'dist/man/mountwright.1'), 'utf8'), /keep\\?-defaults/);

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { readInput } from '../../files/read-input.js';
-import { resolveInRoot } from '../../host/disk.js';
+import { resolveInRoot } from '../../host/root.js';
 import { settingsFor } from '../../library/session.js';
 import { checkInput, optionStringEntry, type Input } from '../../lint/check-input.js';
 import { selectFindings, type Levels } from '../../lint/diagnostics.js';

@@ -1,7 +1,7 @@
 // `parse`, `compile` and `explain`: the commands that only show something.
 import { findTopics } from '../../explain/topics.js';
 import { readInput } from '../../files/read-input.js';
-import { withDescriptors } from '../../host/disk.js';
+import { withDescriptors } from '../../host/descriptors.js';
 import { settingsFor } from '../../library/session.js';
 import { compileArguments, compileInput, parseInput } from '../../library/views.js';
 import { selectFindings, toDiagnostic, type Levels } from '../../lint/diagnostics.js';
