@@ -73,8 +73,9 @@ export async function writeBundles(): Promise<void> {
   chmodSync('dist/mountwright.cjs', 0o755);
   writeNotices(results.map(({ metafile }) => metafile));
 
-  const typicalRun = JSON.stringify(['lint', '--no-config', 'examples/fstab', 'build/warm-up.fstab']);
-  execFileSync(process.execPath, ['-e', `require('./dist/mountwright.cjs').writeCache(${typicalRun})`], {
+  const lint = ['lint', '--no-config', 'examples/fstab', 'build/warm-up.fstab'];
+  const typicalRuns = JSON.stringify([lint, [...lint, '--target', 'debian@12', '--format', 'json']]);
+  execFileSync(process.execPath, ['-e', `require('./dist/mountwright.cjs').writeCache(...${typicalRuns})`], {
     stdio: ['ignore', 'ignore', 'inherit'],
   });
 }

@@ -13,7 +13,13 @@ import { CIFS_RULES } from './rules.js';
 
 const shared: Omit<Helper<CifsMount>, 'releases'> = {
   component: COMPONENT,
-  versionProbe: { program: 'mount.cifs', args: ['-V'], pattern: /version: (\d+\.\d+)/ },
+  versionProbe: {
+    program: 'mount.cifs',
+    args: ['-V'],
+    pattern: /version: (\d+\.\d+)/,
+    // Compilers store the release just before the format that prints it.
+    embedded: /\0(\d\.\d\d?)\0(?:%s|mount\.cifs) version: %s/,
+  },
   types: { cifs: { program: 'mount.cifs', driver: 'cifs' }, smb3: { program: 'mount.smb3', driver: 'smb3' } },
   formerTypes: { smbfs: 'cifs', smb: 'cifs', smb2: 'cifs', samba: 'cifs' },
   programs: { 'mount.cifs': 'cifs', 'mount.smb3': 'smb3' },

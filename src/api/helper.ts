@@ -1,6 +1,7 @@
 import type { OptionSpec } from '../../schemas/option.js';
 import type { PlainOrigin, Plan } from '../../schemas/plan.js';
 import type { FileStatus } from '../host/host.js';
+import type { VersionProbe } from '../host/programs.js';
 import type { CommandLine } from '../syntax/arguments.js';
 import type { Dialect, Option } from '../syntax/options.js';
 import type { Vocabulary } from '../syntax/vocabulary.js';
@@ -80,8 +81,8 @@ export interface FilesystemType {
 export interface Helper<Mount extends Compilation = Compilation> {
   readonly component: Component;
   readonly releases: Range;
-  /** Runs the installed helper to learn its release. */
-  readonly versionProbe?: { program: string; args: readonly string[]; pattern: RegExp };
+  /** How to learn the installed helper's release. */
+  readonly versionProbe?: VersionProbe;
   readonly types: Readonly<Record<string, FilesystemType>>;
   /** Types that no longer exist or never did, and the type to write instead. */
   readonly formerTypes?: Readonly<Record<string, string>>;

@@ -17,10 +17,10 @@ function load(): { script: Script; run: typeof main } {
   return { script, run: bundle.exports.main };
 }
 
-/** For the build: a cache holds only the functions that have run, so it is made after a typical command. */
-export async function writeCache(args: readonly string[]): Promise<void> {
+/** For the build: a cache holds only the functions that have run, so it is made after typical commands. */
+export async function writeCache(...commands: (readonly string[])[]): Promise<void> {
   const { script, run } = load();
-  await run('mountwright', args);
+  for (const args of commands) await run('mountwright', args);
   writeFileSync(cachePath, script.createCachedData());
 }
 

@@ -1,35 +1,36 @@
-import { CommanderError } from 'commander';
+import { CommanderError, type OutputConfiguration } from 'commander';
 import { registryWith } from '../library/session.js';
 import { withoutOwnSuffix } from '../pipeline/registry.js';
 import { maskLoosely } from '../syntax/secrets.js';
 import { describeError, InputError } from '../text/errors.js';
+import { mountAs } from './commands/mount.js';
 import { complain, stderr, stdout } from './output.js';
 import { createProgram } from './program.js';
 
 const COULD_NOT_RUN = 2;
 const HELPER_USAGE_ERROR = 1;
 
+const OUTPUT: OutputConfiguration = {
+  writeOut: (text) => stdout.write(text),
+  writeErr: (text) => stderr.write(text),
+  // The message quotes the argument, which may hold a password.
+  outputError: (text) =>
+    complain(
+      text
+        .trim()
+        .replace(/^error: /, '')
+        .replaceAll('\n', ' ')
+        .replace(/'(.*)'/, (_, quoted: string) => `'${maskLoosely(quoted)}'`),
+    ),
+};
+
 async function dispatch(calledAs: string, args: readonly string[]): Promise<number> {
   const name = withoutOwnSuffix(calledAs.slice(calledAs.lastIndexOf('/') + 1));
-  if (registryWith().typeOfProgram(name)) return (await import('./commands/mount.js')).mountAs(name, args);
+  if (registryWith().typeOfProgram(name)) return mountAs(name, args);
 
   let status = 0;
   const finish = async (result: Promise<number>) => void (status = await result);
-  const program = createProgram(finish, (root) =>
-    root.exitOverride().configureOutput({
-      writeOut: (text) => stdout.write(text),
-      writeErr: (text) => stderr.write(text),
-      // The message quotes the argument, which may hold a password.
-      outputError: (text) =>
-        complain(
-          text
-            .trim()
-            .replace(/^error: /, '')
-            .replaceAll('\n', ' ')
-            .replace(/'(.*)'/, (_, quoted: string) => `'${maskLoosely(quoted)}'`),
-        ),
-    }),
-  );
+  const program = createProgram(finish, OUTPUT, args[0]);
   try {
     await program.parseAsync(args, { from: 'user' });
     return status;

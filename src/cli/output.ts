@@ -1,5 +1,5 @@
 import { fstatSync, writeSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import { tty } from '../host/builtins.js';
 import { whenReady } from '../host/file-io.js';
 import { painter, type Paint } from '../report/layout.js';
 import { encodeText } from '../text/bytes.js';
@@ -22,7 +22,7 @@ class Output {
     // Loading node:tty takes milliseconds, which pipes, files and /dev/null are spared.
     const status = fstatSync(this.#descriptor);
     if (!status.isCharacterDevice() || status.rdev === LINUX_NULL_DEVICE) return false;
-    return (createRequire(process.execPath)('node:tty') as typeof import('node:tty')).isatty(this.#descriptor);
+    return tty().isatty(this.#descriptor);
   }
 
   get paint(): Paint {

@@ -1,10 +1,10 @@
 // Every command and flag, once. The man page and the shell completions are generated from this.
-import { Command, InvalidArgumentError, Option } from 'commander';
+import { Command, InvalidArgumentError, Option, type OutputConfiguration } from 'commander';
 import { FORMATTERS } from '../report/findings.js';
 import { lint, type LintFlags } from './commands/lint.js';
-import type { MigrateFlags } from './commands/migrate.js';
-import type { MountFlags } from './commands/mount.js';
-import type { ViewFlags } from './commands/views.js';
+import { migrate, type MigrateFlags } from './commands/migrate.js';
+import { mount, type MountFlags } from './commands/mount.js';
+import { compile, explain, parse, type ViewFlags } from './commands/views.js';
 import { VERSION } from './version.js';
 
 const collect = (value: string, earlier: string[] = []) => [...earlier, value];
@@ -30,99 +30,112 @@ const FLAGS = {
   plugin: () => new Option('--plugin <name>', 'load a plugin, by package name or path').argParser(collect),
 };
 
-/** Only `lint` is loaded up front, since it is the one that must start fast. */
-export function createProgram(
-  finish: (status: Promise<number>) => Promise<void>,
-  configure: (program: Command) => void = () => {},
-): Command {
+const PROJECT = [FLAGS.config, FLAGS.noConfig, FLAGS.plugin];
+const READING = [FLAGS.root, FLAGS.kind, FLAGS.showSecrets, ...PROJECT];
+
+/** Takes the exit status of a command. */
+type Finish = (status: Promise<number>) => Promise<void>;
+
+function define(command: Command, operands: string, description: string, ...flags: (() => Option)[]): Command {
+  for (const flag of flags) command.addOption(flag());
+  return command.arguments(operands).description(description);
+}
+
+const COMMANDS: Readonly<Record<string, (command: Command, finish: Finish) => void>> = {
+  lint: (command, finish) =>
+    define(
+      command,
+      '[files...]',
+      'find what will fail or mislead; without a file /etc/fstab, and - is standard input',
+      FLAGS.target,
+      FLAGS.type,
+      FLAGS.options,
+      FLAGS.probe,
+      FLAGS.noProbe,
+      ...READING,
+    )
+      .addOption(FLAGS.format(Object.keys(FORMATTERS)))
+      .option('--fix', 'make the repairs whose intent is certain, keeping a backup')
+      .option('--diff', 'show those repairs instead of making them')
+      .option('--rule <id=level>', "set a rule's level to off, info, warning or error", collect)
+      .option('--max-warnings <count>', 'exit with status 1 on more warnings than this', count)
+      .option('-q, --quiet', 'print errors only')
+      .action((files: string[], flags: LintFlags) => finish(lint(files, flags))),
+
+  compile: (command, finish) =>
+    define(
+      command,
+      '<input...>',
+      'show the mount(2) call and plan for each entry of an fstab, or for: -- HELPER ARG...',
+      FLAGS.target,
+      FLAGS.probe,
+      FLAGS.noProbe,
+      FLAGS.format,
+      ...READING,
+    )
+      .addOption(
+        new Option('--arch <arch>', 'the ABI of binary mount data')
+          .choices(['x64', 'ia32'])
+          .default(process.arch === 'ia32' ? 'ia32' : 'x64'),
+      )
+      .option('--runtime <name=value>', 'values that exist only while mounting, such as ncpfd=20,wdogpid=4242', collect)
+      .action((operands: string[], flags: ViewFlags) => finish(compile(operands, flags))),
+
+  parse: (command, finish) =>
+    define(
+      command,
+      '<file>',
+      'show the entries of a file as the real programs read them',
+      FLAGS.target,
+      FLAGS.format,
+      ...READING,
+    ).action((file: string, flags: ViewFlags) => finish(parse(file, flags))),
+
+  migrate: (command, finish) =>
+    define(
+      command,
+      '[input...]',
+      'rewrite a file or option string for other releases, or make an entry of: -- ncpmount ARG...',
+      FLAGS.type,
+      FLAGS.options,
+      FLAGS.format,
+      ...READING,
+    )
+      .option('--from <target>', 'where it works now (default: this machine)')
+      .option('--to <target>', 'where it is to work')
+      .option('--diff', 'show the changes instead of the new file, and create nothing')
+      .option('--write', 'replace the file, keeping a backup')
+      .option('--keep-defaults', 'add options that keep the old defaults, even SMB1')
+      .option('--extract-credentials <dir>', 'move inline passwords into new files in this directory')
+      .option('--convert <component>', 'rewrite ncpfs entries for cifs-utils, or nucfs entries for ncpfs')
+      .option('--as-commands', 'print each ncpfs entry as an ncpmount command')
+      .action((operands: string[], flags: MigrateFlags) => finish(migrate(operands, flags))),
+
+  explain: (command, finish) =>
+    define(command, '<topic>', 'describe an option or a rule', FLAGS.format, ...PROJECT).action(
+      (topic: string, flags: ViewFlags) => finish(explain(topic, flags)),
+    ),
+
+  mount: (command, finish) =>
+    define(command, '<source> <dir>', 'check the arguments, mount, and explain a failure', FLAGS.type, FLAGS.target)
+      .option('-o, --options <options>', 'mount options', collect)
+      .option('-r, --read-only', 'mount read-only')
+      .option('-s, --sloppy', 'pass over unknown options where the kernel can')
+      .option('-f, --fake', 'do everything but the mount(2) call')
+      .option('-n, --no-mtab', 'do not write /etc/mtab')
+      .option('-v, --verbose', 'show the steps')
+      .option('--force', 'try even what the kernel is expected to refuse')
+      .action((source: string, directory: string, flags: MountFlags) => finish(mount(source, directory, flags))),
+};
+
+/** If `wanted` names a command, the others are left out, which makes for a faster start. */
+export function createProgram(finish: Finish, output: OutputConfiguration = {}, wanted = ''): Command {
   const program = new Command('mountwright')
     .description('Says what mount(8), its helpers and the kernel will do with an fstab, and repairs it.')
-    .version(VERSION);
-  configure(program);
-  const add = (usage: string, description: string, ...flags: (() => Option)[]) =>
-    flags.reduce((command, flag) => command.addOption(flag()), program.command(usage).description(description));
-  const project = [FLAGS.config, FLAGS.noConfig, FLAGS.plugin];
-  const reading = [FLAGS.root, FLAGS.kind, FLAGS.showSecrets, ...project];
-
-  add(
-    'lint [files...]',
-    'find what will fail or mislead; without a file /etc/fstab, and - is standard input',
-    FLAGS.target,
-    FLAGS.type,
-    FLAGS.options,
-    FLAGS.probe,
-    FLAGS.noProbe,
-    ...reading,
-  )
-    .addOption(FLAGS.format(Object.keys(FORMATTERS)))
-    .option('--fix', 'make the repairs whose intent is certain, keeping a backup')
-    .option('--diff', 'show those repairs instead of making them')
-    .option('--rule <id=level>', "set a rule's level to off, info, warning or error", collect)
-    .option('--max-warnings <count>', 'exit with status 1 on more warnings than this', count)
-    .option('-q, --quiet', 'print errors only')
-    .action((files: string[], flags: LintFlags) => finish(lint(files, flags)));
-
-  add(
-    'compile <input...>',
-    'show the mount(2) call and plan for each entry of an fstab, or for: -- HELPER ARG...',
-    FLAGS.target,
-    FLAGS.probe,
-    FLAGS.noProbe,
-    FLAGS.format,
-    ...reading,
-  )
-    .addOption(
-      new Option('--arch <arch>', 'the ABI of binary mount data')
-        .choices(['x64', 'ia32'])
-        .default(process.arch === 'ia32' ? 'ia32' : 'x64'),
-    )
-    .option('--runtime <name=value>', 'values that exist only while mounting, such as ncpfd=20,wdogpid=4242', collect)
-    .action(async (operands: string[], flags: ViewFlags) =>
-      finish((await import('./commands/views.js')).compile(operands, flags)),
-    );
-
-  add(
-    'parse <file>',
-    'show the entries of a file as the real programs read them',
-    FLAGS.target,
-    FLAGS.format,
-    ...reading,
-  ).action(async (file: string, flags: ViewFlags) => finish((await import('./commands/views.js')).parse(file, flags)));
-
-  add(
-    'migrate [input...]',
-    'rewrite a file or option string for other releases, or make an entry of: -- ncpmount ARG...',
-    FLAGS.type,
-    FLAGS.options,
-    FLAGS.format,
-    ...reading,
-  )
-    .option('--from <target>', 'where it works now (default: this machine)')
-    .option('--to <target>', 'where it is to work')
-    .option('--diff', 'show the changes instead of the new file, and create nothing')
-    .option('--write', 'replace the file, keeping a backup')
-    .option('--keep-defaults', 'add options that keep the old defaults, even SMB1')
-    .option('--extract-credentials <dir>', 'move inline passwords into new files in this directory')
-    .option('--convert <component>', 'rewrite ncpfs entries for cifs-utils, or nucfs entries for ncpfs')
-    .option('--as-commands', 'print each ncpfs entry as an ncpmount command')
-    .action(async (operands: string[], flags: MigrateFlags) =>
-      finish((await import('./commands/migrate.js')).migrate(operands, flags)),
-    );
-
-  add('explain <topic>', 'describe an option or a rule', FLAGS.format, ...project).action(
-    async (topic: string, flags: ViewFlags) => finish((await import('./commands/views.js')).explain(topic, flags)),
-  );
-
-  add('mount <source> <dir>', 'check the arguments, mount, and explain a failure', FLAGS.type, FLAGS.target)
-    .option('-o, --options <options>', 'mount options', collect)
-    .option('-r, --read-only', 'mount read-only')
-    .option('-s, --sloppy', 'pass over unknown options where the kernel can')
-    .option('-f, --fake', 'do everything but the mount(2) call')
-    .option('-n, --no-mtab', 'do not write /etc/mtab')
-    .option('-v, --verbose', 'show the steps')
-    .option('--force', 'try even what the kernel is expected to refuse')
-    .action(async (source: string, directory: string, flags: MountFlags) =>
-      finish((await import('./commands/mount.js')).mount(source, directory, flags)),
-    );
+    .version(VERSION)
+    .exitOverride()
+    .configureOutput(output);
+  for (const name of Object.hasOwn(COMMANDS, wanted) ? [wanted] : Object.keys(COMMANDS))
+    COMMANDS[name]?.(program.command(name), finish);
   return program;
 }

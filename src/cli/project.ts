@@ -1,12 +1,14 @@
 // What a command finds around it: the project's config and plugins, this machine's releases, and the host.
 import { existsSync, realpathSync } from 'node:fs';
-import { release } from 'node:os';
 import { dirname, resolve } from 'node:path';
 import type { Plugin } from '../api/plugin.js';
 import { findConfig } from '../config/find-config.js';
+import { loadConfig } from '../config/load-config.js';
+import { loadPlugin } from '../config/load-plugin.js';
+import { os } from '../host/builtins.js';
 import { diskHost } from '../host/disk.js';
 import type { Host } from '../host/host.js';
-import { findSystemProgram, outputOf } from '../host/programs.js';
+import { installedRelease } from '../host/programs.js';
 import { levelsFor, registryWith, type Surroundings } from '../library/session.js';
 import type { Levels } from '../lint/diagnostics.js';
 import type { Registry } from '../pipeline/registry.js';
@@ -14,7 +16,6 @@ import { resolveTarget, type Machine } from '../target/target.js';
 import { InputError } from '../text/errors.js';
 
 export const OWN_FSTAB = '/etc/fstab';
-const PROBE_TIMEOUT_MS = 5000;
 
 export interface ProjectFlags {
   /** False with --no-config. */
@@ -32,11 +33,10 @@ export interface Project extends Surroundings {
 
 export function thisMachine(registry: Registry): Machine {
   return {
-    kernelRelease: () => (process.platform === 'linux' ? release() : undefined),
+    kernelRelease: () => (process.platform === 'linux' ? os().release() : undefined),
     release(component) {
       const probe = registry.helpers.find(({ helper }) => helper.component.name === component)?.helper.versionProbe;
-      const program = probe && findSystemProgram(probe.program);
-      return program && probe.pattern.exec(outputOf(program, probe.args, PROBE_TIMEOUT_MS) ?? '')?.[1];
+      return probe && installedRelease(probe);
     },
   };
 }
@@ -50,14 +50,13 @@ export function parsePairs(lists: readonly string[] = []): Record<string, string
 
 export async function openProject(flags: ProjectFlags): Promise<Project> {
   const path = flags.config === false ? undefined : (flags.config ?? findConfig(process.cwd()));
-  const config = path === undefined ? {} : await (await import('../config/load-config.js')).loadConfig(path);
+  const config = path === undefined ? {} : await loadConfig(path);
   const wanted = [
     ...(config.plugins ?? []).map((name) => ({ name, directory: dirname(resolve(path ?? '')) })),
     ...(flags.plugin ?? []).map((name) => ({ name, directory: process.cwd() })),
   ];
   const plugins = new Set<Plugin>();
-  for (const { name, directory } of wanted)
-    plugins.add(await (await import('../config/load-plugin.js')).loadPlugin(name, directory));
+  for (const { name, directory } of wanted) plugins.add(await loadPlugin(name, directory));
 
   const registry = registryWith([...plugins]);
   try {

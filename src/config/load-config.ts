@@ -1,33 +1,39 @@
 import { resolve } from 'node:path';
-import { cosmiconfig, defaultLoaders, type Loader } from 'cosmiconfig';
-import { parse as parseIni } from 'ini';
+import type { Loader } from 'cosmiconfig';
 import { isProjectConfig, projectConfigSchema } from '../../generated/validators.js';
 import type { ProjectConfig } from '../../schemas/project-config.js';
 import { describeError, InputError } from '../text/errors.js';
 import { importModule } from './import-module.js';
 import { assertTrusted } from './trust.js';
 
-const loadIni: Loader = (_, content) => {
-  const config = structuredClone(parseIni(content)) as Record<string, unknown>;
+// The parsers are loaded only once there is a config to read.
+const standardLoaders = async () => (await import('cosmiconfig')).defaultLoaders;
+
+const loadIni: Loader = async (_, content) => {
+  const { parse } = await import('ini');
+  const config = structuredClone(parse(content)) as Record<string, unknown>;
   return typeof config.plugins === 'string'
     ? { ...config, plugins: config.plugins.split(/[\s,]+/).filter(Boolean) }
     : config;
 };
 
-const loadBare: Loader = (path, content) =>
-  /^\s*(\[\w+\]|[\w[\]]+\s*=)/m.test(content) ? loadIni(path, content) : defaultLoaders['.yaml'](path, content);
+const loadBare: Loader = async (path, content) =>
+  /^\s*(\[\w+\]|[\w[\]]+\s*=)/m.test(content)
+    ? loadIni(path, content)
+    : (await standardLoaders())['.yaml'](path, content);
 
 /** Guarding the loader also guards whatever a config pulls in with `$import`. */
-const loadCode: Loader = (path, content) => {
+const loadCode: Loader = async (path, content) => {
   assertTrusted(path, 'the config');
-  return defaultLoaders['.js'](path, content);
+  return (await standardLoaders())['.js'](path, content);
 };
 
 const refuseTypeScript: Loader = () => {
   throw new Error('a config cannot be TypeScript');
 };
 
-function createExplorer() {
+async function createExplorer() {
+  const { cosmiconfig } = await import('cosmiconfig');
   // cosmiconfig runs a .config/config.js in the working directory before any loader of ours is asked.
   const directory = process.cwd();
   process.chdir('/');
@@ -66,7 +72,7 @@ async function describeMismatch(config: unknown): Promise<string> {
 export async function loadConfig(path: string): Promise<ProjectConfig> {
   let config: unknown;
   try {
-    config = (await createExplorer().load(resolve(path)))?.config ?? {};
+    config = (await (await createExplorer()).load(resolve(path)))?.config ?? {};
   } catch (error) {
     if (error instanceof InputError) throw error;
     // The parsers put a heading on the first line and quote the file after the second.

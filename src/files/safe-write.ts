@@ -1,36 +1,49 @@
-import fs from 'node:fs';
+import {
+  closeSync,
+  fchmodSync,
+  fchownSync,
+  fstatSync,
+  fsyncSync,
+  lstatSync,
+  openSync,
+  readFileSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { describeError, InputError } from '../text/errors.js';
 
 /** Creates a file whole and synced, or leaves nothing. It never overwrites, nor follows a link. */
 export function createFile(path: string, bytes: Uint8Array, mode: number, owner?: { uid: number; gid: number }): void {
-  const descriptor = fs.openSync(path, 'wx', 0o600);
+  const descriptor = openSync(path, 'wx', 0o600);
   try {
-    fs.writeFileSync(descriptor, bytes);
-    const created = fs.fstatSync(descriptor);
+    writeFileSync(descriptor, bytes);
+    const created = fstatSync(descriptor);
     // The owner goes first, since changing it clears the set-id bits.
-    if (owner && (owner.uid !== created.uid || owner.gid !== created.gid))
-      fs.fchownSync(descriptor, owner.uid, owner.gid);
-    fs.fchmodSync(descriptor, mode);
-    fs.fsyncSync(descriptor);
+    if (owner && (owner.uid !== created.uid || owner.gid !== created.gid)) fchownSync(descriptor, owner.uid, owner.gid);
+    fchmodSync(descriptor, mode);
+    fsyncSync(descriptor);
   } catch (error) {
-    fs.rmSync(path, { force: true });
+    rmSync(path, { force: true });
     throw error;
   } finally {
-    fs.closeSync(descriptor);
+    closeSync(descriptor);
   }
 }
 
 export function syncDirectory(path: string): void {
-  const descriptor = fs.openSync(path, 'r');
+  const descriptor = openSync(path, 'r');
   try {
-    fs.fsyncSync(descriptor);
+    fsyncSync(descriptor);
   } finally {
-    fs.closeSync(descriptor);
+    closeSync(descriptor);
   }
 }
 
-export const isTaken = (path: string): boolean => fs.lstatSync(path, { throwIfNoEntry: false }) !== undefined;
+export const isTaken = (path: string): boolean => lstatSync(path, { throwIfNoEntry: false }) !== undefined;
 
 function freeName(stem: string): string {
   let name = stem;
@@ -48,8 +61,8 @@ export function replaceFile(path: string, expected: Uint8Array, bytes: Uint8Arra
   let backup: string;
   try {
     // Through a symbolic link it is the destination that changes.
-    real = fs.realpathSync(path);
-    const stats = fs.statSync(real);
+    real = realpathSync(path);
+    const stats = statSync(real);
     if (!stats.isFile()) throw new Error('it is not a regular file');
     const stage = (content: Uint8Array, mode: number) => {
       const staged = freeName(join(dirname(real), `.${basename(real).slice(0, 200)}.mountwright-${process.pid}`));
@@ -60,15 +73,15 @@ export function replaceFile(path: string, expected: Uint8Array, bytes: Uint8Arra
     const replacement = stage(bytes, stats.mode & 0o7777);
     const copy = stage(expected, stats.mode & 0o600);
     backup = freeName(`${real}.bak`);
-    fs.renameSync(copy, backup);
+    renameSync(copy, backup);
     created.push(backup);
 
-    const now = fs.statSync(real);
-    if (now.ino !== stats.ino || now.mode !== stats.mode || !fs.readFileSync(real).equals(expected))
+    const now = statSync(real);
+    if (now.ino !== stats.ino || now.mode !== stats.mode || !readFileSync(real).equals(expected))
       throw new Error('it has changed since it was read');
-    fs.renameSync(replacement, real);
+    renameSync(replacement, real);
   } catch (error) {
-    for (const file of created) fs.rmSync(file, { force: true });
+    for (const file of created) rmSync(file, { force: true });
     throw new InputError(`cannot write ${path}, which is left as it was: ${describeError(error)}`);
   }
   try {

@@ -1,5 +1,5 @@
-import { closeSync, existsSync, openSync, readSync, realpathSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import { closeSync, existsSync, openSync, readSync } from 'node:fs';
+import { childProcess } from './builtins.js';
 
 /** Where mount(8) looks for helpers, and where ncpmount is installed. */
 export const HELPER_DIRECTORIES = [
@@ -14,18 +14,29 @@ export const HELPER_DIRECTORIES = [
 ];
 
 const OWN_MARK = 'Mountwright launcher';
+const PROBE_TIMEOUT_MS = 5000;
+const LARGEST_SEARCHED = 256 * 1024;
 
-function isMountwright(path: string): boolean {
-  if (process.argv[1] && existsSync(process.argv[1]) && realpathSync(path) === realpathSync(process.argv[1]))
-    return true;
+export interface VersionProbe {
+  program: string;
+  args: readonly string[];
+  /** Finds the release in what the program prints, as its first group. */
+  pattern: RegExp;
+  /** Finds it in the program's own bytes instead, where it can. That spares running the program. */
+  embedded?: RegExp;
+}
+
+function startOf(path: string, length: number): string {
   const descriptor = openSync(path, 'r');
   try {
-    const head = Buffer.alloc(256);
-    return head.subarray(0, readSync(descriptor, head)).includes(OWN_MARK);
+    const start = Buffer.allocUnsafe(length);
+    return start.toString('latin1', 0, readSync(descriptor, start));
   } finally {
     closeSync(descriptor);
   }
 }
+
+const isMountwright = (path: string) => startOf(path, 256).includes(OWN_MARK);
 
 /** The system's own program: never a link to any copy of Mountwright. `NAME.distrib` is where a diversion puts it. */
 export function findSystemProgram(
@@ -46,13 +57,19 @@ export function findSystemProgram(
 
 /** What a program prints, or undefined if it fails. It gets none of this process's environment. */
 export function outputOf(path: string, args: readonly string[], timeout: number): string | undefined {
-  // Loaded on demand: most runs start no program, and the module costs milliseconds.
-  const { spawnSync } = createRequire(process.execPath)('node:child_process') as typeof import('node:child_process');
-  const { status, stdout } = spawnSync(path, args, {
+  const { status, stdout } = childProcess().spawnSync(path, args, {
     encoding: 'utf8',
     env: {},
     stdio: ['ignore', 'pipe', 'ignore'],
     timeout,
   });
   return status === 0 ? stdout : undefined;
+}
+
+/** The release of the system's own program, if it is installed. */
+export function installedRelease({ program, args, pattern, embedded }: VersionProbe): string | undefined {
+  const path = findSystemProgram(program);
+  if (path === undefined) return undefined;
+  return (embedded?.exec(startOf(path, LARGEST_SEARCHED)) ??
+    pattern.exec(outputOf(path, args, PROBE_TIMEOUT_MS) ?? ''))?.[1];
 }

@@ -1,6 +1,5 @@
-import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { isatty } from 'node:tty';
+import { childProcess, tty } from '../host/builtins.js';
 import { decodeBytes } from '../text/bytes.js';
 import { printable } from '../text/display.js';
 import { Secret } from '../text/secret.js';
@@ -47,7 +46,7 @@ function askSystemd(prompt: string): string | undefined {
   const seconds = SYSTEMD_PATIENCE_SECONDS[existsSync('/run/systemd/system') ? 'running' : 'absent'];
   const answer =
     program &&
-    spawnSync(program, [`--timeout=${seconds}`, prompt], {
+    childProcess().spawnSync(program, [`--timeout=${seconds}`, prompt], {
       env: childEnvironment(),
       stdio: ['ignore', 'pipe', 'ignore'],
       timeout: (seconds + 10) * 1000,
@@ -57,7 +56,7 @@ function askSystemd(prompt: string): string | undefined {
 
 /** Asks on the terminal without echo; without one, takes a line that is piped in, or else asks systemd. */
 export async function askPassword(prompt: string): Promise<Secret | undefined> {
-  const isTerminal = isatty(0);
+  const isTerminal = tty().isatty(0);
   if (isTerminal) {
     // Echo goes off before the prompt shows, so that nothing typed in answer to it is ever seen.
     process.stdin.setRawMode(true);

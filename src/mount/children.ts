@@ -1,5 +1,5 @@
-import { spawn } from 'node:child_process';
 import type { Writable } from 'node:stream';
+import { childProcess } from '../host/builtins.js';
 import { findSystemProgram, HELPER_DIRECTORIES } from '../host/programs.js';
 import { encodeText } from '../text/bytes.js';
 import { describeError, InputError } from '../text/errors.js';
@@ -30,7 +30,7 @@ export function runProgram(
   cwd: string,
 ): Promise<number> {
   return new Promise((resolve, reject) => {
-    const child = spawn(path, args, {
+    const child = childProcess().spawn(path, args, {
       cwd,
       // mount.cifs takes the filesystem type from its own name, which a diversion has changed.
       argv0: path.replace(/\.distrib$/, ''),

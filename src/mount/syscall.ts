@@ -1,5 +1,5 @@
-import { constants } from 'node:os';
 import type { SystemCall } from '../api/mounting.js';
+import { os } from '../host/builtins.js';
 import { encodeText } from '../text/bytes.js';
 
 /** The kernel copies a whole page of data. */
@@ -10,6 +10,7 @@ const MORE_ERRNOS = { ELIBACC: 79, EHOSTDOWN: 112, ENOKEY: 126, EKEYEXPIRED: 127
 const cString = (text: string) => encodeText(`${text}\0`);
 
 function errnoName(errno: number): string {
+  const { constants } = os();
   // ENOTSUP has the same number, but the helpers' manuals use this name.
   if (errno === constants.errno.EOPNOTSUPP) return 'EOPNOTSUPP';
   return (

@@ -1,11 +1,14 @@
 import { resolve } from 'node:path';
 import { readInput } from '../../files/read-input.js';
+import { replaceFile } from '../../files/safe-write.js';
 import { resolveInRoot } from '../../host/root.js';
 import { settingsFor } from '../../library/session.js';
 import { checkInput, optionStringEntry, type Input } from '../../lint/check-input.js';
 import { selectFindings, type Levels } from '../../lint/diagnostics.js';
+import { fixInput } from '../../lint/fix.js';
 import { Run, type Settings } from '../../pipeline/run.js';
 import { Pipeline } from '../../pipeline/stages.js';
+import { formatDiff } from '../../report/diff.js';
 import { countOf, FORMATTERS } from '../../report/findings.js';
 import { plural } from '../../text/display.js';
 import { describeError, InputError } from '../../text/errors.js';
@@ -42,13 +45,13 @@ async function repair(
   levels: Levels,
   preview: boolean,
 ): Promise<Input> {
-  const { bytes, count } = (await import('../../lint/fix.js')).fixInput(settings, levels, input);
+  const { bytes, count } = fixInput(settings, levels, input);
   if (count === 0) return input;
   if (preview) {
-    stdout.write(await (await import('../../report/diff.js')).formatDiff(settings, input, bytes, stdout.isTerminal));
+    stdout.write(await formatDiff(settings, input, bytes, stdout.isTerminal));
     return input;
   }
-  const backup = (await import('../../files/safe-write.js')).replaceFile(path, input.bytes, bytes);
+  const backup = replaceFile(path, input.bytes, bytes);
   complain(`made ${plural(count, 'repair')} in ${path}; the old file is ${backup}`);
   return { ...input, bytes };
 }
