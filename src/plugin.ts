@@ -4,6 +4,7 @@ export { isShellSyntax, lookUpAccount, replaceOption, reportUnknownOption } from
 export { rewriteEntry } from './api/rewrite-entry.js';
 export type { FileKind } from './api/file-kind.js';
 export type { Finding, Reporter, Severity } from './api/findings.js';
+export { EMPTY_PLAN } from './api/helper.js';
 export type { Compilation, Context, Draft, DraftPlan, EarlyExit, Helper, MountRequest } from './api/helper.js';
 export type { EntryMigration, FileMigration, Trial } from './api/migration.js';
 export type { MountSystem, SystemCall } from './api/mounting.js';

@@ -94,6 +94,37 @@ const MISTAKES = [
   ['§guest,uid = 1000 0 0', 'space-in-options', ' =', '§guest,uid=1000 0 0'],
   ['§username=alice,password=my dev 0 0', 'space-in-options', ' dev'],
   ['§username=alice,password=my 1 0 0', 'space-in-options', ' 1'],
+  ['§username=John Smith,password= 0 0', 'space-in-options', ' Smith'],
+  ['§guest,domain=my group,ro 0 0', 'space-in-options', ' group'],
+  ['§guest,domain= ro 0 0', 'space-in-options', ' ro'],
+  ['§guest,vers=3.0 user 0 0', 'space-in-options', ' user', '§guest,vers=3.0,user 0 0'],
+  ['§guest,version=3.0 0 0', 'cifs/unsupported-option', 'version', '§guest,vers=3.0 0 0'],
+  ['§guest,dir_mode=0x777 0 0', 'cifs/mode-not-octal', 'dir_mode', '§guest,dir_mode=0777 0 0'],
+  ['§guest.nofail 0 0', 'option-separator', 'guest'],
+  ['§username=<user>,password= 0 0', 'shell-syntax', 'username'],
+  ['§username=alice,pwd=s3cret 0 0', 'unknown-option', 'pwd', '§username=alice,password=s3cret 0 0'],
+  ['//nas/C:/data /mnt/x cifs guest 0 0', 'bad-source', '//nas'],
+  ['//nas/data /mnt/x ntfs-3g defaults 0 0', 'unknown-type', 'ntfs'],
+  ['nas/export /mnt/x nfs defaults 0 0', 'bad-source', 'nas'],
+  ['/dev/sdb1 /mnt/x ext4 uid=1000 0 2', 'unknown-option', 'uid'],
+  ['//nas/data / mnt/x cifs guest 0 0', 'unescaped-space', ' mnt'],
+  ['// nas/data /mnt/x cifs guest 0 0', 'unescaped-space', ' nas'],
+  ['//nas/ data /mnt/x cifs guest 0 0', 'unescaped-space', ' data'],
+  ['//nas/data /mnt/x type cifs guest 0 0', 'unescaped-space', ' type'],
+  ['UUID 1234 /mnt/x ext4 defaults 0 2', 'unescaped-space', ' 1234'],
+  ['/dev/sdb 1 /mnt/x ext4 defaults 0 2', 'unescaped-space', ' 1'],
+  ['LABEL=My Disk /mnt/x ext4 defaults 0 2', 'unescaped-space', ' Disk', 'LABEL=My\\040Disk /mnt/x ext4 defaults 0 2'],
+  ['/dev/sdb1 on /mnt/x type ext4 (rw)', 'pasted-command', '/dev'],
+  ['/dev/sdb1 UUID=1234 /mnt/x ext4 defaults 0 2', 'malformed-line', 'UUID'],
+  ['/dev/sdb1 /mnt/x ntfs ntfs-3g defaults 0 0', 'malformed-line', 'ntfs-3g'],
+  ['/srv/a /mnt/x bind 0 0', 'missing-field', 'bind', '/srv/a /mnt/x none bind 0 0'],
+  ['§0 0 guest', 'field-order', 'guest'],
+  ['/dev/sdb1 /mnt/x fat32 defaults 0 0', 'unknown-type', 'fat32'],
+  ['/dev/sdb1 none ext4 defaults 0 0', 'bad-mount-point', 'none'],
+  ['§username=alicepassword=s3cret 0 0', 'option-separator', 'username'],
+  ['§guest,file_mode=0022 0 0', 'cifs/unusable-mode', 'file_mode'],
+  ['§username="a,b",password= 0 0', 'shell-syntax', 'username'],
+  ['//nas/data /mnt/x "cifs" guest 0 0', 'shell-syntax', '"', '§guest 0 0'],
   ['§guest O O', 'malformed-line', 'O'],
   ['§guest 0 0# nas', 'malformed-line', '0#', '§guest 0 0 # nas'],
   ['§guest # nas', 'misplaced-comment', '#', '§guest 0 0 # nas'],
@@ -244,4 +275,18 @@ test('credentials files: each slip is named, and only names are repaired', () =>
     assert.equal(text(fix(written, { target })), repaired);
   }
   assert.deepEqual(lint('# NAS\nusername=alice\npassword=a#b;c=d,"e\ndomain=CORP\n', { target }).diagnostics, []);
+});
+
+test('a spoilt nofail is one finding, not a stalled boot as well', () => {
+  for (const options of ['guest,no_fail', 'guest;nofail', 'guest,x-systemd.automout'])
+    assert.equal(serious(lint(`//nas/data /mnt/x cifs ${options} 0 0\n`, { target })).length, 1, options);
+  assert.deepEqual(rulesOf(lint('//nas/data /mnt/x cifs guest,noauto,auto 0 0\n', { target }).diagnostics), [
+    'boot-stall',
+    'overridden-option',
+  ]);
+});
+
+test('odd but working sources draw nothing', () => {
+  for (const line of ['/dev/nfs / nfs defaults 1 1', '/dev/disk/by-label/My\\x20Disk /mnt/x ext4 defaults 0 2'])
+    assert.deepEqual(serious(lint(`${line}\n`, { target })), [], line);
 });

@@ -70,6 +70,8 @@ function checkValue(
     return report(`a comment cannot follow a value, so it becomes part of the ${noun}; move it to a line of its own`);
   if (/^\$(\{\w+\}|[A-Z_]{3,})$/.test(text))
     return report(`nothing expands variables here, so this is the ${noun} itself; write its value`);
+  if (/\\([$!&#]|040)/.test(text))
+    return report(`a backslash escapes nothing here, and stays in the ${noun}; write the character itself`);
   return (
     isName &&
     text.includes(',') &&

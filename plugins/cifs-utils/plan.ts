@@ -1,4 +1,4 @@
-import { DEFAULT, flagNames, listOf, Secret, secretOf, valueOf } from 'mountwright/plugin';
+import { DEFAULT, EMPTY_PLAN, flagNames, listOf, Secret, secretOf, valueOf } from 'mountwright/plugin';
 import type { Draft, DraftPlan, MountRequest, Origin, Word } from 'mountwright/plugin';
 import type { CifsConfig } from '../../schemas/cifs/config.js';
 import { attempts, canUpperCase, failoverErrnos, sudoUidOf } from './helper/attempts.js';
@@ -199,18 +199,7 @@ function buildSettings({ settings, kernel }: KernelResult): DraftPlan['settings'
 export function buildPlan(stages: Stages): Omit<DraftPlan, 'refusal'> {
   const { request, helper, driver } = stages;
   const first = attempts(helper, request).next().value;
-  if (helper.state.exitStatus !== undefined || typeof first === 'number') {
-    return {
-      mount: null,
-      needsPassword: false,
-      config: null,
-      prerequisites: [],
-      connection: null,
-      settings: {},
-      steps: [],
-      fallbacks: [],
-    };
-  }
+  if (helper.state.exitStatus !== undefined || typeof first === 'number') return EMPTY_PLAN;
   const { type, flags, data } = first;
   const target = request.target ? secretOf(request.target) : '<mount point>';
   const connection = buildConnection(stages);

@@ -1,5 +1,6 @@
 import { quote, rewrite, valueOf, type Option, type Rule, type RuleContext } from 'mountwright/plugin';
 import type { CifsMount } from './compile.js';
+import { keywordOf } from './helper/keywords.js';
 import { sendsPassword } from './helper/mount-data.js';
 import { kernelSpec } from './kernel/catalogue.js';
 import { describeUserForm, splitUser, userFormOf } from './user-forms.js';
@@ -63,11 +64,13 @@ const modeNotOctal: Rule<CifsMount> = {
   mount({ driver: { settings } }, context) {
     for (const name of ['file_mode', 'dir_mode']) {
       const option = settings.setBy(name);
-      if (!option?.value || option.value.startsWith('0') || !/^\d+$/.test(option.value)) continue;
+      if (!option?.value || (option.value.startsWith('0') && !/^0x/i.test(option.value))) continue;
+      const [, hex, digits] = /^(0x)?(\w+)$/i.exec(option.value) ?? [];
+      if (digits === undefined) continue;
       const mode = Number(settings.get(name));
-      const looksOctal = /^[0-7]{3,4}$/.test(option.value);
-      const meant = `0${looksOctal ? option.value : mode.toString(8)}`;
-      const message = `${quote(option.shown)} is read as decimal, which is mode 0${mode.toString(8)}; write \`${option.name}=${meant}\``;
+      const looksOctal = /^[0-7]{3,4}$/.test(digits);
+      const meant = `0${looksOctal ? digits.replace(/^0/, '') : mode.toString(8)}`;
+      const message = `${quote(option.shown)} is read as ${hex ? 'hexadecimal' : 'decimal'}, which is mode 0${mode.toString(8)}; write \`${option.name}=${meant}\``;
       // 420 and 511 are real modes in decimal, so they may be meant.
       context.report({
         at: option.origin,
@@ -75,6 +78,59 @@ const modeNotOctal: Rule<CifsMount> = {
         fix: looksOctal && mode > 0o777 ? rewrite(option, meant, option.name.length + 1) : undefined,
       });
     }
+  },
+};
+
+const NEEDED_BITS = [
+  { name: 'file_mode', needed: 0o400, effect: 'read any file', usual: '0644' },
+  { name: 'dir_mode', needed: 0o100, effect: 'enter any directory', usual: '0755' },
+];
+
+const unusableMode: Rule<CifsMount> = {
+  id: 'cifs/unusable-mode',
+  severity: 'warning',
+  summary:
+    'The modes are permissions, not masks, and a directory needs its x bit to be entered. Ignore it for a share that only root uses.',
+  example: example('guest,dir_mode=0660', 'guest,dir_mode=0770'),
+  mount({ driver: { settings } }, context) {
+    for (const { name, needed, effect, usual } of NEEDED_BITS) {
+      const option = settings.setBy(name);
+      // Any other spelling is a finding already, and with `noperm` modes are only for show.
+      if (
+        !option ||
+        (Number(settings.get(name)) & needed) !== 0 ||
+        !/^0[0-7]*$/.test(option.value ?? '') ||
+        !settings.get('perm')
+      )
+        continue;
+      context.report({
+        at: option.origin,
+        message: `with ${quote(option.shown)} the owner cannot ${effect}; write a mode such as ${usual}`,
+      });
+    }
+  },
+};
+
+const missingUser: Rule<CifsMount> = {
+  id: 'cifs/missing-user',
+  severity: 'warning',
+  role: 'consequence',
+  summary:
+    'A password is given but no user, so the name of whoever mounts is sent. With an inline password it is an info, since some devices ignore the name.',
+  example: {
+    ...example('credentials=/etc/cifs/cred', 'username=alice,credentials=/etc/cifs/cred'),
+    files: { '/etc/cifs/cred': 'password=s3cret\n' },
+  },
+  mount({ request, helper: { state } }, context) {
+    const { password, user, guest, kerberos, anonymous } = state;
+    if (user ?? guest ?? kerberos ?? anonymous) return;
+    if (!password?.text || password.origin.kind !== 'text' || !request.unattended) return;
+    const file = request.options.find(({ name }) => keywordOf(name, state.release) === 'credentials');
+    context.report({
+      at: file?.origin,
+      severity: file ? 'warning' : 'info',
+      message: 'no user is named, so the login is tried as root; add `username=`',
+    });
   },
 };
 
@@ -268,6 +324,8 @@ export const CIFS_RULES: readonly Rule<CifsMount>[] = [
   helperBug,
   userForm,
   modeNotOctal,
+  unusableMode,
+  missingUser,
   setuidsSwapped,
   ineffective,
   smb1,

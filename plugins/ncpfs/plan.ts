@@ -1,4 +1,4 @@
-import { flagNames, Secret, secretOf, type DraftPlan, type MountRequest } from 'mountwright/plugin';
+import { EMPTY_PLAN, flagNames, Secret, secretOf, type DraftPlan, type MountRequest } from 'mountwright/plugin';
 import { upperCased, type NcpLogin } from './helper/login.js';
 import type { NcpState } from './helper/state.js';
 import { encodePath, type VolumePath } from './helper/volume-path.js';
@@ -91,17 +91,7 @@ function buildAfter({ state, volume }: Stages): DraftPlan['after'] {
 
 export function buildPlan(stages: Stages): Omit<DraftPlan, 'refusal'> {
   const { request, state, login, values } = stages;
-  if (state.exitStatus !== undefined)
-    return {
-      mount: null,
-      needsPassword: false,
-      config: null,
-      prerequisites: [],
-      connection: null,
-      settings: {},
-      steps: [],
-      fallbacks: [],
-    };
+  if (state.exitStatus !== undefined) return EMPTY_PLAN;
 
   const server = login.via === 'auth' ? login.server : upperCased(login.server);
   const user = upperCased(login.user);

@@ -1,5 +1,6 @@
 import {
   DEFAULT,
+  EMPTY_PLAN,
   flagNames,
   MS,
   Secret,
@@ -36,18 +37,7 @@ function buildConfig({ options, special }: NucfsMount): Draft<NucfsConfig> {
 /** The kernel's layout is not published, so the normalised options stand in for the mount data. */
 export function buildPlan(mount: NucfsMount): DraftPlan {
   const { request, options, special, refusal } = mount;
-  const nothing = {
-    mount: null,
-    refusal,
-    needsPassword: false,
-    config: null,
-    prerequisites: [],
-    connection: null,
-    settings: {},
-    steps: [],
-    fallbacks: [],
-  };
-  if (refusal) return nothing;
+  if (refusal) return { ...EMPTY_PLAN, refusal };
   const names = [
     ...PAIRS.map(([usual, other]) => (options.has(other) ? other : usual)),
     ...FLAGS.filter((name) => options.has(name)),
@@ -68,7 +58,7 @@ export function buildPlan(mount: NucfsMount): DraftPlan {
   const config = buildConfig(mount);
   const server = special && 'server' in special ? special.server : undefined;
   return {
-    ...nothing,
+    ...EMPTY_PLAN,
     mount: { source, target, type: 'nucfs', flags, flagNames: flagNames(flags), data },
     command: ['mount', '-F', 'nucfs', '-o', data, source, target],
     config,

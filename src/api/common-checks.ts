@@ -58,10 +58,19 @@ export function reportUnknownOption(
   if (context.vocabulary.find(beforeColon)?.value !== undefined) {
     return report('write `=` in place of the colon', rewrite(option, '=', beforeColon.length, beforeColon.length + 1));
   }
+  if (
+    /^\d/.test(name) &&
+    origin.kind === 'text' &&
+    /=[\d.]+,$/.test(origin.source.text.slice(Math.max(0, origin.start - 12), origin.start))
+  )
+    return report('a comma ends the number before it, so write a point, or a blank before the dump number');
   if (/^\d$/.test(name) || (option.value === null && name.endsWith('0') && context.vocabulary.find(name.slice(0, -1))))
     return report('put a blank before the dump number');
+  if (name.startsWith('/')) return report("a path needs an option's name and an = before it");
   if (option.value === null && /^pass(word|wd)./.test(name) && option.shown !== name)
     return report('put an `=` after the key');
+  if (option.value && nearest === name && context.vocabulary.find(name)?.value === undefined)
+    return report(`\`${name}\` takes no value`);
   if (nearest === undefined || nearest === name) return report('remove it');
   const certain = nearest === name.toLowerCase() || name === 'default';
   if (certain) return report(`write \`${nearest}\``, rewrite(option, nearest, 0, name.length));

@@ -60,6 +60,19 @@ export type Draft<Data> = Data extends string
 
 export type DraftPlan = Draft<Omit<Plan, 'origin' | 'helper'>>;
 
+/** The plan of a helper that makes no call. */
+export const EMPTY_PLAN: DraftPlan = {
+  mount: null,
+  refusal: null,
+  needsPassword: false,
+  config: null,
+  prerequisites: [],
+  connection: null,
+  settings: {},
+  steps: [],
+  fallbacks: [],
+};
+
 /** What a helper and the kernel make of a request. A plugin adds whatever its own rules need. */
 export interface Compilation {
   readonly request: MountRequest;

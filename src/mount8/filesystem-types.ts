@@ -6,27 +6,43 @@ export const NETWORK_TYPES = words(
   'nfs nfs4 afs ceph glusterfs lustre davfs sshfs fuse.sshfs fuse.glusterfs fuse.curlftpfs',
 );
 
-export const KNOWN_TYPES: ReadonlySet<string> = new Set([
-  ...NETWORK_TYPES,
-  ...words('auto none swap ignore bind'),
-  ...words(
-    'ext2 ext3 ext4 xfs btrfs bcachefs f2fs jfs reiserfs reiser4 nilfs2 zfs gfs gfs2 ocfs2 ubifs jffs2 erofs squashfs cramfs',
-  ),
+export const DISK_TYPES: ReadonlySet<string> = new Set([
+  ...words('ext2 ext3 ext4 xfs btrfs bcachefs f2fs jfs reiserfs reiser4 nilfs2 gfs gfs2 ocfs2 erofs squashfs cramfs'),
   ...words(
     'vfat msdos fat exfat ntfs ntfs3 ntfs-3g lowntfs-3g hfs hfsplus apfs hpfs ufs udf iso9660 minix vxfs vmfs affs adfs befs',
   ),
+]);
+
+export const KNOWN_TYPES: ReadonlySet<string> = new Set([
+  ...NETWORK_TYPES,
+  ...DISK_TYPES,
+  ...words('auto none swap ignore bind zfs ubifs jffs2'),
   ...words(
     'proc sysfs devpts devtmpfs tmpfs ramfs hugetlbfs debugfs tracefs securityfs configfs efivarfs cgroup cgroup2 bpf',
   ),
   ...words(
     'mqueue pstore selinuxfs binfmt_misc rpc_pipefs nfsd usbfs autofs overlay aufs ecryptfs fuse fuseblk fusectl',
   ),
-  ...words(
-    '9p virtiofs vboxsf vmhgfs prl_fs drvfs efs gpfs beegfs cvmfs s3fs gcsfuse rclone mergerfs tmpfs zonefs sysv',
-  ),
+  ...words('9p virtiofs vboxsf vmhgfs prl_fs drvfs efs gpfs beegfs cvmfs s3fs gcsfuse rclone mergerfs zonefs sysv'),
 ]);
+
+/** What partitioning tools and other systems call a type. */
+export const OTHER_NAMES: ReadonlyMap<string, string> = new Map(
+  Object.entries({
+    fat16: 'vfat',
+    fat32: 'vfat',
+    'linux-swap': 'swap',
+    'hfs+': 'hfsplus',
+    iso: 'iso9660',
+    cd9660: 'iso9660',
+    linux: 'auto',
+  }),
+);
 
 /** Types whose check at boot is done by the kernel, or not at all. */
 export const SELF_CHECKING_TYPES = words('xfs btrfs zfs bcachefs overlay tmpfs squashfs erofs nfs nfs4 none');
+
+/** Types that keep an owner and mode for each file, and so take no option that sets them. */
+export const OWNER_KEEPING_TYPES = words('ext2 ext3 ext4 xfs btrfs f2fs nfs nfs4');
 
 export const SOURCE_TAGS = words('UUID LABEL PARTUUID PARTLABEL ID');

@@ -1,6 +1,6 @@
 import { isPlan } from '../../generated/validators.js';
 import type { PlainOrigin, Plan } from '../../schemas/plan.js';
-import type { DraftPlan } from '../api/helper.js';
+import { EMPTY_PLAN, type DraftPlan } from '../api/helper.js';
 import type { Place } from '../syntax/words.js';
 import { InputError } from '../text/errors.js';
 import type { Secret } from '../text/secret.js';
@@ -28,18 +28,7 @@ function toPlain(value: unknown, showSecrets: boolean): unknown {
 }
 
 function endedEarly(by: 'mount(8)' | 'helper', exitStatus: number): DraftPlan {
-  const refusal = exitStatus === 0 ? null : { by, exitStatus };
-  return {
-    mount: null,
-    refusal,
-    needsPassword: false,
-    config: null,
-    prerequisites: [],
-    connection: null,
-    settings: {},
-    steps: [],
-    fallbacks: [],
-  };
+  return exitStatus === 0 ? EMPTY_PLAN : { ...EMPTY_PLAN, refusal: { by, exitStatus } };
 }
 
 export function publishPlan(

@@ -1,5 +1,5 @@
 import type { Finding } from '../api/findings.js';
-import { KNOWN_TYPES } from '../mount8/filesystem-types.js';
+import { DISK_TYPES, KNOWN_TYPES, OTHER_NAMES } from '../mount8/filesystem-types.js';
 import { isBind, type MountEntry } from '../mount8/sort-options.js';
 import { rewrite } from '../syntax/words.js';
 import { quote } from '../text/display.js';
@@ -18,7 +18,7 @@ const spellers = new WeakMap<Registry, Speller>();
 function nearestType(type: string, registry: Registry): string | undefined {
   const speller = spellers.get(registry) ?? new Speller([...registry.types, ...KNOWN_TYPES]);
   spellers.set(registry, speller);
-  return speller.nearest(type);
+  return OTHER_NAMES.get(type.toLowerCase()) ?? speller.nearest(type);
 }
 
 export function isKnownType(type: string, registry: Registry): boolean {
@@ -62,6 +62,11 @@ export function resolveType(entry: MountEntry, registry: Registry): ResolvedType
   if (bySource && (nearest !== undefined || /^nfs4?$/.test(written))) {
     const message = `type ${shown} cannot mount a source of this form; write \`${bySource}\``;
     return { type: nearest ? bySource : written, problem: { rule: 'unknown-type', at, message } };
+  }
+  // Two leading slashes are still a path, so a device may be meant.
+  if (bySource && DISK_TYPES.has(written) && !entry.generic.has('loop') && !entry.source?.text.startsWith('//dev/')) {
+    const message = `type ${shown} needs a local device; for a share write \`${bySource}\`, whatever the server's disk holds`;
+    return { type: written, problem: { rule: 'unknown-type', severity: 'warning', at, message } };
   }
   if (!nearest && !(bySource && !isKnownType(written, registry))) return { type: written };
   // Anyone can install a driver or helper under any name, so this is not certain.

@@ -49,6 +49,10 @@ export function readUnc(word: Word, state: HelperState, at = word.origin): Unc |
     return refuse('bad-source', `mount.cifs takes ${LONGEST.share} bytes for a share name and ${LONGEST.unc} in all`);
   }
   if (text.includes('\n')) return refuse('bad-source', 'mount.cifs takes no newline in a source');
+  if (unc.share.length === 2 && unc.share.endsWith(':')) {
+    const message = `${quote(word.shown)} names a drive, and no share can have a colon in its name; write the name of a share, such as C$`;
+    state.context.report({ rule: 'bad-source', severity: 'warning', at, message });
+  }
   if (text.includes(',')) {
     return refuse(
       'unsafe-value',

@@ -15,7 +15,7 @@ import { CHARSETS, respellCharset } from './charsets.js';
 import { findConflicts } from './conflicts.js';
 import { kernelOf, KNOWN_SERIES, type Kernel } from './series.js';
 import { Settings } from './settings.js';
-import { dependsOnTickRate, readValue, type BadValue } from './values.js';
+import { dependsOnTickRate, intendedDialect, readValue, type BadValue } from './values.js';
 
 /** What becomes of an option that the driver does not take. */
 export type Fate = 'refused' | 'skipped' | 'uncertain';
@@ -31,6 +31,14 @@ export interface KernelResult {
 /** A security module takes these out before the driver sees them, quoted commas and all. */
 const SECURITY_LABEL = /^(fs|def|root)?context$|^seclabel$|^smackfs/;
 const charsetSpeller = new Speller(CHARSETS);
+
+function supportOf({ name, value }: Option, spec: KernelOption, kernel: Kernel): Support {
+  const support = supportFor(kernel, spec, name);
+  // The helpers whose release `version=` carried were all 1.x, so a higher number is meant for the dialect.
+  const dialect = name === 'version' ? intendedDialect(value ?? '') : undefined;
+  if (dialect === undefined || dialect === '1.0') return support;
+  return { ...support, replacement: { advice: `write \`vers=${dialect}\``, equivalent: `vers=${dialect}` } };
+}
 
 class Driver implements KernelResult {
   readonly kernel: Kernel;
@@ -132,7 +140,7 @@ class Driver implements KernelResult {
 
   #read(spec: KernelOption, option: Option): void {
     const { kernel, settings } = this;
-    if (isVersioned(spec) && !this.#checkSupport(option, supportFor(kernel, spec, option.name), this.#fateOfUnknown()))
+    if (isVersioned(spec) && !this.#checkSupport(option, supportOf(option, spec, kernel), this.#fateOfUnknown()))
       return;
     if (spec.setting === 'vers' && !kernel.honoursVers) {
       settings.ignored.push({ option, because: `${kernel.label} speaks only SMB1` });

@@ -94,7 +94,7 @@ export const dependsOnTickRate = (spec: KernelOption, value: SettingValue): bool
   typeof value === 'number' && value > SECONDS_ON_ANY_KERNEL && spec.value?.startsWith('seconds') === true;
 
 /** What a mistyped dialect was meant to be, where only one can be. */
-function intendedDialect(text: string): string | undefined {
+export function intendedDialect(text: string): string | undefined {
   const digits = /^(?:smb_?v?|v)?([\d._]+)$/i.exec(text)?.[1]?.replace(/[._]/g, '');
   const meanings: Record<string, string> = {
     1: '1.0',

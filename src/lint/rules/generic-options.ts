@@ -1,5 +1,6 @@
 import { replaceOption } from '../../api/common-checks.js';
 import type { Rule, RuleContext } from '../../api/rule.js';
+import { OWNER_KEEPING_TYPES } from '../../mount8/filesystem-types.js';
 import { EXTENSION_OPTIONS, GENERIC_OPTIONS, RETIRED_OPTIONS, TIME_SPAN } from '../../mount8/generic-options.js';
 import { genericSpec, isExtension } from '../../mount8/sort-options.js';
 import type { Option } from '../../syntax/options.js';
@@ -41,13 +42,20 @@ const NEAR_BUT_REAL = new Set([
   'nouid32',
   'nosub',
 ]);
+const OWNER_OPTIONS = new Set(['uid', 'gid', 'umask', 'fmask', 'dmask', 'file_mode', 'dir_mode']);
 const VALID_TIME_SPAN =
   /^(infinity|(\s*\d+(\.\d+)?(?!\d)\s*(usec|us|msec|ms|seconds?|sec|s|minutes?|min|m|hours?|hr|h|days?|d|weeks?|w|months?|M|years?|y)?)+)$/;
 
 /** On a type that no plugin knows, only a near miss of a generic option can be told from the type's own. */
-function checkForeignOption(option: Option, context: RuleContext): void {
+function checkForeignOption(option: Option, type: string, context: RuleContext): void {
   const { name, value, origin } = option;
   const fate = `${quote(option.shown)} is passed to the filesystem, which is likely to refuse it`;
+  if (OWNER_OPTIONS.has(name) && OWNER_KEEPING_TYPES.has(type))
+    return context.report({
+      severity: 'warning',
+      at: origin,
+      message: `${fate}; ${type} stores owners and modes itself, so remove it, and use chown or chmod once mounted`,
+    });
   const replacement = generic.find(name)?.replacement;
   if (replacement)
     return context.report({
@@ -75,10 +83,10 @@ export const unknownOption: Rule = {
   id: 'unknown-option',
   severity: 'error',
   summary:
-    'The helper or the kernel does not know the option: it is misspelt, or belongs to another filesystem. On a type without a plugin, only near misses of generic options are found.',
+    'The helper or the kernel does not know the option: it is misspelt, or belongs to another filesystem. On a type without a plugin, only near misses of generic options are found, and owners or masks on a type that stores its own.',
   example: pair(disk('default'), disk('defaults')),
-  entry({ own }, context) {
-    if (!context.filesystem) for (const option of own) checkForeignOption(option, context);
+  entry({ own, type }, context) {
+    if (!context.filesystem) for (const option of own) checkForeignOption(option, type.text, context);
   },
 };
 
@@ -130,6 +138,7 @@ export const overriddenOption: Rule = {
   },
 };
 
+const LONGEST_NAME = 16;
 const MAY_BE_JOINED = /;|=[^,=]*=|\.[a-z]/;
 const JOINT = /([;.:]|(?<=\d))([a-z_]{2,})(?=(=?)(?:(?<==)|$|;))/g;
 
@@ -139,10 +148,18 @@ function findJoint(
   context: RuleContext,
 ): { index: number; separator: string; name: string } | undefined {
   for (const { 1: separator = '', 2: name = '', 3: equals, index } of option.text.matchAll(JOINT)) {
-    const followsGeneric = generic.find(option.text.slice(0, index)) !== undefined;
-    const isPlausible = followsGeneric || (context.filesystem && (separator === ';' || equals));
+    const followsFlag =
+      (context.filesystem ? context.vocabulary : generic).find(option.text.slice(0, index)) !== undefined;
+    const isPlausible = followsFlag || (context.filesystem && (separator === ';' || equals));
     if (isPlausible && context.vocabulary.find(name) && !isSecret(sliceWord(option, index, index + 1)))
       return { index, separator, name };
+  }
+  // With nothing between them, as in `username=alicepassword=…`, the second name ends at the second `=`.
+  const equals = context.filesystem && option.value ? option.text.indexOf('=', option.name.length + 1) : -1;
+  for (let index = Math.max(option.name.length + 2, equals - LONGEST_NAME); index < equals - 2; index++) {
+    const name = option.text.slice(index, equals);
+    if (context.vocabulary.find(name)?.value && !isSecret(sliceWord(option, index, index + 1)))
+      return { index, separator: '', name };
   }
   return undefined;
 }

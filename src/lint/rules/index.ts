@@ -10,7 +10,15 @@ import { HELPER_RULES } from './helpers.js';
 import { missingDevice, missingHelper, missingMountPoint, unsupportedType } from './probes.js';
 import { bootStall, exposedFile, inlinePassword } from './safety.js';
 import { badEscape, shellSyntax, unclosedQuote } from './shell-habits.js';
-import { badSource, duplicateTarget, mountOrder, noneWithoutBind, rootPassNumber, swapOptions } from './table.js';
+import {
+  badMountPoint,
+  badSource,
+  duplicateTarget,
+  mountOrder,
+  noneWithoutBind,
+  rootPassNumber,
+  swapOptions,
+} from './table.js';
 import { TEXT_RULES } from './text.js';
 
 /** The rules that hold for every filesystem. */
@@ -18,6 +26,7 @@ export const corePlugin: Plugin = {
   name: 'mountwright',
   rules: [
     ...TEXT_RULES,
+    badMountPoint,
     badEscape,
     shellSyntax,
     unclosedQuote,

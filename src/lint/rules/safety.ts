@@ -1,5 +1,6 @@
-import type { Rule } from '../../api/rule.js';
+import type { Rule, RuleContext } from '../../api/rule.js';
 import { NETWORK_TYPES } from '../../mount8/filesystem-types.js';
+import type { Option } from '../../syntax/options.js';
 import { isSecretKey } from '../../syntax/secrets.js';
 import { holdsSecret } from '../../syntax/words.js';
 import { pair, share } from './examples.js';
@@ -28,6 +29,12 @@ export const inlinePassword: Rule = {
 
 const LIMITS_THE_WAIT = ['noauto', 'nofail', 'x-systemd.automount', 'x-systemd.mount-timeout'];
 
+/** One of those, misspelt or joined to its neighbour, which is a finding of its own. */
+function isSpoiltLimit({ name }: Option, { vocabulary }: RuleContext): boolean {
+  if (vocabulary.find(name)) return false;
+  return /nofail|noauto|automount/.test(name) || LIMITS_THE_WAIT.includes(vocabulary.nearest(name) ?? '');
+}
+
 export const bootStall: Rule = {
   id: 'boot-stall',
   severity: 'warning',
@@ -35,7 +42,7 @@ export const bootStall: Rule = {
   summary:
     'The boot waits for a network mount until it times out. It is only an info where `_netdev` shows that the wait is wanted, and on types without a plugin.',
   example: pair('//nas/data /mnt/data cifs guest 0 0', share('guest')),
-  entry({ target, type, generic, own, optionsField }, context) {
+  entry({ target, type, generic, own, options, optionsField }, context) {
     const { filesystem } = context;
     if (!target || !(filesystem ? filesystem.network && !filesystem.foreign : NETWORK_TYPES.has(type.text))) return;
     if (
@@ -45,6 +52,7 @@ export const bootStall: Rule = {
     )
       return;
     if (generic.get('comment')?.value === 'systemd.automount') return;
+    if (options.some((option) => isSpoiltLimit(option, context))) return;
     context.report({
       at: (optionsField ?? type).origin,
       severity: filesystem && !generic.has('_netdev') ? 'warning' : 'info',

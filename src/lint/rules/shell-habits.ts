@@ -5,15 +5,15 @@ import { isExtension } from '../../mount8/sort-options.js';
 import { decodePart, fieldParts } from '../../syntax/fstab.js';
 import { valueOf, type Option } from '../../syntax/options.js';
 import { isSecret, rawText, rewrite, type Place, type Word, type Written } from '../../syntax/words.js';
-
 import { quote } from '../../text/display.js';
 import type { Edit } from '../../text/edits.js';
 import { disk, pair, share } from './examples.js';
 
-const SUSPECT = /["'~$`\\%\u201c\u2018]/;
+const SUSPECT = /["'~$`\\%<\u201c\u2018]/;
 const QUOTED = /^(["'\u201c\u2018]).*["'\u201d\u2019]$/s;
 const VARIABLE = /(^|\/)\$([A-Z_][A-Z0-9_]+($|\/)|[{(])|^\$[a-z_]+($|\/)|^`|^%[A-Z]+%/;
 const VARIABLE_PASSWORD = /^\$(\{\w+\}|[A-Z_]{3,}|\(.*)$/;
+const PLACEHOLDER = /(^|\/)<[\w.-]+>($|\/)/;
 const NOT_A_PLAIN_SPACE = /\\(?!040)/;
 const ESCAPED_PUNCTUATION = /\\[$!&#*?()'";@<>|]/;
 
@@ -29,7 +29,8 @@ function checkLiteral(word: Word, at: Word['origin'], what: string, context: Rul
   if (QUOTED.test(text)) {
     // A comma inside the quotes is the graver mistake, and a password may really have quotes.
     if (hidden && text.includes(',')) return;
-    const fix = hidden ? undefined : unquote(word);
+    // Unquoted, a value would be cut at its comma.
+    const fix = hidden || (at !== word.origin && text.includes(',')) ? undefined : unquote(word);
     context.report({
       at,
       fix,
@@ -43,6 +44,11 @@ function checkLiteral(word: Word, at: Word['origin'], what: string, context: Rul
       at,
       severity,
       message: `nothing expands variables or commands, so ${what} is taken as it stands; write the value itself`,
+    });
+  } else if (PLACEHOLDER.test(text)) {
+    context.report({
+      at,
+      message: `the angle brackets of a placeholder are part of ${what}; write the real name, without them`,
     });
   } else if (ESCAPED_PUNCTUATION.test(text) && !text.startsWith('\\')) {
     context.report({ at, message: `a backslash escapes nothing here, and stays in ${what}; leave it out` });
@@ -68,7 +74,7 @@ export const shellSyntax: Rule = {
   severity: 'warning',
   role: 'cause',
   summary:
-    'Quotes, ~, $VARIABLES and backslash escapes mean nothing in fstab, and are passed on as they stand. Ignore it for a name or password that really has them.',
+    'Quotes, ~, $VARIABLES, <placeholders> and backslash escapes mean nothing in fstab, and are passed on as they stand. Ignore it for a name or password that really has them.',
   example: pair(share('credentials=~/.smbcredentials'), share('guest')),
   entry({ source, target, optionsField, options }, context) {
     if (source && SUSPECT.test(source.text)) checkLiteral(source, source.origin, 'the source', context);
@@ -125,7 +131,8 @@ function checkEscapes({ origin }: Word, what: string, context: RuleContext): voi
 function checkPath(path: Written | null, what: string, context: RuleContext): void {
   if (!path) return;
   const raw = rawText(path.origin);
-  if (!/[\\%]|\/040/.test(raw)) return;
+  // udev's own names do spell a space as \x20.
+  if (!/[\\%]|\/040/.test(raw) || raw.startsWith('/dev/disk/')) return;
   if (raw.includes('\\')) checkEscapes(path, what, context);
   else if (raw.includes('%20') && /^\//.test(raw))
     context.report({ at: path.origin, message: `%20 is not decoded in ${what}; write \\040 for a space` });

@@ -1,6 +1,6 @@
 // Checks on any filesystem type that need nothing but the file.
 import type { Rule } from '../../api/rule.js';
-import { SELF_CHECKING_TYPES, SOURCE_TAGS } from '../../mount8/filesystem-types.js';
+import { DISK_TYPES, SELF_CHECKING_TYPES, SOURCE_TAGS } from '../../mount8/filesystem-types.js';
 import { isBind, type MountEntry } from '../../mount8/sort-options.js';
 import { rewrite, type Place } from '../../syntax/words.js';
 import { listOf, quote } from '../../text/display.js';
@@ -22,6 +22,21 @@ export function mountPointOf({ target, type }: MountEntry): string | undefined {
 }
 
 export const parentOf = (path: string): string => path.slice(0, path.lastIndexOf('/'));
+
+export const badMountPoint: Rule = {
+  id: 'bad-mount-point',
+  severity: 'warning',
+  summary: 'A mount point must be an absolute path. Only swap has none.',
+  example: pair('/dev/sdb1 mnt/data ext4 defaults 0 2', disk('defaults')),
+  entry({ target, type, generic }, context) {
+    // With `noauto`, such an entry is the usual way to keep a desktop from mounting a disk.
+    if (target?.text !== 'none' || !DISK_TYPES.has(type.text) || generic.has('noauto')) return;
+    context.report({
+      at: target.origin,
+      message: 'only swap goes without a mount point, so the mount fails; write a directory',
+    });
+  },
+};
 
 export const duplicateTarget: Rule = {
   id: 'duplicate-target',
@@ -143,7 +158,17 @@ export const badSource: Rule = {
   severity: 'error',
   summary: 'The first field is not in a form that the type can mount.',
   example: pair('uuid=1234-ABCD /mnt/data vfat defaults 0 2', 'UUID=1234-ABCD /mnt/data vfat defaults 0 2'),
-  entry({ source }, context) {
+  entry({ source, type, generic }, context) {
+    if (
+      source &&
+      /^nfs4?$/.test(type.text) &&
+      !context.filesystem &&
+      !/:|^[/\\]{2}|^\/dev\//.test(source.text) &&
+      !generic.has('bind')
+    ) {
+      const message = `${quote(source.shown)} has no colon after the server, so the mount fails; write server:/path`;
+      context.report({ at: source.origin, severity: 'warning', message });
+    }
     if (source && !context.filesystem && /^dev\//.test(source.text)) {
       context.report({
         at: source.origin,

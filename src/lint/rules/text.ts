@@ -96,10 +96,4 @@ export const TEXT_RULES: readonly Rule[] = [
     summary: 'The line is not an entry, for none of the reasons that have a rule of their own.',
     example: pair(`${GOOD}.`, GOOD),
   },
-  {
-    id: 'bad-mount-point',
-    severity: 'warning',
-    summary: 'A mount point must be an absolute path.',
-    example: pair('/dev/sdb1 mnt/data ext4 defaults 0 2', GOOD),
-  },
 ];

@@ -1,10 +1,20 @@
 // Blanks inside what was meant as one field.
 import { SOURCE_TAGS } from '../../mount8/filesystem-types.js';
+import { isKnownType } from '../../pipeline/resolve-type.js';
 import type { Field } from '../../syntax/fstab.js';
 import type { Edit } from '../../text/edits.js';
-import { fateOf, gapBefore, looksLikeOptions, NUMBER, PATH, type Shape, type ShapeFinding } from './shape.js';
+import { fateOf, gapBefore, NUMBER, PATH, type Shape, type ShapeFinding } from './shape.js';
 
-export function spaceInPath({ source, fields, line, typeAt, at }: Shape): ShapeFinding | undefined {
+/** A source that can hold a space: a share, an export, a label, or a path that is not a device's. */
+const FREE_SOURCE = /^["']?([/\\]{2}[^/\\]+[/\\]|[\w.@#-]+:\/|(PART)?LABEL=|\/(?!\/|dev\/))/;
+
+/** Whether a field can only be the rest of the name before it, and not a stray or misplaced word. */
+function continuesName(before: Field, { lead, raw }: Field, registry: Shape['registry']): boolean {
+  const hasOwnMeaning = /^(on|type|mount|defaults)$|[,=]/.test(raw) || isKnownType(raw, registry);
+  return lead === ' ' && !/[/=:]$/.test(before.raw) && !/^[/\\]/.test(raw) && !hasOwnMeaning;
+}
+
+export function spaceInPath({ source, fields, line, typeAt, registry, at }: Shape): ShapeFinding | undefined {
   if (typeAt < 3) return undefined;
   const starts = fields
     .slice(1, typeAt)
@@ -30,20 +40,28 @@ export function spaceInPath({ source, fields, line, typeAt, at }: Shape): ShapeF
   // A column of blanks, or two possible mount points, may be a stray word instead.
   const certain =
     starts.length === 1 &&
+    (first !== fields[0] || FREE_SOURCE.test(first.raw)) &&
     groups.every((group) =>
-      group.slice(1).every(({ lead, raw }) => lead === ' ' && !/[,=]/.test(raw) && !/[=:]$/.test(first.raw)),
+      group.slice(1).every((field, index) => continuesName(group[index] as Field, field, registry)),
     );
-  if (
-    /^[A-Z]+=?$/.test(first.raw) &&
-    (first.raw + second.raw).includes('=') &&
-    SOURCE_TAGS.has(first.raw.replace('=', ''))
-  ) {
+  if (SOURCE_TAGS.has(first.raw.replace(/=$/, ''))) {
     const message = `the blank in the tag ends the field, so ${fateOf(line)}; write the tag, = and its value with no blanks`;
     return { rule: 'unescaped-space', at: at(gapBefore(second)), message };
   }
   const name = first !== fields[0] ? 'mount point' : /^["']?[/\\]{2}/.test(first.raw) ? 'share name' : 'source';
-  const message = `the space in the ${name} ends the field${habit}, so ${fateOf(line)}; write \\040 for it`;
+  const message = `the space in the ${name} ends the field${habit}, so ${fateOf(line)}; write \\040 for it${certain ? '' : ', or take out what does not belong'}`;
   return { rule: 'unescaped-space', at: at(gapBefore(second)), message, fix: certain ? fix : undefined };
+}
+
+/** What belongs in place of a blank between two pieces of the options, where that is certain. */
+function meantForBlank(before: string, after: string, { anyType }: Shape['registry']): string | undefined {
+  if (before.endsWith(',') || /^[,=]/.test(after)) return '';
+  const [name = ''] = after.split(/[,=:]/);
+  const isOption = anyType.knows(name) && !anyType.find(name)?.replacement;
+  if (before.endsWith('=')) return isOption ? undefined : '';
+  // In `username=john smith` or `domain=my group`, a bare word may be the rest of the value.
+  const mayContinue = /=[^,]*[^,\d]$/.test(before) && /^[a-z]{1,5}(,|$)/.test(after) && !/^r[ow]$/.test(name);
+  return isOption && name.length > 1 && !mayContinue ? ',' : undefined;
 }
 
 export function spaceInOptions({ source, fields, line, typeAt, registry, at }: Shape): ShapeFinding | undefined {
@@ -69,23 +87,16 @@ export function spaceInOptions({ source, fields, line, typeAt, registry, at }: S
   }
 
   const edits = pieces.slice(1).map((piece, index) => {
-    const joint = (pieces[index] as Field).raw.slice(-1) + piece.raw.slice(0, 1);
     const hidden = source.hasSecret(piece.start - 1, piece.start + 1);
-    const text = hidden
-      ? undefined
-      : /,|^.=/.test(joint)
-        ? ''
-        : looksLikeOptions(piece.raw, registry) && joint[0] !== '='
-          ? ','
-          : joint[0] === '='
-            ? ''
-            : undefined;
+    const text = hidden ? undefined : meantForBlank((pieces[index] as Field).raw, piece.raw, registry);
     return text === undefined ? undefined : { ...gapBefore(piece), text };
   });
   const advice = source.hasSecret(second.start - 1, second.start + 1)
     ? 'if it is part of the password, write \\040 or use a credentials file, and otherwise remove it'
     : edits[0]
-      ? 'separate options with a comma alone'
+      ? first.raw.endsWith('=') || second.raw.startsWith('=')
+        ? 'write no blanks round the ='
+        : 'separate options with a comma alone'
       : 'write \\040 for a space in a value, and a comma between options';
   const fix = edits.every((edit) => edit !== undefined) ? edits : undefined;
   return {

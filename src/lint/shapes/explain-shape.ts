@@ -2,7 +2,15 @@
 import { isKnownType } from '../../pipeline/resolve-type.js';
 import { placeIn } from '../../syntax/words.js';
 import { spaceInOptions, spaceInPath } from './blanks.js';
-import { joinedEntries, joinedFields, missingField, relativeMountPoint, wrongOrder } from './misplaced-fields.js';
+import {
+  joinedEntries,
+  joinedFields,
+  missingField,
+  relativeMountPoint,
+  twoSources,
+  twoTypes,
+  wrongOrder,
+} from './misplaced-fields.js';
 import { fateOf, FIELD_ORDER, type Shape, type ShapeFinding, type Suspect } from './shape.js';
 import {
   badNumber,
@@ -11,6 +19,7 @@ import {
   foreignComment,
   nulByte,
   pastedCommand,
+  quotedType,
   trailingText,
 } from './stray-text.js';
 
@@ -34,8 +43,11 @@ const EXPLANATIONS = [
   pastedCommand,
   joinedEntries,
   earlyComment,
+  quotedType,
   joinedFields,
   wrongOrder,
+  twoSources,
+  twoTypes,
   spaceInPath,
   missingField,
   spaceInOptions,

@@ -1,4 +1,4 @@
-// Fields that are joined, swapped or missing.
+// Fields that are joined, swapped, doubled or missing.
 import { isKnownType } from '../../pipeline/resolve-type.js';
 import type { Field } from '../../syntax/fstab.js';
 import { quote } from '../../text/display.js';
@@ -91,6 +91,9 @@ export function wrongOrder({ fields, line, typeAt, registry, at }: Shape): Shape
   ) {
     return swapped(third, 'the options stand before the type');
   }
+  const late = typeAt === 2 && line.kind === 'malformed' ? fields.at(-1) : undefined;
+  if (late && NUMBER.test(fields.at(-2)?.raw ?? '') && looksLikeOptions(late.raw, registry) && fields.length < 7)
+    return swapped(late, 'an option stands among the numbers');
   if (typeAt === 1 && PATH.test(third.raw)) return swapped(second, 'the type stands before the mount point');
   if (typeAt === -1 && isKnownType(first.raw, registry) && PATH.test(third.raw))
     return swapped(first, 'the type stands first');
@@ -98,6 +101,21 @@ export function wrongOrder({ fields, line, typeAt, registry, at }: Shape): Shape
   return typeAt === 2 && isDevice && /^\/(?!\/|dev\/)/.test(first.raw)
     ? swapped(first, 'the mount point stands before the source')
     : undefined;
+}
+
+export function twoSources({ fields: [first, second], line, typeAt, at }: Shape): ShapeFinding | undefined {
+  const isDevice = (field: Field) => /^(\/dev\/|[A-Z]*(UUID|LABEL)=.)/.test(field.raw);
+  if (typeAt < 3 || !first || !second || !isDevice(first) || !isDevice(second)) return undefined;
+  const message = `the device is named twice, so ${fateOf(line)}; keep one name for it`;
+  return { rule: 'malformed-line', at: at(second), message };
+}
+
+export function twoTypes({ fields, line, typeAt, registry, at }: Shape): ShapeFinding | undefined {
+  const [, , , second, options] = fields;
+  if (typeAt !== 2 || !second || !options || !looksLikeOptions(options.raw, registry)) return undefined;
+  if (!isKnownType(second.raw, registry) || looksLikeOptions(second.raw, registry)) return undefined;
+  const message = `the type is given twice, so ${fateOf(line)}; keep one of them`;
+  return { rule: 'malformed-line', at: at(second), message };
 }
 
 export function missingField({ fields, line, typeAt, registry, at, end }: Shape): ShapeFinding | undefined {
@@ -112,6 +130,8 @@ export function missingField({ fields, line, typeAt, registry, at, end }: Shape)
   if (typeAt === 1 && second)
     return missing(/^\/(?!\/|dev\/|swap)/.test(first.raw) ? 'the source is' : 'the mount point is', second);
   if (typeAt === 2 && fourth && fields.length < 6 && fields.slice(3).every(({ raw }) => NUMBER.test(raw))) {
+    if (third?.raw === 'bind')
+      return missing('the type (write `none` for a bind) is', third, [insert(third.start, 'none ')]);
     return missing(
       'the options (write `defaults` for none) are',
       fourth,

@@ -1,4 +1,5 @@
 // Text that is no field at all.
+import { isKnownType } from '../../pipeline/resolve-type.js';
 import { quote } from '../../text/display.js';
 import { fateOf, FIELD_ORDER, insert, NUMBER, PATH, type Shape, type ShapeFinding } from './shape.js';
 
@@ -16,6 +17,11 @@ export function nulByte({ source, line, at }: Shape): ShapeFinding | undefined {
 export function pastedCommand({ fields, registry }: Shape): ShapeFinding | undefined {
   const words = fields.map(({ raw }) => raw);
   const [first = ''] = words;
+  if (words[1] === 'on' && words[3] === 'type')
+    return {
+      rule: 'pasted-command',
+      message: `this is what mount(8) prints, not an entry, so nothing is mounted; write the fields ${FIELD_ORDER}, without \`on\`, \`type\` or brackets`,
+    };
   const isCommand =
     /^(sudo|echo|(.*bin\/)?(smb)?mount(\..+)?)$/.test(first) || registry.typeOfProgram(first) !== undefined;
   if (!isCommand && !words.includes('-o') && !words.includes('-t')) return undefined;
@@ -25,8 +31,10 @@ export function pastedCommand({ fields, registry }: Shape): ShapeFinding | undef
   };
 }
 
-export function foreignComment({ fields: [first], at }: Shape): ShapeFinding | undefined {
+export function foreignComment({ fields: [first, second], typeAt, at }: Shape): ShapeFinding | undefined {
   if (!first || !/^(;|--|\/\*|(\/\/|rem)$)/i.test(first.raw)) return undefined;
+  // `// nas/data` is a source with a blank in it.
+  if (first.raw === '//' && typeAt === 3 && /^[\w.-]+\//.test(second?.raw ?? '')) return undefined;
   return {
     rule: 'misplaced-comment',
     at: at(first),
@@ -46,6 +54,19 @@ export function earlyComment({ source, fields, line, typeAt, at }: Shape): Shape
   const fix = source.hasSecret(before.end - 1, before.end) ? undefined : [insert(before.end, missing)];
   const message = `a comment can only follow all six fields, so ${fateOf(line)}; write \`${missing.trim()}\` before the #`;
   return { rule: 'misplaced-comment', at: at(comment), message, fix };
+}
+
+export function quotedType({ fields: [, , type], line, registry, at }: Shape): ShapeFinding | undefined {
+  const [, , name] = /^(["'])(.+)\1$/.exec(type?.raw ?? '') ?? [];
+  if (!type || !name || !isKnownType(name, registry)) return undefined;
+  const message = `nothing removes the quotes round the type, so ${fateOf(line)}; leave them out`;
+  return {
+    rule: 'shell-syntax',
+    severity: 'error',
+    at: at(type),
+    message,
+    fix: [{ start: type.start, end: type.end, text: name }],
+  };
 }
 
 export function badNumber({ source, fields, line, at }: Shape): ShapeFinding | undefined {
