@@ -19,6 +19,7 @@ for (const [journey, before, after] of [
   [UP, 'sec=ntlmi', 'sec=ntlmsspi'],
   [UP, 'nocifsacl,prefixpath=sub,nosetuids,ro', 'ro'],
   [UP, 'credential=/etc/cifs/cred', 'credentials=/etc/cifs/cred'],
+  [UP, 'nobootwait,ro,showthrough', 'nofail,ro'],
   [UP, 'nonsense,sloppy', 'sloppy'],
   [{ ...UP, keepDefaults: true }, 'guest', 'guest,vers=1.0'],
   [
@@ -47,6 +48,8 @@ for (const [journey, options] of [
   [UP, 'vers=3.0,sec=lanman'],
   [UP, 'vers=3.0,setuids'],
   [UP, 'vers=3.0,nonsense'],
+  [{ from: 'debian@12', to: 'debian@11' }, 'guest,gid=5,backupuid=4'],
+  [{ from: 'linux@3.2', to: 'linux@4.9' }, 'guest,vers=default'],
   [DOWN, 'guest'],
   [DOWN, 'vers=3.0,seal'],
   [DOWN, 'vers=3.0,multichannel'],

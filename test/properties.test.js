@@ -137,3 +137,10 @@ test('fixing twice changes nothing more, and leaves nothing fixable', () =>
     }),
     1500,
   ));
+
+test('a dash inside a group of flags is an unknown flag, and inside a value is itself', () => {
+  const unknown = compileCommand(['mount.cifs', '//nas/data', '/mnt/x', '-v-sf']);
+  assert.match(unknown.diagnostics[0].message, /has no flag `--`/);
+  const { plans } = compileCommand(['ncpmount', '-SFS-1', '-U', 'rick', '-P', '-a-b', '/mnt/x'], { showSecrets: true });
+  assert.deepEqual([plans[0].mount.source, plans[0].login.password], ['FS-1/RICK', '-A-B']);
+});

@@ -1,12 +1,15 @@
+import { replaceOption } from '../api/common-checks.js';
 import type { Compilation } from '../api/helper.js';
 import type { Change, EntryMigration, Trial } from '../api/migration.js';
 import { optionStringEntry } from '../lint/check-input.js';
+import { RETIRED_OPTIONS } from '../mount8/generic-options.js';
 import { sortOptions } from '../mount8/sort-options.js';
 import { resolveType } from '../pipeline/resolve-type.js';
 import { Run, type Settings } from '../pipeline/run.js';
 import { Pipeline } from '../pipeline/stages.js';
 import { isRegular, readLine, type Entry } from '../syntax/entry.js';
 import { parseLines } from '../syntax/fstab.js';
+import { isSecret } from '../syntax/words.js';
 import { applyEdits, type Edit } from '../text/edits.js';
 import { Source } from '../text/source.js';
 import type { ChangeRecord } from './changes.js';
@@ -41,6 +44,22 @@ export function recordOf({ action, reason, at, choices = [] }: Change, result: s
     result,
     choices: [...choices],
   };
+}
+
+/** The change for the first option that only Upstart knew. */
+function findRetired({ options }: Entry): Change | undefined {
+  for (const option of options) {
+    const replacement = RETIRED_OPTIONS.find(({ names }) => names.includes(option.text))?.replacement;
+    const edits = replacement && !isSecret(option) && replaceOption(option, replacement);
+    if (edits)
+      return {
+        action: replacement.equivalent ? 'rewritten' : 'dropped',
+        at: option.origin,
+        edits,
+        reason: replacement.advice,
+      };
+  }
+  return undefined;
 }
 
 /** Migrates one entry after another, each as text that is edited and compiled again until both targets agree. */
@@ -99,6 +118,8 @@ export class EntryMigrator {
         edits: problem.fix,
         reason: `there is no type ${entry.type.shown} any more; its successor is ${type}`,
       });
+
+    for (let retired = findRetired(entry); retired; retired = findRetired(entry)) change(retired);
 
     const migration: EntryMigration<Compilation> = {
       from: journey.from.target,

@@ -83,7 +83,9 @@ export function readFlags(
       { type: takesValue(letter) ? ('string' as const) : ('boolean' as const) },
     ]),
   );
-  const { tokens } = parseArgs({ args: args.map(rawText), options, strict: false, tokens: true });
+  // In a group such as -v-x, parseArgs would take the second dash for `--`. Values are read by position, not from here.
+  const guarded = args.map(rawText).map((arg) => (/^-[^-]/.test(arg) ? `-${arg.slice(1).replaceAll('-', '\0')}` : arg));
+  const { tokens } = parseArgs({ args: guarded, options, strict: false, tokens: true });
 
   const flags: Flag[] = [];
   const operands: Written[] = [];
@@ -100,7 +102,7 @@ export function readFlags(
     }
     flags.push({
       letter: letter && takesValue(letter) && !value ? undefined : letter,
-      name: token.rawName,
+      name: token.rawName.replace('\0', '-'),
       value,
       place,
     });

@@ -125,6 +125,13 @@ function compareExplicit(
       reason,
       choices: ['stay on a newer kernel', 'write `vers=1.0` to accept SMB1'],
     });
+  else if (!now.driver.settings.setBy(name))
+    migration.change({
+      action: 'manual',
+      at,
+      reason,
+      choices: ['change what `mountwright lint` names for the new target', 'remove it, and do without'],
+    });
   else migration.change({ action: 'noted', at, reason });
   return false;
 }

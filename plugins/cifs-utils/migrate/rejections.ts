@@ -86,7 +86,8 @@ function resolve(option: Option, migration: Migration): boolean {
 
   const replacement = declaredReplacement(option, spec, now);
   const worked = oldFate === undefined || oldFate === 'uncertain';
-  if (worked && setting && wanted !== undefined) {
+  // SMB1 is never written for the user, even where it was in effect.
+  if (worked && setting && wanted !== undefined && !(setting === 'vers' && wanted === '1.0')) {
     const respelt = spellingsOf(setting, wanted)
       .map((text) => rewrite(option, text))
       .find(keepsMeaning);
