@@ -269,6 +269,10 @@ test('credentials files: each slip is named, and only names are repaired', () =>
     ['username=alice\npassword=x \n'],
     ['username=alice\npassword=x # old\n'],
     ['username=alice\npasword=x\n'],
+    ['username=alice\\npassword=x\n', 'username=alice\npassword=x\n'],
+    ['username=alice;\npassword=x\n'],
+    ['username=alice\npassword=<x>\n'],
+    ['username=alice\npassword=a\\$b\n'],
     ['username=a,b\npassword=x\n'],
   ]) {
     assert.equal(serious(lint(written, { target })).length, 1, written);

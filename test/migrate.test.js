@@ -20,6 +20,8 @@ for (const [journey, before, after] of [
   [UP, 'nocifsacl,prefixpath=sub,nosetuids,ro', 'ro'],
   [UP, 'credential=/etc/cifs/cred', 'credentials=/etc/cifs/cred'],
   [UP, 'nobootwait,ro,showthrough', 'nofail,ro'],
+  [{ from: 'linux@3.2', to: 'linux@4.9' }, 'guest,vers=default', 'guest'],
+  [DOWN, 'vers=3.0,cache=ro,strictcache', 'vers=3.0,cache=strict,cache=strict'],
   [UP, 'nonsense,sloppy', 'sloppy'],
   [{ ...UP, keepDefaults: true }, 'guest', 'guest,vers=1.0'],
   [
@@ -49,7 +51,6 @@ for (const [journey, options] of [
   [UP, 'vers=3.0,setuids'],
   [UP, 'vers=3.0,nonsense'],
   [{ from: 'debian@12', to: 'debian@11' }, 'guest,gid=5,backupuid=4'],
-  [{ from: 'linux@3.2', to: 'linux@4.9' }, 'guest,vers=default'],
   [DOWN, 'guest'],
   [DOWN, 'vers=3.0,seal'],
   [DOWN, 'vers=3.0,multichannel'],

@@ -40,7 +40,9 @@ function checkValue(
     return true;
   };
   const leading = text.length - text.trimStart().length;
-  const joined = isName ? /(?<![ \t,;])[ \t,;]+(?=(pass(word)?|dom(ain)?|user(name)?)=)/i.exec(text) : null;
+  const joined = isName
+    ? /(?:(?<![ \t,;])[ \t,;]+|(?<!\\)\\+n)(?=(pass(word)?|dom(ain)?|user(name)?)=)/i.exec(text)
+    : null;
 
   if (/[:]/.test(key.text))
     return report('only the text after the first `=` is the value; write `=` after the key, not `:`');
@@ -70,6 +72,9 @@ function checkValue(
     return report(`a comment cannot follow a value, so it becomes part of the ${noun}; move it to a line of its own`);
   if (/^\$(\{\w+\}|[A-Z_]{3,})$/.test(text))
     return report(`nothing expands variables here, so this is the ${noun} itself; write its value`);
+  if (/^<[\w -]+>$/.test(text)) return report(`the angle brackets become part of the ${noun}; write it without them`);
+  if (isName && /^=|;$/.test(text))
+    return report(`the ${text.startsWith('=') ? 'second =' : 'semicolon'} becomes part of the ${noun}; remove it`);
   if (/\\([$!&#]|040)/.test(text))
     return report(`a backslash escapes nothing here, and stays in the ${noun}; write the character itself`);
   return (

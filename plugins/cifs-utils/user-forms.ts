@@ -9,6 +9,8 @@ export interface UserForm {
 
 /** A `%` is taken for a separator only where no password is given otherwise, and nothing inside a password is one. */
 export function userFormOf(user: Word, hasPassword: boolean): UserForm | undefined {
+  // With an `=` in it, the name has swallowed another key, and splitting it would make that worse.
+  if (/^[^%]*=/.test(user.text)) return undefined;
   const find = (pattern: RegExp) => {
     const index = user.text.search(pattern);
     return index > 0 && !isSecret(sliceWord(user, index, index + 1)) ? index : -1;

@@ -19,14 +19,16 @@ import { splitUser, userFormOf } from '../user-forms.js';
 
 export type Migration = EntryMigration<CifsMount>;
 
-/** Makes one change at a time, since each moves the offsets of the rest. `step` returns whether it edited. */
-export function forEachOption(migration: Migration, step: (option: Option) => boolean): void {
-  for (let index = 0, edits = 0; edits < 1000;) {
+/** Makes one change at a time, since each moves the offsets of the rest. Like `step`, returns whether it edited. */
+export function forEachOption(migration: Migration, step: (option: Option) => boolean): boolean {
+  let edits = 0;
+  for (let index = 0; edits < 1000;) {
     const option = migration.trial('to').entry.options[index];
-    if (!option) return;
+    if (!option) break;
     if (step(option)) edits++;
     else index++;
   }
+  return edits > 0;
 }
 
 function rewriteSeparator(migration: Migration): void {

@@ -15,6 +15,8 @@ import type { CifsMount } from '../compile.js';
 import { choicesOn, kernelSpec, supportFor } from '../kernel/catalogue.js';
 import { forEachOption, type Migration } from './legacy.js';
 
+const MOST_PASSES = 5;
+
 /** What a kernel does with the data that a written option became. Undefined if it takes it. */
 export function fateOf({ driver }: CifsMount, { origin }: Option) {
   const isSame = ({ origin: other }: Option) =>
@@ -147,5 +149,8 @@ function resolve(option: Option, migration: Migration): boolean {
 }
 
 export function resolveRejections(migration: Migration): void {
+  // One edit can make another possible further left, so nothing is left to the user until no edit remains.
+  const editsOnly: Migration = { ...migration, change: (change) => change.edits && migration.change(change) };
+  for (let pass = 0; pass < MOST_PASSES && forEachOption(migration, (option) => resolve(option, editsOnly)); pass++);
   forEachOption(migration, (option) => resolve(option, migration));
 }
