@@ -67,7 +67,7 @@ test('hostile shapes just inside the limits are linted, compiled and fixed', () 
   const cwd = scratch({
     fstab: pieces.flatMap(shapes).join('') + commas,
     cred: pieces.map((piece) => `username=${fill(piece)}\n`).join(''),
-    nwclient: pieces.map((piece) => `A/B${fill(piece)}x\n`).join(''),
+    nwclient: pieces.map((piece) => `A/B${fill(piece)}x\n`).join('') + `${fill('\u00a0')}x\n`.repeat(12),
   });
   for (const args of [
     ['lint', 'fstab', 'cred', 'nwclient'],

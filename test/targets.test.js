@@ -1,11 +1,15 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
+import { chmodSync } from 'node:fs';
+import { join } from 'node:path';
 import { test } from 'node:test';
+import { installedRelease } from '../src/host/programs.js';
 import { kernelSpec, supportFor } from '../plugins/cifs-utils/kernel/catalogue.js';
 import { kernelOf, KNOWN_SERIES } from '../plugins/cifs-utils/kernel/series.js';
 import { compile, InputError, lint } from '../src/index.js';
-import { settingsFor } from '../src/library/session.js';
+import { registryWith, settingsFor } from '../src/library/session.js';
 import { PRESETS } from '../src/target/presets.js';
+import { scratch } from './support/cli.js';
 import { cifs, dataPath, hostOf } from './support/data.js';
 
 const findings = (options, target) =>
@@ -117,6 +121,18 @@ test('a target is filled from the config, then the machine, then the newest know
   assert.deepEqual(resolve('linux@6.8,ubuntu@22.04'), ['6.8', '6.14', false]);
   assert.deepEqual(resolve(), ['7.1', '7.6', false]);
   for (const preset of PRESETS.keys()) assert.ok(lint(cifs('guest'), { target: preset }).target.startsWith(preset));
+});
+
+test("the installed helper's release is read from its bytes, or else by running it", () => {
+  const { versionProbe } = registryWith().helpers[0].helper;
+  const releaseOf = (content) => {
+    const directory = scratch({ 'mount.cifs': content });
+    chmodSync(join(directory, 'mount.cifs'), 0o755);
+    return installedRelease(versionProbe, [directory]);
+  };
+  assert.equal(releaseOf('\x7fELF\x003.0\x00vers\x006.11\x00%s version: %s\n'), '6.11');
+  assert.equal(releaseOf('#!/bin/sh\necho mount.cifs version: 6.4\n'), '6.4');
+  assert.equal(releaseOf('#!/bin/sh\n# Mountwright launcher\necho mount.cifs version: 6.4\n'), undefined);
 });
 
 test('an unknown target is refused by name', () => {

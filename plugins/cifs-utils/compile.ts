@@ -1,4 +1,5 @@
 import type { Compilation, Context, MountRequest } from 'mountwright/plugin';
+import { checkEffects } from './check-effects.js';
 import { runHelper } from './helper/run-helper.js';
 import { EXIT } from './helper/state.js';
 import { runKernel } from './kernel/run-kernel.js';
@@ -17,5 +18,6 @@ export function compile(request: MountRequest, context: Context): CifsMount {
         ? { by: 'kernel', exitStatus: EXIT.mountFailed }
         : null;
   const mount: CifsMount = { request, helper, driver, refusal, plan: () => ({ ...buildPlan(mount), refusal }) };
+  checkEffects(mount, context);
   return mount;
 }

@@ -9,7 +9,7 @@ import { COMPONENT } from './helper/releases.js';
 import { EXIT } from './helper/state.js';
 import { migrate } from './migrate/index.js';
 import { execute } from './mount/execute.js';
-import { CIFS_RULES } from './rules.js';
+import { CIFS_RULES } from './rules/index.js';
 
 const shared: Omit<Helper<CifsMount>, 'releases'> = {
   component: COMPONENT,

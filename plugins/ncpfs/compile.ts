@@ -108,6 +108,12 @@ export function compile(request: MountRequest, context: Context): NcpMount {
   readOptions(request.options, state);
   const volume = readVolumePath(state);
   const login = findLogin(request, state);
+  if (login.via === 'prompt' && request.unattended && !login.excused)
+    context.report({
+      rule: 'password-prompt',
+      message:
+        'no password is found, so ncpmount needs a terminal to ask on, and fails at boot; add `passwdfile=`, or `nopasswd`',
+    });
   fillDefaults(state);
   checkTransport(state);
   const values = fieldValues(request, state, login, volume);

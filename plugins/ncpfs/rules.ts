@@ -53,18 +53,11 @@ const longName: Rule<NcpMount> = {
   severity: 'warning',
   summary: 'The bindery holds names of 47 characters. Ignore it for an NDS name on a server that has NDS.',
   example: { target, bad: line(`user=${'A'.repeat(48)}`), good: line('user=BOB') },
-  mount({ request, state, login: { user, via, excused } }, context) {
+  mount({ state, login: { user } }, context) {
     if (byteLength(user.text) > LONGEST_NAME && (state.get('bindery') || !user.text.includes('.'))) {
       context.report({
         at: user.origin,
         message: `this user name has more than ${LONGEST_NAME} characters, so a bindery login fails; use the short name`,
-      });
-    }
-    if (via === 'prompt' && request.unattended && !excused) {
-      context.report({
-        rule: 'password-prompt',
-        message:
-          'no password is found, so ncpmount needs a terminal to ask on, and fails at boot; add `passwdfile=`, or `nopasswd`',
       });
     }
   },

@@ -67,8 +67,11 @@ export function outputOf(path: string, args: readonly string[], timeout: number)
 }
 
 /** The release of the system's own program, if it is installed. */
-export function installedRelease({ program, args, pattern, embedded }: VersionProbe): string | undefined {
-  const path = findSystemProgram(program);
+export function installedRelease(
+  { program, args, pattern, embedded }: VersionProbe,
+  directories?: readonly string[],
+): string | undefined {
+  const path = findSystemProgram(program, directories);
   if (path === undefined) return undefined;
   return (embedded?.exec(startOf(path, LARGEST_SEARCHED)) ??
     pattern.exec(outputOf(path, args, PROBE_TIMEOUT_MS) ?? ''))?.[1];

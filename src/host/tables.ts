@@ -15,7 +15,7 @@ export function once<Value>(compute: () => Value): () => Value {
 }
 
 /** The first of two rows with one name wins. */
-export function parseAccounts(lines: readonly string[]): Map<string, number> {
+function parseAccounts(lines: readonly string[]): Map<string, number> {
   const rows = lines.map((line) => line.split(':')).filter(([, , id]) => /^\d+$/.test(id ?? ''));
   return new Map(rows.toReversed().map(([name = '', , id]) => [name, Number(id)]));
 }

@@ -4,7 +4,7 @@ import { InputError } from '../text/errors.js';
 import { PRESETS } from './presets.js';
 import { inRange, seriesOf, type Range } from './versions.js';
 
-export const NEWEST_LINUX = '7.1';
+const NEWEST_LINUX = '7.1';
 
 /** A program whose release can be named in a target, such as cifs-utils. */
 export interface Component {

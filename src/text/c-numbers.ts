@@ -4,7 +4,7 @@ const DECIMAL = /^[ \t-\r]*([+-]?)([0-9]+)/;
 const OCTAL = /^[ \t-\r]*([+-]?)([0-7]+)/;
 
 /** Up to nine digits and nothing else, as nearly every number is written. Undefined for any other text. */
-export function shortNumber(text: string, base: 8 | 10): number | undefined {
+function shortNumber(text: string, base: 8 | 10): number | undefined {
   if (text.length === 0 || text.length > 9) return undefined;
   let value = 0;
   for (let at = 0; at < text.length; at++) {

@@ -1,5 +1,5 @@
 // Whether the driver takes an option's value, and what it makes of it.
-import { byteLength, listOf, rewrite, shortNumber, type Edit, type Option } from 'mountwright/plugin';
+import { byteLength, listOf, rewrite, type Edit, type Option } from 'mountwright/plugin';
 import type { KernelOption, SettingValue } from '../../../schemas/cifs/kernel-options.js';
 import { isKernelAddress } from '../ip-address.js';
 import { choicesOn } from './catalogue.js';
@@ -24,9 +24,7 @@ const SIZE_UNITS = { k: 1024, m: 1024 ** 2 };
 const SECONDS_ON_ANY_KERNEL = 1_073_741;
 
 /** In the kernel a leading 0 means octal and 0x hexadecimal. */
-export function kernelNumber(text: string): number | undefined {
-  const short = shortNumber(text, text[0] === '0' ? 8 : 10);
-  if (short !== undefined) return short;
+function kernelNumber(text: string): number | undefined {
   const digits = NUMBER.exec(text)?.[1];
   return digits === undefined ? undefined : /^0\d/.test(digits) ? parseInt(digits, 8) : Number(digits);
 }

@@ -27,8 +27,9 @@ export function concealLine(source: Source, start: number, end: number): void {
 
 export function zonesUpTo(separator: RegExp): FileKind['zones'] {
   return (line) => {
+    if (/^\s*#/.test(line)) return () => 'verbatim';
     const end = line.search(separator);
-    return (index) => (/^\s*#/.test(line) ? 'verbatim' : end === -1 || index <= end ? 'syntax' : 'secret');
+    return (index) => (end === -1 || index <= end ? 'syntax' : 'secret');
   };
 }
 

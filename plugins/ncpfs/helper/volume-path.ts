@@ -19,7 +19,7 @@ export function encodePath(components: readonly string[]): Buffer {
 }
 
 /** `SYS:a/b`, `SYS:/a/b` and `/SYS/a/b` are the same path, and `.` stands for nothing. */
-export function splitVolumePath(text: string): string[] {
+function splitVolumePath(text: string): string[] {
   const path = text
     .replace(/^\//, '')
     .replace(/^((?:\.[/:])*[^/:]*):\/?/, '$1/')

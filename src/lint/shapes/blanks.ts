@@ -60,7 +60,8 @@ function meantForBlank(before: string, after: string, { anyType }: Shape['regist
   const isOption = anyType.knows(name) && !anyType.find(name)?.replacement;
   if (before.endsWith('=')) return isOption ? undefined : '';
   // In `username=john smith` or `domain=my group`, a bare word may be the rest of the value.
-  const mayContinue = /=[^,]*[^,\d]$/.test(before) && /^[a-z]{1,5}(,|$)/.test(after) && !/^r[ow]$/.test(name);
+  const endsInText = before.lastIndexOf('=') > before.lastIndexOf(',') && !/\d$/.test(before);
+  const mayContinue = endsInText && /^[a-z]{1,5}(,|$)/.test(after) && !/^r[ow]$/.test(name);
   return isOption && name.length > 1 && !mayContinue ? ',' : undefined;
 }
 

@@ -1,0 +1,71 @@
+// What the helper and the kernel accept, but what then does not happen as written.
+import { quote, type Option, type Reporter } from 'mountwright/plugin';
+import { kernelSpec } from './kernel/catalogue.js';
+import type { Stages } from './plan.js';
+
+function checkEffect(option: Option, { helper, driver: { kernel, settings } }: Stages, context: Reporter): void {
+  const { name, value, origin: at } = option;
+  const ignored = (message: string, severity?: 'info') =>
+    context.report({ rule: 'ignored-option', at, severity, message: `${quote(option.shown)} ${message}` });
+  switch (name) {
+    case 'prefixpath':
+    case 'unc':
+    case 'target':
+    case 'path':
+      // The helper's own `unc=` and `prefixpath=` stand at the source.
+      if (at !== helper.source.origin && !kernel.honoursPathOptions)
+        ignored(`is ignored by ${kernel.label}; ${kernelSpec(name)?.replacement?.advice}`);
+      return;
+    case 'noac':
+      return ignored(`only logs a warning; ${kernelSpec(name)?.replacement?.advice}`);
+    case 'ver':
+      return ignored('does not choose a dialect; write `vers=`');
+    case 'intr':
+    case 'nointr':
+      return ignored('does nothing on cifs; it can go', 'info');
+    case 'netbiosname':
+    case 'servern':
+      return (value?.length ?? 0) > 15 ? ignored('is cut to 15 characters; shorten it') : undefined;
+    case 'dynperm':
+      return settings.get('cifsacl') ? ignored('is ignored beside `cifsacl`; remove one of them') : undefined;
+    case 'multichannel':
+      return /^[12]/.test(String(settings.get('vers')))
+        ? ignored('needs SMB 3, so one channel is used; write `vers=3`')
+        : undefined;
+    case 'wsize':
+    case 'rsize':
+      if (settings.setBy(name) === option && settings.get(name) !== Number(value) && /^[1-9]\d*$/.test(value ?? ''))
+        ignored(`is rounded to ${settings.get(name)}, a whole number of pages`, 'info');
+  }
+  return undefined;
+}
+
+export function checkEffects(mount: Stages, context: Reporter): void {
+  const { helper, driver } = mount;
+  for (const { earlier, later } of driver.settings.overridden) {
+    const advice =
+      later.name === 'sec' && earlier.name !== 'sec' ? `move it after ${quote(later.shown)}` : 'remove one of them';
+    context.report({
+      rule: 'overridden-option',
+      at: earlier.origin,
+      message: `${quote(earlier.shown)} has no effect, because the later ${quote(later.shown)} undoes it; ${advice}`,
+    });
+  }
+  for (const { option, because } of driver.settings.ignored) {
+    context.report({
+      rule: 'ignored-option',
+      at: option.origin,
+      message: `${quote(option.shown)} has no effect, because ${because}`,
+    });
+  }
+  for (const option of driver.accepted) checkEffect(option, mount, context);
+  if (helper.needsPassword && mount.request.unattended) {
+    const advice = helper.state.user
+      ? 'give it in a credentials file'
+      : 'add `credentials=`, or `guest` for an open share';
+    context.report({
+      rule: 'password-prompt',
+      message: `no password is given, so mount.cifs asks for one and the mount fails at boot; ${advice}`,
+    });
+  }
+}

@@ -1,0 +1,53 @@
+import { quote, valueOf, type Rule } from 'mountwright/plugin';
+import type { CifsMount } from '../compile.js';
+import { example } from './examples.js';
+
+export const smb1: Rule<CifsMount> = {
+  id: 'cifs/smb1',
+  severity: 'warning',
+  role: 'safety',
+  summary:
+    'SMB1 has no encryption and no protection against downgrades. Ignore it for a server that speaks nothing else. Where SMB1 is merely the old default, it is an info.',
+  example: example('guest,vers=1.0', 'guest,vers=3'),
+  mount({ driver: { settings, kernel, rejected } }, context) {
+    const option = settings.setBy('vers');
+    if (
+      settings.get('vers') !== '1.0' ||
+      rejected.some((rejection) => rejection.option === option) ||
+      !kernel.honoursVers ||
+      (!option && !kernel.isSure('negotiatesDialect'))
+    )
+      return;
+    const subject = option ? '`vers=1.0` is SMB1' : `without \`vers=\`, ${kernel.label} uses SMB1`;
+    context.report({
+      at: option?.origin,
+      severity: option ? 'warning' : 'info',
+      message: `${subject}, which is insecure and which most servers have turned off; write \`vers=3.0\` if the server has it`,
+    });
+  },
+};
+
+export const weakSecurity: Rule<CifsMount> = {
+  id: 'cifs/weak-security',
+  severity: 'warning',
+  role: 'safety',
+  summary: 'NTLMv1 and LANMAN give the password away to anyone who listens, and `signloosely` accepts forged answers.',
+  example: example(
+    'username=alice,password=,sec=ntlm,vers=2.1',
+    'username=alice,password=,sec=ntlmssp,vers=2.1',
+    'linux@5.10',
+  ),
+  mount({ driver: { settings } }, context) {
+    const sec = settings.setBy('sec');
+    const loose = settings.setBy('signloosely');
+    if (sec && (settings.get('sec') === 'ntlm' || settings.get('sec') === 'lanman')) {
+      const message = `${quote(sec.shown)} sends a password hash that is easy to crack, and is gone from Linux 5.15; write \`sec=ntlmssp${valueOf(sec).text.endsWith('i') ? 'i' : ''}\``;
+      context.report({ at: sec.origin, message });
+    }
+    if (loose)
+      context.report({
+        at: loose.origin,
+        message: `with ${quote(loose.shown)} the server's signatures are not checked; write \`sign\``,
+      });
+  },
+};
