@@ -18,8 +18,9 @@ export function splitUnc(text: string): Unc | undefined {
 /** What a source in another program's notation stands for, if that is beyond doubt. */
 export function intendedUnc(text: string): string | undefined {
   const match =
-    /^(?:smb|cifs):\/\/([\w.-]+)\/([^%]+)$/i.exec(text) ??
-    /^([\w.-]{2,}):\/?([^/:].*)$/.exec(text) ??
+    /^(?:smb|cifs):[/\\]{2}([\w.-]+)[/\\]([^%]+)$/i.exec(text) ??
+    // Not where the server may be a scheme, or the share a port.
+    /^(?!smb:|cifs:)([\w.-]{2,}):(?!\d+(?:\/|$))\/?([^/\\:].*)$/i.exec(text) ??
     /^(?:[/\\]{3,}|\/\\|\\\/)([\w.-]+)[/\\]+(.+)$/.exec(text);
   return match ? `//${match[1]}/${match[2]?.replace(/\\+/g, '/')}` : undefined;
 }

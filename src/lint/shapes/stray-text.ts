@@ -1,4 +1,5 @@
 // Text that is no field at all.
+import { genericSpec, isExtension } from '../../mount8/sort-options.js';
 import { isKnownType } from '../../pipeline/resolve-type.js';
 import { quote } from '../../text/display.js';
 import { fateOf, FIELD_ORDER, insert, NUMBER, PATH, type Shape, type ShapeFinding } from './shape.js';
@@ -50,8 +51,9 @@ export function earlyComment({ source, fields, line, typeAt, at }: Shape): Shape
   if (index === 5 && !NUMBER.test(before.raw)) return undefined;
   const missing = [' defaults', ' 0', ' 0'].slice(index - 3).join('');
   // Before the numbers, the # is no comment; after a password, it may be the rest of that.
-  if (index === 4 && NUMBER.test(fields.at(-1)?.raw ?? '') && NUMBER.test(fields.at(-2)?.raw ?? '')) return undefined;
-  const fix = source.hasSecret(before.end - 1, before.end) ? undefined : [insert(before.end, missing)];
+  const endsInNumbers = fields.slice(-2).every(({ raw }) => NUMBER.test(raw));
+  if (index === 4 && endsInNumbers) return undefined;
+  const fix = endsInNumbers || source.hasSecret(before.end - 1, before.end) ? undefined : [insert(before.end, missing)];
   const message = `a comment can only follow all six fields, so ${fateOf(line)}; write \`${missing.trim()}\` before the #`;
   return { rule: 'misplaced-comment', at: at(comment), message, fix };
 }
@@ -88,13 +90,20 @@ export function badNumber({ source, fields, line, at }: Shape): ShapeFinding | u
   };
 }
 
+function isOptionOf(type: string, name: string, registry: Shape['registry']): boolean {
+  const spec = registry.vocabularyOf(type)?.find(name) ?? genericSpec(name);
+  return isExtension(name) || (spec !== undefined && !spec.replacement);
+}
+
 export function trailingText({ source, fields, line, registry, end, at }: Shape): ShapeFinding | undefined {
-  const [, , , options, , passno, extra] = fields;
+  const [, , type, options, , passno, extra] = fields;
   if (line.kind !== 'entry' || !options || !passno || !extra || extra.raw.startsWith('#')) return undefined;
   const isOption =
     fields.length === 7 &&
     !source.hasSecret(options.end - 1, end) &&
-    extra.raw.split(',').every((item) => registry.anyType.knows(item.split('=')[0] ?? ''));
+    // A plain word such as `shared` or `users` may as well be a remark.
+    /^(r[ow]$|no[a-z]{3})|[_=,-]/.test(extra.raw) &&
+    extra.raw.split(',').every((item) => isOptionOf(type?.raw ?? '', item.split('=')[0] ?? '', registry));
   const message = `text after the sixth field is silently ignored; ${isOption ? 'move it into the options' : 'move it into the options, or put # before it'}`;
   const fix = isOption ? [insert(options.end, `,${extra.raw}`), { start: passno.end, end, text: '' }] : undefined;
   return { rule: 'trailing-text', at: at({ start: extra.start, end }), message, fix, harmless: true };
