@@ -3,7 +3,7 @@ import { removeOption, type Option } from '../syntax/options.js';
 import { isSecret, placeIn, rewrite, type Origin, type Word } from '../syntax/words.js';
 import { quote } from '../text/display.js';
 import type { Edit } from '../text/edits.js';
-import { firstIndex } from '../text/source.js';
+import { firstEndingAfter } from '../text/source.js';
 import type { Replacement } from '../../schemas/option.js';
 import type { Severity } from './findings.js';
 import type { Context } from './helper.js';
@@ -35,12 +35,13 @@ export function reportUnknownOption(
       fix,
       message: `${quote(option.shown)} ${fate}; ${advice}`,
     });
-  const replacement = context.vocabulary.find(name)?.replacement;
+  const spec = context.vocabulary.find(name);
+  const replacement = spec?.replacement;
   const nearest = context.vocabulary.nearest(name);
 
   if (origin.kind === 'text' && isSecret(option)) {
     const { secrets } = origin.source;
-    const secret = secrets[firstIndex(secrets, ({ end }) => end > origin.start)] ?? origin;
+    const secret = secrets[firstEndingAfter(secrets, origin.start)] ?? origin;
     if (nearest && name.length > 5)
       return report(`it is hidden in case it is part of a password, but did you mean \`${nearest}\`?`);
     if (secret.start === origin.start)
@@ -69,8 +70,7 @@ export function reportUnknownOption(
   if (name.startsWith('/')) return report("a path needs an option's name and an = before it");
   if (option.value === null && /^pass(word|wd)./.test(name) && option.shown !== name)
     return report('put an `=` after the key');
-  if (option.value && nearest === name && context.vocabulary.find(name)?.value === undefined)
-    return report(`\`${name}\` takes no value`);
+  if (option.value && nearest === name && spec?.value === undefined) return report(`\`${name}\` takes no value`);
   if (nearest === undefined || nearest === name) return report('remove it');
   const certain = nearest === name.toLowerCase() || name === 'default';
   if (certain) return report(`write \`${nearest}\``, rewrite(option, nearest, 0, name.length));

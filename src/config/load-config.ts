@@ -6,9 +6,6 @@ import { describeError, InputError } from '../text/errors.js';
 import { importModule } from './import-module.js';
 import { assertTrusted } from './trust.js';
 
-// The parsers are loaded only once there is a config to read.
-const standardLoaders = async () => (await import('cosmiconfig')).defaultLoaders;
-
 const loadIni: Loader = async (_, content) => {
   const { parse } = await import('ini');
   const config = structuredClone(parse(content)) as Record<string, unknown>;
@@ -17,23 +14,21 @@ const loadIni: Loader = async (_, content) => {
     : config;
 };
 
-const loadBare: Loader = async (path, content) =>
-  /^\s*(\[\w+\]|[\w[\]]+\s*=)/m.test(content)
-    ? loadIni(path, content)
-    : (await standardLoaders())['.yaml'](path, content);
-
-/** Guarding the loader also guards whatever a config pulls in with `$import`. */
-const loadCode: Loader = async (path, content) => {
-  assertTrusted(path, 'the config');
-  return (await standardLoaders())['.js'](path, content);
-};
-
 const refuseTypeScript: Loader = () => {
   throw new Error('a config cannot be TypeScript');
 };
 
 async function createExplorer() {
-  const { cosmiconfig } = await import('cosmiconfig');
+  // Loaded only once there is a config to read.
+  const { cosmiconfig, defaultLoaders } = await import('cosmiconfig');
+  const loadBare: Loader = (path, content) =>
+    /^\s*(\[\w+\]|[\w[\]]+\s*=)/m.test(content) ? loadIni(path, content) : defaultLoaders['.yaml'](path, content);
+  // Guarding the loader also guards whatever a config pulls in with `$import`.
+  const loadCode: Loader = (path, content) => {
+    assertTrusted(path, 'the config');
+    return defaultLoaders['.js'](path, content);
+  };
+
   // cosmiconfig runs a .config/config.js in the working directory before any loader of ours is asked.
   const directory = process.cwd();
   process.chdir('/');

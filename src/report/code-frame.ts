@@ -1,7 +1,7 @@
 import type { Severity } from '../api/findings.js';
 import type { Place } from '../syntax/words.js';
 import { printable } from '../text/display.js';
-import { countCodePoints, firstIndex } from '../text/source.js';
+import { countCodePoints, firstEndingAfter } from '../text/source.js';
 import type { Paint } from './layout.js';
 
 /** How much of a long line is shown on each side of the spot. */
@@ -14,7 +14,7 @@ export function codeFrame({ source, start: from, end: to }: Place, severity: Sev
   const line = source.lineAt(from);
   // A place that cuts into a secret is widened to all of it, or the mask would show twice.
   const secretAround = (offset: number) => {
-    const secret = source.secrets[firstIndex(source.secrets, ({ end }) => end > offset)];
+    const secret = source.secrets[firstEndingAfter(source.secrets, offset)];
     return secret && secret.start < offset ? secret : undefined;
   };
   const start = secretAround(from)?.start ?? from;

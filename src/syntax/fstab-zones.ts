@@ -1,4 +1,4 @@
-import { firstIndex, Source } from '../text/source.js';
+import { firstEndingAfter, Source } from '../text/source.js';
 import { INVISIBLE, UNICODE_SPACE, type Zone, type ZoneFinder } from './cleaning.js';
 import { isRegular, readLine, type Lexicon } from './entry.js';
 import { parseLines, type Field, type Line } from './fstab.js';
@@ -41,13 +41,13 @@ export function fstabZones(lexicon: Lexicon, isLocalPath: (path: string) => bool
       const character = text[index] ?? '';
       const neighbours = (spaced[index - 1] ?? ' ') + (spaced[index + 1] ?? ' ');
       if (UNICODE_SPACE.test(character) && (spacesSeparate || /[ \t]/.test(neighbours))) return 'syntax';
-      const column = firstIndex(line.fields, ({ end }) => end > index);
+      const column = firstEndingAfter(line.fields, index);
       const field = line.fields[column] as Field;
       if (existing.includes(field) || (otherCharset && !character.isWellFormed())) return 'verbatim';
       if (source.hasSecret(index, index + 1)) return 'secret';
       if (quotesOpen && /[\u2018-\u201f\udc91-\udc94]/u.test(character) && /[\s=,]/.test(neighbours)) return 'syntax';
       if (column === 0) return index < asciiEnd ? 'syntax' : 'name';
-      const isFree = (freeText[firstIndex(freeText, ({ end }) => end > index)]?.start ?? Infinity) <= index;
+      const isFree = (freeText[firstEndingAfter(freeText, index)]?.start ?? Infinity) <= index;
       return column === 1 || isFree ? 'name' : 'syntax';
     };
   };

@@ -23,6 +23,10 @@ export function firstIndex<Item>(items: readonly Item[], isPast: (item: Item) =>
   return low;
 }
 
+/** The index of the span that holds an offset, or else of the next one. The spans must be in order. */
+export const firstEndingAfter = (spans: readonly Span[], offset: number): number =>
+  firstIndex(spans, ({ end }) => end > offset);
+
 export function countCodePoints(text: string): number {
   return text.length - (text.match(/[\ud800-\udbff][\udc00-\udfff]/g)?.length ?? 0);
 }
@@ -97,8 +101,6 @@ export class Source {
       : firstEndingAfter(this.#secrets, offset);
   }
 }
-
-const firstEndingAfter = (spans: readonly Span[], offset: number) => firstIndex(spans, ({ end }) => end > offset);
 
 function findLineStarts(text: string): number[] {
   const starts = [0];

@@ -60,7 +60,8 @@ for (const [name, source] of Object.entries({
 
     const compiler = join(PROJECT, 'node_modules/.bin/tsc');
     const compilerArgs = ['--strict', '--module', 'nodenext', '--target', 'es2023', 'consumer.ts'];
-    assert.equal(spawnSync(compiler, compilerArgs, { cwd, encoding: 'utf8' }).stdout, '');
+    const compiled = spawnSync(compiler, compilerArgs, { cwd, encoding: 'utf8' });
+    assert.deepEqual([compiled.status, compiled.stdout], [0, '']);
     assert.equal(sh(cwd, process.execPath, 'consumer.js'), 'cifs/unsupported-option number function `x`\n');
 
     assert.match(readFileSync(join(installed, 'dist/man/mountwright.1'), 'utf8'), /keep\\?-defaults/);

@@ -44,9 +44,8 @@ const DEFAULTS = new Map([...INITIAL, ...Object.entries(DERIVED)] as [string, Se
 /** The driver's state as it reads the options from left to right. */
 export class Settings {
   readonly #kernel: Kernel;
-  /** An entry sets few, and two short lists, in step, are much faster to make and search than a map. */
-  readonly #names: string[] = [];
-  readonly #explicit: Setting[] = [];
+  /** An entry sets few, and a short list is much faster to make and search than a map. */
+  #explicit: (Setting & { name: string })[] = [];
   /** Options that a later one made useless. */
   readonly overridden: { earlier: Option; later: Option }[] = [];
   /** Options that the driver took and then did nothing with, each with the reason. */
@@ -66,20 +65,18 @@ export class Settings {
   }
 
   #find(name: string): Setting | undefined {
-    const index = this.#names.indexOf(name);
-    return index === -1 ? undefined : this.#explicit[index];
+    const explicit = this.#explicit;
+    for (let index = 0; index < explicit.length; index++) if (explicit[index]?.name === name) return explicit[index];
+    return undefined;
   }
 
-  /** The setting must have been set. */
   #forget(name: string): void {
-    const index = this.#names.indexOf(name);
-    this.#names.splice(index, 1);
-    this.#explicit.splice(index, 1);
+    this.#explicit = this.#explicit.filter((setting) => setting.name !== name);
   }
 
   /** Every setting that has a value, defaults included. */
   all(): Map<string, Setting> {
-    const names = new Set([...DEFAULTS.keys(), ...this.#names].toSorted());
+    const names = new Set([...DEFAULTS.keys(), ...this.#explicit.map(({ name }) => name)].toSorted());
     return new Map([...names].map((name) => [name, { value: this.get(name) ?? '', by: this.setBy(name) }]));
   }
 
@@ -92,9 +89,8 @@ export class Settings {
   /** Sets what an option merely implies, which overrides nothing worth reporting. */
   #imply(name: string, value: SettingValue, by: Option): void {
     const earlier = this.#find(name);
-    if (earlier) return void Object.assign(earlier, { value, by });
-    this.#names.push(name);
-    this.#explicit.push({ value, by });
+    if (earlier) Object.assign(earlier, { value, by });
+    else this.#explicit.push({ name, value, by });
   }
 
   #ignore(option: Option, because: string): void {

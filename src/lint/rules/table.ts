@@ -159,17 +159,12 @@ export const badSource: Rule = {
   summary: 'The first field is not in a form that the type can mount.',
   example: pair('uuid=1234-ABCD /mnt/data vfat defaults 0 2', 'UUID=1234-ABCD /mnt/data vfat defaults 0 2'),
   entry({ source, type, generic }, context) {
-    if (
-      source &&
-      /^nfs4?$/.test(type.text) &&
-      !context.filesystem &&
-      !/:|^[/\\]{2}|^\/dev\//.test(source.text) &&
-      !generic.has('bind')
-    ) {
+    if (!source || context.filesystem) return;
+    if (/^nfs4?$/.test(type.text) && !/:|^[/\\]{2}|^\/dev\//.test(source.text) && !generic.has('bind')) {
       const message = `${quote(source.shown)} has no colon after the server, so the mount fails; write server:/path`;
       context.report({ at: source.origin, severity: 'warning', message });
     }
-    if (source && !context.filesystem && /^dev\//.test(source.text)) {
+    if (/^dev\//.test(source.text)) {
       context.report({
         at: source.origin,
         severity: 'warning',
@@ -177,9 +172,8 @@ export const badSource: Rule = {
         message: `${quote(source.shown)} is not a device's path; start it with /`,
       });
     }
-    const [, tag, separator, value = ''] =
-      (!context.filesystem && source && /^([A-Za-z_]+)([=:])(?!\/)(.*)$/s.exec(source.text)) || [];
-    if (!source || tag === undefined) return;
+    const [, tag, separator, value = ''] = /^([A-Za-z_]+)([=:])(?!\/)(.*)$/s.exec(source.text) ?? [];
+    if (tag === undefined) return;
     const meant = SOURCE_TAGS.has(tag) ? tag : tagSpeller.nearest(tag);
     const at = source.origin;
     if (meant && (meant !== tag || separator !== '=') && (separator === '=' || meant === tag)) {

@@ -3,7 +3,7 @@ import { SOURCE_TAGS } from '../../mount8/filesystem-types.js';
 import { isKnownType } from '../../pipeline/resolve-type.js';
 import type { Field } from '../../syntax/fstab.js';
 import type { Edit } from '../../text/edits.js';
-import { fateOf, gapBefore, NUMBER, PATH, type Shape, type ShapeFinding } from './shape.js';
+import { fateOf, gapBefore, isCurrentOption, NUMBER, PATH, type Shape, type ShapeFinding } from './shape.js';
 
 /** A source that can hold a space: a share, an export, a label, or a path that is not a device's. */
 const FREE_SOURCE = /^["']?([/\\]{2}[^/\\]+[/\\]|[\w.@#-]+:\/|(PART)?LABEL=|\/(?!\/|dev\/))/;
@@ -54,15 +54,24 @@ export function spaceInPath({ source, fields, line, typeAt, registry, at }: Shap
 }
 
 /** What belongs in place of a blank between two pieces of the options, where that is certain. */
-function meantForBlank(before: string, after: string, { anyType }: Shape['registry']): string | undefined {
+function meantForBlank(before: string, after: string, registry: Shape['registry']): string | undefined {
   if (before.endsWith(',') || /^[,=]/.test(after)) return '';
   const [name = ''] = after.split(/[,=:]/);
-  const isOption = anyType.knows(name) && !anyType.find(name)?.replacement;
+  const isOption = isCurrentOption(name, registry);
   if (before.endsWith('=')) return isOption ? undefined : '';
   // In `username=john smith` or `domain=my group`, a bare word may be the rest of the value.
   const endsInText = before.lastIndexOf('=') > before.lastIndexOf(',') && !/\d$/.test(before);
   const mayContinue = endsInText && /^[a-z]{1,5}(,|$)/.test(after) && !/^r[ow]$/.test(name);
   return isOption && name.length > 1 && !mayContinue ? ',' : undefined;
+}
+
+function adviceOnBlank(source: Shape['source'], before: Field, after: Field, isCertain: boolean): string {
+  if (source.hasSecret(after.start - 1, after.start + 1))
+    return 'if it is part of the password, write \\040 or use a credentials file, and otherwise remove it';
+  if (!isCertain) return 'write \\040 for a space in a value, and a comma between options';
+  return before.raw.endsWith('=') || after.raw.startsWith('=')
+    ? 'write no blanks round the ='
+    : 'separate options with a comma alone';
 }
 
 export function spaceInOptions({ source, fields, line, typeAt, registry, at }: Shape): ShapeFinding | undefined {
@@ -92,18 +101,11 @@ export function spaceInOptions({ source, fields, line, typeAt, registry, at }: S
     const text = hidden ? undefined : meantForBlank((pieces[index] as Field).raw, piece.raw, registry);
     return text === undefined ? undefined : { ...gapBefore(piece), text };
   });
-  const advice = source.hasSecret(second.start - 1, second.start + 1)
-    ? 'if it is part of the password, write \\040 or use a credentials file, and otherwise remove it'
-    : edits[0]
-      ? first.raw.endsWith('=') || second.raw.startsWith('=')
-        ? 'write no blanks round the ='
-        : 'separate options with a comma alone'
-      : 'write \\040 for a space in a value, and a comma between options';
   const fix = edits.every((edit) => edit !== undefined) ? edits : undefined;
   return {
     rule: 'space-in-options',
     at: at(gapBefore(second)),
-    message: `a blank ends the options, so ${line.kind === 'malformed' ? 'the line is ignored' : 'the rest is lost'}; ${advice}`,
+    message: `a blank ends the options, so ${line.kind === 'malformed' ? 'the line is ignored' : 'the rest is lost'}; ${adviceOnBlank(source, first, second, edits[0] !== undefined)}`,
     fix,
   };
 }

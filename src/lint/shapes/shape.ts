@@ -43,8 +43,11 @@ export const gapBefore = (field: Field): Span => ({ start: field.start - field.l
 
 export const insert = (at: number, text: string): Edit => ({ start: at, end: at, text });
 
+/** Whether some type takes an option of this name today. */
+export const isCurrentOption = (name: string, { anyType }: Registry): boolean =>
+  anyType.knows(name) && !anyType.find(name)?.replacement;
+
 export function looksLikeOptions(text: string, registry: Registry): boolean {
   const [first = ''] = text.split(/[,=]/);
-  const isOption = registry.anyType.knows(first) && !registry.anyType.find(first)?.replacement;
-  return isOption || (/^[a-z_][\w.-]*[,=]/i.test(text) && !SOURCE_TAGS.has(first));
+  return isCurrentOption(first, registry) || (/^[a-z_][\w.-]*[,=]/i.test(text) && !SOURCE_TAGS.has(first));
 }
