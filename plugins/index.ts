@@ -5,6 +5,17 @@ import { local } from './local/index.js';
 import { ncpfs } from './ncpfs/index.js';
 import { nfsUtils } from './nfs-utils/index.js';
 import { nucfs } from './nucfs/index.js';
+import { otherTypes } from './other-types/index.js';
 import { sources } from './sources/index.js';
 
-export const BUNDLED: readonly Plugin[] = [cifsUtils6, cifsUtils7, ncpfs, nucfs, nfsUtils, local, fuse, sources];
+export const BUNDLED: readonly Plugin[] = [
+  cifsUtils6,
+  cifsUtils7,
+  ncpfs,
+  nucfs,
+  nfsUtils,
+  local,
+  fuse,
+  otherTypes,
+  sources,
+];

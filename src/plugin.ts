@@ -52,6 +52,7 @@ export type {
 } from './engine/plugin-api/helper.js';
 export type { Change, EntryMigration, FileMigration } from './engine/plugin-api/migration.js';
 export type { MountSystem, SystemCall } from './engine/plugin-api/mounting.js';
+export type { Need } from './engine/plugin-api/needs.js';
 export type { Plugin } from './engine/plugin-api/plugin.js';
 export type { Program } from './engine/plugin-api/program.js';
 export type { Rule, RuleContext } from './engine/plugin-api/rule.js';

@@ -1,7 +1,7 @@
 // What the helper and the kernel accept, but what then does not happen as written.
 import { quote, type Option, type Reporter } from 'mountwright/plugin';
 import { kernelSpec } from './kernel/catalogue.js';
-import type { Stages } from './plan.js';
+import type { Stages } from './stages.js';
 
 function checkEffect(option: Option, { helper, driver: { kernel, settings } }: Stages, context: Reporter): void {
   const { name, value, origin: at } = option;

@@ -3,7 +3,9 @@ import { checkEffects } from './check-effects.js';
 import { refusesAlone, runHelper } from './helper/run-helper.js';
 import { EXIT } from './helper/state.js';
 import { runKernel } from './kernel/run-kernel.js';
-import { buildPlan, type Stages } from './plan.js';
+import { needsOf } from './needs.js';
+import { buildPlan } from './plan.js';
+import type { Stages } from './stages.js';
 
 export interface CifsMount extends Omit<Compilation, 'driver'>, Stages {}
 
@@ -24,6 +26,7 @@ export function compile(request: MountRequest, context: Context): CifsMount {
     helper,
     driver,
     refusal,
+    needs: () => needsOf(mount),
     plan: () => ({ ...buildPlan(mount), refusal }),
   };
   checkEffects(mount, context);

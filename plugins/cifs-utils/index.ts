@@ -7,9 +7,8 @@ import { compile, type CifsMount } from './compile.js';
 import { credentialsKind } from './credentials/kind.js';
 import { readArguments } from './helper/arguments.js';
 import { COMPONENT } from './releases/releases.js';
-import { EXIT } from './helper/state.js';
 import { migrate } from './migrate/index.js';
-import { execute } from './mount/execute.js';
+import { mounting } from './mount/index.js';
 import { CIFS_RULES } from './rules/index.js';
 
 const shared: Omit<Helper<CifsMount>, 'releases'> = {
@@ -34,7 +33,7 @@ const shared: Omit<Helper<CifsMount>, 'releases'> = {
   checkData,
   isOptional,
   isValidConfig: isCifsConfig,
-  mounting: { exitStatuses: { notRoot: EXIT.usage, badMountPoint: EXIT.usage }, execute },
+  mounting,
   migrate,
 };
 

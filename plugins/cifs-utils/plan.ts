@@ -1,16 +1,12 @@
 import { DEFAULT, EMPTY_PLAN, flagNames, listOf, Secret, secretOf, valueOf } from 'mountwright/plugin';
-import type { Draft, DraftPlan, MountRequest, Origin, Word } from 'mountwright/plugin';
+import type { Draft, DraftPlan, Origin, Word } from 'mountwright/plugin';
 import type { CifsConfig } from '../../schemas/cifs/config.js';
 import { attempts, canUpperCase, failoverErrnos, sudoUidOf } from './helper/attempts.js';
 import type { HelperResult } from './helper/run-helper.js';
 import { kernelSpec } from './kernel/catalogue.js';
 import type { CifsDriver } from './kernel/series.js';
-
-export interface Stages {
-  readonly request: MountRequest;
-  readonly helper: HelperResult;
-  readonly driver: CifsDriver;
-}
+import { needsOf } from './needs.js';
+import type { Stages } from './stages.js';
 
 /** These have a fixed value on kernels that lack the option. */
 const ALWAYS_SHOWN = /^(cache|mapposix|acregmax|acdirmax)$/;
@@ -90,24 +86,6 @@ function buildConnection({ helper, driver }: Stages) {
       ? `one for each local user, from that user's ${credentials}`
       : 'one, shared by all local users',
   };
-}
-
-function buildPrerequisites({ request, helper, driver: { settings, accepted } }: Stages): DraftPlan['prerequisites'] {
-  const needs = [{ name: 'cifs.ko', reason: `the kernel's driver for the type ${request.type}` }];
-  const need = (when: unknown, name: string, reason: string) => when && needs.push({ name, reason });
-  const kerberos = settings.get('sec') === 'krb5';
-  need(helper.addresses.origin.kind === 'lookup', 'name resolution', `an address for ${helper.first.shownUnc.host}`);
-  need(kerberos, 'cifs.upcall', 'fetches Kerberos tickets for the kernel, through request-key (keyutils)');
-  need(kerberos, 'Kerberos ticket', `in the cache or keytab of uid ${settings.get('cruid')}`);
-  need(settings.get('multiuser') && !kerberos, 'cifscreds', "stores each user's password in the kernel keyring");
-  need(settings.get('cifsacl'), 'cifs.idmap', 'maps SIDs to local ids');
-  need(settings.get('fsc'), 'cachefilesd', 'keeps the disk cache');
-  need(settings.get('iocharset'), `nls_${settings.get('iocharset')}.ko`, 'the character set of local names');
-  need(settings.get('unix') === true, 'Unix extensions', 'the server must offer them, or the mount fails');
-  need(settings.get('persistenthandles'), 'persistent handles', 'the server must offer them, or the mount fails');
-  for (const { name } of accepted)
-    need(kernelSpec(name)?.build, kernelSpec(name)?.build ?? '', `the kernel must be built with it for \`${name}\``);
-  return needs;
 }
 
 function describeOrigin(origin: Origin): string {
@@ -209,7 +187,7 @@ export function buildPlan(stages: Stages): Omit<DraftPlan, 'refusal'> {
       : { source: secretOf(helper.source), target, type, flags, flagNames: flagNames(flags), data },
     needsPassword: helper.needsPassword,
     config: buildConfig(helper),
-    prerequisites: buildPrerequisites(stages),
+    prerequisites: needsOf(stages),
     connection,
     settings: buildSettings(driver),
     steps: buildSteps(stages, connection),

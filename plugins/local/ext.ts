@@ -204,11 +204,18 @@ const conflicts = (): Conflict[] => [
     on: 'remount',
     advice: 'store the mode on the disk (`tune2fs -o journal_data_writeback` or `journal_data`), or remove it',
   },
+  {
+    when: 'data=ordered',
+    on: 'remount',
+    after: 'data=journal|data=writeback',
+    advice: 'write the mode that the root is mounted with, or remove it',
+  },
   { when: 'dax=*', on: 'remount', linux: '4.19..', advice: 'add it to rootflags=, or remove it' },
   { when: 'nombcache|no_mbcache', on: 'remount', advice: 'add it to rootflags=, or remove it' },
   {
     when: 'journal_dev=*|journal_path=*',
     on: 'remount',
+    evenUnchanged: true,
     advice: 'move it to rootflags=: no remount takes it, even unchanged',
   },
 

@@ -1,5 +1,6 @@
 import { row, type BadValue, type Conflict, type Filesystem } from 'mountwright/plugin';
 import { withoutEffect } from './native-common.js';
+import { ntfs3gDisk } from './ntfs-disk.js';
 import { applyUmask, masks, owners } from './shared.js';
 
 const { flag, toggle, number, text, choice, ignored, misplaced } = row;
@@ -105,7 +106,7 @@ const conflicts = (): Conflict[] => [
 
 export const ntfs3g: Filesystem = {
   types: ['ntfs-3g', 'ntfs', 'lowntfs-3g'],
-  disk: { formats: { 'ntfs-3g': ['ntfs'], 'lowntfs-3g': ['ntfs'] } },
+  disk: ntfs3gDisk,
   about: 'NTFS through FUSE. Where it is installed, it also serves the type ntfs.',
   readBy: 'ntfs-3g',
   skipsUnknown: '..',

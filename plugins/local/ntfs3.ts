@@ -1,5 +1,6 @@
 import { row, type Filesystem } from 'mountwright/plugin';
 import { SERIES } from './native-common.js';
+import { ntfs3Disk } from './ntfs-disk.js';
 import { applyUmask, boolean, discard, fileNameCharset, masks, owners } from './shared.js';
 import { NTFS3_SHOWN } from './shown.js';
 
@@ -24,7 +25,7 @@ const nowBoolean = (name: string, help: string, opposite: string, build?: string
 
 export const ntfs3: Filesystem = {
   types: ['ntfs3'],
-  disk: { formats: { ntfs3: ['ntfs'] } },
+  disk: ntfs3Disk,
   about: "The kernel's NTFS driver from Paragon. Its options are not those of ntfs-3g.",
   linux: '5.15..',
   vendor: { '3.10': 'no', '4.18': 'no' },

@@ -2,6 +2,7 @@ import { row, type BadValue, type Conflict, type Driver, type Filesystem } from 
 import { applyQuota } from './ext-quota.js';
 import { directAccess, fromExt4, groupInheritance, SERIES, withoutEffect } from './native-common.js';
 import { XFS_SHOWN } from './shown.js';
+import { xfsDisk } from './xfs-disk.js';
 
 const { flag, toggle, number, size, text, ignored, misplaced, drop } = row;
 
@@ -217,7 +218,7 @@ export const xfs: Filesystem<Quirk> = {
   genericParser: '5.5..',
   skipsAtRemount: '..4.6',
   keepsOwners: true,
-  disk: { sharesUuidWith: 'nouuid' },
+  disk: xfsDisk,
   quirks: { sharesQuotaFile: '..3.11' },
   options,
   conflicts,

@@ -9,6 +9,7 @@ import { versionName } from './helper/version.js';
 import { checkBuild } from './kernel/builds.js';
 import type { Quirk } from './kernel/series.js';
 import { NFS_TABLE } from './kernel/table.js';
+import { needsOf } from './needs.js';
 import { buildPlan } from './plan.js';
 import { describeSetting, reportInMount } from './report.js';
 import type { Attempt, NfsMount } from './stages.js';
@@ -99,6 +100,7 @@ export function compile(request: MountRequest, context: Context): NfsMount {
     refusal: stops || outcome.obstacles.length > 0 ? { by, exitStatus: EXIT.mountFailed } : null,
     attempts: () => Array.from({ length: count }, (_, index) => tried[index] ?? attempt(index, request, setup, step)),
     report,
+    needs: () => needsOf(mount),
     plan: () => buildPlan(mount),
   };
   return mount;

@@ -4,10 +4,9 @@ import { checkData, compile } from './compile.js';
 import { confKind } from './conf/kind.js';
 import { readArguments } from './helper/arguments.js';
 import { COMPONENT } from './helper/releases.js';
-import { EXIT } from './helper/state.js';
 import { NFS_TABLE } from './kernel/table.js';
 import { migrate } from './migrate.js';
-import { execute } from './mount/execute.js';
+import { mounting } from './mount/index.js';
 import { NFS_RULES } from './rules.js';
 import type { NfsMount } from './stages.js';
 
@@ -41,7 +40,7 @@ export const nfsUtils: Plugin<NfsMount> = {
     compile,
     checkData,
     isValidConfig: isNfsConfig,
-    mounting: { exitStatuses: { notRoot: EXIT.mountFailed, badMountPoint: EXIT.mountFailed }, execute },
+    mounting,
     migrate,
   },
   rules: NFS_RULES,

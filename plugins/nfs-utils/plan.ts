@@ -2,7 +2,8 @@ import { DEFAULT, EMPTY_PLAN, flagNames, joinWords, listOf, MS, Secret, secretOf
 import type { Draft, DraftPlan, Option } from 'mountwright/plugin';
 import type { NfsConfig } from '../../schemas/nfs/config.js';
 import { kernelOptions } from '../../schemas/nfs/options.js';
-import type { Attempt, NfsMount } from './stages.js';
+import { needsOf } from './needs.js';
+import { isOld, type Attempt, type NfsMount } from './stages.js';
 import { NFS_PORT } from './helper/calls.js';
 import { retriesOf } from './helper/retries.js';
 import { lastNamed } from './helper/state.js';
@@ -11,7 +12,6 @@ import { netid } from './helper/transport.js';
 const RDMA_PORT = 20049;
 const NO_ANSWER = ['ECONNREFUSED', 'ETIMEDOUT', 'EHOSTUNREACH'];
 
-const isOld = ({ version }: Attempt) => !version.startsWith('4');
 const typed = (option: Option) =>
   option.value === null
     ? null
@@ -57,30 +57,6 @@ function buildConnection(mount: NfsMount, calls: readonly Attempt[]) {
     signing: /^krb5[ip](:krb5[ip])?$/.test(sec) ? 'required' : 'none',
     encryption: tls ? 'TLS' : sec === 'krb5p' ? 'Kerberos' : 'none',
   };
-}
-
-function buildPrerequisites({ setup, driver: { settings }, outcome }: NfsMount, calls: readonly Attempt[]) {
-  const needs = [
-    { name: `nfsv${outcome.version.charAt(0)}.ko`, reason: `the kernel's client for version ${outcome.version}` },
-  ];
-  const need = (when: unknown, name: string, reason: string) => when && needs.push({ name, reason });
-  const old = calls.find(isOld);
-  const when = isOld(outcome) ? '' : ', if it comes to version 3';
-  const locks = old && setup.options.findLast(({ name }) => /^(no)?lock$/.test(name))?.name !== 'nolock';
-  const { origin } = setup.addresses;
-  need(origin.kind === 'lookup', 'name resolution', `an address for ${setup.device?.host.shown ?? 'the server'}`);
-  need(old, 'mountd', `on the server, with its rpcbind on port 111, gives the export's file handle${when}`);
-  need(locks, 'rpcbind', `on this machine, lets the server find statd and lockd${when}`);
-  need(locks, 'rpc.statd', `recovers locks after a reboot${when}; mount.nfs starts it, and \`nolock\` does without`);
-  need(
-    String(settings.get('sec')).includes('krb5'),
-    'rpc.gssd',
-    'fetches Kerberos tickets for the kernel, from /etc/krb5.keytab',
-  );
-  need(settings.get('xprtsec') !== 'none', 'tlshd', 'makes the TLS handshake for the kernel (ktls-utils)');
-  need(settings.get('proto') === 'rdma', 'rpcrdma.ko', 'the RDMA transport, with a device for it');
-  need(settings.get('fsc'), 'cachefilesd', 'keeps the disk cache');
-  return needs;
 }
 
 function buildSteps(mount: NfsMount, calls: readonly Attempt[]): string[] {
@@ -178,7 +154,7 @@ export function buildPlan(mount: NfsMount): DraftPlan {
     refusal,
     needsPassword: false,
     config: buildConfig(mount, calls),
-    prerequisites: buildPrerequisites(mount, calls),
+    prerequisites: needsOf(mount),
     connection: buildConnection(mount, calls),
     settings: buildSettings(mount),
     steps: buildSteps(mount, calls),

@@ -31,3 +31,5 @@ export interface NfsMount extends Compilation {
   /** Reports about an option, which may have come from nfsmount.conf. */
   report(finding: Finding): void;
 }
+
+export const isOld = ({ version }: Attempt): boolean => !version.startsWith('4');

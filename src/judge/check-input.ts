@@ -36,16 +36,19 @@ export interface CheckOptions {
   look?: boolean;
   /** Whether the machine's own mount units boot beside the file's mounts. */
   hasUnits?: boolean;
+  /** Whether each mount keeps its entry even where the machine is not surveyed. */
+  keepsEntries?: boolean;
 }
 
 function readMounts(
   pipeline: Pipeline,
   input: Input,
   machine: Machine | 'survey' | undefined,
-  { onEntry, hasUnits }: CheckOptions,
+  { onEntry, hasUnits, keepsEntries = false }: CheckOptions,
 ) {
   const { run } = pipeline;
   const reader = new MountReader(anySystemd(run.target), run.settings.registry, machine);
+  reader.keepsEntries = keepsEntries;
   const first = run.findings.length;
   const sound: Mount[] = [];
   const text = fstabKind.check(pipeline, input, (checked) => {

@@ -135,6 +135,7 @@ export interface BootView {
   file: string;
   target: string;
   without: readonly string[];
+  verbose?: boolean;
   /** The number of lint's errors and warnings. */
   findings: number;
   paint: Paint;

@@ -87,6 +87,7 @@ const COMMANDS: Readonly<Record<string, (command: Command, finish: Finish) => vo
         'suppose that this server or disk is away, such as nas or LABEL=backup',
         collect,
       )
+      .option('-v, --verbose', 'also show what needs no action, such as every disk that the boot relies on')
       .action((file: string | undefined, flags: BootFlags) => finish(boot(file, flags))),
 
   compile: (command, finish) =>

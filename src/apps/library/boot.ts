@@ -1,6 +1,7 @@
 import { describeBoot, type BootReport } from '../../judge/boot/describe.js';
 import { findChanges } from '../../judge/changes/find-changes.js';
 import { checkInput } from '../../judge/check-input.js';
+import type { BootModel } from '../../model/boot/model.js';
 import { guessKind } from '../../read/guess-kind.js';
 import type { Input } from '../../read/kind.js';
 import type { Located } from '../../engine/pipeline/merge-findings.js';
@@ -29,20 +30,36 @@ export function bootOf(settings: Settings, input: Input): BootReport | undefined
   return model && describeBoot(model);
 }
 
+/** A boot that has been modelled and not yet told, so that its servers may be asked in between. */
+export interface ModelledBoot {
+  readonly model: BootModel;
+  readonly run: Run;
+}
+
+export function modelBoot(settings: Settings, input: Input, look: boolean, keepsEntries = false): ModelledBoot {
+  const kind = input.kind === 'fstab' ? undefined : guessKind(input, settings.registry);
+  if (kind && kind.name !== 'fstab')
+    throw new InputError(`${input.name}: this is a ${kind.name} file; boot takes an fstab`);
+  const run = new Run(settings);
+  const options = { look, hasUnits: look, keepsEntries };
+  const { bootModel: model } = checkInput(new Pipeline(run), { ...input, kind: 'fstab' }, options);
+  if (!model)
+    throw new InputError(
+      `${settings.target} has no systemd, and the boot of no other init is modelled; lint still checks each line`,
+    );
+  return { model, run };
+}
+
+export function reportBoot({ model, run }: ModelledBoot, without?: readonly string[]): BootReport {
+  const report = describeBoot(model, without);
+  return { ...report, changes: findChanges(model, report.mounts, run) };
+}
+
 export function bootInput(
   settings: Settings,
   input: Input,
   { without, look = settings.probe }: Pick<BootOptions, 'without' | 'look'> = {},
 ): { report: BootReport; findings: Located[] } {
-  const kind = input.kind === 'fstab' ? undefined : guessKind(input, settings.registry);
-  if (kind && kind.name !== 'fstab')
-    throw new InputError(`${input.name}: this is a ${kind.name} file; boot takes an fstab`);
-  const run = new Run(settings);
-  const { bootModel: model } = checkInput(new Pipeline(run), { ...input, kind: 'fstab' }, { look, hasUnits: look });
-  if (!model)
-    throw new InputError(
-      `${settings.target} has no systemd, and the boot of no other init is modelled; lint still checks each line`,
-    );
-  const report = describeBoot(model, without);
-  return { report: { ...report, changes: findChanges(model, report.mounts, run) }, findings: run.findings };
+  const modelled = modelBoot(settings, input, look);
+  return { report: reportBoot(modelled, without), findings: modelled.run.findings };
 }

@@ -49,7 +49,8 @@ function report(driver: Driver, conflict: Conflict, option: Option | undefined, 
   // An initramfs or rootflags= may have passed the option already, so that the remount changes nothing.
   if (remount && on === 'remount') {
     const result = driver.flags & MS.RDONLY ? 'the line is not applied' : '/ stays read-only';
-    const message = `${subject} cannot be set by a remount${how}, which is how / gets its options, so ${result} unless the initramfs or rootflags= passes it first`;
+    const unless = driver.mountedWith ? '' : ' unless the initramfs or rootflags= passes it first';
+    const message = `${subject} cannot be set by a remount${how}, which is how / gets its options, so ${result}${unless}`;
     return driver.report({ ...rest, rule: 'refused-at-remount', message, advice });
   }
   if (fate === 'likely')
@@ -82,6 +83,12 @@ function refuseForDisk(driver: Driver, { disk = '', advice }: Conflict, option: 
   driver.refuse({ rule: 'likely-refused', severity: 'error', at: option.origin, message, advice });
 }
 
+/** Whether a remount asks for something else than the first mount did. */
+function changesMount({ after, evenUnchanged }: Conflict, option: Option | undefined, { mountedWith = [] }: Driver) {
+  if (after !== undefined) return after.split('|').some((earlier) => mountedWith.includes(earlier));
+  return evenUnchanged ?? !mountedWith.includes(option?.text ?? '');
+}
+
 export function checkConflicts(driver: Driver): void {
   const blamed = new Set<Option | undefined>();
   for (const conflict of catalogueOf(driver.table).conflicts) {
@@ -92,6 +99,7 @@ export function checkConflicts(driver: Driver): void {
     const onDisk = holdsOnDisk(conflict, driver);
     if (onDisk === false) continue;
     if (on && (on === 'remount') !== driver.remount) continue;
+    if (on === 'remount' && !changesMount(conflict, option, driver)) continue;
     if (without && (holding(driver, without) !== undefined || wasRejected(driver, without))) continue;
     const others = [conflict.with ?? []].flat().map((term) => holding(driver, term));
     if (others.includes(undefined)) continue;

@@ -23,6 +23,7 @@ export interface MountData {
   /** Of mount(2). */
   readonly flags?: number;
   readonly remount?: boolean;
+  readonly mountedWith?: Driver['mountedWith'];
   /** Whether the helper would refuse an option before the kernel saw it. Advice is tried against both. */
   readonly helperRefuses?: ((option: Option) => boolean) | undefined;
   readonly superblock?: Driver['superblock'];
@@ -58,6 +59,7 @@ class Reading<Quirk extends string> implements Driver<Quirk> {
   readonly type: string;
   readonly flags: number;
   readonly remount: boolean;
+  readonly mountedWith: Driver['mountedWith'];
   readonly superblock: Driver['superblock'];
   readonly settings: DriverSettings<Quirk>;
   readonly accepted: Option[] = [];
@@ -71,7 +73,7 @@ class Reading<Quirk extends string> implements Driver<Quirk> {
 
   constructor(
     table: Table<Quirk>,
-    { type, options, flags = 0, remount = false, superblock, helperRefuses }: MountData,
+    { type, options, flags = 0, remount = false, mountedWith, superblock, helperRefuses }: MountData,
     context: Reporting,
   ) {
     this.table = table;
@@ -79,6 +81,7 @@ class Reading<Quirk extends string> implements Driver<Quirk> {
     this.type = type;
     this.flags = flags;
     this.remount = remount;
+    this.mountedWith = mountedWith;
     this.superblock = superblock;
     this.settings = new DriverSettings(table, this.kernel);
     this.#context = context;

@@ -22,6 +22,8 @@ import { splitByDriver, splitByLibmount } from './split-data.js';
 export interface SurveyedMachine {
   /** What the entry's device or image holds, where that is known. */
   diskOf(entry: MountEntry): Pick<Device, 'format' | 'superblock'> | undefined;
+  /** The options with which the root is first mounted, where they are known. */
+  readonly rootOptions?: readonly string[] | undefined;
   /** Whether the kernel that boots next is the target's, and has a driver for the type. */
   hasDriver(type: string, target: Target): boolean;
 }
@@ -127,10 +129,12 @@ export function runFilesystem(
     ? split
     : split.map((option) => withAccount(withNumericId(option, context.host), filesystem, context));
   // The root is mounted before fstab can be read, and gets its options by a remount.
-  const remount = (entry.flags & MS.REMOUNT) !== 0 || (entry.target?.text === '/' && !programOf(filesystem));
+  const isRoot = entry.target?.text === '/' && !programOf(filesystem);
+  const remount = (entry.flags & MS.REMOUNT) !== 0 || isRoot;
+  const mountedWith = isRoot ? machine?.rootOptions : undefined;
   const driver = runDriver(
     filesystem,
-    { type, options, flags: entry.flags, remount, superblock: machine?.diskOf(entry)?.superblock },
+    { type, options, flags: entry.flags, remount, mountedWith, superblock: machine?.diskOf(entry)?.superblock },
     context,
   );
   if (isNewApi) checkNewApi(filesystem, driver, options, context.target.release('util-linux'));

@@ -47,6 +47,8 @@ export class Registry implements Lexicon {
   readonly sources: readonly EntrySource[];
   readonly helpers: readonly HelperPlugin[];
   readonly components: readonly Component[];
+  /** By type, for those that have neither a helper nor a table. */
+  readonly needs: ReadonlyMap<string, Required<Plugin>['needs'][string]>;
   readonly #programs: readonly Program[];
   readonly #users: readonly Plugin[];
   readonly #owners = new Map<Rule, Plugin>();
@@ -65,6 +67,7 @@ export class Registry implements Lexicon {
     this.helpers = plugins.filter((plugin): plugin is HelperPlugin => inUse.has(plugin as HelperPlugin));
     this.fileKinds = firstOfEachName(plugins.flatMap((plugin) => plugin.fileKinds ?? []));
     this.sources = firstOfEachName(plugins.flatMap((plugin) => plugin.sources ?? []));
+    this.needs = new Map([...bundled, ...users].flatMap((plugin) => Object.entries(plugin.needs ?? {})));
     this.#programs = [...this.#tables.values()].flatMap(({ programs }) => programs ?? []);
     this.components = firstOfEachName([...plugins.flatMap(({ helper }) => helper?.component ?? []), ...this.#programs]);
   }

@@ -10,6 +10,7 @@ const PLUGIN: Shape = {
   rules: 'array?',
   helper: 'object?',
   filesystems: 'array?',
+  needs: 'object?',
   fileKinds: 'array?',
   sources: 'array?',
 };
@@ -49,6 +50,7 @@ const FILESYSTEM: Shape = {
   check: 'function?',
   programs: 'array?',
   checkEntry: 'function?',
+  needs: 'function?',
   bootNeeds: 'function?',
 };
 const RULE: Shape = {

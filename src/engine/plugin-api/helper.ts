@@ -11,7 +11,8 @@ import type { Secret } from '../../base/text/secret.js';
 import type { FileKind } from './file-kind.js';
 import type { Reporter } from './findings.js';
 import type { EntryMigration } from './migration.js';
-import type { MountSystem } from './mounting.js';
+import type { Mounting } from './mounting.js';
+import type { Need } from './needs.js';
 import type { VersionProbe } from './program.js';
 import type { Driver } from './table.js';
 
@@ -80,6 +81,8 @@ export interface Compilation {
   readonly refusal: { by: 'helper' | 'kernel'; exitStatus: number } | null;
   /** The kernel's reading of the mount data, where a table reads it. */
   readonly driver?: Driver;
+  /** What the machine must have for it. Like the plan, which lists these, it is built on demand. */
+  needs?(): readonly Need[];
   /** Built on demand: `lint` has no use for it. */
   plan(): DraftPlan;
   /** @deprecated It is never called. */
@@ -134,11 +137,7 @@ export interface Helper<Mount extends Compilation = Compilation> {
   isOptional?(source: string, options: readonly Option[], target: Target): boolean;
   /** Checks a plan's `config` against the plugin's schema. */
   isValidConfig(config: unknown): boolean;
-  readonly mounting?: {
-    readonly exitStatuses: { notRoot: number; badMountPoint: number };
-    /** Carries out the plan, and returns the helper's exit status. */
-    execute(mount: Mount, system: MountSystem): Promise<number>;
-  };
+  readonly mounting?: Mounting<Mount>;
   migrate?(migration: EntryMigration<Mount>): void;
   /** Rewrites an entry for another component's helper, keyed by that component. */
   readonly conversions?: Readonly<Record<string, { convert(migration: EntryMigration<Mount>): void }>>;

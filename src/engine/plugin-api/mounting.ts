@@ -34,3 +34,10 @@ export interface MountSystem {
   /** To standard error, under -v. */
   trace(message: string): void;
 }
+
+/** How a helper's plans are carried out. */
+export interface Mounting<Mount> {
+  readonly exitStatuses: { notRoot: number; badMountPoint: number };
+  /** Carries out the plan, and returns the helper's exit status. */
+  execute(mount: Mount, system: MountSystem): Promise<number>;
+}

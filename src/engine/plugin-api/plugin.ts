@@ -1,6 +1,8 @@
+import type { MountEntry } from '../libmount/sort-options.js';
 import type { EntrySource } from './entry-source.js';
 import type { FileKind } from './file-kind.js';
 import type { Compilation, Helper } from './helper.js';
+import type { Need } from './needs.js';
 import type { Rule } from './rule.js';
 import type { Filesystem } from './table.js';
 
@@ -10,6 +12,8 @@ export interface Plugin<Mount extends Compilation = Compilation> {
   readonly helper?: Helper<Mount>;
   /** Filesystems without a helper. */
   readonly filesystems?: readonly Filesystem[];
+  /** By type, what the machine must have for one whose options no helper or table knows. */
+  readonly needs?: Readonly<Record<string, (entry: MountEntry) => readonly Need[]>>;
   /** Kinds of file that a helper reads. */
   readonly fileKinds?: readonly FileKind[];
   /** Kinds of file that hold entries. */

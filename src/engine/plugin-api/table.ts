@@ -8,6 +8,7 @@ import type { Word } from '../../base/syntax/words.js';
 import type { Target } from '../../base/target/target.js';
 import type { MountEntry } from '../libmount/sort-options.js';
 import type { Finding, Reporter } from './findings.js';
+import type { Need } from './needs.js';
 import type { Program } from './program.js';
 import type { Shown } from './shown.js';
 
@@ -74,6 +75,10 @@ export interface Conflict {
   readonly linux?: Range;
   /** Left out, it holds at a mount and at a remount. */
   readonly on?: 'mount' | 'remount';
+  /** At a remount, it holds only where the first mount had one of these. */
+  readonly after?: string;
+  /** At a remount, it holds even where the first mount had the same option. */
+  readonly evenUnchanged?: true;
   /** For a refusal that lies in the build: the vendors known to build so. Where the target names another, it is `likely`. */
   readonly builds?: readonly string[];
   /** The vendors whose builds are known to have what it needs, so that it does not hold there. */
@@ -123,6 +128,8 @@ export interface Driver<Quirk extends string = never> {
   /** Of mount(2). */
   readonly flags: number;
   readonly remount: boolean;
+  /** At a remount, the options of the first mount, where the machine tells them. */
+  readonly mountedWith?: readonly string[] | undefined;
   /** Where the machine was surveyed, and the disk could be read. */
   readonly superblock?: Superblock | undefined;
   /** Who built the kernel, such as `debian`, where the target tells. */
@@ -229,5 +236,7 @@ export interface Filesystem<Quirk extends string = never> extends Table<Quirk> {
   readonly vendor?: Readonly<Record<string, 'yes' | 'no'>>;
   /** Checks the source, and the accounts and files that options name, once the options have been read. */
   checkEntry?(entry: MountEntry, driver: Driver<Quirk>, context: EntryContext): void;
+  /** What the machine must have for it, beside the driver and what the rows' `build` says. */
+  needs?(entry: MountEntry, driver: Driver<Quirk>): readonly Need[];
   bootNeeds?(entry: MountEntry, target: Target): BootNeeds;
 }

@@ -27,6 +27,10 @@ export interface BootMount {
   needs: number[];
   /** The name of its disk or server among the `resources`. */
   resource: string | null;
+  /** Its server was asked: it answered, or was waited for in vain. */
+  tried: boolean;
+  /** What could not be checked of it. */
+  doubts: string[];
 }
 
 export interface BootResource {
@@ -154,6 +158,9 @@ function resourcesOf(boot: Boot): Map<string | undefined, BootResource> {
   return resources;
 }
 
+const doubtsOnAnswer = ({ answer }: Mount) =>
+  [(answer?.state === 'untried' ? answer.why : answer?.state === 'mounts' ? answer.doubt : undefined) ?? []].flat();
+
 /** `without` names the disks and servers that are away. */
 export function describeBoot(model: BootModel, without: readonly string[] = []): BootReport {
   const boot = simulate(model, without);
@@ -173,6 +180,8 @@ export function describeBoot(model: BootModel, without: readonly string[] = []):
       order: order.get(mount) ?? 0,
       needs: [...new Set(needs.flatMap(({ to }) => (to.mount && indices.get(to.mount)) ?? []))],
       resource: resources.get(keyOf(mount))?.name ?? null,
+      tried: mount.answer?.state === 'mounts' || mount.answer?.state === 'refused',
+      doubts: doubtsOnAnswer(mount),
     };
   });
   const unverified = unverifiedIn(boot);

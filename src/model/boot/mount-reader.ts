@@ -7,7 +7,7 @@ import type { Registry } from '../../engine/pipeline/registry.js';
 import { isKnownType } from '../../engine/pipeline/resolve-type.js';
 import type { CheckedEntry } from '../../engine/pipeline/stages.js';
 import type { Machine } from '../machine/machine.js';
-import { mountOf, type Fault, type Mount } from './mount.js';
+import { mountOf, type Answer, type Fault, type Mount } from './mount.js';
 import type { Systemd } from './releases.js';
 
 function meansFailure({ effect, place }: Located, mount: Mount, { type }: MountEntry): boolean {
@@ -45,6 +45,7 @@ function uncheckedPart(
 
 export class MountReader {
   readonly systemd: Systemd;
+  keepsEntries = false;
   readonly #registry: Registry;
   readonly #machine: Machine | 'survey' | undefined;
   /** An error in a file that entries name is reported once, and fails them all. */
@@ -68,7 +69,7 @@ export class MountReader {
       this.systemd,
       needs,
     );
-    if (this.#machine) mount.checked = checked;
+    if (this.#machine || this.keepsEntries) mount.checked = checked;
     mount.unchecked = uncheckedPart(checked, mount, this.#registry);
     const presence = mount.device ? machine?.presence(mount.device) : undefined;
     for (const finding of findings) {
@@ -90,4 +91,12 @@ export class MountReader {
     if (message) mount.fault = { message };
     return mount;
   }
+}
+
+/** A server's answer outranks what was foreseen of the mount command, but not what the boot does around it. */
+export function heedAnswer(mount: Mount, answer: Answer): void {
+  mount.answer = answer;
+  if (answer.state === 'untried') return;
+  if (answer.state !== 'mounts') mount.fault = answer;
+  else if (answer.doubt === undefined) Object.assign(mount, { fault: undefined, risky: false });
 }

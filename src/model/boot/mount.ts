@@ -48,6 +48,16 @@ export interface Fault extends Wording {
   readonly hangs?: boolean;
 }
 
+/** What came of really trying a share. */
+export type Answer =
+  | { readonly state: 'mounts'; /** What the trial could not settle. */ readonly doubt?: string }
+  /** The server refused it, or was waited for in vain. */
+  | ({ readonly state: 'refused' } & Pick<Fault, 'message' | 'advice' | 'hangs'>)
+  /** It was not tried, but is sure to fail, as where the same login was refused for another line. */
+  | ({ readonly state: 'doomed' } & Wording)
+  /** `why` completes "not verified: ". */
+  | { readonly state: 'untried'; readonly why: string };
+
 export interface Mount {
   readonly place: Place;
   /** Where a repair of the options belongs. */
@@ -95,7 +105,8 @@ export interface Mount {
   risky: boolean;
   /** What no table or helper could check of its text. */
   unchecked?: 'type' | 'options' | undefined;
-  /** Kept only where the machine is surveyed. */
+  answer?: Answer;
+  /** Kept only where the machine is surveyed, or its servers may be asked. */
   checked?: CheckedEntry;
 }
 

@@ -13,6 +13,7 @@ export interface BootFlags extends ProjectFlags {
   without?: string[];
   format: 'text' | 'json';
   showSecrets?: boolean;
+  verbose?: boolean;
 }
 
 export async function boot(file: string | undefined, flags: BootFlags): Promise<number> {
@@ -21,7 +22,7 @@ export async function boot(file: string | undefined, flags: BootFlags): Promise<
   const host = hostFor(flags, isOwn, bootEnvironment());
   const settings = settingsFor('lint', { ...flags, host, probe: flags.probe ?? isOwn }, project);
   const input = readInput(file ?? defaultFile(flags.root), undefined);
-  const { without = [] } = flags;
+  const { without = [], verbose = false } = flags;
   const look = flags.probe ?? (isOwn || flags.root !== undefined);
   const { report, findings: all } = bootInput(settings, input, { without, look });
 
@@ -30,7 +31,9 @@ export async function boot(file: string | undefined, flags: BootFlags): Promise<
   if (flags.format === 'json') stdout.write(toJson({ target, ...report, diagnostics: findings.map(toDiagnostic) }));
   else {
     const count = findings.filter(({ severity }) => severity !== 'info').length;
-    stdout.writeAll(formatBoot({ report, file: input.name, target, without, findings: count, paint: stdout.paint }));
+    stdout.writeAll(
+      formatBoot({ report, file: input.name, target, without, verbose, findings: count, paint: stdout.paint }),
+    );
   }
   return report.outcome === 'boots' ? 0 : 1;
 }

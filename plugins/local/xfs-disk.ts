@@ -1,0 +1,3 @@
+import type { DiskTraits } from 'mountwright/plugin';
+
+export const xfsDisk: DiskTraits = { sharesUuidWith: 'nouuid' };

@@ -1,0 +1,9 @@
+import type { Helper } from 'mountwright/plugin';
+import { EXIT } from '../helper/state.js';
+import type { NfsMount } from '../stages.js';
+import { execute } from './execute.js';
+
+export const mounting: Helper<NfsMount>['mounting'] = {
+  exitStatuses: { notRoot: EXIT.mountFailed, badMountPoint: EXIT.mountFailed },
+  execute,
+};
