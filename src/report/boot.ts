@@ -136,6 +136,8 @@ export interface BootView {
   target: string;
   without: readonly string[];
   verbose?: boolean;
+  /** The servers were not asked, and could be. */
+  mayConnect?: boolean;
   /** The number of lint's errors and warnings. */
   findings: number;
   paint: Paint;
