@@ -43,6 +43,12 @@ const options = () => [
   number('dfltuid', 'an id', 'The owner of files for which the server gives no number.'),
   number('dfltgid', 'an id', 'Their group.'),
   number('locktimeout', 'seconds', 'How long to wait before asking for a lock again.', { min: 1, linux: '4.20..' }),
+  number('negtimeout', 'milliseconds', 'How long to remember that a name does not exist. Below 0, for ever.', {
+    min: -0x80000000,
+    max: 0x7fffffff,
+    linux: '7.2..',
+    unsure: { negtimeout: '7.0..7.2' },
+  }),
   text('debug', 'a hexadecimal mask', 'What to log.', {
     read: (value) =>
       /^(0x)?[\da-f]+$/i.test(value) ? value : { advice: 'write a mask such as 0x01', excusable: true },

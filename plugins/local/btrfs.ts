@@ -129,9 +129,10 @@ const options = () => [
       replacementFor: (value) => (value === 'usebackuproot' || value === 'nologreplay' ? use(value) : undefined),
     },
   ),
+  flag('usebackuproot', 'A later spelling of `recovery`.', { linux: '4.6..5.9', replacement: use('recovery') }),
   flag('usebackuproot', 'An older spelling of `rescue=usebackuproot`.', {
-    linux: '4.6..',
-    replacement: use('recovery'),
+    linux: '5.9..7.3',
+    replacement: use('rescue=usebackuproot'),
   }),
   flag('recovery', 'The oldest spelling of `rescue=usebackuproot`.', {
     linux: '..6.8',
@@ -195,6 +196,12 @@ const conflicts = (): Conflict[] => [
     linux: '5.15..',
     advice:
       'a disk made by btrfs-progs 5.15 or later has the v2 cache, which this would turn off, so remove it, or write `space_cache=v2`',
+  },
+  {
+    when: 'space_cache|space_cache=v1',
+    linux: '7.3..',
+    fate: 'ignored',
+    advice: 'the v1 cache is gone, and it now means `nospace_cache`, so write `space_cache=v2`',
   },
   {
     when: 'fragment=*|ref_verify|ref_tracker',

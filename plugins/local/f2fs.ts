@@ -29,6 +29,9 @@ const readLogCount = (value: string) =>
   [2, 4, 6].includes(kernelNumber(value) ?? 0) ? undefined : { advice: 'write 2, 4 or 6' };
 const EXTENSION = { repeats: true, longest: 7 } as const;
 
+/** These came with 5.11, and stable updates brought them to 5.10. */
+const BACKPORTED = '5.10..';
+
 const options = () => [
   toggle('discard', true, 'Tell the device about blocks as they are freed.', {
     variants: { nodiscard: linux('4.8..') },
@@ -103,6 +106,9 @@ const options = () => [
     linux: '6.18..',
     initial: 'perf',
   }),
+  number('resizable_tail_secno', 'sections', 'How much of the end stays free of pinned files, so that it can shrink.', {
+    linux: '7.3..',
+  }),
   flag('nat_bits', 'Keep a map of full and empty node tables, for a faster mount.', { linux: '6.15..' }),
 
   toggle('barrier', true, "Flush the disk's write cache where the order of writes matters.", {
@@ -156,10 +162,10 @@ const options = () => [
     read: (value) => (value === '*' ? { advice: 'name one extension' } : undefined),
   }),
   choice('compress_mode', 'fs user', 'Whether files are compressed as they are written, or when a program asks.', {
-    linux: '5.11..',
+    linux: BACKPORTED,
     initial: 'fs',
   }),
-  flag('compress_chksum', 'Keep checksums of compressed data.', { linux: '5.11..' }),
+  flag('compress_chksum', 'Keep checksums of compressed data.', { linux: BACKPORTED }),
   flag('compress_cache', 'Keep compressed blocks in memory too.', { linux: '5.14..' }),
   flag('inlinecrypt', "Leave the encryption of files' contents to the block layer or the hardware.", {
     linux: '5.9..',

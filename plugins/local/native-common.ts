@@ -1,11 +1,7 @@
 // What ext4, XFS, btrfs and F2FS have in common.
-import { row, type Conflict, type KernelOption, type OptionSpec } from 'mountwright/plugin';
+import { kernelsRead, row, type Conflict, type KernelOption, type OptionSpec } from 'mountwright/plugin';
 
-/** The series whose source was read for these tables. */
-export const SERIES =
-  '3.10 3.13 3.16 4.4 4.9 4.14 4.15 4.18 4.19 5.4 5.10 5.14 5.15 6.1 6.6 6.8 6.12 6.15 6.18 6.19 7.0 7.1 7.2'.split(
-    ' ',
-  );
+export const SERIES = kernelsRead({ from: '3.10', except: ['5.11'] });
 
 type Extra = Parameters<typeof row.flag>[2];
 

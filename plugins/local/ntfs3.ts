@@ -39,6 +39,7 @@ export const ntfs3: Filesystem = {
     ...nowBoolean('acl', 'Use POSIX access control lists.', 'remove it: they are off anyway', 'NTFS3_FS_POSIX_ACL'),
     ...nowBoolean('prealloc', 'Set room aside for growing files.', 'remove it, or from Linux 7.0 write `prealloc=0`'),
     boolean('delalloc', 'Choose clusters only when data is written out.', { linux: '7.0..' }),
+    boolean('ads', 'Give access to alternate data streams.', { linux: '7.3..' }),
     discard(),
     flag('force', 'Mount a volume that is marked dirty, which risks its data.'),
     flag('sparse', 'Create new files as sparse ones.'),

@@ -14,6 +14,9 @@ import { buildPlan } from './plan.js';
 import { describeSetting, reportInMount } from './report.js';
 import type { Attempt, NfsMount } from './stages.js';
 
+/** It moves mount.nfs on to the next version as a refusal does, but the mount is still worth trying. */
+const isProbable = ({ effect }: Finding) => effect === 'probably-fails';
+
 function attempt(index: number, { type }: MountRequest, setup: Setup, { context, release }: Step): Attempt {
   const { major, minor } = setup.negotiation.versions[index] ?? { major: 0, minor: 0 };
   const findings: Finding[] = [];
@@ -42,7 +45,9 @@ function attempt(index: number, { type }: MountRequest, setup: Setup, { context,
     },
     { target, vocabulary, report: note },
   );
-  const obstacles = findings.filter((finding) => finding.severity === 'error' || refusals.includes(finding));
+  const obstacles = findings.filter(
+    (finding) => finding.severity === 'error' || isProbable(finding) || refusals.includes(finding),
+  );
   return { version: versionName({ major, minor }), data, isCalled: refusals.length === 0, driver, findings, obstacles };
 }
 
@@ -83,10 +88,9 @@ export function compile(request: MountRequest, context: Context): NfsMount {
     tried.push(next);
     if (next.obstacles.length < outcome.obstacles.length) outcome = next;
   }
+  const refusals = outcome.obstacles.filter((finding) => !isProbable(finding));
   for (const finding of outcome.findings)
-    report(
-      outcome.obstacles.includes(finding) ? { ...finding, severity: 'error' } : withSetting(finding, outcome, context),
-    );
+    report(refusals.includes(finding) ? { ...finding, severity: 'error' } : withSetting(finding, outcome, context));
 
   const by = stops || !tried.some(({ isCalled }) => isCalled) ? 'helper' : 'kernel';
   const mount: NfsMount = {
@@ -97,7 +101,7 @@ export function compile(request: MountRequest, context: Context): NfsMount {
     outcome,
     failed: tried.slice(0, tried.indexOf(outcome)),
     driver: outcome.driver,
-    refusal: stops || outcome.obstacles.length > 0 ? { by, exitStatus: EXIT.mountFailed } : null,
+    refusal: stops || refusals.length > 0 ? { by, exitStatus: EXIT.mountFailed } : null,
     attempts: () => Array.from({ length: count }, (_, index) => tried[index] ?? attempt(index, request, setup, step)),
     report,
     needs: () => needsOf(mount),

@@ -26,13 +26,14 @@ export function describeSetting(at: Origin | undefined, context: Context): strin
  * Anything less is said once, in the file itself. Neither is repaired from here: the option is spelt otherwise there.
  */
 export function reportInMount(finding: Finding, context: Context): void {
-  const { at, message, severity } = finding;
+  const { at, message, severity, effect } = finding;
+  const fails = severity === 'error' || effect === 'probably-fails';
   // What mount.nfs adds by itself is the user's concern only where it fails.
-  if (at && at.kind !== 'text' && severity !== 'error') return;
+  if (at && at.kind !== 'text' && !fails) return;
   const binding = bindingAt(at, context);
   if (!binding) {
     context.report(finding);
-  } else if (severity === 'error') {
+  } else if (fails) {
     const own = inOwnTerms(binding) ?? finding;
     const cause = `from ${describeSetting(at, context)}: ${own.message}`;
     context.report({ ...finding, at: undefined, fix: undefined, message: cause, advice: own.advice });

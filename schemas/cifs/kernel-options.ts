@@ -275,7 +275,7 @@ const CACHING: KernelOption[] = [
     linux: '7.1..',
     setting: 'nolease',
     means: false,
-    unsure: { lease: '7.0..' },
+    unsure: { lease: '7.0..7.2' },
     replacement: drop('leases are the default'),
   }),
 ];

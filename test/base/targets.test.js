@@ -7,7 +7,8 @@ import { hasDriver } from '../../src/survey/drivers.js';
 import { nextKernel } from '../../src/base/host/kernels.js';
 import { installedRelease } from '../../src/system/machine/programs.js';
 import { kernelSpec, supportFor } from '../../plugins/cifs-utils/kernel/catalogue.js';
-import { kernelOf, KNOWN_SERIES } from '../../plugins/cifs-utils/kernel/series.js';
+import { NEWEST_LINUX } from '../../src/base/target/kernels.js';
+import { HISTORY, kernelOf } from '../../plugins/cifs-utils/kernel/series.js';
 import { compile, InputError, lint, memoryHost } from '../../src/index.js';
 import { registryWith, settingsFor } from '../../src/apps/library/session.js';
 import { CURRENT_PRESETS, PRESETS } from '../../src/base/target/presets.js';
@@ -26,7 +27,7 @@ test('the declared releases agree with the table that was read from source', () 
     .trim()
     .split('\n')
     .map((line) => line.split('\t'));
-  assert.deepEqual(series, KNOWN_SERIES);
+  assert.deepEqual(series, HISTORY.series.slice(0, series.length));
   // The notes say that later updates of these series added the option.
   const addedLater = /^(6\.6 (retrans|reparse)|6\.[68] pass(word)?2)/;
   for (const [spelling, ...cells] of table) {
@@ -54,8 +55,8 @@ test('what is not known is never an error', () => {
   assert.deepEqual(findings('max_cached_dirs=4', 'linux@6.1'), ['error cifs/unsupported-option']);
   assert.deepEqual(findings('max_cached_dirs=4', 'linux@6.4'), ['warning uncertain-target']);
   assert.deepEqual(findings('nonsense', 'linux@6.4'), ['error unknown-option']);
-  assert.deepEqual(findings('nonsense', 'linux@9.0'), ['warning unknown-option']);
-  assert.deepEqual(findings('sec=ntlm', 'linux@9.0'), ['warning uncertain-target']);
+  assert.deepEqual(findings('nonsense', 'linux@99.0'), ['warning unknown-option']);
+  assert.deepEqual(findings('sec=ntlm', 'linux@99.0'), ['warning cifs/unsupported-option']);
   assert.deepEqual(findings('vers=3.1.1', 'linux@3.10'), ['error cifs/unsupported-option']);
   assert.deepEqual(findings('vers=3.1.1', 'rhel@7'), ['info uncertain-target']);
   assert.deepEqual(findings('sec=ntlm', 'rhel@8'), ['warning uncertain-target']);
@@ -121,7 +122,7 @@ test('a target is filled from the config, then the machine, then the newest know
   assert.deepEqual(resolve(undefined, { machine }), ['5.14', '6.14', true]);
   assert.deepEqual(resolve('linux@6.1', { machine, configuredTarget: 'debian@11' }), ['6.1', '6.11', false]);
   assert.deepEqual(resolve('linux@6.8,ubuntu@22.04'), ['6.8', '6.14', false]);
-  assert.deepEqual(resolve(), ['7.1', '7.6', false]);
+  assert.deepEqual(resolve(), [NEWEST_LINUX, '7.6', false]);
   for (const preset of PRESETS.keys()) assert.ok(lint(cifs('guest'), { target: preset }).target.startsWith(preset));
 });
 
@@ -172,7 +173,7 @@ test('under --root, the target is that machine: its files, else its packages, el
   assert.equal(String(targetUnder(DEBIAN_11)), 'debian@11 (cifs-utils@6.11,linux@5.10)');
   assert.equal(String(targetUnder(DEBIAN_11, 'linux@6.1')), 'debian@11 (cifs-utils@6.11,linux@6.1)');
   assert.equal(String(targetUnder(DEBIAN_11, 'debian@13')), 'debian@13 (cifs-utils@7.4,linux@6.12)');
-  assert.equal(String(targetUnder({})), 'linux@7.1');
+  assert.equal(String(targetUnder({})), `linux@${NEWEST_LINUX}`);
 
   const status = [
     dpkg('cifs-utils-doc', '1.0'),

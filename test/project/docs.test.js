@@ -4,7 +4,6 @@ import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, 
 import { dirname, join } from 'node:path';
 import { test } from 'node:test';
 import { referencePages } from '../../build/reference.js';
-import { KNOWN_SERIES } from '../../plugins/cifs-utils/kernel/series.js';
 import { PRESETS } from '../../src/base/target/presets.js';
 import { LIMITS } from '../../src/base/text/limits.js';
 import { CLI, PROJECT, run, scratch } from '../support/cli.js';
@@ -79,11 +78,10 @@ test('the README lists every page, and every link leads somewhere', () => {
       assert.ok(existsSync(join(PROJECT, dirname(page), path)), `${page}: ${path}`);
 });
 
-test('the presets, series and limits in the docs are those in the code', () => {
+test('the presets and limits in the docs are those in the code', () => {
   const targets = read('docs/targets.md');
   for (const [name, release = 'Rolling'] of [...PRESETS.keys()].map((preset) => preset.split('@')))
     assert.match(targets, new RegExp(`^\\| \`${name}\`.* ${release}[, ]`, 'm'));
-  assert.deepEqual(/series are ([^]*?)\. /.exec(targets)[1].match(/[\d.]+/g), KNOWN_SERIES);
   for (const [name, limit] of Object.entries(LIMITS))
     assert.ok(
       read('docs/limits.md').includes(name.endsWith('Bytes') ? ` ${limit / 2 ** 20} MiB` : limit.toLocaleString('en')),

@@ -1,9 +1,5 @@
-import { kernelOf as kernelBy } from 'mountwright/plugin';
+import { kernelOf as kernelBy, kernelsRead } from 'mountwright/plugin';
 import type { Driver, History, Kernel as AnyKernel, Range, Target } from 'mountwright/plugin';
-
-/** The series whose source was read. */
-export const KNOWN_SERIES =
-  '3.2 3.10 3.13 3.16 4.4 4.9 4.14 4.15 4.19 5.4 5.10 5.15 6.1 6.6 6.8 6.12 6.15 6.19 7.1'.split(' ');
 
 /** How the driver behaves, beyond which options it takes. Short ranges are stable series with a backported fix. */
 const QUIRKS = {
@@ -42,6 +38,10 @@ export type Quirk = keyof typeof QUIRKS;
 export type Kernel = AnyKernel<Quirk>;
 export type CifsDriver = Driver<Quirk>;
 
-export const HISTORY: History<Quirk> = { series: KNOWN_SERIES, quirks: QUIRKS, replacedByVendors: true };
+export const HISTORY: History<Quirk> = {
+  series: kernelsRead({ except: ['4.18', '5.11', '5.14', '6.18', '7.0'] }),
+  quirks: QUIRKS,
+  replacedByVendors: true,
+};
 
 export const kernelOf = (target: Target): Kernel => kernelBy(HISTORY, target);

@@ -1,10 +1,6 @@
-import type { Range } from 'mountwright/plugin';
+import { kernelsRead, type Range } from 'mountwright/plugin';
 
-/** The kernels whose NFS client was read. */
-export const SERIES =
-  '3.10 3.13 3.16 4.4 4.9 4.14 4.15 4.18 4.19 5.4 5.10 5.11 5.14 5.15 6.1 6.6 6.8 6.12 6.15 6.18 6.19 7.0 7.1'.split(
-    ' ',
-  );
+export const SERIES = kernelsRead({ from: '3.10' });
 
 export const QUIRKS = {
   refusesUdpForV4: '3.11..',

@@ -1,8 +1,7 @@
 import { InputError } from '../text/errors.js';
+import { KERNELS, NEWEST_LINUX } from './kernels.js';
 import { brandOf, PRESETS, SPELT_OUT, vendorOf } from './presets.js';
 import { ABSENT, applySpec, matchRelease, type Choices, type Component } from './spec.js';
-
-const NEWEST_LINUX = '7.1';
 
 /** RHEL's and SUSE's. Those of ELRepo and Oracle's UEK carry RHEL's mark, but follow an upstream series. */
 const ENTERPRISE_KERNEL = /\.el\d(?!.*(elrepo|uek))|-1[56]0\d00\./;
@@ -13,7 +12,7 @@ export { ABSENT, type Component };
 const CORE_COMPONENTS: readonly Component[] = [
   // Where nothing tells its release, it is the one that the recordings verify.
   { name: 'util-linux', releases: ['2.38.1'], plausible: '2.13..4' },
-  { name: 'systemd', releases: ['259'], plausible: '183..1000' },
+  { name: 'systemd', releases: ['262'], plausible: '183..1000' },
 ];
 
 /** What this machine runs, where that can be found out. Asked only for what a target leaves open. */
@@ -88,7 +87,7 @@ export function resolveTarget(
   // A forerunner without a kernel of its own is taken with the oldest that is known, not with this machine's.
   const linux =
     versions.get('linux') ??
-    (isOpen ? (kernel?.match(/^\d+\.\d+/)?.[0] ?? shipped.get('linux') ?? NEWEST_LINUX) : '3.2');
+    (isOpen ? (kernel?.match(/^\d+\.\d+/)?.[0] ?? shipped.get('linux') ?? NEWEST_LINUX) : (KERNELS[0] as string));
   const hasBackports = kernel === undefined ? isOpen && fallback?.backports === true : ENTERPRISE_KERNEL.test(kernel);
   const distribution = choices.distribution ?? (fallback && found);
   versions.delete('linux');

@@ -31,7 +31,7 @@ const wasRejected = ({ rejected }: Driver, term: string) =>
   rejected.some(({ option }) => term.split(/[|=]/).includes(option.name));
 
 function report(driver: Driver, conflict: Conflict, option: Option | undefined, how: string) {
-  const { kernel, table, remount } = driver;
+  const { kernel, remount } = driver;
   const { advice, fate, equivalent, linux, on } = conflict;
   const subject = option ? quote(option.shown) : 'the mount';
   const rest = { at: option?.origin, fix: option && replaceOption(option, { advice, equivalent }) };
@@ -61,13 +61,8 @@ function report(driver: Driver, conflict: Conflict, option: Option | undefined, 
       advice,
     });
 
-  const isSure = !kernel.offTheMap && (!linux || kernel.relatives().every((relative) => relative.isIn(linux)));
-  if (option)
-    return driver.reject(option, isSure ? 'refused' : 'uncertain', 'conflicting-options', how, { ...rest, advice });
-  const message = `the mount ${isSure ? 'will' : 'may'} be refused by ${table.readBy ?? kernel.label}${how}`;
-  return isSure
-    ? driver.refuse({ rule: 'conflicting-options', message, advice })
-    : driver.report({ rule: 'uncertain-target', message, advice });
+  const isSure = !linux || kernel.relatives().every((relative) => relative.isIn(linux));
+  return driver.reject(option, isSure ? 'refused' : 'uncertain', 'conflicting-options', how, { ...rest, advice });
 }
 
 /** Undefined where the disk has no say, or is not known and most likely refuses. */

@@ -1,11 +1,11 @@
 // Reads mount data as the target's driver does, by its table.
 import type { BadValue, KernelOption } from '../../../schemas/kernel-option.js';
 import { replaceOption } from '../plugin-api/common-checks.js';
-import type { Finding } from '../plugin-api/findings.js';
+import type { Effect, Finding, Severity } from '../plugin-api/findings.js';
 import type { Context } from '../plugin-api/helper.js';
 import type { Driver, Fate, Kernel, Rejection, Table } from '../plugin-api/table.js';
 import { optionFrom } from '../plugin-api/trial-option.js';
-import { reportUnknownOption, type Hints } from '../plugin-api/unknown-option.js';
+import { mayBeNew, reportUnknownOption, type Hints } from '../plugin-api/unknown-option.js';
 import { removeOption, type Option } from '../../base/syntax/options.js';
 import { rewrite } from '../../base/syntax/words.js';
 import { bounds, inRange } from '../../base/target/versions.js';
@@ -30,6 +30,14 @@ export interface MountData {
 }
 
 type Reporting = Pick<Context, 'report' | 'target'> & Partial<Pick<Context, 'vocabulary'>> & { isTrial?: true };
+
+interface Consequence {
+  readonly fate: Fate;
+  /** Completes "the option …". */
+  readonly words: string;
+  readonly severity: Severity;
+  readonly effect: Effect | undefined;
+}
 
 /** A security module takes these out before the driver sees them, quoted commas and all. */
 const SECURITY_LABEL = /^(fs|def|root)?context$|^seclabel$|^smackfs/;
@@ -121,36 +129,34 @@ class Reading<Quirk extends string> implements Driver<Quirk> {
     this.report(finding);
   }
 
-  /** Records a rejection, and words its consequence. */
-  #record(
-    option: Option,
-    fate: Fate,
-    fix?: Finding['fix'],
-  ): { consequence: string; severity: 'error' | 'warning'; fate: Fate } {
+  /** Records a rejection, and says what it means for the mount. */
+  #record(option: Option | undefined, fate: Fate, fix?: Finding['fix']): Consequence {
     const { kernel, table } = this;
     const reader = table.readBy ?? kernel.label;
-    if (fate === 'refused' && kernel.offTheMap && !table.readBy) fate = 'uncertain';
+    const isGuess = kernel.offTheMap && !table.readBy;
+    if (fate === 'refused' && isGuess && !kernel.judgedBy) fate = 'uncertain';
     const isUnread =
       this.remount && kernel.isIn(table.skipsAtRemount) && (table.skipsAtRemount === '..' || !kernel.backports);
     if (isUnread) fate = 'skipped';
-    this.rejected.push({ option, fate, fix });
-    this.refuses ||= fate === 'refused';
-    if (fate === 'refused') return { consequence: `will be refused by ${reader}`, severity: 'error', fate };
-    const consequence = isUnread
-      ? `is not read at a remount, but is refused at any other mount`
-      : fate === 'skipped'
-        ? `is silently skipped by ${reader}`
-        : `may be refused by ${reader} (not known: ${kernel.doubt})`;
-    return { consequence, severity: 'warning', fate };
+    if (option) this.rejected.push({ option, fate, fix });
+    const warning = (words: string, effect?: Effect): Consequence => ({ fate, words, severity: 'warning', effect });
+    if (isUnread) return warning('is not read at a remount, but is refused at any other mount');
+    if (fate === 'skipped') return warning(`is silently skipped by ${reader}`);
+    if (fate === 'uncertain') return warning(`may be refused by ${reader} (not known: ${kernel.doubt})`, 'unknown');
+    if (isGuess)
+      return warning(`will probably be refused by ${reader} (judged by ${kernel.judgedBy})`, 'probably-fails');
+    this.refuses = true;
+    return { fate, words: `will be refused by ${reader}`, severity: 'error', effect: undefined };
   }
 
-  reject(option: Option, expected: Fate, rule: string, ending: string, rest: Partial<Finding> = {}): void {
-    const { consequence, severity, fate } = this.#record(option, expected, rest.fix);
+  reject(option: Option | undefined, expected: Fate, rule: string, ending: string, rest: Partial<Finding> = {}): void {
+    const { words, severity, effect, fate } = this.#record(option, expected, rest.fix);
     this.report({
       rule: fate === 'uncertain' ? 'uncertain-target' : rule,
       severity,
-      at: option.origin,
-      message: `${quote(option.shown)} ${consequence}${ending}`,
+      effect,
+      at: option?.origin,
+      message: `${option ? quote(option.shown) : 'the mount'} ${words}${ending}`,
       ...rest,
       fix: fate === 'uncertain' ? undefined : rest.fix,
     });
@@ -162,13 +168,16 @@ class Reading<Quirk extends string> implements Driver<Quirk> {
 
   #unknown(option: Option): void {
     const { table, kernel } = this;
-    const { consequence, severity } = this.#record(option, this.#fateOfUnknown());
+    const vocabulary = this.#context.vocabulary ?? vocabularyOf(table);
+    const usual = this.#fateOfUnknown();
+    const isOpen = usual === 'refused' && kernel.judgedBy !== undefined && mayBeNew(option, vocabulary);
+    const { words, severity, effect, fate } = this.#record(option, isOpen ? 'uncertain' : usual);
     const isLate =
-      severity === 'error' && rowFor(table, 'sloppy', kernel) && this.#options.some(({ text }) => text === 'sloppy');
+      fate === 'refused' && rowFor(table, 'sloppy', kernel) && this.#options.some(({ text }) => text === 'sloppy');
     reportUnknownOption(
-      { report: (finding) => this.report(finding), vocabulary: this.#context.vocabulary ?? vocabularyOf(table) },
+      { report: (finding) => this.report({ effect, ...finding }), vocabulary },
       option,
-      consequence + (isLate ? ', where `sloppy` covers only the options after it' : ''),
+      words + (isLate ? ', where `sloppy` covers only the options after it' : ''),
       severity,
       {
         takes: (other) => this.#verdictOn(other),
@@ -185,8 +194,8 @@ class Reading<Quirk extends string> implements Driver<Quirk> {
     const { table, type, kernel } = this;
     if (this.#helperRefuses?.(option)) return option.value === null ? 'not the name' : 'not the value';
     let verdict = verdictOn(table, option, kernel);
-    const report = ({ rule, severity = 'error' }: Finding) => {
-      if (rule === 'bad-value' && severity === 'error') verdict = 'not the value';
+    const report = ({ rule, severity = 'error', effect }: Finding) => {
+      if (rule === 'bad-value' && (severity === 'error' || effect === 'probably-fails')) verdict = 'not the value';
     };
     // Two options may each be advised for the other, so a trial makes no trials of its own.
     if (verdict === 'yes' && table.check && !this.#context.isTrial)

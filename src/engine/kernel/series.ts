@@ -46,13 +46,16 @@ function describeKernel<Quirk extends string>(history: History<Quirk>, series: s
   const lower = isRead ? series : read.findLast((known) => inRange(series, `${known}..`));
   const upper = isRead ? series : read.find((known) => inRange(known, `${series}..`));
   const offTheMap = !lower || !upper;
+  const judgedBy = upper ? undefined : lower;
   const alike = backports
     ? read.slice(lower ? read.indexOf(lower) : 0)
     : [lower, upper].filter((known) => known !== undefined);
   const doubt = backports
     ? 'its vendor backports the driver'
     : offTheMap
-      ? `only Linux ${read[0]} to ${read.at(-1)} are known`
+      ? judgedBy
+        ? `it may have come after ${judgedBy}, the newest known`
+        : `the oldest known is ${read[0]}`
       : lower === upper
         ? 'its stable releases differ'
         : `it lies between ${lower} and ${upper}, which differ`;
@@ -71,6 +74,7 @@ function describeKernel<Quirk extends string>(history: History<Quirk>, series: s
     series,
     doubt,
     offTheMap,
+    judgedBy,
     backports,
     relatives,
     isIn,
@@ -82,8 +86,8 @@ function describeKernel<Quirk extends string>(history: History<Quirk>, series: s
         return backports && history.replacedByVendors && inRelatives().includes(false) ? 'unknown' : 'yes';
       // Backports bring options from the future, never back from the past.
       const { until } = bounds(range);
-      if (backports && !offTheMap && until !== '' && isIn(`${until}..`)) return 'no';
-      return offTheMap || inRelatives().includes(true) ? 'unknown' : 'no';
+      if (backports && lower && until !== '' && isIn(`${until}..`)) return 'no';
+      return !lower || inRelatives().includes(true) ? 'unknown' : 'no';
     },
     isSure: (quirk) => relatives().every((relative) => relative[quirk] === kernel[quirk]),
   };

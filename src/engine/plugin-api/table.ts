@@ -16,7 +16,7 @@ export type Verdict = 'yes' | 'no' | 'unknown';
 
 /** Which kernels a table rests on, and how its driver differs between them. */
 export interface History<Quirk extends string = string> {
-  /** The series whose source was read, oldest first. Left out, every range is taken to be exact. */
+  /** The series whose source was read, oldest first, as `kernelsRead` gives them. Left out, every range is taken to be exact. */
   readonly series?: readonly string[];
   /** Named differences in behaviour. Hooks read them as booleans of `Kernel`. */
   readonly quirks?: Readonly<Record<Quirk, Range | readonly Range[]>>;
@@ -41,6 +41,8 @@ export type Kernel<Quirk extends string = never> = Readonly<Record<Quirk, boolea
   readonly doubt: string;
   /** Older or newer than every series that was read, so that no refusal is certain. */
   readonly offTheMap: boolean;
+  /** For a kernel that is newer than every series that was read, the last of those. What it refuses probably fails. */
+  readonly judgedBy: string | undefined;
   readonly backports: boolean;
   /** The other known kernels that this one may behave like. */
   relatives(): readonly Kernel<Quirk>[];
@@ -110,7 +112,7 @@ export interface Settings {
   readonly ignored: readonly { option: Option; because: string }[];
 }
 
-/** What becomes of an option that the driver does not take. */
+/** What becomes of an option that the driver does not take. On a kernel that is `judgedBy` another, there. */
 export type Fate = 'refused' | 'skipped' | 'uncertain';
 
 export interface Rejection {
@@ -140,11 +142,12 @@ export interface Driver<Quirk extends string = never> {
   readonly rejected: readonly Rejection[];
   /** The options that a `Conflict` leaves without effect. */
   readonly idle: { option: Option; because: string }[];
+  /** Whether it is certain to. */
   readonly refuses: boolean;
   /** The option for which a term of a `Conflict` holds. */
   find(term: string): Option | undefined;
-  /** Reports "`option` will be refused by Linux 6.1" and then `ending`, or that it may be. */
-  reject(option: Option, fate: Fate, rule: string, ending: string, rest?: Partial<Finding>): void;
+  /** Reports "`option` will be refused by Linux 6.1" and then `ending`, or that it may be. Without one, the mount is. */
+  reject(option: Option | undefined, fate: Fate, rule: string, ending: string, rest?: Partial<Finding>): void;
   /** Refuses the mount for something other than an option. */
   refuse(finding: Finding): void;
   /** Reports what does not refuse the mount. */

@@ -3,7 +3,7 @@ import { withoutPunctuation } from '../../base/text/spelling.js';
 import type { Replacement } from '../../../schemas/option.js';
 import { genericSpec, isExtension } from '../libmount/sort-options.js';
 import { removeOption, type Option } from '../../base/syntax/options.js';
-import { isForeign } from '../../base/syntax/vocabulary.js';
+import { isForeign, type Vocabulary } from '../../base/syntax/vocabulary.js';
 import { isSecret, placeIn, rewrite } from '../../base/syntax/words.js';
 import { listOf, quote } from '../../base/text/display.js';
 import type { Edit } from '../../base/text/edits.js';
@@ -107,6 +107,18 @@ function advise(option: Option, knowledge: Knowledge): Advice {
   }
   const spelling = nearest !== undefined && nearest !== name && adviseOnSpelling(option, nearest, knowledge);
   return spelling || { advice: instead ?? 'remove it' };
+}
+
+/** Whether a later release may have brought a name: it is shaped like one, and is no slip, nor known from elsewhere. */
+export function mayBeNew(option: Option, vocabulary: Vocabulary): boolean {
+  const { name } = option;
+  return (
+    /^[a-z][a-z\d_.+-]+$/.test(name) &&
+    !vocabulary.find(name) &&
+    !adviseOnSlips(option, { vocabulary }) &&
+    vocabulary.nearest(name) === undefined &&
+    vocabulary.typesThatTake(name).length === 0
+  );
 }
 
 /**

@@ -19,15 +19,16 @@ export interface Migrated {
   changes: ChangeRecord[];
 }
 
-/** Whatever is still an error on the new target is the user's to mend, unless the report has that already. */
+/** Whatever the new target still refuses, or probably does, is the user's to mend, unless the report has that already. */
 function addRemainingErrors(changes: ChangeRecord[], run: Run): void {
   const reported = new Set(
     changes.filter(({ action }) => action === 'manual').map(({ file, line, subject }) => `${file}:${line}:${subject}`),
   );
-  for (const { severity, message, place } of selectFindings(run.findings, new Map())) {
+  for (const { rule, severity, effect, message, place } of selectFindings(run.findings, new Map())) {
     const { source, start, end } = place;
     const record = { file: source.name, line: source.lineAt(start).line, subject: source.shown(start, end) || null };
-    if (severity !== 'error' || reported.has(`${record.file}:${record.line}:${record.subject}`)) continue;
+    const isRefused = severity === 'error' || (effect === 'probably-fails' && rule.severity === 'error');
+    if (!isRefused || reported.has(`${record.file}:${record.line}:${record.subject}`)) continue;
     changes.push({ action: 'manual', reason: message, ...record, result: null, choices: [] });
   }
 }

@@ -109,7 +109,7 @@ export const HELPER_RULES: readonly Rule[] = [
     effect: 'unknown',
     severity: 'warning',
     summary:
-      'It is not known whether the kernel accepts this: it is between two known kernels that disagree, or newer than all known ones, or its vendor backports the driver.',
+      'It is not known whether the kernel accepts this: it is between two known kernels that disagree, or older than all known ones, or its vendor backports the driver.',
     example: pair(share('guest,nocifsacl'), share('guest'), { target: 'linux@5.13' }),
   },
   {
