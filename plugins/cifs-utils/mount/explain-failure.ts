@@ -1,4 +1,4 @@
-import { listOf } from 'mountwright/plugin';
+import { listOf, MS, quote } from 'mountwright/plugin';
 import type { CifsMount } from '../compile.js';
 import { dialectsOffered, portsTried } from '../plan.js';
 
@@ -106,11 +106,14 @@ export function explainFailure({ errno, log, mount: { helper, driver, request },
         cause: 'this process may not mount, as is usual in a container',
         next: 'mount on the host, or grant CAP_SYS_ADMIN',
       };
-    case 'EINVAL':
+    case 'EINVAL': {
+      const unknown = request.options.find(({ name }) => log.includes(`Unknown parameter '${name}'`));
+      if (unknown) return { cause: `this kernel does not know the option ${quote(unknown.shown)}`, next: 'remove it' };
       return {
-        cause: 'the kernel refused the options, or there is nothing to remount',
+        cause: `the kernel refused the options${helper.state.flags & MS.REMOUNT ? ', or there is nothing to remount' : ''}`,
         next: 'run mountwright lint on them, and read dmesg',
       };
+    }
     default:
       return { cause: 'it is not known', next: 'read dmesg' };
   }

@@ -1,7 +1,7 @@
 // Every command and flag, once. The man page and the shell completions are generated from this.
 import { Command, InvalidArgumentError, Option, type OutputConfiguration } from 'commander';
 import { FORMATTERS } from '../../report/findings.js';
-import { boot, type BootFlags } from './commands/boot.js';
+import { boot, DEFAULT_SECONDS, type BootFlags } from './commands/boot.js';
 import { lint, type LintFlags } from './commands/lint.js';
 import { lsp, type LspFlags } from './commands/lsp.js';
 import { migrate, type MigrateFlags } from './commands/migrate.js';
@@ -14,6 +14,12 @@ const collect = (value: string, earlier: string[] = []) => [...earlier, value];
 function count(value: string): number {
   if (!/^\d+$/.test(value)) throw new InvalidArgumentError('It must be a number.');
   return Number(value);
+}
+
+function seconds(value: string): number {
+  if (!/^\d{1,5}(\.\d+)?s?$/.test(value) || parseFloat(value) === 0)
+    throw new InvalidArgumentError('It must be a number of seconds, above 0 and below 100000.');
+  return parseFloat(value);
 }
 
 const FLAGS = {
@@ -87,6 +93,8 @@ const COMMANDS: Readonly<Record<string, (command: Command, finish: Finish) => vo
         'suppose that this server or disk is away, such as nas or LABEL=backup',
         collect,
       )
+      .option('--connect', 'ask the servers: mount each CIFS and NFS share read-only and in private, as root')
+      .option('--timeout <seconds>', `how long --connect waits for each share (default: ${DEFAULT_SECONDS})`, seconds)
       .option('-v, --verbose', 'also show what needs no action, such as every disk that the boot relies on')
       .action((file: string | undefined, flags: BootFlags) => finish(boot(file, flags))),
 

@@ -14,10 +14,14 @@ export class Progress {
 
   step(path: string): void {
     this.#count++;
+    if (Date.now() >= this.#due) this.show(`${this.#count} files seen: ${printable(path).slice(-WIDTH)}`);
+  }
+
+  show(line: string): void {
     if (Date.now() < this.#due) return;
     this.#isDrawn = process.env.TERM !== 'dumb' && stderr.isTerminal;
     this.#due = this.#isDrawn ? Date.now() + REDRAW_MS : Infinity;
-    if (this.#isDrawn) stderr.write(`${CLEAR_LINE}${this.#count} files seen: ${printable(path).slice(-WIDTH)}`);
+    if (this.#isDrawn) stderr.write(CLEAR_LINE + line);
   }
 
   /** Call it before anything else is printed. */

@@ -9,7 +9,7 @@ const MORE_ERRNOS = { ELIBACC: 79, EHOSTDOWN: 112, ENOKEY: 126, EKEYEXPIRED: 127
 
 const cString = (text: string) => encodeText(`${text}\0`);
 
-function errnoName(errno: number): string {
+export function errnoName(errno: number): string {
   const { constants } = os();
   // ENOTSUP has the same number, but the helpers' manuals use this name.
   if (errno === constants.errno.EOPNOTSUPP) return 'EOPNOTSUPP';

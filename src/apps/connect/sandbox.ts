@@ -1,0 +1,137 @@
+// Runs a mount helper where nobody sees its mount, and where neither it nor the mount outlives this process.
+//
+// A shell is the first process of new mount and PID namespaces, and reads its commands from a pipe. When that closes,
+// by this process's will or by its death, the shell ends. The kernel then kills the rest, and drops the mounts.
+import { basename } from 'node:path';
+import type { Readable, Writable } from 'node:stream';
+import type { CurrentMount } from '../../../schemas/survey.js';
+import { currentMounts } from '../../base/host/mount-table.js';
+import { encodeText } from '../../base/text/bytes.js';
+import { shellCommand } from '../../base/text/display.js';
+import { describeError } from '../../base/text/errors.js';
+import type { Secret } from '../../base/text/secret.js';
+import { childProcess } from '../../system/machine/builtins.js';
+
+/** Every Linux has it and no helper reads it, so it can be covered, and no directory has to be made or removed. */
+const SCRATCH = '/proc/driver';
+const ENVIRONMENT = { PATH: '/usr/sbin:/usr/bin:/sbin:/bin', LC_ALL: 'C', LIBMOUNT_UTAB: '/dev/null' };
+const MOST_HEARD = 16_384;
+const LEAST_SETUP_MS = 10_000;
+/** A process that is stuck in the kernel is waited for no longer than this. */
+const TEARDOWN_MS = 2000;
+
+export const TOOLS = ['unshare', 'sh', 'mount', 'ln', 'cat'] as const;
+export type Tools = Readonly<Record<(typeof TOOLS)[number], string>>;
+
+export interface HelperCall {
+  path: string;
+  /** The name that it must be called by. */
+  name: string;
+  source: string;
+  options: string;
+  secrets: Readonly<Record<string, Secret>>;
+}
+
+export type Ending =
+  | { kind: 'ended'; mounted: string | undefined; live: CurrentMount[]; complaints: string }
+  | { kind: 'timed-out' }
+  /** Nothing was learnt of the share. */
+  | { kind: 'broken'; why: string };
+
+function scriptFor({ path, name, source, options, secrets }: HelperCall, { mount, ln, cat }: Tools): string {
+  const program = basename(path) === name ? path : `${SCRATCH}/${name}`;
+  const setup = [[mount, '-n', '-i', '-t', 'tmpfs', '-o', 'mode=700', 'scratch', SCRATCH]];
+  if (program !== path) setup.push([ln, '-s', path, program]);
+  const variables = Object.keys(secrets).map((variable, index) => `${variable}=${3 + index}`);
+  // In braces, no part of it runs unless all of it has arrived.
+  return `{
+    if ${setup.map(shellCommand).join(' && ')}; then
+      echo started
+      ${shellCommand([...variables, program, source, SCRATCH, '-n', '-o', options])} >&2 &&
+        echo succeeded && ${shellCommand([cat, '/proc/self/mountinfo'])}
+    fi
+    echo finished
+  } </dev/null &\n`;
+}
+
+function endingOf(output: Buffer, complaints: string): Ending {
+  const [first, second] = output.toString('latin1', 0, 32).split('\n');
+  if (first !== 'started')
+    return { kind: 'broken', why: `no private mount can be made here (${complaints.trim().split('\n')[0]})` };
+  const table = { state: 'read', bytes: output, status: { type: 'file', mode: 0, uid: 0 } } as const;
+  const all = currentMounts({ readFile: (path) => (path.endsWith('mountinfo') ? table : { state: 'missing' }) }) ?? [];
+  const own = all.findLast(({ target, type }) => target === SCRATCH && type !== 'tmpfs');
+  if (second === 'succeeded' && !own) return { kind: 'broken', why: 'its helper claimed success and mounted nothing' };
+  return { kind: 'ended', mounted: own?.options, live: all.filter((mount) => mount !== own), complaints };
+}
+
+/** The helper has `limitMs` from its own start, of which `onStart` is told. */
+export function runInSandbox(call: HelperCall, tools: Tools, limitMs: number, onStart: () => void): Promise<Ending> {
+  const secrets = Object.values(call.secrets);
+  const child = childProcess().spawn(
+    tools.unshare,
+    ['--mount', '--propagation', 'private', '--pid', '--fork', tools.sh, '-s'],
+    // A session of its own has no terminal.
+    {
+      cwd: '/',
+      env: ENVIRONMENT,
+      detached: true,
+      stdio: ['pipe', 'pipe', 'pipe', ...secrets.map(() => 'pipe' as const)],
+    },
+  );
+  return new Promise((resolve) => {
+    const output: Buffer[] = [];
+    let [tail, complaints] = ['', ''];
+    let [isStarted, isLate] = [false, false];
+    let failure: string | undefined;
+    let timer: NodeJS.Timeout;
+
+    const settle = () => {
+      clearTimeout(timer);
+      for (const stream of child.stdio ?? []) stream?.destroy();
+      child.unref();
+      if (failure !== undefined) resolve({ kind: 'broken', why: failure });
+      else if (isLate) resolve({ kind: 'timed-out' });
+      else if (isStarted && !tail.endsWith('\nfinished\n')) resolve({ kind: 'broken', why: 'its trial was killed' });
+      else resolve(endingOf(Buffer.concat(output), complaints));
+    };
+    const after = (ms: number, action: () => void) => {
+      clearTimeout(timer);
+      timer = setTimeout(action, ms);
+    };
+    const takeDown = () => {
+      child.stdin?.destroy();
+      after(TEARDOWN_MS, settle);
+    };
+    after(Math.max(limitMs, LEAST_SETUP_MS), () => {
+      failure = 'no private mount could be made in time';
+      takeDown();
+    });
+    child.on('close', settle).on('error', (error) => {
+      failure = `${tools.unshare} cannot be run: ${describeError(error)}`;
+      settle();
+    });
+    // Short of descriptors, there are no pipes, and the error follows.
+    if (!child.stdio) return;
+
+    const [stdin, stdout, stderr, ...pipes] = child.stdio as unknown as [Writable, Readable, Readable, ...Writable[]];
+    stderr.on('data', (bytes: Buffer) => (complaints = (complaints + bytes.toString()).slice(-MOST_HEARD)));
+    stdout.on('data', (bytes: Buffer) => {
+      output.push(bytes);
+      tail = (tail + bytes.toString('latin1')).slice(-64);
+      if (!isStarted && output[0]?.toString('latin1', 0, 7) === 'started' && failure === undefined) {
+        isStarted = true;
+        onStart();
+        after(limitMs, () => {
+          isLate = true;
+          takeDown();
+        });
+      }
+      if (/(^|\n)finished\n$/.test(tail)) takeDown();
+    });
+    // What stops early reads no further, which is no error here.
+    for (const [index, secret] of secrets.entries())
+      pipes[index]?.on('error', () => {}).end(encodeText(secret.reveal()));
+    stdin.on('error', () => {}).write(encodeText(scriptFor(call, tools)));
+  });
+}
