@@ -38,7 +38,7 @@ async function connect(lines, answer = () => MOUNTED, { without = [], isOwn = tr
     kernel: { running: RUNNING, next: RUNNING },
     hasDriver: () => true,
     findProgram: (name) => `/sbin/${name}`,
-    addressesOf: async (name) => [name === 'alias' ? 'nas' : name],
+    addressesOf: async (name) => (name === 'alias' ? ['nas'] : nextTurn([name])),
     knock: async () => 'answers',
     async mount(call) {
       calls.push(call);

@@ -31,6 +31,12 @@ class Server {
 class Login {
   isOnItsWay = false;
   refusal: { share: Share; server: Server; failure: TrialFailure } | undefined;
+  #last: Promise<unknown> = Promise.resolve();
+
+  /** Keeps its lines in the order of the file, however long each one's name takes to look up. */
+  inTurn<Value>(lookup: Promise<Value>): Promise<Value> {
+    return (this.#last = this.#last.then(() => lookup));
+  }
 }
 
 function kept<Value>(map: Map<string, Value>, key: string, create: () => Value): Value {
@@ -67,7 +73,10 @@ export class Schedule {
   async try(share: Share): Promise<Result> {
     const { server: endpoint } = share.trial;
     const { host, ports, greeting } = endpoint;
-    const addresses = await kept(this.#addresses, host, () => this.#rig.addressesOf(host));
+    const key = loginKey(share);
+    const login = key === undefined ? undefined : kept(this.#logins, key, () => new Login());
+    const lookup = kept(this.#addresses, host, () => this.#rig.addressesOf(host));
+    const addresses = await (login?.inTurn(lookup) ?? lookup);
     if (!addresses) return this.#inVain(share, 'the name service');
     const name = `${addresses.join() || host} ${ports.join()} ${greeting?.length}`;
     const server = kept(this.#servers, name, () => new Server());
@@ -76,8 +85,6 @@ export class Schedule {
       server.isSilent ??= this.#rig.knock(addresses, endpoint).then((reaction) => reaction === 'silent');
     if (await server.isSilent) return this.#inVain(share);
 
-    const key = loginKey(share);
-    const login = key === undefined ? undefined : kept(this.#logins, key, () => new Login());
     for (;;) {
       const isGood = server.goodLogins.has(exactLogin(share));
       const unproven = isGood ? undefined : login;

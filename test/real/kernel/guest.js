@@ -40,8 +40,9 @@ export async function inGuest(series, scenes, files = {}) {
     if (existsSync(join(PROJECT, part)))
       cpSync(join(PROJECT, part), join(directory, 'package', part), { recursive: true });
   for (const name of ['bin', 'results']) mkdirSync(join(directory, name));
-  // Of this machine's programs, the guest sees only those under /usr.
-  (process.execPath.startsWith('/usr/') ? symlinkSync : cpSync)(process.execPath, join(directory, 'bin/node'));
+  // Of this machine's programs, the guest sees only those under /usr, and a whole release sees none.
+  const isSeen = process.execPath.startsWith('/usr/') && !series.startsWith('debian');
+  (isSeen ? symlinkSync : cpSync)(process.execPath, join(directory, 'bin/node'));
 
   await promisify(execFile)(join(PROJECT, 'test/real/kernel/guest-run'), [series, directory, 'script.sh'], {
     env: { GUEST_TIMEOUT: '1200', ...process.env },

@@ -56,8 +56,18 @@ export async function boot(file: string | undefined, flags: BootFlags): Promise<
   if (flags.format === 'json') stdout.write(toJson({ target, ...report, diagnostics: findings.map(toDiagnostic) }));
   else {
     const count = findings.filter(({ severity }) => severity !== 'info').length;
+    const mayConnect = !flags.connect && flags.root === undefined;
     stdout.writeAll(
-      formatBoot({ report, file: input.name, target, without, verbose, findings: count, paint: stdout.paint }),
+      formatBoot({
+        report,
+        file: input.name,
+        target,
+        without,
+        verbose,
+        mayConnect,
+        findings: count,
+        paint: stdout.paint,
+      }),
     );
   }
   return report.outcome === 'boots' ? 0 : 1;
