@@ -18,6 +18,7 @@ export type {
 export type { ReadSettings, Shown } from './engine/plugin-api/shown.js';
 export { reportUnknownOption } from './engine/plugin-api/unknown-option.js';
 export { choicesOn, supportFor } from './engine/kernel/catalogue.js';
+export { migrateDefault } from './engine/kernel/defaults.js';
 export { runDriver } from './engine/kernel/driver.js';
 export { fateOf, forEachOption, migrateRefusedOptions, spellingsOf } from './engine/kernel/migrate.js';
 export { kernelNumber } from './engine/kernel/numbers.js';
@@ -57,6 +58,7 @@ export type { Plugin } from './engine/plugin-api/plugin.js';
 export type { Program } from './engine/plugin-api/program.js';
 export type { Rule, RuleContext } from './engine/plugin-api/rule.js';
 export { flagNames, MS } from './engine/libmount/flags.js';
+export { mergeOptions } from './engine/libmount/helper-options.js';
 export { isUnattended, sortOptionList, type MountEntry } from './engine/libmount/sort-options.js';
 export { readFlags, type CommandLine } from './base/syntax/arguments.js';
 export { joinWords, makeOption, removeOption, splitOptions, valueOf, type Option } from './base/syntax/options.js';

@@ -29,6 +29,8 @@ export const ntfs3: Filesystem = {
   about: "The kernel's NTFS driver from Paragon. Its options are not those of ntfs-3g.",
   linux: '5.15..',
   vendor: { '3.10': 'no', '4.18': 'no' },
+  leftOutBy: { debian: ['5.15..6.12', '7.2..'] },
+  withoutDriver: 'write the type ntfs, and install ntfs-3g',
   series: SERIES,
   shown: NTFS3_SHOWN,
   genericParser: '..',
@@ -83,10 +85,4 @@ export const ntfs3: Filesystem = {
     },
   ],
   apply: applyUmask,
-  check(driver) {
-    if (driver.vendor !== 'debian' || !driver.kernel.isIn('5.15..6.2')) return;
-    const message = `Debian builds ${driver.kernel.label} without ntfs3, so the mount fails`;
-    const advice = 'write the type ntfs-3g, or use a newer kernel';
-    driver.report({ rule: 'likely-refused', message, advice });
-  },
 };

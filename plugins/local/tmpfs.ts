@@ -6,6 +6,7 @@ import { TMPFS_SHOWN } from './shown.js';
 const { flag, size, mode, text, choice, misplaced } = row;
 
 const PAGE = 4096;
+const UNIT_NEEDS_NUMBER = '7.2..';
 const QUOTA = { linux: '6.6..', build: 'TMPFS_QUOTA' } as const;
 const CASEFOLD = { linux: '6.13..', build: 'UNICODE' } as const;
 const COUNT = { value: 'a count such as 4096 or 1m' };
@@ -135,8 +136,11 @@ export const tmpfs: Filesystem = {
   conflicts,
   // So that `mpol=bind:0,1` is one option.
   continues: (_previous, next) => /^\d/.test(next),
-  readValue: (_spec, { name, value }, kernel, standard) =>
-    (name === 'mpol' && value ? readPolicy(value, kernel) : undefined) ?? standard(),
+  readValue({ kind }, { name, value }, kernel, standard) {
+    if (kind === 'size' && /^[kmgtpe]%?$/i.test(value ?? '') && kernel.isIn(UNIT_NEEDS_NUMBER))
+      return { advice: 'write a number before the unit' };
+    return (name === 'mpol' && value ? readPolicy(value, kernel) : undefined) ?? standard();
+  },
 };
 
 /** There is only one, a tmpfs that the kernel has made already, so its options are those of a remount. */

@@ -6,7 +6,6 @@ import { releaseOf } from './helper/releases.js';
 import { refusesAlone, runHelper, type Setup } from './helper/run-helper.js';
 import { EXIT, type Step } from './helper/state.js';
 import { versionName } from './helper/version.js';
-import { checkBuild } from './kernel/builds.js';
 import type { Quirk } from './kernel/series.js';
 import { NFS_TABLE } from './kernel/table.js';
 import { needsOf } from './needs.js';
@@ -16,6 +15,7 @@ import type { Attempt, NfsMount } from './stages.js';
 
 /** It moves mount.nfs on to the next version as a refusal does, but the mount is still worth trying. */
 const isProbable = ({ effect }: Finding) => effect === 'probably-fails';
+const refusalsOf = ({ obstacles }: Attempt) => obstacles.filter((finding) => !isProbable(finding));
 
 function attempt(index: number, { type }: MountRequest, setup: Setup, { context, release }: Step): Attempt {
   const { major, minor } = setup.negotiation.versions[index] ?? { major: 0, minor: 0 };
@@ -86,9 +86,10 @@ export function compile(request: MountRequest, context: Context): NfsMount {
   ) {
     const next = attempt(tried.length, request, setup, step);
     tried.push(next);
-    if (next.obstacles.length < outcome.obstacles.length) outcome = next;
+    if ((refusalsOf(next).length - refusalsOf(outcome).length || next.obstacles.length - outcome.obstacles.length) < 0)
+      outcome = next;
   }
-  const refusals = outcome.obstacles.filter((finding) => !isProbable(finding));
+  const refusals = refusalsOf(outcome);
   for (const finding of outcome.findings)
     report(refusals.includes(finding) ? { ...finding, severity: 'error' } : withSetting(finding, outcome, context));
 
@@ -97,7 +98,6 @@ export function compile(request: MountRequest, context: Context): NfsMount {
     request,
     release,
     setup,
-    stops,
     outcome,
     failed: tried.slice(0, tried.indexOf(outcome)),
     driver: outcome.driver,
@@ -121,6 +121,5 @@ export function checkData({ type, source, options }: MountRequest, context: Cont
     const message = "without mount.nfs nothing resolves the server's name, so the kernel refuses the mount";
     driver.refuse({ rule: 'bad-source', at: source?.origin, message, advice: 'add `addr=`' });
   }
-  checkBuild(driver, context.target, context.report);
   return driver;
 }

@@ -1,4 +1,4 @@
-import { migrateRefusedOptions, quote, removeOption, rewrite, sentenceOf } from 'mountwright/plugin';
+import { migrateDefault, migrateRefusedOptions, quote, removeOption, rewrite, sentenceOf } from 'mountwright/plugin';
 import type { EntryMigration, Option } from 'mountwright/plugin';
 import type { NfsMount } from './stages.js';
 import { isVersionName } from './helper/version.js';
@@ -99,19 +99,14 @@ function compareSettings(migration: Migration): void {
 
   const [before, after] = [versionOf(old), versionOf(now)];
   if (before === after) return;
-  const reason = `the version tried first changes from ${before} to ${after}`;
-  const { entry } = migration.trial('to');
-  const [option] = written(migration, ({ name }) => isVersionName(name));
-  const last = option ?? entry.options.at(-1);
   // Pinning 4.0 would end the fall back to version 3, so it is done only when asked for.
-  const edits =
-    last && (option ? rewrite(option, `vers=${before}`) : rewrite(last, `,vers=${before}`, last.text.length));
-  const holds = edits && migration.trial('to', edits).mount;
-  const note = { action: 'noted', reason, settledBy: ['vers', 'nfsvers'] } as const;
-  if (!holds || holds.refusal || versionOf(holds) !== before) migration.change(note);
-  else if (migration.keepDefaults)
-    migration.change({ action: 'rewritten', edits, reason: `${reason}, so \`vers=${before}\` pins it` });
-  else migration.change({ ...note, reason: `${reason}; --keep-defaults would write \`vers=${before}\`` });
+  migrateDefault(migration, {
+    reason: `the version tried first changes from ${before} to ${after}`,
+    pins: [`vers=${before}`],
+    replaces: written(migration, ({ name }) => isVersionName(name))[0],
+    holds: (pinned) => !pinned.refusal && versionOf(pinned) === before,
+    settledBy: ['vers', 'nfsvers'],
+  });
 }
 
 export function migrate(migration: Migration): void {

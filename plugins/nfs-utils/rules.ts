@@ -3,7 +3,6 @@ import type { NfsMount } from './stages.js';
 import { isHole } from './helper/addresses.js';
 import { retriesOf } from './helper/retries.js';
 import { lastNamed, leadingNumber } from './helper/state.js';
-import { checkBuild } from './kernel/builds.js';
 
 const entry = (options: string) => `nas:/srv/nfs /mnt/data nfs ${options},nofail 0 0`;
 const example = (bad: string, good: string, target?: string) => ({ bad: entry(bad), good: entry(good), target });
@@ -81,11 +80,8 @@ export const NFS_RULES: readonly Rule<NfsMount>[] = [
     id: 'nfs/depends-on-build',
     severity: 'warning',
     summary:
-      "NFS over UDP and version 2 work only on a kernel that was built for them. With a preset, the message says what that distribution's kernel does.",
+      "NFS over UDP and version 2 work only on a kernel that was built for them. Where the distribution's kernel is known to lack it, `boot` counts the mount as failed.",
     example: example('vers=3,proto=udp', 'vers=3,proto=tcp'),
-    mount({ driver, stops, report }, { target }) {
-      if (!stops) checkBuild(driver, target, report);
-    },
   },
   {
     id: 'nfs/octal-number',

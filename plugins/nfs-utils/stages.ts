@@ -19,8 +19,6 @@ export interface Attempt {
 export interface NfsMount extends Compilation {
   readonly release: Release;
   readonly setup: Setup;
-  /** Whether mount.nfs stops before it tries any version. */
-  readonly stops: boolean;
   /** Those that fail for their text alone before `outcome`, in order. */
   readonly failed: readonly Attempt[];
   /** The first that the kernel takes, or else the one that comes nearest. */

@@ -263,7 +263,8 @@ const CACHING: KernelOption[] = [
   }),
   flag('forcemand forcemandatorylock', 'Uses mandatory locks even with Unix extensions.'),
   flag('rwpidforward', 'Sends the id of the process that opened a file.'),
-  toggle('persistenthandles', false, 'Keeps files open across a failover. Needs SMB 3.', { linux: '4.4..' }),
+  flag('persistenthandles', 'Keeps files open across a failover. Needs SMB 3.', { linux: '4.4..' }),
+  option('ignored', 'nopersistenthandles', 'Does not, even where the share offers it.', { linux: '4.4..' }),
   toggle('resilienthandles', false, 'Keeps files open across a short outage. Needs SMB 2.', { linux: '4.4..' }),
   number('handletimeout', 'milliseconds', 'How long the server keeps such files open.', {
     linux: '5.1..',
@@ -361,6 +362,15 @@ export const TOLERATED_OPTIONS: readonly KernelOption[] = [
     linux: '..0',
     replacement: drop('mount.cifs passes it on instead of setting a flag'),
   }),
+  option(
+    'ignored',
+    'atime diratime norelatime nostrictatime noiversion loud symfollow nouser nousers noowner nogroup',
+    '',
+    {
+      linux: '..0',
+      replacement: drop('mount(8) hands it to mount.cifs from util-linux 2.39, and it only asks for the default'),
+    },
+  ),
   option('ignored', 'nosymfollow', '', {
     linux: '..0',
     replacement: {

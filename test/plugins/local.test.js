@@ -105,7 +105,7 @@ for (const [target, type, options, severity, words] of [
   ['debian@13', 'squashfs', 'threads=multi', 'warning', 'decompressors'],
   ['debian@13', 'tmpfs', 'usrquota', 'error', 'TMPFS_QUOTA'],
   ['ubuntu@24.04', 'tmpfs', 'usrquota', 'none'],
-  ['debian@12', 'ntfs3', 'uid=1000', 'warning', 'without ntfs3'],
+  ['debian@12', 'ntfs3', 'uid=1000', 'warning', 'left out by its vendor'],
   ['ubuntu@22.04', 'ntfs3', 'acl', 'none'],
   ['debian@13', 'overlay', 'lowerdir=/l::/d', 'warning', '`metacopy=on`'],
   ['debian@12', 'overlay', 'lowerdir=/u/base,upperdir=/u,workdir=/w', 'warning', 'a mount of its own'],

@@ -7,6 +7,8 @@ import { EXIT, type HelperState } from './state.js';
 type Slot = 'password' | 'password2';
 
 const ENOENT = 2;
+/** A comma is refused on every build, as unsafe. */
+const REFUSED_NAME = /^[ \t]*(?:user|dom)[^=\n]*=[^\n]*[=\r]/im;
 
 export const secretWord = (text: string, origin: Origin): Word => ({ text, shown: text === '' ? '' : MASK, origin });
 
@@ -111,6 +113,24 @@ export function needNoPassword(state: HelperState, { origin }: Option): void {
   if (state.release.hasSecondPassword) state.password2 ??= secretWord('', origin);
 }
 
+const refusedFiles = new WeakMap<object, boolean>();
+
+/** By the file's own bytes, since `lint` reads through its line endings. */
+function checkNames(state: HelperState, { value, origin: at }: Option, document: object): void {
+  if (!refusedFiles.has(document)) {
+    const file = state.context.host.readFile(state.locate(value ?? ''));
+    refusedFiles.set(document, file.state === 'read' && REFUSED_NAME.test(decodeBytes(file.bytes)));
+  }
+  if (!refusedFiles.get(document)) return;
+  state.refuse({
+    rule: 'cifs/credentials-syntax',
+    severity: 'error',
+    at,
+    message: `Debian's ${state.release.label} refuses this file, for a carriage return or an = in its user name or domain`,
+    advice: 'give each key a line of its own, and save it with LF line endings',
+  });
+}
+
 export function readCredentialsFile(state: HelperState, option: Option): void {
   const { context, release } = state;
   const path = option.value ?? '';
@@ -121,6 +141,7 @@ export function readCredentialsFile(state: HelperState, option: Option): void {
   const relativeAdvice = 'mount.cifs looks for a relative path inside the mount point, so write the full path';
 
   if (file.state === 'read') {
+    if (release.checksNames) checkNames(state, option, file.document);
     for (const { meaning, value } of file.document) {
       if (!meaning || !value) continue;
       if (meaning === 'username' || meaning === 'domain') {

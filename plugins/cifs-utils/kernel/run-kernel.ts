@@ -2,7 +2,7 @@ import { quote, runDriver, splitOptions } from 'mountwright/plugin';
 import type { Context, MountRequest, Option, Table, Word } from 'mountwright/plugin';
 import { KERNEL_OPTIONS, TOLERATED_OPTIONS } from '../../../schemas/cifs/kernel-options.js';
 import { MISPLACED_OPTIONS } from '../../../schemas/cifs/other-options.js';
-import { findConflicts } from './conflicts.js';
+import { conflicts } from './conflicts.js';
 import { HISTORY, kernelOf, type CifsDriver, type Quirk } from './series.js';
 import { apply, defaults, finish } from './settings.js';
 import { CIFS_SHOWN } from './shown.js';
@@ -13,16 +13,13 @@ const SECONDS_ON_ANY_KERNEL = 1_073_741;
 const IN_TICKS = /^(actimeo|acregmax|acdirmax|closetimeo)$/;
 
 function check(driver: CifsDriver): void {
-  const { settings, accepted, type, kernel } = driver;
+  const { settings, accepted, kernel } = driver;
   finish(settings);
-  for (const { option, reason, advice, restsOn } of findConflicts(settings, accepted, type, kernel))
-    driver.reject(
-      option,
-      restsOn && !kernel.isSure(restsOn) ? 'uncertain' : 'refused',
-      'conflicting-options',
-      ` ${reason}`,
-      { advice },
-    );
+  const separator = kernel.newParser || !kernel.refusesUnknownOptions ? undefined : driver.find('sep=*');
+  if (separator && separator !== accepted[0] && !driver.find('sloppy'))
+    driver.reject(separator, 'refused', 'conflicting-options', ' anywhere but first, where mount.cifs never puts it', {
+      advice: 'use commas, and a credentials file for a password that has one',
+    });
   for (const { name, value, shown, origin } of accepted) {
     if (!value || value.length < 7 || !IN_TICKS.test(name) || Number(value) <= SECONDS_ON_ANY_KERNEL) continue;
     const message = `${quote(shown)} is refused by kernels with a fast timer`;
@@ -34,6 +31,7 @@ function check(driver: CifsDriver): void {
 const CIFS_TABLE: Table<Quirk> = {
   ...HISTORY,
   options: () => [...MISPLACED_OPTIONS, ...TOLERATED_OPTIONS, ...KERNEL_OPTIONS],
+  conflicts,
   genericParser: '5.11..',
   skipsUnknown: '..3.4',
   sloppyAnywhere: '..5.11',

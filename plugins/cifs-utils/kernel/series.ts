@@ -1,10 +1,9 @@
 import { kernelOf as kernelBy, kernelsRead } from 'mountwright/plugin';
-import type { Driver, History, Kernel as AnyKernel, Range, Target } from 'mountwright/plugin';
+import type { Driver, History, Kernel, Range, Target } from 'mountwright/plugin';
 
 /** How the driver behaves, beyond which options it takes. Short ranges are stable series with a backported fix. */
 const QUIRKS = {
   refusesUnknownOptions: '3.4..',
-  multiuserNeedsKerberos: '..3.3',
   honoursVers: '3.5..',
   cachesStrictly: '3.7..',
   defaultsToNtlmssp: '3.8..',
@@ -31,11 +30,10 @@ const QUIRKS = {
   parsesIdsGenerically: '6.11..',
   roundsWsize: '6.8..',
   roundsRsize: '6.15..',
-  checksChannelCount: '6.19..',
 } satisfies Record<string, Range | Range[]>;
 
 export type Quirk = keyof typeof QUIRKS;
-export type Kernel = AnyKernel<Quirk>;
+export type CifsKernel = Kernel<Quirk>;
 export type CifsDriver = Driver<Quirk>;
 
 export const HISTORY: History<Quirk> = {
@@ -44,4 +42,4 @@ export const HISTORY: History<Quirk> = {
   replacedByVendors: true,
 };
 
-export const kernelOf = (target: Target): Kernel => kernelBy(HISTORY, target);
+export const kernelOf = (target: Target): CifsKernel => kernelBy(HISTORY, target);

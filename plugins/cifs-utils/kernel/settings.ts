@@ -1,13 +1,13 @@
 // The options that do more to the cifs driver's state than set their own setting.
 import type { KernelOption, Option, Settings, SettingValue, Table } from 'mountwright/plugin';
 import { kernelSpec } from './catalogue.js';
-import type { CifsDriver, Kernel, Quirk } from './series.js';
+import type { CifsDriver, CifsKernel, Quirk } from './series.js';
 
 const PAGE = 4096;
 const MiB = 1024 * 1024;
 
 /** The largest transfer that the client offers for a dialect. The server can lower it. */
-function transferSize(settings: Settings, kernel: Kernel): SettingValue {
+function transferSize(settings: Settings, kernel: CifsKernel): SettingValue {
   const dialect = settings.get('vers');
   if (dialect === '1.0') return 'negotiated';
   if (dialect === '2.0' || !kernel.usesLargeTransfers) return 64 * 1024;

@@ -3,13 +3,13 @@ import { kernelNumber } from 'mountwright/plugin';
 import type { BadValue, KernelOption, Option, SettingValue } from 'mountwright/plugin';
 import { intendedDialect } from '../../../schemas/cifs/dialects.js';
 import { supportFor } from './catalogue.js';
-import type { Kernel } from './series.js';
+import type { CifsKernel } from './series.js';
 
 type Value = SettingValue | BadValue;
 
 const U32 = 0xffffffff;
 
-function readSnapshot(text: string, kernel: Kernel, standard: () => Value): Value {
+function readSnapshot(text: string, kernel: CifsKernel, standard: () => Value): Value {
   const excusable = kernel.newParser;
   const number = kernelNumber(text);
   if (text.startsWith('@'))
@@ -22,7 +22,7 @@ function readSnapshot(text: string, kernel: Kernel, standard: () => Value): Valu
     : String(exact);
 }
 
-function readNumber(spec: KernelOption, text: string, kernel: Kernel, standard: () => Value): Value {
+function readNumber(spec: KernelOption, text: string, kernel: CifsKernel, standard: () => Value): Value {
   const number = kernelNumber(text);
   // The oldest parser reads the leading digits and asks no more.
   if (!kernel.refusesUnknownOptions) return number ?? kernelNumber(/^\d*/.exec(text)?.[0] ?? '') ?? 0;
@@ -35,7 +35,7 @@ function readNumber(spec: KernelOption, text: string, kernel: Kernel, standard: 
   return spec.setting === 'echo_interval' && !kernel.refusesBadEchoInterval ? { ...value, fate: 'misread' } : value;
 }
 
-function readDialect(spec: KernelOption, text: string, kernel: Kernel, standard: () => Value): Value {
+function readDialect(spec: KernelOption, text: string, kernel: CifsKernel, standard: () => Value): Value {
   const value = standard();
   const meant = typeof value === 'object' ? intendedDialect(text) : undefined;
   if (!meant || supportFor(kernel, spec, `vers=${meant}`).verdict === 'no') return value;
@@ -43,7 +43,7 @@ function readDialect(spec: KernelOption, text: string, kernel: Kernel, standard:
   return { advice: `write \`vers=${meant}\``, equivalent: meant === '1.0' ? undefined : `vers=${meant}` };
 }
 
-export function readValue(spec: KernelOption, option: Option, kernel: Kernel, standard: () => Value): Value {
+export function readValue(spec: KernelOption, option: Option, kernel: CifsKernel, standard: () => Value): Value {
   const { name, value } = option;
   const { kind, setting } = spec;
   if (setting === 'vers' && !kernel.honoursVers) return { advice: `${kernel.label} speaks only SMB1`, fate: 'ignored' };

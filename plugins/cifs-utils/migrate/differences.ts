@@ -1,6 +1,6 @@
 // Compares the settings in effect on both targets, once the new one takes the options.
-import { fateOf, quote, removeOption, spellingsOf } from 'mountwright/plugin';
-import type { Edit, Option, SettingValue } from 'mountwright/plugin';
+import { fateOf, migrateDefault, quote, removeOption, spellingsOf } from 'mountwright/plugin';
+import type { Option, SettingValue } from 'mountwright/plugin';
 import type { CifsMount } from '../compile.js';
 import { COMPONENT } from '../releases/releases.js';
 import { userFormOf } from '../credentials/user-forms.js';
@@ -34,25 +34,10 @@ function describe(name: string, value: SettingValue | undefined): string {
 const weakens = (name: string, after: SettingValue | undefined) =>
   (name === 'vers' && after === '1.0') || (name === 'sec' && after === 'ntlm');
 
-function append(migration: Migration, text: string): Edit[] {
-  const { optionsField, type, place } = migration.trial('to').entry;
-  const end = optionsField?.origin.end ?? (type.origin.kind === 'text' ? type.origin.end : place.end);
-  return [{ start: end, end, text: `${optionsField ? (/(^|,)$/.test(optionsField.text) ? '' : ',') : ' '}${text}` }];
-}
-
-/** The option that brings an old default back without breaking or weakening anything else. */
-function findPin(name: string, before: SettingValue, now: CifsMount, migration: Migration): string | undefined {
+function pinFor(name: string, before: SettingValue, now: CifsMount): SettingValue | undefined {
   // A kernel that cannot negotiate can still be held to SMB 3.
-  const value = name === 'vers' && before === 'default' ? '3.0' : before;
-  if (name === 'sec' && before === 'ntlm' && now.driver.settings.get('vers') !== '1.0') return undefined;
-  return spellingsOf(now.driver.table, name, value).find((text) => {
-    const { driver } = migration.trial('to', append(migration, text)).mount;
-    return (
-      driver.rejected.length <= now.driver.rejected.length &&
-      driver.settings.get(name) === value &&
-      driver.settings.get('sign') === now.driver.settings.get('sign')
-    );
-  });
+  if (name === 'vers' && before === 'default') return '3.0';
+  return name === 'sec' && before === 'ntlm' && now.driver.settings.get('vers') !== '1.0' ? undefined : before;
 }
 
 function compareDefault(name: string, noun: string, migration: Migration): void {
@@ -60,27 +45,18 @@ function compareDefault(name: string, noun: string, migration: Migration): void 
   const [before, after] = [old.driver.settings.get(name), now.driver.settings.get(name)];
   if (before === after || before === undefined || old.driver.settings.setBy(name) || now.driver.settings.setBy(name))
     return;
-  const reason = `the default ${noun} changes from ${describe(name, before)} to ${describe(name, after)}`;
-  const pin = findPin(name, before, now, migration);
-  if (migration.keepDefaults && pin) {
-    migration.change({
-      action: 'rewritten',
-      edits: append(migration, pin),
-      reason: `${reason}, so \`${pin}\` pins it`,
-    });
-  } else if (weakens(name, after)) {
-    migration.change({
-      action: 'manual',
-      reason: `${reason}, which is less secure`,
-      choices: [...(pin ? [`add \`${pin}\`, as --keep-defaults does`] : []), `add \`${name}=${after}\` to accept that`],
-    });
-  } else {
-    migration.change({
-      action: 'noted',
-      reason: `${reason}${pin ? `; --keep-defaults would add \`${pin}\`` : ''}`,
-      settledBy: spellingsOf(now.driver.table, name, before).map((text) => text.replace(/=.*/, '')),
-    });
-  }
+  const { table, rejected, settings } = now.driver;
+  const value = pinFor(name, before, now);
+  migrateDefault(migration, {
+    reason: `the default ${noun} changes from ${describe(name, before)} to ${describe(name, after)}`,
+    pins: value === undefined ? [] : spellingsOf(table, name, value),
+    holds: ({ driver }) =>
+      driver.rejected.length <= rejected.length &&
+      driver.settings.get(name) === value &&
+      driver.settings.get('sign') === settings.get('sign'),
+    settledBy: spellingsOf(table, name, before).map((text) => text.replace(/=.*/, '')),
+    acceptedWith: weakens(name, after) ? `${name}=${after}` : undefined,
+  });
 }
 
 function compareExplicit(

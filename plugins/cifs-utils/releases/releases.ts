@@ -1,12 +1,12 @@
-import { quirksOf, type Range, type Target } from 'mountwright/plugin';
+import { inRange, quirksOf, type Range, type Target } from 'mountwright/plugin';
 
 const series = (major: number, lastMinor: number) =>
   Array.from({ length: lastMinor + 1 }, (_, minor) => `${major}.${minor}`);
 
 export const COMPONENT = {
   name: 'cifs-utils',
-  releases: [...series(6, 15), ...series(7, 6)],
-  later: '7.7..8.0',
+  releases: [...series(6, 15), ...series(7, 9)],
+  later: '7.0..8.0',
   legacy: { 'cifs-utils': '4..6', samba: '2..4', smbfs: '..' },
 } as const;
 
@@ -34,9 +34,13 @@ const QUIRKS = {
   checksPasswordLengthFirst: '7.6..',
 } satisfies Record<string, Range>;
 
+/** Builds that refuse a name which could bring options of its own, from a credentials file or $USER. */
+const CHECKED_NAMES = { vendors: ['debian', 'proxmox'], releases: '7.0..' } as const;
+
 export interface Release extends Readonly<Record<keyof typeof QUIRKS, boolean>> {
   /** As messages name it. */
   readonly label: string;
+  readonly checksNames: boolean;
   /** In bytes. A password's commas count twice. */
   readonly longest: { user: number; domain: number; password: number };
 }
@@ -45,7 +49,14 @@ const releases = new Map<string, Release>();
 
 export function releaseOf(target: Target): Release {
   const version = target.release(COMPONENT.name);
-  let release = releases.get(version);
+  // A release that is named without a preset is upstream's, whatever this machine runs.
+  const isPackaged = target.distribution !== undefined || !target.names(COMPONENT.name);
+  const checksNames =
+    isPackaged &&
+    inRange(version, CHECKED_NAMES.releases) &&
+    CHECKED_NAMES.vendors.some((name) => name === target.vendor);
+  const key = checksNames ? `${version}+` : version;
+  let release = releases.get(key);
   if (!release) {
     const quirks = quirksOf(QUIRKS, version);
     const longest = quirks.shortBuffers
@@ -55,8 +66,8 @@ export function releaseOf(target: Target): Release {
           domain: 256,
           password: quirks.checksPasswordLengthFirst ? 511 : quirks.hasSecondPassword ? 513 : 512,
         };
-    release = { ...quirks, longest, label: `mount.cifs ${version}` };
-    releases.set(version, release);
+    release = { ...quirks, checksNames, longest, label: `mount.cifs ${version}` };
+    releases.set(key, release);
   }
   return release;
 }

@@ -13,10 +13,13 @@ export const helperBug: Rule<CifsMount> = {
   example: example('guest,gid=100,backupuid=33', 'guest,gid=100', 'cifs-utils@6.11,linux@5.10'),
   mount({ helper: { state, data }, driver: { kernel, rejected } }, context) {
     const { release, guest, domain } = state;
-    if (guest && rejected.some(({ option }) => option.text === 'password2=' && option.origin === guest.origin)) {
-      const message = `for \`guest\`, ${release.label} sends an empty \`password2=\`, which ${kernel.label} does not take`;
+    const empty = rejected.find(({ option }) => option.text === 'password2=' && option.origin === guest?.origin);
+    if (guest && empty && empty.fate !== 'skipped') {
+      // A vendor's backports may have brought the option, and its repair with it.
+      const [verb, effect] = kernel.backports ? (['may', 'unknown'] as const) : (['does', 'probably-fails'] as const);
+      const message = `for \`guest\`, ${release.label} sends an empty \`password2=\`, which ${kernel.label} ${verb} not take`;
       const advice = 'add `sec=none`, or use cifs-utils 7.3 or later';
-      context.report({ at: guest.origin, message, advice });
+      context.report({ at: guest.origin, effect, message, advice });
     }
     const gap = kernel.newParser ? data.find(({ text }) => text === '') : undefined;
     if (gap && gap.origin === domain?.origin) {

@@ -34,14 +34,15 @@ export const weakSecurity: DriverRule = {
   role: 'safety',
   summary: 'NTLMv1 and LANMAN give the password away to anyone who listens, and `signloosely` accepts forged answers.',
   example: example(
-    'username=alice,password=,sec=ntlm,vers=2.1',
-    'username=alice,password=,sec=ntlmssp,vers=2.1',
+    'username=alice,password=,sec=ntlm,vers=1.0',
+    'username=alice,password=,sec=ntlmssp,vers=1.0',
     'linux@5.10',
   ),
-  mount({ driver: { settings } }, context) {
+  mount({ driver: { settings, rejected } }, context) {
     const sec = settings.setBy('sec');
+    const isRefused = rejected.some(({ option, fate }) => option === sec && fate === 'refused');
     const loose = settings.setBy('signloosely');
-    if (sec && (settings.get('sec') === 'ntlm' || settings.get('sec') === 'lanman')) {
+    if (sec && !isRefused && (settings.get('sec') === 'ntlm' || settings.get('sec') === 'lanman')) {
       const message = `${quote(sec.shown)} sends a password hash that is easy to crack, and is gone from Linux 5.15`;
       const advice = `write \`sec=ntlmssp${valueOf(sec).text.endsWith('i') ? 'i' : ''}\``;
       context.report({ at: sec.origin, message, advice });

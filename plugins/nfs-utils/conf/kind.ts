@@ -5,7 +5,6 @@ import { releaseOf } from '../helper/releases.js';
 import type { Reading } from '../helper/state.js';
 import { readNetid } from '../helper/transport.js';
 import { readVersion } from '../helper/version.js';
-import { checkBuild } from '../kernel/builds.js';
 import { NFS_TABLE } from '../kernel/table.js';
 import { bindingsOf, SECTIONS, type Binding, type Line } from './file.js';
 import { describeLoss, lacksArgument, mergeBindings } from './load.js';
@@ -66,8 +65,8 @@ function checkSetting(binding: Binding, sloppy: readonly Option[], context: Repo
   const { own } = sortOptionList(splitOptions([option], 'Libmount'));
   const { target } = context;
   const data = { type: option.name === 'minorversion' ? 'nfs4' : 'nfs', options: [...sloppy, ...own] };
-  const driver = runDriver(NFS_TABLE, data, { target, report: note });
-  return checkBuild(driver, target, note);
+  runDriver(NFS_TABLE, data, { target, report: note });
+  return undefined;
 }
 
 function check(lines: readonly Line[], context: Reporter): void {

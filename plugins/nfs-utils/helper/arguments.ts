@@ -1,4 +1,4 @@
-import { makeOption, quote, readFlags, splitOptions } from 'mountwright/plugin';
+import { makeOption, mergeOptions, quote, readFlags, splitOptions } from 'mountwright/plugin';
 import type { CommandLine, Context, EarlyExit, MountRequest, Word } from 'mountwright/plugin';
 import { EXIT } from './state.js';
 
@@ -46,5 +46,6 @@ export function readArguments(commandLine: CommandLine, type: string, context: C
     return { exitStatus: EXIT.mountFailed };
   }
   const switches = { sloppy: seen.has('s'), fake: seen.has('f'), verbose: seen.has('v'), noMtab: seen.has('n') };
-  return { type, source, target, options: splitOptions(words, 'Libmount'), switches, unattended: false };
+  const options = mergeOptions(splitOptions(words, 'Libmount'), context.target);
+  return { type, source, target, options, switches, unattended: false };
 }

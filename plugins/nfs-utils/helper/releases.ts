@@ -2,7 +2,7 @@ import { quirksOf, type Range, type Target } from 'mountwright/plugin';
 
 export const COMPONENT = {
   name: 'nfs-utils',
-  releases: ['1.2.8', '1.3.4', '2.3.3', '2.5.4', '2.6.1', '2.6.2', '2.6.4', '2.7.1', '2.8.3', '2.9.1'],
+  releases: ['1.2.8', '1.3.4', '2.3.3', '2.5.4', '2.6.1', '2.6.2', '2.6.4', '2.7.1', '2.8.3', '2.9.1', '3.1.1'],
   plausible: '1.2..4',
 } as const;
 

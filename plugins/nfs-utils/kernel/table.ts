@@ -134,6 +134,27 @@ const conflicts = (): Conflict[] => [
     with: 'udp|rdma|proto=udp|proto=udp6|proto=rdma|proto=rdma6',
     advice: 'TLS runs over TCP only, so remove one of them',
   },
+  {
+    when: 'udp|proto=udp|proto=udp6',
+    rule: 'nfs/depends-on-build',
+    fate: 'likely',
+    linux: QUIRKS.mayLackUdp,
+    builds: ['debian', 'ubuntu', 'rhel'],
+    advice: 'kernels are by default built without NFS over UDP (CONFIG_NFS_DISABLE_UDP_SUPPORT), so write `proto=tcp`',
+  },
+  {
+    when: 'v2|vers=2|nfsvers=2',
+    rule: 'nfs/depends-on-build',
+    fate: 'likely',
+    builds: ['rhel'],
+    spares: ['debian', 'ubuntu'],
+    advice: 'it needs a kernel built with CONFIG_NFS_V2, and few servers still offer it, so ask for version 3',
+  },
+  ...['cert_serial=*', 'privkey_serial=*'].map((when): Conflict => ({
+    when,
+    fate: 'likely',
+    advice: 'a key of that number must exist, and a key gets a new one at each boot, so name its file in tlshd.conf',
+  })),
   { when: 'intr', fate: 'ignored', equivalent: '', advice: 'the kernel has ignored it since 2.6.25, so remove it' },
   { when: 'nointr', fate: 'harmless', equivalent: '', advice: 'the kernel has ignored it since 2.6.25, so remove it' },
 ];

@@ -1,5 +1,6 @@
-// fstab as systemd reads it at boot, until release 259 moved to libmount.
+// fstab as systemd reads it at boot, in the releases that do not use libmount.
 import { parse } from '../../../generated/getmntent.js';
+import { SYSTEMD_QUIRKS } from '../target/systemd.js';
 import type { Target } from '../target/target.js';
 import { inRange } from '../target/versions.js';
 import { decodeBytes, encodeText } from '../text/bytes.js';
@@ -13,7 +14,7 @@ export const SAFE_LENGTH = LONGEST_LINE / 3;
 
 /** Whether the boot reads fstab otherwise than `mount -a` does. */
 export const bootsWithGetmntent = (target: Target): boolean =>
-  target.has('systemd') && inRange(target.release('systemd'), '..259');
+  target.has('systemd') && inRange(target.release('systemd'), SYSTEMD_QUIRKS.readsWithGetmntent);
 
 /** The source, mount point, type and options of a line, as many as it has. A carriage return is part of its field. */
 export function mntentFields(text: string, { start, end }: Span): Field[] {

@@ -26,6 +26,7 @@ const CODE_NAMES: ReadonlyMap<string, string> = new Map([
   ['bullseye', 'debian@11'],
   ['bookworm', 'debian@12'],
   ['trixie', 'debian@13'],
+  ['forky', 'debian@14'],
   ['trusty', 'ubuntu@14.04'],
   ['xenial', 'ubuntu@16.04'],
   ['bionic', 'ubuntu@18.04'],
@@ -73,7 +74,7 @@ function byCodeName(word: string): string | undefined {
   return undefined;
 }
 
-/** A point release is its release. The start of a release, or none at all, is the newest that starts so. */
+/** A point release is its release. The start of a release, or none at all, is the newest that is out. */
 export function presetNamed(text: string): string | undefined {
   const { word, release } = split(text);
   const brand = BRANDS.get(word);
@@ -82,7 +83,8 @@ export function presetNamed(text: string): string | undefined {
   if (PRESETS.has(brand)) return brand;
   const names = releasesOf(brand);
   const wanted = release === '' ? `${brand}@` : `${brand}@${release}.`;
-  const name = names.find((known) => wanted.startsWith(`${known}.`)) ?? names.findLast((it) => it.startsWith(wanted));
+  const isOut = (known: string) => known.startsWith(wanted) && !PRESETS.get(known)?.moving;
+  const name = names.find((known) => wanted.startsWith(`${known}.`)) ?? names.findLast(isOut);
   return name && RELEASES.get(name);
 }
 
@@ -97,7 +99,7 @@ export function adviseOnName(text: string, components: readonly string[]): strin
   if (brand !== undefined) {
     const names = releasesOf(brand);
     const isReached = (known: string) => compareVersions(known.slice(brand.length + 1) || '0', release) <= 0;
-    const nearest = validate(release) ? (names.findLast(isReached) ?? names[0]) : names.at(-1);
+    const nearest = validate(release) ? (names.findLast(isReached) ?? names[0]) : presetNamed(brand);
     return `the nearest preset is \`${nearest}\`; use ${listOf(names)}, or name the kernel, as in linux@6.1`;
   }
   const speller = new Speller([...components, ...BRANDS.keys()]);

@@ -5,10 +5,12 @@ export interface Preset {
   releases: ReadonlyMap<string, string>;
   /** The vendor backports drivers so heavily that the kernel's number says little. */
   backports: boolean;
+  /** It is not released yet, so its versions may still change. */
+  moving: boolean;
 }
 
 /** `like` names an earlier row, which gives the releases that this one does not. */
-type Row = [name: string, releases: string, more?: { backports?: true; like?: string }];
+type Row = [name: string, releases: string, more?: { backports?: true; moving?: true; like?: string }];
 
 const backports = true;
 
@@ -20,6 +22,7 @@ const ROWS: readonly Row[] = [
   ['debian@11', 'linux@5.10 util-linux@2.36.1 systemd@247 cifs-utils@6.11 nfs-utils@1.3.4'],
   ['debian@12', 'linux@6.1 util-linux@2.38.1 systemd@252 cifs-utils@7.0 nfs-utils@2.6.2'],
   ['debian@13', 'linux@6.12 util-linux@2.41 systemd@257 cifs-utils@7.4 nfs-utils@2.8.3'],
+  ['debian@14', 'linux@7.2 util-linux@2.42.4 systemd@262 cifs-utils@7.9 nfs-utils@3.1.1', { moving: true }],
 
   ['ubuntu@14.04', 'linux@3.13 util-linux@2.20.1 systemd@none cifs-utils@6.0 nfs-utils@1.2.8'],
   ['ubuntu@16.04', 'linux@4.4 util-linux@2.27.1 systemd@229 cifs-utils@6.4 nfs-utils@1.2.8'],
@@ -67,7 +70,7 @@ const ROWS: readonly Row[] = [
   ['alpine@3.24', 'linux@6.18 systemd@none'],
 
   // What is open is the newest known, for all but util-linux.
-  ['arch', 'util-linux@2.42.2'],
+  ['arch', 'util-linux@2.42.4'],
   ['tumbleweed', '', { like: 'arch' }],
 ];
 
@@ -79,6 +82,7 @@ const FUSE_PROGRAMS: Readonly<Record<string, string>> = {
   'debian@11': 'sshfs@3.7.1 mergerfs@2.31.0 bindfs@1.14.7 fuse3@3.10.3',
   'debian@12': 'sshfs@3.7.3 mergerfs@2.33.5 bindfs@1.14.7 fuse3@3.14.0',
   'debian@13': 'sshfs@3.7.3 mergerfs@2.40.2 bindfs@1.14.7 fuse3@3.17.2',
+  'debian@14': 'sshfs@3.7.3 mergerfs@2.40.2 bindfs@1.18.4 fuse3@3.18.3',
   'ubuntu@14.04': 'sshfs@2.5',
   'ubuntu@16.04': 'sshfs@2.5',
   'ubuntu@18.04': 'sshfs@2.8 mergerfs@2.21.0 bindfs@1.13.7',
@@ -97,7 +101,7 @@ function presetsOf(rows: readonly Row[]): Map<string, Preset> {
       (part) => part.split('@') as [string, string],
     );
     const releases = new Map([...(presets.get(like)?.releases ?? []), ...own]);
-    presets.set(name, { releases, backports: more.backports ?? false });
+    presets.set(name, { releases, backports: more.backports ?? false, moving: more.moving ?? false });
   }
   return presets;
 }

@@ -107,10 +107,10 @@ export function resolveTarget(
   for (const name of SPELT_OUT) if (shipped.has(name) && componentOf(name)) settle(name);
   const used = new Set(legacy.keys());
   const brand = () => (distribution === undefined ? asked?.vendor?.() : brandOf(distribution));
-  const nameWith = (shown: Iterable<string>) => {
+  const nameWith = (shown: Iterable<string>, caveat = '') => {
     const parts = [...shown].map((name) => legacy.get(name) ?? (settle(name) ? `${name}@${settle(name)}` : name));
     const described = [...parts, `linux@${linux}`].join(',');
-    return distribution ? `${distribution} (${described})` : described;
+    return distribution ? `${distribution} (${described}${caveat})` : described;
   };
   return {
     linux,
@@ -135,7 +135,8 @@ export function resolveTarget(
     describe() {
       // Every line goes through the core programs, so they are shown only where the target names them.
       const isTelling = (name: string) => (CORE_COMPONENTS.some((core) => core.name === name) ? named : used).has(name);
-      return nameWith(new Set(components.map(({ name }) => name).filter(isTelling)));
+      const caveat = PRESETS.get(distribution ?? '')?.moving ? '; not released, so still moving' : '';
+      return nameWith(new Set(components.map(({ name }) => name).filter(isTelling)), caveat);
     },
   };
 }

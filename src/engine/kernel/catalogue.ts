@@ -15,6 +15,8 @@ export interface Catalogue {
   /** The keys of all rows' `variants`. A set finds a string from the input much faster than an object does. */
   readonly variants: ReadonlySet<string>;
   readonly conflicts: readonly Conflict[];
+  /** The names of the options that conflicts blame. Most entries have none of them. */
+  readonly suspects: ReadonlySet<string>;
 }
 
 type Rows = Pick<Table, 'options' | 'conflicts' | 'usualName'>;
@@ -33,7 +35,9 @@ export function catalogueOf(table: Rows): Catalogue {
     if (row.setting && row.initial !== undefined && !initial.has(row.setting)) initial.set(row.setting, row.initial);
   }
   const variants = new Set(rows.flatMap((row) => Object.keys(row.variants ?? {})));
-  catalogues.set(table, (catalogue = { specs, rows, byName, initial, variants, conflicts: table.conflicts?.() ?? [] }));
+  const conflicts = table.conflicts?.() ?? [];
+  const suspects = new Set(conflicts.flatMap(({ when }) => when?.replace(/=[^|]*/g, '').split('|') ?? []));
+  catalogues.set(table, (catalogue = { specs, rows, byName, initial, variants, conflicts, suspects }));
   return catalogue;
 }
 

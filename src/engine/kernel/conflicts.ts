@@ -8,15 +8,19 @@ import { catalogueOf, rowFor } from './catalogue.js';
 
 function isInEffect({ table, kernel, settings }: Driver, option: Option): boolean {
   const { setting, repeats } = rowFor(table, option.name, kernel) ?? {};
+  if (settings.ignored.some((ignored) => ignored.option === option)) return false;
   if (setting === undefined || repeats) return true;
   return settings.setBy(setting) === option || !settings.overridden.some(({ earlier }) => earlier === option);
 }
 
-export function findTerm(driver: Driver, term: string): Option | undefined {
+export function findTerm(driver: Driver, term: string, evenUndone = false): Option | undefined {
   return driver.accepted.findLast((option) => {
     if (!term.includes(option.name)) return false;
     const spellings = term.split('|');
-    return (spellings.includes(option.text) || spellings.includes(`${option.name}=*`)) && isInEffect(driver, option);
+    return (
+      (spellings.includes(option.text) || spellings.includes(`${option.name}=*`)) &&
+      (evenUndone || isInEffect(driver, option))
+    );
   });
 }
 
@@ -32,7 +36,7 @@ const wasRejected = ({ rejected }: Driver, term: string) =>
 
 function report(driver: Driver, conflict: Conflict, option: Option | undefined, how: string) {
   const { kernel, remount } = driver;
-  const { advice, fate, equivalent, linux, on } = conflict;
+  const { advice, fate, equivalent, linux, on, rule } = conflict;
   const subject = option ? quote(option.shown) : 'the mount';
   const rest = { at: option?.origin, fix: option && replaceOption(option, { advice, equivalent }) };
   if (fate === 'ignored' || fate === 'harmless') {
@@ -40,7 +44,7 @@ function report(driver: Driver, conflict: Conflict, option: Option | undefined, 
     const severity = fate === 'harmless' ? 'info' : 'warning';
     return driver.report({
       ...rest,
-      rule: 'ignored-option',
+      rule: rule ?? 'ignored-option',
       severity,
       message: `${subject} has no effect${how}`,
       advice,
@@ -51,18 +55,24 @@ function report(driver: Driver, conflict: Conflict, option: Option | undefined, 
     const result = driver.flags & MS.RDONLY ? 'the line is not applied' : '/ stays read-only';
     const unless = driver.mountedWith ? '' : ' unless the initramfs or rootflags= passes it first';
     const message = `${subject} cannot be set by a remount${how}, which is how / gets its options, so ${result}${unless}`;
-    return driver.report({ ...rest, rule: 'refused-at-remount', message, advice });
+    return driver.report({ ...rest, rule: rule ?? 'refused-at-remount', message, advice });
   }
-  if (fate === 'likely')
+  if (fate === 'likely') {
+    const isKnownBuild = conflict.builds?.some((vendor) => vendor === driver.vendor);
     return driver.report({
       ...rest,
-      rule: 'likely-refused',
-      message: `${subject} is likely to be refused${how}`,
+      rule: rule ?? 'likely-refused',
+      effect: isKnownBuild ? 'probably-fails' : 'unknown',
+      message: `${subject} ${isKnownBuild ? `fails on ${kernel.label} as this distribution builds it` : 'is likely to be refused'}${how}`,
       advice,
     });
+  }
 
   const isSure = !linux || kernel.relatives().every((relative) => relative.isIn(linux));
-  return driver.reject(option, isSure ? 'refused' : 'uncertain', 'conflicting-options', how, { ...rest, advice });
+  return driver.reject(option, isSure ? 'refused' : 'uncertain', rule ?? 'conflicting-options', how, {
+    ...rest,
+    advice,
+  });
 }
 
 /** Undefined where the disk has no say, or is not known and most likely refuses. */
@@ -86,10 +96,13 @@ function changesMount({ after, evenUnchanged }: Conflict, option: Option | undef
 
 export function checkConflicts(driver: Driver): void {
   const blamed = new Set<Option | undefined>();
-  for (const conflict of catalogueOf(driver.table).conflicts) {
+  const { conflicts, suspects } = catalogueOf(driver.table);
+  const hasSuspect = driver.accepted.some(({ name }) => suspects.has(name));
+  for (const conflict of conflicts) {
     const { when, without, linux, on, types } = conflict;
-    const option = when === undefined ? undefined : driver.find(when);
+    const option = when !== undefined && hasSuspect ? findTerm(driver, when, conflict.evenUndone) : undefined;
     if ((when !== undefined && !option) || blamed.has(option)) continue;
+    if (option && conflict.onlyIf?.(option) === false) continue;
     if ((linux && !driver.kernel.isIn(linux)) || (types && !types.includes(driver.type))) continue;
     const onDisk = holdsOnDisk(conflict, driver);
     if (onDisk === false) continue;

@@ -87,11 +87,13 @@ export const usesNewApi = (
   target: Target,
 ): boolean => entry.mountedBy !== 'mount(2)' && !(filesystem && programOf(filesystem)) && libmountOf(target).usesNewApi;
 
-function checkDriver({ linux = '..', vendor }: Filesystem, driver: Driver, { type }: MountEntry, target: Target): void {
+function checkDriver(filesystem: Filesystem, driver: Driver, { type }: MountEntry, target: Target): void {
+  const { linux = '..', vendor, leftOutBy, withoutDriver: advice } = filesystem;
   const { kernel } = driver;
   // SUSE backports too, and from some of the same series, but the tables speak of RHEL.
   const isRhel = vendor && kernel.backports && target.vendor !== 'suse';
-  const byVendor = isRhel ? (vendor[`${target.brand} ${kernel.series}`] ?? vendor[kernel.series]) : undefined;
+  const byRhel = isRhel ? (vendor[`${target.brand} ${kernel.series}`] ?? vendor[kernel.series]) : undefined;
+  const byVendor = leftOutBy?.[target.vendor ?? '']?.some((range) => kernel.isIn(range)) ? 'no' : byRhel;
   if ((byVendor ?? kernel.takes(linux)) === 'yes') return;
   const { since, until } = bounds(linux);
   const history = byVendor
@@ -102,7 +104,8 @@ function checkDriver({ linux = '..', vendor }: Filesystem, driver: Driver, { typ
   // A module from outside the kernel, or a FUSE helper of that name, may stand in for it.
   const message = `the ${driver.type} driver ${history}, so on ${kernel.label} the mount fails unless a module or helper provides it`;
   const severity = kernel.backports && !byVendor ? 'info' : 'warning';
-  driver.report({ rule: 'likely-refused', at: type.origin, severity, message });
+  const effect = byVendor ? 'probably-fails' : 'unknown';
+  driver.report({ rule: 'likely-refused', at: type.origin, severity, effect, message, advice });
 }
 
 /** A program is handed mount(8)'s flags by name, and its table has rows for those that it may refuse. */
@@ -110,7 +113,7 @@ function flagsFor(filesystem: Filesystem, { options, generic }: MountEntry, targ
   return options.filter((option) => {
     const { bit, names: [on = ''] = [], opposite } = genericSpec(option.name) ?? {};
     if (!bit || option.value || !catalogueOf(filesystem).byName.has(option.name)) return false;
-    return option.name === opposite ? !generic.has(on) && libmountOf(target).passesOpposites : generic.has(on);
+    return option.name === opposite ? !generic.has(on) && libmountOf(target).keepsOneList : generic.has(on);
   });
 }
 

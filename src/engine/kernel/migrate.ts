@@ -101,6 +101,19 @@ function resolve(option: Option, migration: EntryMigration<Read>, hooks: Migrati
   const fate = stranded ? 'refused' : fateOf(now, option);
   if (!fate || isSecret(option)) return false;
 
+  // What it undoes must go first, or that would come back.
+  const undone = migration.trial('to').entry.overridden.find(({ later }) => later === option)?.earlier;
+  const undoing = undone && removeOption(undone);
+  if (undoing) {
+    migration.change({
+      action: 'dropped',
+      at: undone.origin,
+      edits: undoing,
+      reason: `${quote(option.shown)} undoes it`,
+    });
+    return true;
+  }
+
   const old = migration.trial('from').mount;
   const { kernel, table, settings, rejected } = now.driver;
   const at = option.origin;

@@ -1,10 +1,11 @@
 import type { Host } from '../../base/host/host.js';
 import { makeOption, type Option } from '../../base/syntax/options.js';
+import type { Target } from '../../base/target/target.js';
 import { DEFAULT } from '../../base/syntax/words.js';
 import { MS } from './flags.js';
 import { SECURITY_LABELS } from './generic-options.js';
-import type { Libmount } from './releases.js';
-import { genericSpec, type MountEntry } from './sort-options.js';
+import { libmountOf, type Libmount } from './releases.js';
+import { genericSpec, isExtension, type MountEntry } from './sort-options.js';
 
 const RESTRICTIONS = [
   { bit: MS.NOEXEC, on: 'noexec', off: 'exec' },
@@ -13,11 +14,61 @@ const RESTRICTIONS = [
 ];
 const READ_WRITE = makeOption('rw', null, DEFAULT);
 
+/** The list that mount(8) hands a helper after -o. */
+export const helperOptions = (entry: MountEntry, host: Host, { keepsOneList }: Libmount): Option[] =>
+  keepsOneList ? inWrittenOrder(entry, host) : inGroups(entry, host);
+
+/** Of two options that are equal, or a flag and its opposite, only the later is kept. */
+function merged(options: readonly Option[]): Option[] {
+  const later = new Set<string>();
+  const isLast = ({ name, value }: Option) => {
+    const { opposite, names: [on = ''] = [] } = genericSpec(name) ?? {};
+    const key = value ? `${name}=${value.replace(/^"(.*)"$/s, '$1')}` : name;
+    if (later.has(key) || (opposite && later.has(`${name === opposite ? on : opposite}=*`))) return false;
+    if (opposite) later.add(`${name}=*`);
+    later.add(key);
+    return true;
+  };
+  return options.toReversed().filter(isLast).toReversed();
+}
+
+/** For a helper that reads its own command line with libmount. */
+export const mergeOptions = (options: readonly Option[], target: Target): readonly Option[] =>
+  libmountOf(target).keepsOneList ? merged(options) : options;
+
+/** The restrictions that `user` and its kin stand for follow them, and `owner` and `group` themselves go. */
+function withRestrictions(option: Option, _index: number, all: readonly Option[]): Option | Option[] {
+  const { implies, opposite } = genericSpec(option.name) ?? {};
+  if (!implies || option.name === opposite) return option;
+  if (option.name === 'user' && (option.value || all.find(({ name }) => name === 'user') !== option)) return option;
+  const implied = RESTRICTIONS.filter(({ bit }) => implies & bit).map(({ on }) => makeOption(on, null, option.origin));
+  return implies & MS.NOEXEC ? [option, ...implied] : implied;
+}
+
+const isWithheld = ({ name }: Option) =>
+  genericSpec(name)?.withheld || isExtension(name) || SECURITY_LABELS.names.includes(name);
+
+/** `ro` or `rw`, and then all that helpers are allowed to see. */
+function inWrittenOrder({ options, generic }: MountEntry, host: Host): Option[] {
+  const written = merged(
+    options.filter((option) => !isWithheld(option) && option.name !== 'ro' && option.name !== 'rw'),
+  );
+  const expanded = written.flatMap(withRestrictions);
+  const list = expanded.length === written.length ? written : merged(expanded);
+  const isFirst = (option: Option) => list.find(({ name }) => name === option.name) === option;
+  const withId = (option: Option) => {
+    const numeric = withNumericId(option, host);
+    return numeric !== option && isFirst(option) ? numeric : option;
+  };
+  const readOnly = generic.get('ro');
+  return [readOnly ? makeOption('ro', null, readOnly.origin) : READ_WRITE, ...list.map(withId)];
+}
+
 /**
- * The list that mount(8) hands a helper after -o: `ro` or `rw`, the flags that ended up set, the filesystem's
- * own options, and last the user-space options that helpers are allowed to see.
+ * `ro` or `rw`, the flags that ended up set, the filesystem's own options, and last the user-space options that
+ * helpers are allowed to see.
  */
-export function helperOptions(entry: MountEntry, host: Host): Option[] {
+function inGroups(entry: MountEntry, host: Host): Option[] {
   const { generic, flags } = entry;
   const readOnly = generic.get('ro');
   const list = [readOnly ? makeOption('ro', null, readOnly.origin) : READ_WRITE];

@@ -6,8 +6,11 @@ import { CAPITAL_PREFIX, GENERIC_OPTIONS } from './generic-options.js';
 const QUIRKS = {
   /** `nofail=1` and `noatime=0` are taken for the flag itself, instead of being passed to the driver. */
   takesFlagsByName: '2.39..',
-  /** A helper is handed `atime`, `norelatime` and their kin, although they only turn a flag off. */
-  passesOpposites: '2.39..',
+  /**
+   * A helper is handed the options in the order written, less repeats. So it gets `atime`, `nouser` and their kin,
+   * although they only turn a flag off.
+   */
+  keepsOneList: '2.39..',
   /** `uid=` and `gid=` must be digits or an account. */
   wantsDecimalIds: '2.39..',
   /** Options go to the kernel one by one through fsconfig(2), and not as one string through mount(2). */

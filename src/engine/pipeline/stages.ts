@@ -77,6 +77,13 @@ function routeFor(type: string, { registry, target }: Settings): Route {
   };
 }
 
+/** To remove the `nouser` of `user,nouser` would let every user mount the entry. */
+function withholdRevivals(findings: readonly Located[], { overridden }: MountEntry): void {
+  for (const finding of findings)
+    if (finding.effect !== 'mounts' && overridden.some(({ later }) => later.origin === finding.place))
+      finding.fix = undefined;
+}
+
 function requestFor(entry: MountEntry, type: string, options: readonly Option[]): MountRequest {
   const { source, target } = entry;
   return { type, source, target, options, switches: NO_SWITCHES, unattended: isUnattended(entry) };
@@ -112,7 +119,10 @@ export class Pipeline {
       if (problem) run.report(problem);
       run.visit(route.entryVisitors, entry);
       const { invocation, driver } = this.#mount(entry, route, !problem);
-      if (subject.pending.some(({ fix }) => fix)) withholdDuplicates(subject.pending, entry.options, run.vocabulary);
+      if (subject.pending.some(({ fix }) => fix)) {
+        withholdDuplicates(subject.pending, entry.options, run.vocabulary);
+        withholdRevivals(subject.pending, entry);
+      }
       return { invocation, driver };
     });
 
@@ -153,7 +163,7 @@ export class Pipeline {
     if (isBare) return { invocation: undefined, driver: helper.checkData?.(requestFor(entry, type, entry.own), run) };
 
     const { source, target, place } = entry;
-    const words = helper.bypassesLibmount ? entry.options : helperOptions(entry, run.host);
+    const words = helper.bypassesLibmount ? entry.options : helperOptions(entry, run.host, libmountOf(run.target));
     const outcome = helper.compile(requestFor(entry, type, splitOptions(words, helper.dialect)), run);
     run.visit(mountVisitors, outcome);
     const args = () => [

@@ -1,11 +1,28 @@
+import type { EntrySource } from './entry-source.js';
+import type { FileKind } from './file-kind.js';
+import type { Helper } from './helper.js';
 import type { Plugin } from './plugin.js';
+import type { Rule } from './rule.js';
+import type { Filesystem } from './table.js';
 import { InputError } from '../../base/text/errors.js';
 import { Speller } from '../../base/text/spelling.js';
 
-/** For each key, its type; a `?` marks one that may be left out. */
-type Shape = Readonly<Record<string, string>>;
+type TypeName<Value> = Value extends string
+  ? 'string'
+  : Value extends boolean
+    ? 'boolean'
+    : Value extends readonly unknown[]
+      ? 'array'
+      : Value extends (...args: never) => unknown
+        ? 'function'
+        : 'object';
 
-const PLUGIN: Shape = {
+/** For each key of an interface, its type; a `?` marks one that may be left out. So neither can change alone. */
+type Shape<Of> = {
+  readonly [Key in keyof Required<Of>]: `${TypeName<NonNullable<Of[Key]>>}${undefined extends Of[Key] ? '?' : ''}`;
+};
+
+const PLUGIN: Shape<Plugin> = {
   name: 'string',
   rules: 'array?',
   helper: 'object?',
@@ -14,20 +31,23 @@ const PLUGIN: Shape = {
   fileKinds: 'array?',
   sources: 'array?',
 };
-const SOURCE: Shape = {
+const SOURCE: Shape<EntrySource> = {
   name: 'string',
   matchesPath: 'function',
   matchesText: 'function',
+  isTable: 'boolean?',
   stumblesOn: 'array?',
   read: 'function',
 };
-const FILESYSTEM: Shape = {
+const FILESYSTEM: Shape<Filesystem> = {
   types: 'array',
   about: 'string',
   options: 'function',
   conflicts: 'function?',
   linux: 'string?',
   vendor: 'object?',
+  leftOutBy: 'object?',
+  withoutDriver: 'string?',
   series: 'array?',
   quirks: 'object?',
   replacedByVendors: 'boolean?',
@@ -53,7 +73,7 @@ const FILESYSTEM: Shape = {
   needs: 'function?',
   bootNeeds: 'function?',
 };
-const RULE: Shape = {
+const RULE: Shape<Rule> = {
   id: 'string',
   severity: 'string',
   summary: 'string',
@@ -66,7 +86,7 @@ const RULE: Shape = {
   entry: 'function?',
   mount: 'function?',
 };
-const FILE_KIND: Shape = {
+const FILE_KIND: Shape<FileKind> = {
   name: 'string',
   matchesName: 'function',
   matchesLine: 'function',
@@ -78,7 +98,7 @@ const FILE_KIND: Shape = {
   records: 'function',
   migrate: 'function?',
 };
-const HELPER: Shape = {
+const HELPER: Shape<Helper> = {
   component: 'object',
   releases: 'string',
   types: 'object',
@@ -109,7 +129,7 @@ const HELPER: Shape = {
 
 const typeOf = (value: unknown) => (Array.isArray(value) ? 'array' : value === null ? 'null' : typeof value);
 
-function findProblem(value: unknown, shape: Shape, what: string): string | undefined {
+function findProblem(value: unknown, shape: Readonly<Record<string, string>>, what: string): string | undefined {
   if (typeOf(value) !== 'object') return `${what} must be an object`;
   const given = value as Record<string, unknown>;
   const stray = Object.keys(given).find((key) => !Object.hasOwn(shape, key));

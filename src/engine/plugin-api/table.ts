@@ -59,12 +59,18 @@ export type Kernel<Quirk extends string = never> = Readonly<Record<Quirk, boolea
 export interface Conflict {
   /** The option to blame. Left out, it is the entry as a whole. */
   readonly when?: string;
+  /** It is refused as soon as it is read, so that no later option can undo it. */
+  readonly evenUndone?: true;
   /** Each of these must hold. */
   readonly with?: string | readonly string[];
   /** None of these may hold. */
   readonly without?: string;
+  /** For what a term cannot say of the option to blame, such as that its number is not 0. */
+  onlyIf?(option: Option): boolean;
   /** Why, and what to write instead. Completes "…; ". */
   readonly advice: string;
+  /** The rule to report it under, if not the one that goes with its fate. */
+  readonly rule?: string;
   /**
    * Left out, the mount is refused.
    * - `likely`: the disk, the machine or the kernel's build decides, and most refuse it.
@@ -81,7 +87,10 @@ export interface Conflict {
   readonly after?: string;
   /** At a remount, it holds even where the first mount had the same option. */
   readonly evenUnchanged?: true;
-  /** For a refusal that lies in the build: the vendors known to build so. Where the target names another, it is `likely`. */
+  /**
+   * For a refusal that lies in the build: the vendors known to build so. Where the target names another, it is `likely`.
+   * If its fate is that anyway, a boot on these vendors' kernels counts the mount as failed.
+   */
   readonly builds?: readonly string[];
   /** The vendors whose builds are known to have what it needs, so that it does not hold there. */
   readonly spares?: readonly string[];
@@ -237,6 +246,10 @@ export interface Filesystem<Quirk extends string = never> extends Table<Quirk> {
   readonly linux?: Range;
   /** Vendors that add the driver or leave it out, by the series that RHEL's backports start from, or `BRAND SERIES`. */
   readonly vendor?: Readonly<Record<string, 'yes' | 'no'>>;
+  /** By vendor, the kernels that it builds without the driver. */
+  readonly leftOutBy?: Readonly<Record<string, readonly Range[]>>;
+  /** What to do where the target lacks the driver. Completes "…; ". */
+  readonly withoutDriver?: string;
   /** Checks the source, and the accounts and files that options name, once the options have been read. */
   checkEntry?(entry: MountEntry, driver: Driver<Quirk>, context: EntryContext): void;
   /** What the machine must have for it, beside the driver and what the rows' `build` says. */

@@ -71,8 +71,7 @@ export function addCosts(
   for (let index = first; index < findings.length; index++) {
     const finding = findings[index] as CostedFinding;
     const { place, effect, severity } = finding;
-    if (severity !== 'error' && !faults.has(finding) && !(index >= firstOfModel && effect === 'probably-fails'))
-      continue;
+    if (severity !== 'error' && !faults.has(finding) && !(index >= firstOfModel && effect !== 'mounts')) continue;
     byLine ??= new Map(mounts.filter((mount) => mount.place.source === source).map((mount) => [lineOf(mount), mount]));
     costOf ??= costsIn(boot);
     // What spoils the whole file is reported once, and not on the root's line.

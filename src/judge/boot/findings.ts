@@ -80,12 +80,14 @@ function reportFailures(boot: Boot, report: Report): void {
     // A file without a line for the root may be only a part of one.
     if (!failure || !rule || (failure.kind === 'read-only' && !failure.holder)) continue;
     const { reason, repair } = describeFailure(failure, mount, boot, unit);
-    const isChance = failure.kind === 'need-missing' || boot.racing.has(mount);
+    const isChance =
+      (failure.kind === 'need-missing' && !(mount.device && model.systemd.bindsToDevice)) || boot.racing.has(mount);
     const isLeftOut = model.skipped.has(unit) && rule === 'unmet-need';
     const fate = isLeftOut ? 'is not mounted' : isChance ? 'may fail' : 'is likely to fail';
     report(mount, {
       rule,
-      effect: 'probably-fails',
+      effect:
+        isChance && !isLeftOut && !boot.failures.has(unit) && !boot.racing.has(mount) ? 'unknown' : 'probably-fails',
       message: `${quote(nameOf(mount))} ${fate} at boot: ${reason}`,
       advice: repair,
       refersTo: [lineOf(mount)],

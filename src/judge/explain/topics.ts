@@ -48,6 +48,8 @@ export interface PresetTopic {
   /** By component. One that is left out is open. */
   releases: Record<string, string>;
   backports: boolean;
+  /** Not released yet. */
+  moving: boolean;
 }
 
 function describeReleases({ releases }: Pick<OptionSpec, 'releases'>): string {
@@ -113,12 +115,13 @@ export function ruleTopic({ id, severity, summary, example }: Rule): RuleTopic {
 }
 
 const presetTopics = (): PresetTopic[] =>
-  [...PRESETS].map(([name, { releases, backports }]) => ({
+  [...PRESETS].map(([name, { releases, backports, moving }]) => ({
     name,
     codeName: codeNameOf(name) ?? null,
     spellings: spellingsOf(brandOf(name)),
     releases: Object.fromEntries(releases),
     backports,
+    moving,
   }));
 
 /** All for `targets`, a distribution's for its name, and else the one that the query names. */

@@ -10,7 +10,7 @@ import { firstEndingAfter, type Source, type Span } from '../../base/text/source
 import { compatible } from './compatible-fixes.js';
 import { selectFindings, type Levels } from './diagnostics.js';
 
-export interface Checked {
+export interface Pass {
   text: Text;
   findings: readonly Located[];
 }
@@ -56,7 +56,7 @@ function wayBack(edits: readonly Edit[]): (span: Span) => Span & { isNew: boolea
 }
 
 /** Tells whether a finding, in the first text's places, has been made already and no less gravely. */
-function recogniser({ text, findings }: Checked): (finding: Located) => boolean {
+function recogniser({ text, findings }: Pass): (finding: Located) => boolean {
   const keyOf = ({ rule, place, message }: Located) =>
     rule.once ? message : `${rule.id} ${place.source.name} ${place.source.lineAt(place.start).line}`;
   const known = new Map<string, Located[]>();
@@ -81,8 +81,8 @@ function recogniser({ text, findings }: Checked): (finding: Located) => boolean 
  * Whatever it finds to be a password is concealed in the first text too.
  */
 export function hiddenFindings(
-  checked: Checked,
-  check: (bytes: Uint8Array) => Checked,
+  checked: Pass,
+  check: (bytes: Uint8Array) => Pass,
   levels: Levels,
   depth = 0,
 ): Located[] {

@@ -1,22 +1,8 @@
-// What systemd knows by name, and how its releases differ.
+// What systemd knows by name, and what one release makes of it.
 import { EXTENSION_OPTIONS } from '../../engine/libmount/generic-options.js';
+import { SYSTEMD_QUIRKS } from '../../base/target/systemd.js';
 import type { Target } from '../../base/target/target.js';
-import { bounds, inRange, quirksOf, type Range } from '../../base/target/versions.js';
-
-const QUIRKS = {
-  /** A share with NFS's `bg` is not waited for, and is tried without a time-out. */
-  knowsBackground: '234..',
-  /** `requires`, `after` and their kin go on the automount, not its mount. That of a share is not a local one. */
-  linksAutomount: '..246',
-  /** A unit that requires a missing or masked one gets no job. Earlier releases start it all the same. */
-  dropsUnmetJobs: '254..',
-  /** `wanted-by` and `required-by` take the mount out of the usual order, and apply to its automount too. */
-  ownOrderWhenWanted: '256..',
-  /** `noauto`, `nofail` and automounts are ignored on /usr, as they always are on the root. */
-  usrIsMandatory: '256..',
-  /** A missing `upperdir=` and `workdir=` of an overlay are created. */
-  makesUpperLayer: '256..',
-} satisfies Record<string, Range>;
+import { bounds, inRange, quirksOf } from '../../base/target/versions.js';
 
 /** Debian's builds, and those of its derivatives, mounted /run/lock as they do /run. */
 const OWN_RUN_LOCK = {
@@ -42,7 +28,7 @@ const BACKPORTED: Readonly<Record<string, string>> = {
 
 export const OPTION_PREFIX = 'x-systemd.';
 
-export interface Systemd extends Record<keyof typeof QUIRKS, boolean> {
+export interface Systemd extends Record<keyof typeof SYSTEMD_QUIRKS, boolean> {
   readonly release: string;
   readonly mountsRunLock: boolean;
   /** Options that this release passes over, each with the release that first reads it. */
@@ -58,7 +44,7 @@ function settle(release: string, backported: readonly string[], mountsRunLock: b
   return {
     release,
     mountsRunLock,
-    ...quirksOf(QUIRKS, release),
+    ...quirksOf(SYSTEMD_QUIRKS, release),
     laterOptions: new Map(
       EXTENSION_OPTIONS.flatMap(({ names: [name = ''], releases }) => {
         const since = releases?.systemd && bounds(releases.systemd).since;

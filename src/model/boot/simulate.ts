@@ -133,8 +133,10 @@ export function simulate(model: BootModel, without: readonly string[] = []): Boo
       const triggered = graph.firstFor(mount);
       return triggered?.masked ? missingNeed(triggered) : cannotMake(unit, mount.where);
     }
-    // Where it keeps its job, its device may get none, and it is then tried too soon. That is assumed if it stops the boot.
-    const missing = mount.device && model.vital.has(unit) ? missingNeed(unit) : undefined;
+    // Where it keeps its job, its device may get none, and it is then tried too soon. That is certain where it is bound
+    // to the device, and else assumed if it stops the boot.
+    const missing =
+      mount.device && (model.systemd.bindsToDevice || model.vital.has(unit)) ? missingNeed(unit) : undefined;
     if (missing) return missing;
     if (mount.fault) return { kind: 'refused', fault: mount.fault };
     if (startsTooEarly(unit)) return { kind: 'too-early' };

@@ -1,0 +1,21 @@
+// How the releases of systemd differ.
+import type { Range } from './versions.js';
+
+export const SYSTEMD_QUIRKS = {
+  /** A share with NFS's `bg` is not waited for, and is tried without a time-out. */
+  knowsBackground: '234..',
+  /** `requires`, `after` and their kin go on the automount, not its mount. That of a share is not a local one. */
+  linksAutomount: '..246',
+  /** A mount is bound to its device, whose job comes after those of what the mount requires. */
+  bindsToDevice: '..249',
+  /** A unit that requires a missing or masked one gets no job. Earlier releases start it all the same. */
+  dropsUnmetJobs: '254..',
+  /** `wanted-by` and `required-by` take the mount out of the usual order, and apply to its automount too. */
+  ownOrderWhenWanted: '256..',
+  /** `noauto`, `nofail` and automounts are ignored on /usr, as they always are on the root. */
+  usrIsMandatory: '256..',
+  /** A missing `upperdir=` and `workdir=` of an overlay are created. */
+  makesUpperLayer: '256..',
+  /** fstab is read with the C library's getmntent(3), and not with libmount as `mount -a` reads it. */
+  readsWithGetmntent: '..259',
+} satisfies Record<string, Range>;
