@@ -1,7 +1,7 @@
-import { execFileSync } from 'node:child_process';
 import { chmodSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { build, type BuildOptions, type Metafile, type Plugin } from 'esbuild';
 import manifest from '../package.json' with { type: 'json' };
+import { writeCommand } from './command/write-command.js';
 
 export const COMMON: BuildOptions = {
   bundle: true,
@@ -14,10 +14,6 @@ export const COMMON: BuildOptions = {
   metafile: true,
   logLevel: 'warning',
 };
-
-const LINT = ['lint', '--no-config', 'examples/fstab', 'build/warm-up.fstab'];
-/** Typical commands, run at build time so that the code they use is compiled before a user's start. */
-const WARM_UPS = [LINT, [...LINT, '--target', 'debian@12', '--format', 'json']];
 
 const forTheCommand: Plugin = {
   name: 'for-the-command',
@@ -48,26 +44,22 @@ export function noticesOf(metafiles: (Metafile | undefined)[]): string {
 }
 
 export async function writeBundles(): Promise<void> {
-  const results = await Promise.all([
+  const [command, ...others] = await Promise.all([
+    build({
+      ...COMMON,
+      entryPoints: ['src/apps/cli/main.ts'],
+      format: 'cjs',
+      write: false,
+      supported: { 'dynamic-import': false },
+      alias: {},
+      plugins: [forTheCommand],
+    }),
     build({
       ...COMMON,
       entryPoints: ['src/index.ts', 'src/plugin.ts', 'src/testing.ts'],
       format: 'esm',
       splitting: true,
       outdir: 'dist',
-    }),
-    build({
-      ...COMMON,
-      entryPoints: ['src/apps/cli/main.ts'],
-      format: 'cjs',
-      outfile: 'dist/cli.cjs',
-      supported: { 'dynamic-import': false },
-      // Every start reads all of it.
-      minify: true,
-      alias: {},
-      plugins: [forTheCommand],
-      banner: { js: '(function (module, require, launcherImport) {"use strict";' },
-      footer: { js: '})' },
     }),
     build({ ...COMMON, entryPoints: ['yaml'], format: 'cjs', outfile: 'dist/yaml.cjs', minify: true }),
     // src/system/machine/programs.ts knows any copy of the launcher by this comment.
@@ -79,17 +71,7 @@ export async function writeBundles(): Promise<void> {
       banner: { js: '#!/usr/bin/env node\n// Mountwright launcher' },
     }),
   ]);
-  // The launcher reads the bundle as Latin-1, which is faster, and the same only for ASCII.
-  if (/[^\0-\x7f]/.test(readFileSync('dist/cli.cjs', 'utf8')))
-    throw new Error('the bundle of the command is not ASCII');
   chmodSync('dist/mountwright.cjs', 0o755);
-  writeFileSync('dist/THIRD-PARTY-NOTICES.txt', noticesOf(results.map(({ metafile }) => metafile)));
-
-  execFileSync(
-    process.execPath,
-    ['-e', `require('./dist/mountwright.cjs').writeCache(...${JSON.stringify(WARM_UPS)})`],
-    {
-      stdio: ['ignore', 'ignore', 'inherit'],
-    },
-  );
+  writeFileSync('dist/THIRD-PARTY-NOTICES.txt', noticesOf([command, ...others].map(({ metafile }) => metafile)));
+  await writeCommand(command.outputFiles[0]?.text ?? '');
 }

@@ -5,12 +5,12 @@ import { join } from 'node:path';
 import { build } from 'esbuild';
 import manifest from '../package.json' with { type: 'json' };
 import type { Contents } from '../src/apps/cli/executable.js';
+import { FILES } from '../src/apps/cli/parts.js';
 import { OWN_MARK } from '../src/system/machine/programs.js';
 import { COMMON, noticesOf } from './bundles.js';
 
 /** Node's mark for a program that holds an application. It is the same in every release. */
 const FUSE = 'NODE_SEA_FUSE_fce680ab2cc467b6e072b8b5df1996b2';
-const COMMAND = 'cli.cjs';
 const LAUNCHER = 'mountwright.cjs';
 /** What is loaded through importModule, and what a plugin may import, each with the file that it starts from. */
 const IMPORTED = {
@@ -21,8 +21,9 @@ const IMPORTED = {
 
 /** Bundles the packages that an installation from npm finds in node_modules. */
 async function writeAssets(directory: string) {
-  const siblings = readdirSync('dist').filter((name) => name.endsWith('.cjs') && name !== LAUNCHER);
-  const code = siblings.map((name) => readFileSync(`dist/${name}`, 'utf8')).join('');
+  const files = readdirSync('dist').filter((name) => name.endsWith('.cjs') && ![LAUNCHER, FILES.common].includes(name));
+  const embedded = [...files, ...Object.values(FILES)];
+  const code = embedded.map((name) => readFileSync(`dist/${name}`, 'latin1')).join('');
   const packages = Object.keys(manifest.dependencies).filter((name) => code.includes(`require("${name}")`));
   const wanted = [
     ...packages.map((name) => ({ name, entry: name, format: 'cjs' as const })),
@@ -33,11 +34,10 @@ async function writeAssets(directory: string) {
   const results = await Promise.all(
     wanted.map(({ entry, format, outfile }) => build({ ...COMMON, external, entryPoints: [entry], format, outfile })),
   );
-  const files = siblings.filter((name) => name !== COMMAND);
   return {
     assets: Object.fromEntries([
       ...wanted.map(({ name, outfile }) => [name, outfile]),
-      ...[...siblings, 'cli.cache'].map((name) => [`./${name}`, `dist/${name}`]),
+      ...embedded.map((name) => [`./${name}`, `dist/${name}`]),
     ]) as Record<string, string>,
     required: [...packages, ...files.map((name) => `./${name}`)],
     notices: noticesOf(results.map(({ metafile }) => metafile)),

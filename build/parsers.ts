@@ -20,6 +20,7 @@ function liftRulesOutOfParse(code: string): string {
     'var peg$currPos = 0, peg$savedPos = 0;\n',
   );
   code = mustReplace(code, /^ *(peg\$silentFails(\+\+|--);|if \(peg\$silentFails === 0\) .*)\n/gm, '');
+  code = mustReplace(code, /^  if \(options\.startRule\) \{\n[^]*?\n  \}\n/m, '');
   const parse = `function peg$parse(text, given = {}) {
     const outerInput = input, outerOptions = options, outerPos = peg$currPos, outerSaved = peg$savedPos;
     input = text; options = given; peg$currPos = 0;

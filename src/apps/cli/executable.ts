@@ -1,11 +1,8 @@
-// The single executable's launcher. Like the other launcher, it runs the command's bundle from V8's code cache.
+// The single executable's launcher. Like the other launcher, it runs the command's parts from V8's code cache.
 // A start-up snapshot would be faster, but V8 refuses one on any processor with other features than the builder's.
-import { Script } from 'node:vm';
-import type { main } from './main.js';
+import { joinParts, storedScript, type Read } from './parts.js';
 
-type Bundle = (module: object, load: (name: string) => unknown, importModule: typeof importAnything) => void;
-
-/** What build/executable.ts embeds: besides the bundle and its cache, assets for require() and for import(). */
+/** What build/executable.ts embeds: besides the command's parts, assets for require() and for import(). */
 export interface Contents {
   required: readonly string[];
   imported: readonly string[];
@@ -72,7 +69,6 @@ function requireEmbedded(name: string): unknown {
   return loaded.get(name);
 }
 
-const bundle = { exports: {} as { main: typeof main } };
-const script = new Script(bytesOf('./cli.cjs').toString('latin1'), { cachedData: bytesOf('./cli.cache') });
-(script.runInThisContext() as Bundle)(bundle, requireEmbedded, importAnything);
-void bundle.exports.main(process.argv0, process.argv.slice(2)).then((status) => process.exit(status));
+const read: Read = (name, start = 0, length = Infinity) => bytesOf(`./${name}`).subarray(start, start + length);
+const main = joinParts((part) => storedScript(read, part), { require: requireEmbedded, importModule: importAnything });
+void main(process.argv0, process.argv.slice(2)).then((status) => process.exit(status));

@@ -1,54 +1,31 @@
-// The executable. It runs the command's bundle from V8's code cache, which spares parsing and compiling it at every
-// start. V8 rejects a cache that another release of Node made, and then simply compiles.
-import { closeSync, existsSync, fstatSync, openSync, readSync, writeFileSync } from 'node:fs';
-import { Script } from 'node:vm';
-import type { main } from './main.js';
+// The executable of an installation from npm. It reads the command's parts from the files beside it.
+import { existsSync, fstatSync, openSync, readSync } from 'node:fs';
+import { FILES, joinParts, storedScript, type FileName, type Read } from './parts.js';
 
-type Bundle = (module: object, load: NodeJS.Require, importModule: (specifier: string) => Promise<unknown>) => void;
+/** They stay open, so that an upgrade or a mount during the run cannot mix the parts of two builds. */
+const files = new Map(
+  Object.values(FILES)
+    .filter((name) => name !== FILES.commonCache || existsSync(`${__dirname}/${name}`))
+    .map((name) => [name, openSync(`${__dirname}/${name}`, 'r')]),
+);
 
-const bundlePath = `${__dirname}/cli.cjs`;
-const cachePath = `${__dirname}/cli.cache`;
+const sizeOf = (name: FileName) => (files.has(name) ? fstatSync(files.get(name) as number).size : 0);
 
-/** Touching fresh memory costs more than reading a file into it, so the bundle and its cache take turns in one buffer. */
-function compile(): Script {
-  const open = (path: string) => {
-    const file = openSync(path, 'r');
-    return { file, size: fstatSync(file).size };
-  };
-  const [bundle, cache] = [open(bundlePath), existsSync(cachePath) ? open(cachePath) : undefined];
-  const buffer = Buffer.allocUnsafeSlow(Math.max(bundle.size, cache?.size ?? 0));
-  const read = ({ file, size }: typeof bundle) => {
-    let filled = 0;
-    for (let got = 1; got > 0 && filled < size; filled += got)
-      got = readSync(file, buffer, filled, size - filled, filled);
-    closeSync(file);
-    return buffer.subarray(0, filled);
-  };
-  const source = read(bundle).toString('latin1');
-  return new Script(source, { filename: bundlePath, cachedData: cache && read(cache) });
-}
+/** Touching fresh memory costs more than reading a file into it, so all reads take turns in one buffer. */
+let buffer = Buffer.allocUnsafeSlow(2 * 1024 * 1024);
 
-function load(): { script: Script; run: typeof main } {
-  const script = compile();
-  const bundle = { exports: {} as { main: typeof main } };
-  (script.runInThisContext() as Bundle)(bundle, require, (specifier) => import(specifier));
-  return { script, run: bundle.exports.main };
-}
-
-/** For the build: a cache holds only the functions that have run, so it is made after typical commands. */
-export async function writeCache(...commands: (readonly string[])[]): Promise<void> {
-  // A cache marks what V8's baseline compiler took on, and every start would then compile all that at its first call.
-  const { cachedDataVersionTag, setFlagsFromString } = require('node:v8') as typeof import('node:v8');
-  const usualFlags = cachedDataVersionTag();
-  setFlagsFromString('--no-sparkplug');
-  const { script, run } = load();
-  for (const args of commands) await run('mountwright', args);
-  if (cachedDataVersionTag() !== usualFlags) setFlagsFromString('--sparkplug');
-  writeFileSync(cachePath, script.createCachedData());
-}
+const read: Read = (name, start = 0, length = sizeOf(name)) => {
+  if (length > buffer.length) buffer = Buffer.allocUnsafeSlow(length);
+  for (let filled = 0, got; filled < length; filled += got) {
+    got = readSync(files.get(name) as number, buffer, filled, length - filled, start + filled);
+    if (got === 0) throw new Error(`${__dirname}/${name} is cut short; reinstall Mountwright`);
+  }
+  return buffer.subarray(0, length);
+};
 
 if (require.main === module) {
-  void load()
-    .run(process.argv[1] ?? '', process.argv.slice(2))
-    .then((status) => process.exit(status));
+  const main = joinParts((part) => storedScript(read, part), { require, importModule: (name) => import(name) });
+  // Once so large a block is freed, glibc keeps that much spare, rather than give the optimiser fresh pages each time.
+  buffer = Buffer.allocUnsafeSlow(128 * 1024);
+  void main(process.argv[1] ?? '', process.argv.slice(2)).then((status) => process.exit(status));
 }
