@@ -1,8 +1,9 @@
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import type { VersionProbe } from '../../engine/plugin-api/helper.js';
 import { childProcess } from './builtins.js';
 import { HELPER_DIRECTORIES } from '../../base/host/host.js';
-import { resolveInRoot, untouchableMounts } from './root.js';
+import { follow, untouchableMounts } from './root.js';
 
 export { HELPER_DIRECTORIES };
 
@@ -26,6 +27,15 @@ function isMountwright(path: string, size: number): boolean {
   return [0, Math.max(0, size - MARK_WITHIN)].some((start) => partOf(path, start, MARK_WITHIN).includes(OWN_MARK));
 }
 
+/** A program that cannot even be read is of no use either. */
+function attempt(find: () => string | undefined): string | undefined {
+  try {
+    return find();
+  } catch {
+    return undefined;
+  }
+}
+
 /** The system's own program: never a link to any copy of Mountwright. `NAME.distrib` is where a diversion puts it. */
 export function findSystemProgram(
   name: string,
@@ -33,18 +43,22 @@ export function findSystemProgram(
   root?: string,
   untouchable?: ReadonlySet<string>,
 ): string | undefined {
-  for (const candidate of directories.flatMap((directory) => [
-    `${directory}/${name}`,
-    `${directory}/${name}.distrib`,
-  ])) {
-    try {
-      const found = resolveInRoot(root ?? '/', candidate, untouchable);
-      const path = root === undefined ? candidate : found;
-      // Opening a FIFO would block.
-      const stats = statSync(path, { throwIfNoEntry: false });
-      if (stats?.isFile() && !isMountwright(path, stats.size)) return path;
-    } catch {
-      // A program that cannot even be read is of no use either.
+  const top = root ?? '/';
+  const searched = new Set<string>();
+  for (const directory of directories) {
+    // Most of these are missing, or are links to one another.
+    const folder = attempt(() => follow(top, resolve(directory), untouchable));
+    if (folder === undefined || searched.has(folder)) continue;
+    searched.add(folder);
+    for (const file of [name, `${name}.distrib`]) {
+      const found = attempt(() => {
+        const inRoot = follow(top, file, untouchable, folder);
+        const path = root === undefined ? `${directory}/${file}` : join(root, inRoot);
+        // Opening a FIFO would block.
+        const stats = statSync(path, { throwIfNoEntry: false });
+        return stats?.isFile() && !isMountwright(path, stats.size) ? path : undefined;
+      });
+      if (found !== undefined) return found;
     }
   }
   return undefined;

@@ -1,5 +1,5 @@
 // Follows a path name by name: inside a directory that stands for `/`, and never into a mount that could hang.
-import { lstatSync, readFileSync, readlinkSync, realpathSync, statSync } from 'node:fs';
+import { existsSync, lstatSync, readFileSync, readlinkSync, realpathSync, statSync } from 'node:fs';
 import { currentMounts, mayHang } from '../../base/host/mount-table.js';
 import { decodeBytes } from '../../base/text/bytes.js';
 import { describeError, InputError } from '../../base/text/errors.js';
@@ -9,6 +9,8 @@ import { pathBytes } from './file-io.js';
 const MAX_LINKS = 40;
 
 function readTable(path: string): FileResult {
+  // An error takes far longer to make than this takes to ask.
+  if (!existsSync(path)) return { state: 'missing' };
   try {
     return { state: 'read', bytes: readFileSync(path), status: { type: 'file', mode: 0o444, uid: 0 } };
   } catch {
@@ -34,29 +36,32 @@ export function untouchableMounts(): ReadonlySet<string> {
 
 /**
  * Follows a path as if `root` were `/`, and returns it as seen from there. From a name that does not exist, the rest
- * is kept as it is written. It throws at any of `untouchable`, before touching it.
+ * is kept as it is written. It throws at any of `untouchable`, before touching it. `from` is a directory that
+ * has been followed already, for the path to start at.
  */
-export function follow(root: string, path: string, untouchable?: ReadonlySet<string>): string {
+export function follow(root: string, path: string, untouchable?: ReadonlySet<string>, from = '/'): string {
+  const top = root === '/' ? '' : root;
   const pending = path.split('/').toReversed();
-  let resolved: string[] = [];
+  let resolved = from === '/' ? '' : from;
   for (let links = 0, name = pending.pop(); name !== undefined; name = pending.pop()) {
-    if (name === '..') resolved.pop();
+    if (name === '..') resolved = resolved.slice(0, resolved.lastIndexOf('/'));
     if (name === '' || name === '.' || name === '..') continue;
-    const here = [root === '/' ? '' : root, ...resolved, name].join('/');
+    const here = `${top}${resolved}/${name}`;
     if (untouchable?.has(here))
       throw new Error('it lies on an automount, a share or a FUSE mount, which is never touched');
+    const onDisk = here.isWellFormed() ? here : pathBytes(here);
     // Past a missing name, `..` could lead out of the root unchecked.
-    const status = lstatSync(pathBytes(here), { throwIfNoEntry: pending.includes('..') });
+    const status = lstatSync(onDisk, { throwIfNoEntry: pending.includes('..') });
     if (!status?.isSymbolicLink()) {
-      resolved.push(name);
+      resolved += `/${name}`;
       continue;
     }
     if (++links > MAX_LINKS) throw Object.assign(new Error('too many symbolic links'), { code: 'ELOOP' });
-    const destination = decodeBytes(readlinkSync(pathBytes(here), 'buffer'));
-    if (destination.startsWith('/')) resolved = [];
+    const destination = decodeBytes(readlinkSync(onDisk, 'buffer'));
+    if (destination.startsWith('/')) resolved = '';
     pending.push(...destination.split('/').toReversed());
   }
-  return `/${resolved.join('/')}`;
+  return resolved || '/';
 }
 
 /** As `follow`, but gives the path on this machine. */
