@@ -70,7 +70,7 @@ function refusePastLimit(source: Source, offset: number, what: string): never {
   throw new InputError(what, { at: { file: source.name, line: source.position(offset).line } });
 }
 
-function splitField(source: Source, start: number, text: string): OptionNode[] {
+function splitField(source: Source, start: number, text: string): readonly OptionNode[] {
   const nodes = parseOptions(text, 'Libmount');
   if (nodes.length > LIMITS.optionsPerEntry) {
     refusePastLimit(source, start, `the entry has ${nodes.length} options; the limit is ${LIMITS.optionsPerEntry}`);

@@ -1,5 +1,6 @@
 import { parse } from '../../../generated/options.js';
 import type { Edit } from '../text/edits.js';
+import { Memo } from '../text/memo.js';
 import { rawOffsets } from './fstab.js';
 import { placeIn, rawText, shownAt, sliceWord, type Origin, type Word, type Written } from './words.js';
 
@@ -23,8 +24,15 @@ export interface OptionNode {
   readonly unclosed: boolean;
 }
 
-export const parseOptions = (text: string, dialect: Dialect): OptionNode[] =>
-  parse(text, { startRule: dialect }) as OptionNode[];
+const LONGEST_REMEMBERED = 100;
+/** The lines of a fleet, or of a large file, share a few option strings. */
+const parsed = new Memo<readonly OptionNode[]>(1000);
+
+export function parseOptions(text: string, dialect: Dialect): readonly OptionNode[] {
+  const read = () => parse(text, { startRule: dialect }) as OptionNode[];
+  if (dialect !== 'Libmount' || text.length > LONGEST_REMEMBERED) return read();
+  return parsed.get(text) ?? parsed.keep(text, read());
+}
 
 const SIMPLE_NAME = /^[\w.-]+$/;
 const MOST_NAMES = 10_000;

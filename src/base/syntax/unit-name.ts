@@ -7,6 +7,7 @@ export const hexEscaped = (text: string): string =>
 
 /** `/mnt/my-disk` is `mnt-my\x2ddisk`, and `/` is `-`. The suffix is the caller's to add. */
 export function escapeUnitPath(path: string): string {
+  if (/^(\/\w+)+$/.test(path)) return path.slice(1).replaceAll('/', '-');
   const names = path.split('/').filter((name) => name !== '' && name !== '.');
   if (names.length === 0) return '-';
   return names

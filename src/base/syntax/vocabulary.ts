@@ -9,7 +9,6 @@ export const isForeign = (spec: OptionSpec): boolean =>
 export class Vocabulary {
   readonly specs: readonly OptionSpec[];
   readonly #specs = new Map<string, OptionSpec>();
-  readonly #harmless = new Set<string>();
   #speller: Speller | undefined;
 
   /** False for a type with no password, whose unknown options may then be shown whole. */
@@ -28,8 +27,7 @@ export class Vocabulary {
     this.specs = specs;
     this.takesPasswords = takesPasswords;
     this.typesThatTake = typesThatTake;
-    for (const spec of specs) for (const name of spec.names) this.#specs.set(name, spec);
-    this.#specs.forEach(({ secret }, name) => secret ?? this.#harmless.add(name));
+    specs.forEach((spec) => spec.names.forEach((name) => this.#specs.set(name, spec)));
   }
 
   find(name: string): OptionSpec | undefined {
@@ -38,7 +36,8 @@ export class Vocabulary {
 
   /** Known, and not a password. */
   isHarmless(name: string): boolean {
-    return this.#harmless.has(name);
+    const spec = this.#specs.get(name);
+    return spec !== undefined && spec.secret === undefined;
   }
 
   /** Anyone may invent an `x-` option. */

@@ -50,6 +50,7 @@ export class Registry implements Lexicon {
   /** By type, for those that have neither a helper nor a table. */
   readonly needs: ReadonlyMap<string, Required<Plugin>['needs'][string]>;
   readonly #programs: readonly Program[];
+  readonly #successors: ReadonlyMap<string, string>;
   readonly #users: readonly Plugin[];
   readonly #owners = new Map<Rule, Plugin>();
   readonly #byType = new Map<string, HelperPlugin[]>();
@@ -65,6 +66,9 @@ export class Registry implements Lexicon {
     const plugins = [...users, ...bundled];
     const inUse = new Set([...this.#byType.values()].flat());
     this.helpers = plugins.filter((plugin): plugin is HelperPlugin => inUse.has(plugin as HelperPlugin));
+    this.#successors = new Map(
+      this.helpers.flatMap(({ helper }) => Object.entries(helper.formerTypes ?? {})).toReversed(),
+    );
     this.fileKinds = firstOfEachName(plugins.flatMap((plugin) => plugin.fileKinds ?? []));
     this.sources = firstOfEachName(plugins.flatMap((plugin) => plugin.sources ?? []));
     this.needs = new Map([...bundled, ...users].flatMap((plugin) => Object.entries(plugin.needs ?? {})));
@@ -149,7 +153,7 @@ export class Registry implements Lexicon {
   }
 
   successorOf(type: string): string | undefined {
-    return this.helpers.map(({ helper }) => lookUp(helper.formerTypes, type)).find(Boolean);
+    return this.#successors.get(type);
   }
 
   /** The type that a source such as `//server/share` can only be meant for, or with `guess`, is usually meant for. */

@@ -69,6 +69,16 @@ function checkUsage(files: readonly string[], { type, options, fix, diff }: Lint
   if (fix && !diff && files.includes('-')) throw new InputError('--fix cannot rewrite standard input; use --diff');
 }
 
+/** Reading first spares each of a fleet's files a look of its own. */
+function readUnlessDirectory(path: string, kind: string | undefined): Input | undefined {
+  try {
+    return readInput(path, kind);
+  } catch (error) {
+    if (isDirectory(path)) return undefined;
+    throw error;
+  }
+}
+
 /** A file that was not asked for by name is passed over unless it is of a kind that holds mounts. */
 function readIfMounts(path: string, { kind }: LintFlags, { registry }: LintSettings): Input | undefined {
   const input = readInput(path, undefined, { allowBinary: true });
@@ -90,7 +100,8 @@ async function lintPaths(paths: readonly string[], flags: LintFlags, settings: L
   const reports: FileReport[] = [];
   let failures = 0;
   // One bad file does not keep the others from being checked.
-  const fail = (error: InputError) => {
+  const fail = (error: unknown) => {
+    if (!(error instanceof InputError)) throw error;
     progress.clear();
     complain(error.message);
     failures++;
@@ -99,19 +110,30 @@ async function lintPaths(paths: readonly string[], flags: LintFlags, settings: L
     progress.step(path);
     return mayHoldMounts(path, settings.registry);
   };
+  const check = async (path: string, written: Input) => {
+    const isRepaired = flags.fix || flags.diff;
+    const input = isRepaired ? await repair(path, written, settings, levels, flags.diff ?? false, progress) : written;
+    const report = linter.check(input, levels);
+    // The model of each boot would outlive its use.
+    if (report.findings.length > 0) reports.push({ ...report, text: { ...report.text, bootModel: undefined } });
+  };
   for (const given of paths) {
-    const isSearched = isDirectory(given);
-    const isNamed = !isSearched && !(flags.skipUnknown && given !== '-');
-    for (const path of isSearched ? findFiles(given, isWanted, fail) : isNamed ? [given] : [given].filter(isWanted)) {
+    try {
+      const named = flags.skipUnknown && given !== '-' ? undefined : readUnlessDirectory(given, flags.kind);
+      if (named) {
+        await check(given, named);
+        continue;
+      }
+    } catch (error) {
+      if (paths.length === 1) throw error;
+      fail(error);
+      continue;
+    }
+    for (const path of isDirectory(given) ? findFiles(given, isWanted, fail) : [given].filter(isWanted)) {
       try {
-        let input = isNamed ? readInput(path, flags.kind) : readIfMounts(path, flags, settings);
-        if (!input) continue;
-        if (flags.fix || flags.diff) input = await repair(path, input, settings, levels, flags.diff ?? false, progress);
-        const report = linter.check(input, levels);
-        // The model of each boot would outlive its use.
-        if (report.findings.length > 0) reports.push({ ...report, text: { ...report.text, bootModel: undefined } });
+        const found = readIfMounts(path, flags, settings);
+        if (found) await check(path, found);
       } catch (error) {
-        if (!(error instanceof InputError) || (isNamed && paths.length === 1)) throw error;
         fail(error);
       }
     }
