@@ -70,8 +70,8 @@ function measureStart() {
   const twenty = fileOf('20.fstab', mixedEntries(20));
   const detecting = [process.execPath, CLI, 'lint', twenty];
   const [bare, given, detected] = medians(41, [process.execPath, '-e', '0'], lint(twenty), detecting);
-  compare('20 mixed entries', given, '`node -e 0`', bare, 2.2);
-  compare('The same, target detected', detected, '`node -e 0`', bare, 2.2);
+  compare('20 mixed entries', given, '`node -e 0`', bare, 2);
+  compare('The same, target detected', detected, '`node -e 0`', bare, 2);
 }
 
 function measureFleet() {
@@ -125,7 +125,11 @@ try {
     goal(many.milliseconds, 500, ' ms'),
   );
   row('The programs that it runs, against those for 20 devices', many.programs, goal(many.programs, few.programs));
-  row('A survey of 200 devices, all in fstab', `${all.milliseconds.toFixed(0)} ms`, '');
+  row(
+    'A survey of 200 devices, all in fstab',
+    `${all.milliseconds.toFixed(0)} ms`,
+    goal(all.milliseconds, 1000, ' ms'),
+  );
   const { median, slowest, wholePass } = await measureEdit();
   row('An edit to 200 entries, median', `${median.toFixed(1)} ms`, goal(median, 20, ' ms'));
   row('The slowest of those edits', `${slowest.toFixed(1)} ms`, '');
