@@ -39,7 +39,7 @@ async function connect(lines, answer = () => MOUNTED, { without = [], isOwn = tr
     hasDriver: () => true,
     findProgram: (name) => `/sbin/${name}`,
     addressesOf: async (name) => (name === 'alias' ? ['nas'] : nextTurn([name])),
-    knock: async () => 'answers',
+    knock: async ([host]) => (host === 'other' ? 'answers' : nextTurn('answers')),
     async mount(call) {
       calls.push(call);
       widest = Math.max(widest, ++running);
@@ -135,6 +135,12 @@ test('a refused login is sent once, under whatever name and to whichever server'
   assert.match(mounts[2].doubts.join(), /could lock the account/);
 });
 
+test('a refused login is known by the words of Linux 7 too', async () => {
+  const lines = shares(2, (index) => `//nas/${index} /mnt/${index} cifs ${ALICE}`);
+  const log = [badLogin('nas')[0], 'CIFS: VFS: \\\\nas failed to create a new SMB session with Unknown: -13'];
+  assert.deepEqual((await connect(lines, () => errno(13, ...log))).states, ['failed, tried', 'failed']);
+});
+
 test("without the kernel's log a denial may be the login's, so the rest are left open", async () => {
   const lines = shares(3, (index) => `//nas/${index} /mnt/${index} cifs ${ALICE}`);
   assert.deepEqual((await connect(lines, () => errno(13))).states, ['failed, tried', 'mounted', 'mounted']);
@@ -151,9 +157,14 @@ test("another trial's lines in the kernel's log are not taken for this one's", a
   assert.equal(mounts[1].reason, 'the kernel refused the options');
 });
 
-test('once a login is good, its shares are tried side by side', async () => {
-  const { widest, states } = await connect(shares(9, (index) => `//nas/${index} /mnt/${index} cifs ${ALICE}`));
-  assert.deepEqual([widest, new Set(states)], [4, new Set(['mounted, tried'])]);
+test('NFS is tried side by side, and CIFS, whose mounts wait for each other in the kernel, in turn', async () => {
+  const nfs = await connect(shares(12, (index) => `${index % 2 ? 'nas' : 'other'}:/${index} /mnt/${index} nfs rw`));
+  assert.ok(nfs.widest > 4 && nfs.widest <= 8, `${nfs.widest}`);
+  const lines = ['//nas/a /mnt/a cifs guest', '//other/b /mnt/b cifs guest'];
+  const cifs = await connect(lines);
+  assert.deepEqual([cifs.widest, cifs.states], [1, ['mounted, tried', 'mounted, tried']]);
+  const jammed = await connect(lines, () => ({ kind: 'timed-out', isStuck: true, log: [] }));
+  assert.deepEqual(jammed.states.toSorted(), ['failed, tried', 'mounted']);
 });
 
 test('a silent server is waited for once, and keeps no other waiting for its login', async () => {

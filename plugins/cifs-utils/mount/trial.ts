@@ -9,7 +9,7 @@ type Trial = Exclude<ReturnType<Required<Required<Helper>['mounting']>['trial']>
 type TrialEvidence = Parameters<Trial['read']>[0];
 type TrialFailure = Extract<ReturnType<Trial['read']>, { cause: string }>;
 
-const SESSION_REFUSED = /error in SessSetup/;
+const SESSION_REFUSED = /error in SessSetup|failed to create a new SMB session/;
 const LOGIN_STATUS = /Status code returned/;
 const BLAME: Readonly<Record<string, TrialFailure['blame']>> = {
   ENOENT: 'share',
@@ -24,20 +24,17 @@ const BLAME: Readonly<Record<string, TrialFailure['blame']>> = {
   EPERM: 'trial',
 };
 
-/** An SMB2 NEGOTIATE for dialects 2.0 to 3.0.2, behind its length. */
-function negotiateRequest(): Uint8Array {
-  const [header, body, dialects] = [64, 36, [0x202, 0x210, 0x300, 0x302]];
-  const message = new DataView(new ArrayBuffer(4 + header + body + 2 * dialects.length));
-  message.setUint32(0, message.byteLength - 4);
-  message.setUint32(4, 0xfe534d42);
-  message.setUint16(8, header, true);
-  for (const [index, field] of [body, dialects.length, 1].entries())
-    message.setUint16(4 + header + 2 * index, field, true);
-  for (const [index, dialect] of dialects.entries()) message.setUint16(4 + header + body + 2 * index, dialect, true);
-  return new Uint8Array(message.buffer);
+const zeros = (count: number) => '\0'.repeat(count);
+
+/** A NEGOTIATE behind its length: SMB1's for its one dialect, or else SMB2's for 2.0 to 3.0.2. */
+function negotiateRequest(isSmb1: boolean): Uint8Array {
+  const message = isSmb1
+    ? `\xffSMB\x72${zeros(28)}\x0c\0\x02NT LM 0.12\0`
+    : `\xfeSMB\x40${zeros(59)}\x24\0\x04\0\x01${zeros(31)}\x02\x02\x10\x02\0\x03\x02\x03`;
+  return Uint8Array.from([0, 0, 0, message.length, ...[...message].map((byte) => byte.charCodeAt(0))]);
 }
 
-/** Other trials run meanwhile, so a line counts only if it names this server, or none and fits the errno. */
+/** Live mounts write to the log too, so a line counts only if it names this server, or none and fits the errno. */
 function ownLog({ helper }: CifsMount, errno: string, { log, isLoginGood }: TrialEvidence): string[] {
   const server = `\\\\${helper.first.unc.host.toLowerCase()}`;
   const isOurs = (line: string) => [' ', '\\'].some((end) => line.toLowerCase().includes(server + end));
@@ -128,7 +125,7 @@ export function trial(mount: CifsMount): Trial | string {
       secrets[variable] = new Secret(password);
   }
   const { settings } = driver;
-  const isPlain = settings.get('vers') !== '1.0' && !settings.get('rdma') && !settings.setBy('srcaddr');
+  const isPlain = !settings.get('rdma') && !settings.setBy('srcaddr');
   return {
     programs: [`mount.${request.type}`, 'mount.cifs'],
     options: ['ro', joinWords(kept), 'nosharesock'].filter(Boolean).join(','),
@@ -136,8 +133,10 @@ export function trial(mount: CifsMount): Trial | string {
     server: {
       host: state.address?.text ?? helper.first.unc.host,
       ports: portsTried(driver),
-      greeting: isPlain ? negotiateRequest() : undefined,
+      greeting: isPlain ? negotiateRequest(settings.get('vers') === '1.0') : undefined,
     },
+    // Newer kernels hold one lock for the whole of every CIFS mount, so one that hangs would make others seem to.
+    queue: 'cifs',
     login: loginOf(mount),
     read: (evidence) => read(mount, evidence),
   };

@@ -34,7 +34,8 @@ export interface HelperCall {
 
 export type Ending =
   | { kind: 'ended'; mounted: string | undefined; live: CurrentMount[]; complaints: string }
-  | { kind: 'timed-out' }
+  /** `isStuck`: the helper has outlived being killed. */
+  | { kind: 'timed-out'; isStuck: boolean }
   /** Nothing was learnt of the share. */
   | { kind: 'broken'; why: string };
 
@@ -91,7 +92,7 @@ export function runInSandbox(call: HelperCall, tools: Tools, limitMs: number, on
       for (const stream of child.stdio ?? []) stream?.destroy();
       child.unref();
       if (failure !== undefined) resolve({ kind: 'broken', why: failure });
-      else if (isLate) resolve({ kind: 'timed-out' });
+      else if (isLate) resolve({ kind: 'timed-out', isStuck: (child.exitCode ?? child.signalCode) === null });
       else if (isStarted && !tail.endsWith('\nfinished\n')) resolve({ kind: 'broken', why: 'its trial was killed' });
       else resolve(endingOf(Buffer.concat(output), complaints));
     };

@@ -1,6 +1,6 @@
 // The order of the trials: servers side by side, no login sent twice unless it is good, and no dead server waited for twice.
 import { quote } from '../../base/text/display.js';
-import type { TrialFailure, TrialSuccess } from '../../engine/plugin-api/mounting.js';
+import type { Endpoint, TrialFailure, TrialSuccess } from '../../engine/plugin-api/mounting.js';
 import { linesOf } from '../../judge/boot/phrases.js';
 import type { Share } from './choose.js';
 import type { Rig } from './rig.js';
@@ -15,28 +15,34 @@ export type Result =
 const WIDTH = { answering: 4, unknown: 32 };
 /** After this many deadlines it is the server that hangs, and not one share. */
 const MOST_TIMEOUTS = 2;
+/** As a part of the deadline. */
+const HEAD_START = 0.1;
 
 /** What has been learnt of one set of addresses and ports. */
 class Server {
   running = 0;
   timeouts = 0;
-  /** A login that is not known to be good is on its way. The kernel's log could not tell two such apart. */
-  isLoggingIn = false;
   unreachable: Result | undefined;
-  isSilent: Promise<boolean> | undefined;
+  reaction: ReturnType<Rig['knock']> | undefined;
+  isSilent = false;
   readonly goodLogins = new Set<string>();
 }
 
 /** One account with one password, on whichever server: two servers may ask the same directory. */
 class Login {
-  isOnItsWay = false;
   refusal: { share: Share; server: Server; failure: TrialFailure } | undefined;
   #last: Promise<unknown> = Promise.resolve();
 
-  /** Keeps its lines in the order of the file, however long each one's name takes to look up. */
-  inTurn<Value>(lookup: Promise<Value>): Promise<Value> {
-    return (this.#last = this.#last.then(() => lookup));
+  /** Keeps its lines in the order of the file, so that it is not chance which of them reaches a server. */
+  inTurn(ready: Promise<unknown>): Promise<unknown> {
+    return (this.#last = this.#last.then(() => ready));
   }
+}
+
+class Queue {
+  isBusy = false;
+  /** One of its trials is stuck in the kernel, and may hold up the next. */
+  isJammed = false;
 }
 
 function kept<Value>(map: Map<string, Value>, key: string, create: () => Value): Value {
@@ -62,67 +68,83 @@ export class Schedule {
   readonly #isAlone: boolean;
   readonly #addresses = new Map<string, ReturnType<Rig['addressesOf']>>();
   readonly #servers = new Map<string, Server>();
+  readonly #queues = new Map<string, Queue>();
   readonly #logins = new Map<string, Login>();
+  /** Until this is over, a line whose server is slow to be found keeps its turn. */
+  readonly #headStart: Promise<void>;
   readonly #waiting: (() => void)[] = [];
 
   constructor(rig: Rig, count: number) {
     this.#rig = rig;
     this.#isAlone = count === 1;
+    this.#headStart = new Promise((end) => setTimeout(end, rig.seconds * 1000 * HEAD_START).unref());
+  }
+
+  /** Undefined where the name service does not answer. */
+  async #find(endpoint: Endpoint): Promise<Server | undefined> {
+    const { host, ports, greeting } = endpoint;
+    const addresses = await kept(this.#addresses, host, () => this.#rig.addressesOf(host));
+    if (!addresses) return undefined;
+    const name = `${addresses.join() || host} ${ports.join()} ${greeting?.length}`;
+    const server = kept(this.#servers, name, () => new Server());
+    // A silent server must not hold up a queue, nor its shares wait one after the other.
+    if (greeting && !this.#isAlone) server.reaction ??= this.#rig.knock(addresses, endpoint);
+    server.isSilent = (await server.reaction) === 'silent';
+    return server;
   }
 
   async try(share: Share): Promise<Result> {
-    const { server: endpoint } = share.trial;
-    const { host, ports, greeting } = endpoint;
+    const { greeting } = share.trial.server;
     const key = loginKey(share);
     const login = key === undefined ? undefined : kept(this.#logins, key, () => new Login());
-    const lookup = kept(this.#addresses, host, () => this.#rig.addressesOf(host));
-    const addresses = await (login?.inTurn(lookup) ?? lookup);
-    if (!addresses) return this.#inVain(share, 'the name service');
-    const name = `${addresses.join() || host} ${ports.join()} ${greeting?.length}`;
-    const server = kept(this.#servers, name, () => new Server());
-    // A silent server must not keep a login from the others, nor its shares wait one after the other.
-    if (greeting && !this.#isAlone)
-      server.isSilent ??= this.#rig.knock(addresses, endpoint).then((reaction) => reaction === 'silent');
-    if (await server.isSilent) return this.#inVain(share);
+    const found = this.#find(share.trial.server);
+    await login?.inTurn(Promise.race([found, this.#headStart]));
+    const server = await found;
+    if (!server) return this.#inVain(share, 'the name service');
+    if (server.isSilent) return this.#inVain(share);
 
+    const queueName = share.trial.queue ?? key;
+    const queue = queueName === undefined ? new Queue() : kept(this.#queues, queueName, () => new Queue());
     for (;;) {
-      const isGood = server.goodLogins.has(exactLogin(share));
-      const unproven = isGood ? undefined : login;
+      const unproven = server.goodLogins.has(exactLogin(share)) ? undefined : login;
       if (unproven?.refusal) return afterRefusal(share, server, unproven.refusal);
       if (server.unreachable) return server.unreachable;
       if (server.timeouts >= MOST_TIMEOUTS)
         return { kind: 'untried', why: `its server let ${server.timeouts} other shares wait in vain` };
       const isFull = server.running >= WIDTH[greeting ? 'answering' : 'unknown'];
-      if (!isFull && !(unproven && (unproven.isOnItsWay || server.isLoggingIn)))
-        return this.#take(share, server, unproven, isGood);
+      if (!isFull && !queue.isBusy) return this.#take(share, server, queue, unproven);
       await new Promise<void>((wake) => this.#waiting.push(wake));
     }
   }
 
-  async #take(share: Share, server: Server, unproven: Login | undefined, isLoginGood: boolean): Promise<Result> {
+  /** `unproven` is the share's login, unless the server has taken it before. */
+  async #take(share: Share, server: Server, queue: Queue, unproven: Login | undefined): Promise<Result> {
     server.running++;
-    if (unproven) unproven.isOnItsWay = server.isLoggingIn = true;
-    const result = await this.#mount(share, server, isLoginGood);
+    queue.isBusy = true;
+    const result = await this.#mount(share, server, queue);
     server.running--;
-    if (unproven) {
-      unproven.isOnItsWay = server.isLoggingIn = false;
-      const failure = result.kind === 'failed' ? result : undefined;
-      if (result.kind === 'mounted' || failure?.blame === 'share') server.goodLogins.add(exactLogin(share));
-      if (failure?.blame === 'server') server.unreachable = result;
-      if (failure?.blame === 'login' || failure?.blame === 'maybe-login') unproven.refusal = { share, server, failure };
-    }
+    queue.isBusy = false;
+    const failure = result.kind === 'failed' ? result : undefined;
+    if (failure?.blame === 'server') server.unreachable = result;
+    if (result.kind === 'mounted' || failure?.blame === 'share') server.goodLogins.add(exactLogin(share));
+    if (unproven && (failure?.blame === 'login' || failure?.blame === 'maybe-login'))
+      unproven.refusal = { share, server, failure };
     for (const wake of this.#waiting.splice(0)) wake();
     return result;
   }
 
-  async #mount(share: Share, server: Server, isLoginGood: boolean): Promise<Result> {
+  async #mount(share: Share, server: Server, queue: Queue): Promise<Result> {
     const { errnoName, isRunning } = this.#rig;
     const ending = await this.#rig.mount(share.call);
     if (ending.kind === 'broken') return { kind: 'untried', why: ending.why };
     if (ending.kind === 'timed-out') {
       server.timeouts++;
+      if (queue.isJammed)
+        return { kind: 'untried', why: 'an earlier trial is stuck in the kernel, and may hold it up' };
+      queue.isJammed = ending.isStuck;
       return this.#inVain(share);
     }
+    const isLoginGood = server.goodLogins.has(exactLogin(share));
     const outcome = share.trial.read({ ...ending, isLoginGood, errnoName, isRunning });
     if (isFailure(outcome)) return { kind: 'failed', ...outcome };
     const { borrowed, doubt } = outcome;

@@ -90,6 +90,8 @@ export interface Trial {
   /** Each goes on a descriptor, whose number the helper finds in the variable of that name. */
   readonly secrets?: Readonly<Record<string, Secret>>;
   readonly server: Endpoint;
+  /** Trials that name one queue are made one at a time. Left out, those of one login are. */
+  readonly queue?: string;
   /** Equal for lines whose refusal could count against one account. With an equal `manner` too, a server answers them alike. */
   readonly login?: { key: Secret; manner: Secret };
   read(evidence: TrialEvidence): TrialSuccess | TrialFailure;
