@@ -1,6 +1,7 @@
 import { row, type BadValue, type Conflict, type Filesystem } from 'mountwright/plugin';
 import { withoutEffect } from './native-common.js';
 import { ntfs3gDisk } from './ntfs-disk.js';
+import { kernelDriverFor } from './ntfs.js';
 import { applyUmask, masks, owners } from './shared.js';
 
 const { flag, toggle, number, text, choice, ignored, misplaced } = row;
@@ -83,7 +84,7 @@ const options = () => [
   ),
   row.of('ignoredText', 'fsname nfconv nonfconv', 'Known, but refused on Linux.', BORROWED),
   misplaced('user_id group_id', '/proc/mounts', 'remove it; `uid=` and `gid=` set the owner'),
-  misplaced('discard prealloc sparse sys_immutable', 'ntfs3', 'remove it, or make that the type'),
+  misplaced('discard prealloc sparse sys_immutable', 'ntfs3', 'remove it, or use a driver of the kernel'),
 ];
 
 const conflicts = (): Conflict[] => [
@@ -104,10 +105,15 @@ const conflicts = (): Conflict[] => [
   ...withoutEffect('force=* nonempty=* blksize=* large_read', 'ntfs-3g no longer needs it'),
 ];
 
+let ownNames: ReadonlySet<string> | undefined;
+const isOwn = (name: string) =>
+  (ownNames ??= new Set(options().flatMap((spec) => ('kind' in spec ? spec.names : [])))).has(name);
+
 export const ntfs3g: Filesystem = {
   types: ['ntfs-3g', 'ntfs', 'lowntfs-3g'],
   disk: ntfs3gDisk,
-  about: 'NTFS through FUSE. Where it is installed, it also serves the type ntfs.',
+  about:
+    "NTFS through FUSE. Where it is installed, it also serves the type ntfs, which from Linux 7.1 is otherwise the kernel's.",
   readBy: 'ntfs-3g',
   skipsUnknown: '..',
   options,
@@ -119,6 +125,7 @@ export const ntfs3g: Filesystem = {
       ? { advice: value.advice, excusable: true }
       : { ...value, excusable: false };
   },
+  otherReader: (entry, target, hasHelper) => kernelDriverFor(entry, target, hasHelper, isOwn),
   apply: applyUmask,
   check(driver) {
     const { accepted, settings } = driver;

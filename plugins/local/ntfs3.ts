@@ -30,7 +30,7 @@ export const ntfs3: Filesystem = {
   linux: '5.15..',
   vendor: { '3.10': 'no', '4.18': 'no' },
   leftOutBy: { debian: ['5.15..6.12', '7.2..'] },
-  withoutDriver: 'write the type ntfs, and install ntfs-3g',
+  withoutDriver: 'write the type ntfs, which ntfs-3g serves, and from Linux 7.1 the kernel too',
   series: SERIES,
   shown: NTFS3_SHOWN,
   genericParser: '..',

@@ -3,12 +3,16 @@ import { normalPath, type Driver, type Option } from 'mountwright/plugin';
 
 interface Layer {
   readonly path: string;
+  /** Before it was tidied, which would change where a `..` after a link leads. */
+  readonly written: string;
   readonly by: Option;
   /** It only supplies the contents of files. */
   readonly isData?: boolean;
 }
 
 const MOST_LAYERS = 500;
+/** `lowerdir+` and `datadir+` came with 6.7, and 6.6 has them from 6.6.23. */
+export const ADDS_LAYERS = '6.6..';
 
 const unescape = (path: string) => path.replace(/\\(.?)/gs, '$1');
 
@@ -20,6 +24,7 @@ function isWithin(inner: string, outer: string): boolean {
 
 const layerAt = (path: string, by: Option, isData = false): Layer => ({
   path: path.startsWith('/') ? normalPath(path) : path,
+  written: path,
   by,
   isData,
 });
@@ -35,6 +40,14 @@ function splitLayers(option: Option, takesData: boolean): Layer[] | string {
     if (colons.length > 2 || (colons !== '' && layers.length === 0)) break;
   }
   return colons === '' ? layers : 'a colon belongs between two directories, so remove the spare one';
+}
+
+/** A `lowerdir=` as one option for each layer. These have no escapes, so a comma cannot be written in them. */
+export function layerOptions(option: Option, { accepted, kernel }: Driver): string[] | undefined {
+  const isAlone = !accepted.some((other) => other !== option && /^(lowerdir\+?|datadir\+)$/.test(other.name));
+  const layers = option.name === 'lowerdir' && isAlone && kernel.isIn(ADDS_LAYERS) ? splitLayers(option, true) : '';
+  if (typeof layers === 'string' || layers.some(({ written }) => /[,"]/.test(written))) return undefined;
+  return layers.map(({ written, isData }) => `${isData ? 'datadir' : 'lowerdir'}+=${written}`);
 }
 
 function refuse(driver: Driver, option: Option, ending: string, advice: string): undefined {

@@ -1,6 +1,6 @@
 import { row, type Conflict, type Filesystem } from 'mountwright/plugin';
 import { SERIES } from './native-common.js';
-import { checkLayers } from './overlay-layers.js';
+import { ADDS_LAYERS, checkLayers, layerOptions } from './overlay-layers.js';
 import { OVERLAY_SHOWN } from './shown.js';
 
 const { flag, toggle, text, choice, linux } = row;
@@ -13,9 +13,11 @@ const DIRECTORY = 'a directory';
 const options = () => [
   text('lowerdir', ...LAYERS, { linux: '..6.5' }),
   text('lowerdir', ...LAYERS, { linux: '6.5..', mayBeEmpty: true }),
-  // These two came with 6.7, and 6.6 has them from 6.6.23.
-  text('lowerdir+', DIRECTORY, 'One more read-only layer, below those before it.', { linux: '6.6..', repeats: true }),
-  text('datadir+', DIRECTORY, 'One more layer that only supplies contents.', { linux: '6.6..', repeats: true }),
+  text('lowerdir+', DIRECTORY, 'One more read-only layer, below those before it.', {
+    linux: ADDS_LAYERS,
+    repeats: true,
+  }),
+  text('datadir+', DIRECTORY, 'One more layer that only supplies contents.', { linux: ADDS_LAYERS, repeats: true }),
   text('upperdir', DIRECTORY, 'The layer that takes all changes. Without it, the mount is read-only.'),
   text('workdir', DIRECTORY, "Scratch space on the upper layer's filesystem."),
   choice('redirect_dir', 'on follow nofollow off', 'Whether lower directories can be renamed, and renames followed.', {
@@ -122,4 +124,5 @@ export const overlay: Filesystem = {
   // A backslash escapes a comma, unless it is escaped itself.
   continues: (previous) => previous.endsWith('\\') && previous.replaceAll('\\\\', '').endsWith('\\'),
   check: checkLayers,
+  inParts: layerOptions,
 };

@@ -8,8 +8,8 @@ import { excuseFor, missesOf, recordedOn } from '../support/releases.js';
 const host = hostOf();
 
 for (const [release, kinds] of [
-  [11, ['cifs', 'local', 'boots']],
-  [14, ['cifs', 'local', 'nfs', 'boots']],
+  [11, ['helper', 'cifs', 'local', 'boots']],
+  [14, ['helper', 'cifs', 'local', 'nfs', 'boots']],
 ])
   for (const kind of kinds)
     test(`Debian ${release}: the recorded ${kind} rows are predicted`, () => {
@@ -70,8 +70,41 @@ test('Debian has ntfs3 only from Linux 6.12 until 7.2', () => {
   ]);
 });
 
+test('migrate tells of a driver that the new release leaves out', () => {
+  const { changes } = migrateOptions('ntfs3', 'uid=1000', { from: 'debian@13', to: 'debian@14', host });
+  assert.deepEqual(
+    changes.map(({ action }) => action),
+    ['manual'],
+  );
+  assert.match(changes[0].reason, /write the type ntfs/);
+});
+
 test('a release that is not out is meant only where it is named', () => {
   const targetOf = (target) => lint('', { target }).target.split(' ')[0];
   assert.deepEqual(['debian', 'forky', 'debian@14'].map(targetOf), ['debian@13', 'debian@14', 'debian@14']);
   assert.deepEqual(serious(lint('LABEL=root / ext4 defaults 0 1\n', { target: 'forky' })), []);
+});
+
+test("from Linux 7.1 the type ntfs is the kernel's, where the options are meant for that", () => {
+  const said = (options, target) => lint(`LABEL=win /mnt/x ntfs ${options},nofail 0 0\n`, { target, host });
+  const rulesOf = (...args) => said(...args).diagnostics.map(({ severity, rule }) => `${severity} ${rule}`);
+  assert.deepEqual(rulesOf('uid=1000,nocase,errors=remount-ro', 'debian@14'), ['info unchecked']);
+  assert.deepEqual(rulesOf('errors=recover', 'debian@14'), ['info unchecked', 'error bad-value']);
+  assert.deepEqual(rulesOf('uid=1000,big_writes', 'debian@14'), []);
+  assert.deepEqual(rulesOf('nocase,big_writes', 'debian@14'), ['warning unknown-option']);
+  assert.deepEqual(rulesOf('nocase', 'debian@13'), ['warning unknown-option']);
+});
+
+test("the kernel's ntfs driver takes what it did on Debian 14, mounted with `mount -i`", () => {
+  const isRefused = (options) =>
+    errors(lint(`LABEL=win /mnt/x ntfs showmeta,${options} 0 0\n`, { target: 'debian@14', host })).length > 0;
+  const mounted =
+    'uid=alice gid=1000,umask=022 fmask=0133,dmask=0022 nls=utf8 iocharset=utf8 errors=remount-ro show_sys_files ' +
+    'case_sensitive nocase sparse disable_sparse preallocated_size=65536 discard native_symlink=rel symlink=native ' +
+    'sys_immutable,nohidden,hide_dot_files,windows_names';
+  const refused =
+    'umask=999 umask=77777 iocharset=UTF-8 errors=recover disable_sparse=1 mft_zone_multiplier=2 ' +
+    'mft_zone_multiplier=x preallocated_size=64k symlink=nfs prealloc';
+  assert.deepEqual(mounted.split(' ').filter(isRefused), []);
+  assert.deepEqual(refused.split(' ').filter(isRefused), refused.split(' '));
 });

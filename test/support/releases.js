@@ -1,5 +1,6 @@
 // The recorded lines on another release of Debian, and which of its results the model gets wrong.
 import { isDeepStrictEqual } from 'node:util';
+import { PRESETS } from '../../src/base/target/presets.js';
 import { compile, compileCommand, lint } from '../../src/index.js';
 import { bootInGuest } from './boots.js';
 import { errors, hostOf, rows } from './data.js';
@@ -67,13 +68,19 @@ function missesOfBoot({ fstab }, { outcome, rootWritable, mounted, failed }, tar
   );
 }
 
+/** What upstream's mount.cifs of the same number did, or else its newest. */
+function onUpstream({ results }, release) {
+  const on = (version) => results.find(({ versions }) => versions.includes(version));
+  return on(PRESETS.get(`debian@${release}`)?.releases.get('cifs-utils')) ?? on('7.6');
+}
+
 const onLinux612 = ({ results }) => results['6.12'];
 
 /** By kind: its file, the result there that other releases are stored against, what is kept of one, and its checks. */
 export const KINDS = {
   helper: {
     file: 'mount-cifs',
-    usual: ({ results }) => results.find(({ versions }) => versions.includes('7.6')),
+    usual: onUpstream,
     outcome: ({ calls }) => ({ call: callOf(calls[0]) }),
     checks: [missesOfHelper],
   },
@@ -94,7 +101,7 @@ export function recordedOn(release, kind) {
   const stored = new Map(
     rows(`debian-${release}`).flatMap(({ of, id, result }) => (of === kind ? [[id, result]] : [])),
   );
-  return rows(file).map((row) => ({ ...row, result: stored.get(row.id) ?? outcome(usual(row)) }));
+  return rows(file).map((row) => ({ ...row, result: stored.get(row.id) ?? outcome(usual(row, release)) }));
 }
 
 /** One line for each thing that the model gets wrong about a row. */

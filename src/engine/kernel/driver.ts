@@ -129,8 +129,13 @@ class Reading<Quirk extends string> implements Driver<Quirk> {
     this.report(finding);
   }
 
-  /** Records a rejection, and says what it means for the mount. */
-  #record(option: Option | undefined, fate: Fate, fix?: Finding['fix']): Consequence {
+  #reportRejection(option: Option | undefined, fate: Fate, finding: Finding): void {
+    if (option) this.rejected.push({ option, fate, fix: finding.fix, wording: finding });
+    this.report(finding);
+  }
+
+  /** Settles what a rejection means for the mount. */
+  #settle(fate: Fate): Consequence {
     const { kernel, table } = this;
     const reader = table.readBy ?? kernel.label;
     const isGuess = kernel.offTheMap && !table.readBy;
@@ -138,7 +143,6 @@ class Reading<Quirk extends string> implements Driver<Quirk> {
     const isUnread =
       this.remount && kernel.isIn(table.skipsAtRemount) && (table.skipsAtRemount === '..' || !kernel.backports);
     if (isUnread) fate = 'skipped';
-    if (option) this.rejected.push({ option, fate, fix });
     const warning = (words: string, effect?: Effect): Consequence => ({ fate, words, severity: 'warning', effect });
     if (isUnread) return warning('is not read at a remount, but is refused at any other mount');
     if (fate === 'skipped') return warning(`is silently skipped by ${reader}`);
@@ -150,8 +154,8 @@ class Reading<Quirk extends string> implements Driver<Quirk> {
   }
 
   reject(option: Option | undefined, expected: Fate, rule: string, ending: string, rest: Partial<Finding> = {}): void {
-    const { words, severity, effect, fate } = this.#record(option, expected, rest.fix);
-    this.report({
+    const { words, severity, effect, fate } = this.#settle(expected);
+    this.#reportRejection(option, fate, {
       rule: fate === 'uncertain' ? 'uncertain-target' : rule,
       severity,
       effect,
@@ -171,11 +175,11 @@ class Reading<Quirk extends string> implements Driver<Quirk> {
     const vocabulary = this.#context.vocabulary ?? vocabularyOf(table);
     const usual = this.#fateOfUnknown();
     const isOpen = usual === 'refused' && kernel.judgedBy !== undefined && mayBeNew(option, vocabulary);
-    const { words, severity, effect, fate } = this.#record(option, isOpen ? 'uncertain' : usual);
+    const { words, severity, effect, fate } = this.#settle(isOpen ? 'uncertain' : usual);
     const isLate =
       fate === 'refused' && rowFor(table, 'sloppy', kernel) && this.#options.some(({ text }) => text === 'sloppy');
     reportUnknownOption(
-      { report: (finding) => this.report({ effect, ...finding }), vocabulary },
+      { report: (finding) => this.#reportRejection(option, fate, { effect, ...finding }), vocabulary },
       option,
       words + (isLate ? ', where `sloppy` covers only the options after it' : ''),
       severity,

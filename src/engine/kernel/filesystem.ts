@@ -8,6 +8,7 @@ import { withNumericId } from '../libmount/helper-options.js';
 import { libmountOf } from '../libmount/releases.js';
 import { genericSpec, type MountEntry } from '../libmount/sort-options.js';
 import { makeOption, valueOf, type Option } from '../../base/syntax/options.js';
+import { rewrite } from '../../base/syntax/words.js';
 import type { Target } from '../../base/target/target.js';
 import { byteLength } from '../../base/text/bytes.js';
 import { bounds } from '../../base/target/versions.js';
@@ -26,6 +27,8 @@ export interface SurveyedMachine {
   readonly rootOptions?: readonly string[] | undefined;
   /** Whether the kernel that boots next is the target's, and has a driver for the type. */
   hasDriver(type: string, target: Target): boolean;
+  /** Whether mount(8) finds a helper for the type, where that is known. */
+  hasHelper?(type: string): boolean | undefined;
 }
 
 /** A name that mount(8) could not turn into a number reaches the driver as it is. It becomes a hole, once reported. */
@@ -66,11 +69,13 @@ function checkNewApi(filesystem: Filesystem, driver: Driver, options: readonly O
       const advice = 'leave only the generic options';
       driver.refuse({ rule: 'conflicting-options', at: option.origin, message, advice });
     } else if (byteLength(option.value ?? '') > LONGEST_VALUE) {
+      const parts = filesystem.inParts?.(option, driver);
+      const isEnough = parts?.every((part) => byteLength(part.slice(part.indexOf('=') + 1)) <= LONGEST_VALUE);
       const adding = rowFor(filesystem, `${option.name}+`, kernel);
-      const advice =
-        adding && kernel.isIn(adding.releases?.linux) ? `write one \`${option.name}+=\` for each part` : 'shorten it';
       driver.reject(option, 'refused', 'bad-value', `, because ${since}, which takes ${LONGEST_VALUE} bytes at most`, {
-        advice,
+        advice:
+          adding && kernel.isIn(adding.releases?.linux) ? `write one \`${option.name}+=\` for each part` : 'shorten it',
+        fix: parts && isEnough ? rewrite(option, parts.join()) : undefined,
       });
     }
   }
@@ -118,13 +123,14 @@ function flagsFor(filesystem: Filesystem, { options, generic }: MountEntry, targ
 }
 
 export function runFilesystem(
-  filesystem: Filesystem,
+  usual: Filesystem,
   type: string,
   entry: MountEntry,
   context: RuleContext,
   machine?: SurveyedMachine,
 ): Driver {
   const isBare = entry.mountedBy === 'mount(2)';
+  const filesystem = usual.otherReader?.(entry, context.target, !isBare && machine?.hasHelper?.(type)) ?? usual;
   const isNewApi = usesNewApi(entry, filesystem, context.target);
   const split = isNewApi ? splitByLibmount(entry.own) : splitByDriver(entry.own, filesystem);
   if (filesystem.programs) split.push(...flagsFor(filesystem, entry, context.target));
@@ -138,7 +144,7 @@ export function runFilesystem(
   const driver = runDriver(
     filesystem,
     { type, options, flags: entry.flags, remount, mountedWith, superblock: machine?.diskOf(entry)?.superblock },
-    context,
+    filesystem === usual ? context : { target: context.target, report: (finding) => context.report(finding) },
   );
   if (isNewApi) checkNewApi(filesystem, driver, options, context.target.release('util-linux'));
   // A driver that the machine has outranks what its vendor is known to build.

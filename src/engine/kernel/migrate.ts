@@ -4,6 +4,7 @@ import type { Replacement } from '../../../schemas/option.js';
 import { replaceOption } from '../plugin-api/common-checks.js';
 import type { Change, EntryMigration } from '../plugin-api/migration.js';
 import type { Driver, Fate, Rejection, Table } from '../plugin-api/table.js';
+import { genericSpec, isExtension } from '../libmount/sort-options.js';
 import { removeOption, type Option } from '../../base/syntax/options.js';
 import { holdsSecret, isSecret, rewrite } from '../../base/syntax/words.js';
 import { quote } from '../../base/text/display.js';
@@ -78,18 +79,22 @@ function declaredReplacement(
   return verdict === 'yes' && spelling === option.name ? undefined : replacement;
 }
 
+/** What `lint` advises, where that is more than to remove the option. */
+function repairOf(option: Option, now: Read): string | undefined {
+  const { advice = 'remove it' } = rejectionOf(now, option)?.wording ?? {};
+  return /^remove it($|, or (use|install) a newer)/.test(advice) ? undefined : advice;
+}
+
 function choicesFor(option: Option, spec: KernelOption | undefined, now: Read): string[] {
   const { kernel, table } = now.driver;
+  const repair = repairOf(option, now);
   const others =
-    spec?.choices && supportFor(kernel, spec, option.name).verdict !== 'no'
+    !repair && spec?.choices && supportFor(kernel, spec, option.name).verdict !== 'no'
       ? choicesOn(kernel, spec).filter((value) => value !== option.value)
       : [];
-  const isOnlyTheValue =
-    table.programs && spec?.value && !spec.choices && supportFor(kernel, spec, option.name).verdict === 'yes';
   return [
-    declaredReplacement(option, spec, now)?.advice,
+    repair ?? declaredReplacement(option, spec, now)?.advice,
     others.length > 0 ? `write \`${option.name}=\` with one of ${others.join(', ')}` : undefined,
-    isOnlyTheValue ? `write ${spec.value}` : undefined,
     'remove it, and do without',
     `stay on ${table.programs ? `a release of ${kernel.component}` : 'a kernel'} that takes it`,
   ].filter((choice) => choice !== undefined);
@@ -168,7 +173,9 @@ function resolve(option: Option, migration: EntryMigration<Read>, hooks: Migrati
       replacement.equivalent === '',
       replacement.advice.replace(/^write /, 'its successor is ').replace(/, so remove it$/, ''),
     );
-  const respelt = worked && fate === 'refused' ? rejectionOf(now, option)?.fix : undefined;
+  // An option of mount(8) that the new one does not know had an effect, which its removal would lose.
+  const isGeneric = !spec && (genericSpec(option.name) !== undefined || isExtension(option.name));
+  const respelt = worked && fate === 'refused' && !isGeneric ? rejectionOf(now, option)?.fix : undefined;
   if (respelt && isTaken(respelt)) {
     const isRemoval = /^(defaults)?$/.test(respelt[0]?.text ?? '');
     return settle(respelt, isRemoval, isRemoval ? 'the mount is the same without it' : 'the new form means the same');
@@ -190,7 +197,8 @@ function resolve(option: Option, migration: EntryMigration<Read>, hooks: Migrati
     return settle(removal, true, 'the mount is the same without it');
   // What was broken before the move is left to the final check, whose message names the cause.
   if (worked) {
-    const reason = `${refusal} here, and nothing else means the same`;
+    const told = repairOf(option, now) && rejectionOf(now, option)?.wording.message;
+    const reason = told ?? `${refusal} here, and nothing else means the same`;
     migration.change({ action: 'manual', at, reason, choices: choicesFor(option, spec, now) });
   }
   return false;

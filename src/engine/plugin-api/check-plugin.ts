@@ -57,6 +57,8 @@ const FILESYSTEM: Shape<Filesystem> = {
   sloppyAnywhere: 'string?',
   skipsAtRemount: 'string?',
   refusesAtNewRemount: 'string?',
+  inParts: 'function?',
+  otherReader: 'function?',
   readBy: 'string?',
   keepsOwners: 'boolean?',
   disk: 'object?',

@@ -7,7 +7,7 @@ import type { DiskTraits } from './disk.js';
 import type { Word } from '../../base/syntax/words.js';
 import type { Target } from '../../base/target/target.js';
 import type { MountEntry } from '../libmount/sort-options.js';
-import type { Finding, Reporter } from './findings.js';
+import type { Finding, Reporter, Wording } from './findings.js';
 import type { Need } from './needs.js';
 import type { Program } from './program.js';
 import type { Shown } from './shown.js';
@@ -129,6 +129,8 @@ export interface Rejection {
   readonly fate: Fate;
   /** The repair that was offered with the finding. */
   readonly fix: Finding['fix'];
+  /** What the finding said. */
+  readonly wording: Wording;
 }
 
 /** One reading of mount data by a driver. Unlike the real one, it goes on after the first refusal. */
@@ -241,6 +243,10 @@ export interface Filesystem<Quirk extends string = never> extends Table<Quirk> {
   readonly about: string;
   /** Where a remount through the new mount API refuses every option of the filesystem's own. */
   readonly refusesAtNewRemount?: Range;
+  /** The same as several options, for one whose value is too long for the new mount API. */
+  inParts?(option: Option, driver: Driver<Quirk>): readonly string[] | undefined;
+  /** Where a program and a driver share a type: the other table, if it reads this entry. Without a survey, it is not known whether the type has a helper. */
+  otherReader?(entry: MountEntry, target: Target, hasHelper: boolean | undefined): Filesystem | undefined;
   readonly disk?: DiskTraits;
   /** The kernels that have the driver. */
   readonly linux?: Range;

@@ -2,6 +2,7 @@ import { checkInput, kindOf, optionStringEntry, type Input } from '../check-inpu
 import { selectFindings } from '../lint/diagnostics.js';
 import { FIELD_SEPARATOR } from '../../read/sources/excerpt.js';
 import type { Draft, Reading } from '../../read/kind.js';
+import type { Located } from '../../engine/pipeline/merge-findings.js';
 import { Run } from '../../engine/pipeline/run.js';
 import { Pipeline } from '../../engine/pipeline/stages.js';
 import { utf16Order } from '../../base/syntax/cleaning.js';
@@ -19,16 +20,21 @@ export interface Migrated {
   changes: ChangeRecord[];
 }
 
+/** An error; what would be one, were the kernel a known one; or what the build decides, where that is known. */
+const isRefusal = ({ rule, severity, effect }: Located) =>
+  severity === 'error' ||
+  (effect === 'probably-fails' && (rule.effect ? rule.effect === 'unknown' : rule.severity === 'error'));
+
 /** Whatever the new target still refuses, or probably does, is the user's to mend, unless the report has that already. */
 function addRemainingErrors(changes: ChangeRecord[], run: Run): void {
   const reported = new Set(
     changes.filter(({ action }) => action === 'manual').map(({ file, line, subject }) => `${file}:${line}:${subject}`),
   );
-  for (const { rule, severity, effect, message, place } of selectFindings(run.findings, new Map())) {
+  for (const finding of selectFindings(run.findings, new Map())) {
+    const { message, place } = finding;
     const { source, start, end } = place;
     const record = { file: source.name, line: source.lineAt(start).line, subject: source.shown(start, end) || null };
-    const isRefused = severity === 'error' || (effect === 'probably-fails' && rule.severity === 'error');
-    if (!isRefused || reported.has(`${record.file}:${record.line}:${record.subject}`)) continue;
+    if (!isRefusal(finding) || reported.has(`${record.file}:${record.line}:${record.subject}`)) continue;
     changes.push({ action: 'manual', reason: message, ...record, result: null, choices: [] });
   }
 }

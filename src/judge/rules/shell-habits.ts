@@ -1,8 +1,10 @@
 // No shell ever sees fstab. These rules name the habit behind a value that the programs will take literally.
 import type { Rule, RuleContext } from '../../engine/plugin-api/rule.js';
 import { SECURITY_LABELS } from '../../engine/libmount/generic-options.js';
-import { isExtension } from '../../engine/libmount/sort-options.js';
+import { isExtension, isUnattended, type MountEntry } from '../../engine/libmount/sort-options.js';
+import { isFstabLine } from '../../base/syntax/entry.js';
 import { decodePart, fieldParts } from '../../base/syntax/fstab.js';
+import { bootsWithGetmntent } from '../../base/syntax/getmntent.js';
 import { valueOf, type Option } from '../../base/syntax/options.js';
 import { isSecret, rawText, rewrite, type Place, type Word, type Written } from '../../base/syntax/words.js';
 import { quote } from '../../base/text/display.js';
@@ -157,6 +159,15 @@ function checkPath(path: Written | null, what: string, context: RuleContext): vo
     });
 }
 
+/** Guides write a share so, and `mount -a` takes it, so this is only a note. */
+function checkDoubledBackslash(entry: MountEntry, context: RuleContext): void {
+  const { source } = entry;
+  if (!isFstabLine(entry) || !source?.text.startsWith('\\\\') || !/^\\\\[^\\]/.test(rawText(source.origin))) return;
+  if (!isUnattended(entry) || !bootsWithGetmntent(context.target)) return;
+  const message = `systemd ${context.target.release('systemd')} reads the two backslashes as one, so the mount fails at boot, although \`mount -a\` makes it`;
+  context.report({ at: source.origin, severity: 'info', message, advice: 'write the source with forward slashes' });
+}
+
 export const badEscape: Rule = {
   id: 'bad-escape',
   severity: 'warning',
@@ -164,7 +175,9 @@ export const badEscape: Rule = {
   summary:
     'A backslash and exactly three octal digits stand for one byte, whether or not that was meant, and there is no other escape.',
   example: pair('\\\\nas\\2024 /mnt/data cifs guest,nofail 0 0', '//nas/2024 /mnt/data cifs guest,nofail 0 0'),
-  entry({ source, target, optionsField, options }, context) {
+  entry(entry, context) {
+    const { source, target, optionsField, options } = entry;
+    checkDoubledBackslash(entry, context);
     checkPath(source, 'the source', context);
     checkPath(target, 'the mount point', context);
     if (!optionsField || !rawText(optionsField.origin).includes('\\')) return;
