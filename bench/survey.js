@@ -4,7 +4,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { boot, memoryHost } from '../src/index.js';
-import { programRunner } from '../src/system/machine/run-program.js';
+import { runningMachine } from '../src/system/machine/run-program.js';
 
 const uuidOf = (index) => `00000000-0000-4000-8000-${String(index).padStart(12, '0')}`;
 const ROUNDS = 5;
@@ -40,15 +40,16 @@ export function measureSurvey(count, needed) {
   const files = memoryHost({ files: { ...Object.fromEntries(links), '/proc/filesystems': '\text4\n' } });
   const commands = new Set();
   const time = (probe) => {
-    const runner = programRunner([folder]);
+    const { runAhead, run: runner } = runningMachine([folder]);
     const run = (name, args) => (commands.add([name, ...args].join(' ')), runner(name, args));
     const start = performance.now();
     const { unverified } = boot(fstab, {
       target: 'debian@12',
       probe,
-      host: { ...files, running: { privileged: true, run } },
+      host: { ...files, running: { privileged: true, run, runAhead } },
     });
-    if (probe && unverified.length > 0) throw new Error(`the survey did not verify ${JSON.stringify(unverified[0])}`);
+    // There is no boot loader, so the root's own mount stays unverified.
+    if (probe && unverified.length > 1) throw new Error(`the survey did not verify ${JSON.stringify(unverified[1])}`);
     return performance.now() - start;
   };
   try {

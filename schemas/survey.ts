@@ -17,10 +17,14 @@ const Superblock = record({
   bytes: maybe(count),
   /** The number of devices that it spans. */
   members: maybe(count),
-  /** It has recorded errors, and a trial of fsck found them `harmless` to the boot, `grave`, or ran out of time. */
-  damage: maybe(Type.Enum(['harmless', 'grave', 'untried'])),
+  /** Unless it has recorded `none`, a trial of fsck found its errors `harmless` to the boot, `grave`, or ran out of time. */
+  damage: maybe(Type.Enum(['none', 'harmless', 'grave', 'untried'])),
+  /** The mount options that are stored in it. */
+  defaults: maybe(texts),
   /** Paths from the top level, by id. A `*` stands for folders whose names are not known. */
   subvolumes: maybe(byName(text)),
+  /** The id of the one that is mounted where none is named. */
+  defaultSubvolume: maybe(text),
 });
 
 const Device = record({
@@ -35,7 +39,16 @@ const Device = record({
   /** The names of the devices that it is made of. */
   parents: texts,
   bytes: maybe(count),
+  /** Of a disk: `sata`, `iscsi`, `fcoe` and so on. For NVMe, that of its controller: `pcie`, `tcp`, `rdma` or `fc`. */
   transport: maybe(text),
+  /** Of an iSCSI disk, whether its target is logged in to at boot. */
+  logsIn: maybe(flag),
+  /** Of a disk that the initramfs must find, the modules of it and its controllers. */
+  modules: maybe(texts),
+  /** Of an array, how many of its members are missing. */
+  missingMembers: maybe(count),
+  /** Of a LUKS2 header, the types of its tokens, such as `systemd-tpm2`. */
+  tokens: maybe(texts),
   backingFile: maybe(text),
   /** blkid's name for what it holds. Empty where it holds nothing. */
   format: maybe(text),
@@ -49,9 +62,10 @@ const Device = record({
 const LogicalVolume = record({
   group: text,
   name: text,
-
-  /** Why the boot leaves it inactive, if it does. */
-  inactiveBy: maybe(Type.Enum(['volume', 'group', 'skip-flag', 'list', 'missing-device'])),
+  /** Why the boot leaves it inactive, or `nothing`. */
+  inactiveBy: maybe(Type.Enum(['nothing', 'volume', 'group', 'skip-flag', 'list', 'missing-device'])),
+  /** The program with which LVM checks its pool or cache before it activates it, if there is one. */
+  checker: maybe(record({ path: text, isInstalled: flag })),
 });
 
 /** A line of /proc/self/mountinfo, decoded. */
@@ -93,6 +107,67 @@ const Driver = record({
   at: maybe(text),
 });
 
+/** A kernel or an initramfs that a boot entry names. */
+const BootFile = record({
+  /** As the entry has it. */
+  written: text,
+  /** Where that is on this machine. */
+  path: maybe(text),
+  state: maybe(Type.Enum(['there', 'missing', 'cut-short'])),
+  /** The part of that file, in a unified kernel image. */
+  part: maybe(record({ offset: count, bytes: count })),
+});
+
+/** What the boot loader starts next. */
+const BootEntry = record({
+  /** Where its command line stands. */
+  file: text,
+  line: count,
+  /** Of that, only the words that bear on mounts. */
+  words: texts,
+  /** The file in which people change it, and the command that then applies the change. */
+  editedIn: text,
+  appliedBy: maybe(text),
+  /** The kernel's. */
+  release: maybe(text),
+  /** The UUID of the filesystem on which the loader looks for the files. */
+  filesystem: maybe(text),
+  kernel: maybe(BootFile),
+  initramfs: maybe(Type.Array(BootFile)),
+});
+
+/** A line of the crypttab in an initramfs. */
+const EarlyVolume = record({
+  name: text,
+  source: text,
+  /** `lost`: it names a file that the image lacks. `other`: a script or a token gives it. */
+  key: Type.Enum(['file', 'none', 'lost', 'other']),
+});
+
+/** What the kernel has before it mounts the root: all the images of the entry, laid over each other. */
+const Initramfs = record({
+  /** Of one that is `partly-read`, what was not seen may still be there. */
+  state: Type.Enum(['none', 'whole', 'partly-read', 'cut-short']),
+  maker: maybe(Type.Enum(['initramfs-tools', 'dracut'])),
+  /** As in the survey's `drivers`: true if it is built in or there, or else the module that is not. */
+  drivers: byName(Type.Union([flag, text])),
+  programs: byName(flag),
+  /** The command line that is stored in it, with `resume=` for a stored resume device. */
+  words: maybe(texts),
+  volumes: maybe(Type.Array(EarlyVolume)),
+  raidConfig: maybe(Type.Array(texts)),
+});
+
+/** What a service or target asks of other units, by their names, and of the mounts that hold some paths. */
+const UnitOrder = record({
+  after: texts,
+  before: texts,
+  starts: texts,
+  mountsFor: texts,
+  /** The units for which it is enabled. */
+  wantedBy: texts,
+});
+
 export const Survey = record({
   /** It is the running machine, and not a copy of its files. */
   live: flag,
@@ -100,19 +175,31 @@ export const Survey = record({
   privileged: flag,
   container: flag,
   hostname: maybe(text),
-  /** Only the words that bear on mounts. */
+  /** Its release, as a preset names it. */
+  distribution: maybe(text),
+  /** Why a fact is not known, where that can be told, as in "`lsblk` was too slow". By the fact, or a device's name. */
+  gaps: byName(text),
+  entry: maybe(BootEntry),
+  initramfs: maybe(Initramfs),
+  /** The resume device that initramfs-tools is set up with. */
+  resume: maybe(text),
+  /** That of the entry, or else of the running kernel. Only the words that bear on mounts. */
   commandLine: maybe(texts),
   kernel: record({
     running: maybe(text),
     next: maybe(text),
     hasModules: maybe(flag),
-    /** Where kernel.modules_disabled is set for the next boot. */
+    /** Where kernel.modules_disabled is set for the next boot, or empty. */
     lockedAt: maybe(text),
+    /** By build option of the next kernel, without `CONFIG_`, whether it is set. */
+    builds: maybe(byName(flag)),
   }),
   /** By the name that the kernel asks for, such as `fs-vfat` or `nls_cp437`. */
   drivers: byName(Driver),
   /** Whether each is installed. */
   programs: byName(flag),
+  /** Whether each is met, of the needs that look for themselves. */
+  needs: byName(flag),
   /** For each path in /dev that was asked for: the name of its device, true for one that is there, or false. */
   nodes: byName(Type.Union([text, flag])),
   devices: maybe(Type.Array(Device)),
@@ -125,10 +212,11 @@ export const Survey = record({
   paths: byName(Path),
   /**
    * The units that options name, and those of every mount point and swap, in the file or in use now.
-   * An `ordinary` service starts after the local mounts; of an `early` unit nothing is assumed.
    * A `generated` one comes from a generator other than fstab's, and a `wanted` one is enabled by its package.
    */
-  units: byName(Type.Enum(['missing', 'masked', 'ordinary', 'early', 'generated', 'wanted'])),
+  units: byName(Type.Enum(['missing', 'masked', 'there', 'generated', 'wanted'])),
+  /** Of the services that options name, and of those that they name in turn. */
+  orders: byName(UnitOrder),
   /** The services that network-online.target wants. */
   networkServices: texts,
   /** The mount points, swap files, images and volumes in use now that a local service, rc.local or crontab names. */
@@ -144,3 +232,8 @@ export type LogicalVolume = Static<typeof LogicalVolume>;
 export type CurrentMount = Static<typeof CurrentMount>;
 export type SurveyedPath = Static<typeof Path>;
 export type SurveyedDriver = Static<typeof Driver>;
+export type BootEntry = Static<typeof BootEntry>;
+export type BootFile = Static<typeof BootFile>;
+export type Initramfs = Static<typeof Initramfs>;
+export type EarlyVolume = Static<typeof EarlyVolume>;
+export type UnitOrder = Static<typeof UnitOrder>;

@@ -45,6 +45,20 @@ function fromTree(dump: string): Record<string, string> {
 
 export const btrfsDisk: DiskTraits = {
   mixesAccess: true,
+  tells: ['features', 'members', 'subvolumes'],
+  features: [
+    { name: /^compress_zstd$/, linux: '4.14..' },
+    { name: /^metadata_uuid$/, linux: '5.0..' },
+    { name: /^raid1c34$/, linux: '5.5..' },
+    { name: /^block_group_tree$/, linux: '6.1..' },
+    { name: /^simple_quota$/, linux: '6.7..' },
+  ],
+  folderFor(options, superblock) {
+    const last = (wanted: string) => options.findLast(({ name }) => name === wanted)?.value ?? undefined;
+    const id = last('subvolid') ?? superblock?.defaultSubvolume;
+    const path = last('subvol') ?? (id === TOP_LEVEL || id === '0' ? '' : superblock?.subvolumes?.[id ?? '']);
+    return path === undefined ? undefined : normalPath(path);
+  },
   examine({ devices, mounted }, run) {
     const header = run('btrfs', ['inspect-internal', 'dump-super', devices[0] ?? ''])?.output ?? '';
     const members = Number(/^num_devices\s+(\d+)/m.exec(header)?.[1]);
@@ -57,7 +71,10 @@ export const btrfsDisk: DiskTraits = {
       : run('btrfs', ['inspect-internal', 'dump-tree', '--noscan', '-t', 'root', ...devices]);
     if (listed?.status !== 0 || !(mounted ? /^(ID |$)/ : /FS_TREE ROOT_ITEM/).test(listed.output)) return found;
     const mountedId = /(?:^|,)subvolid=(\d+)/.exec(mounted?.options ?? '')?.[1];
-    return { ...found, subvolumes: mounted ? fromList(listed.output, mountedId) : fromTree(listed.output) };
+    if (!mounted) return { ...found, subvolumes: fromTree(listed.output) };
+    const [, defaultSubvolume] =
+      /^ID (\d+)/.exec(run('btrfs', ['subvolume', 'get-default', mounted.target])?.output ?? '') ?? [];
+    return { ...found, subvolumes: fromList(listed.output, mountedId), defaultSubvolume };
   },
 };
 

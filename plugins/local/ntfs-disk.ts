@@ -1,5 +1,53 @@
+// Whether an NTFS volume is marked dirty, as Windows leaves it after a crash or a fast start-up.
 import type { DiskTraits } from 'mountwright/plugin';
+import { bytesAt } from './raw-disk.js';
 
-export const ntfs3Disk: DiskTraits = { formats: { ntfs3: ['ntfs'] } };
+/** The record of the master file table that describes the volume, and its attribute that has the flags. */
+const VOLUME_RECORD = 3;
+const VOLUME_INFORMATION = 0x70;
+const DIRTY = 1;
+/** The attribute lies well within a record's first sector. */
+const SECTOR = 512;
 
-export const ntfs3gDisk: DiskTraits = { formats: { 'ntfs-3g': ['ntfs'], 'lowntfs-3g': ['ntfs'] } };
+function isDirty(record: DataView): boolean | undefined {
+  for (let at = record.getUint16(20, true); at + 36 < SECTOR;) {
+    const [type, length] = [record.getUint32(at, true), record.getUint32(at + 4, true)];
+    const flags = at + record.getUint16(at + 20, true) + 10;
+    if (type === VOLUME_INFORMATION && flags < SECTOR - 2) return (record.getUint16(flags, true) & DIRTY) !== 0;
+    if (length === 0) break;
+    at += length;
+  }
+  return undefined;
+}
+
+const examine: DiskTraits['examine'] = ({ devices: [device = ''], mounted }, run) => {
+  // A driver sets the mark while it writes, and takes it off at the unmount.
+  if (mounted && /^rw\b/.test(mounted.options) && !/\bforce\b/.test(mounted.options)) return { features: [] };
+  const boot = bytesAt(device, 0, 72, run);
+  if (!boot) return undefined;
+  // A negative count stands for a power of two.
+  const [sectors, clusters] = [boot.getUint8(13), boot.getInt8(64)];
+  const cluster = boot.getUint16(11, true) * (sectors > 0x80 ? 2 ** (0x100 - sectors) : sectors);
+  const size = clusters < 0 ? 2 ** -clusters : clusters * cluster;
+  const record = bytesAt(device, Number(boot.getBigUint64(48, true)) * cluster + VOLUME_RECORD * size, SECTOR, run);
+  const dirty = record && isDirty(record);
+  return dirty === undefined ? undefined : { features: dirty ? ['dirty'] : [] };
+};
+
+export const ntfs3Disk: DiskTraits = {
+  formats: { ntfs3: ['ntfs'] },
+  tells: ['features'],
+  features: [
+    {
+      name: /^dirty$/,
+      label: 'the mark that Windows did not shut it down',
+      refusedBy: 'driver',
+      sparedBy: ['force', 'ro'],
+      advice: 'run chkdsk on it under Windows, and shut that down without fast start-up; or add `ro`',
+    },
+  ],
+  examine,
+};
+
+/** The survey examines a disk by the table that has its format's name, which is this one. */
+export const ntfs3gDisk: DiskTraits = { formats: { 'ntfs-3g': ['ntfs'], 'lowntfs-3g': ['ntfs'] }, examine };

@@ -1,3 +1,63 @@
+// What the superblock of an XFS filesystem tells: its size, its format and its features.
 import type { DiskTraits } from 'mountwright/plugin';
+import { bytesAt } from './raw-disk.js';
 
-export const xfsDisk: DiskTraits = { sharesUuidWith: 'nouuid' };
+const MAGIC = 0x58465342;
+const AT = { blockSize: 4, blocks: 8, version: 100, readOnlyFeatures: 212, features: 216 };
+const ASCII_CI = 0x4000;
+/** From the lowest bit up, as mkfs.xfs calls them. A kernel that lacks one of the first kind mounts only read-only. */
+const READ_ONLY_FEATURES = ['finobt', 'rmapbt', 'reflink', 'inobtcount'];
+const FEATURES = [
+  'ftype',
+  'sparse',
+  'meta_uuid',
+  'bigtime',
+  'needsrepair',
+  'nrext64',
+  'exchange',
+  'parent',
+  'metadir',
+  'zoned',
+];
+
+const COPY =
+  'its format cannot be converted, so first copy the data to a new filesystem, under a kernel that still mounts it';
+const sparedBy = ['ro'];
+
+export const xfsDisk: DiskTraits = {
+  sharesUuidWith: 'nouuid',
+  tells: ['features', 'bytes'],
+  features: [
+    { name: /^v4$/, label: 'the old V4 format', build: 'XFS_SUPPORT_V4', buildIn: '5.10..', advice: COPY },
+    { name: /^ascii-ci$/, build: 'XFS_SUPPORT_ASCII_CI', buildIn: '6.4..', advice: COPY },
+    {
+      name: /^needsrepair$/,
+      label: 'a mark that it needs repair',
+      refusedBy: 'driver',
+      advice: 'run xfs_repair on it',
+    },
+    { name: /^sparse$/, linux: '4.2..' },
+    { name: /^rmapbt$/, linux: '4.8..', sparedBy },
+    { name: /^reflink$/, linux: '4.9..', sparedBy },
+    { name: /^inobtcount$/, linux: '5.10..', sparedBy },
+    { name: /^bigtime$/, linux: '5.10..' },
+    { name: /^nrext64$/, linux: '5.19..' },
+    { name: /^(exchange|parent)$/, linux: '6.10..' },
+    { name: /^metadir$/, linux: '6.13..' },
+    { name: /^zoned$/, linux: '6.15..' },
+  ],
+  examine({ devices: [device = ''] }, run) {
+    const block = bytesAt(device, 0, 224, run);
+    if (block?.getUint32(0) !== MAGIC) return undefined;
+    const version = block.getUint16(AT.version);
+    const setIn = (at: number, names: readonly string[]) => names.filter((_, bit) => block.getUint32(at) & (1 << bit));
+    const ofVersion =
+      (version & 0xf) < 5
+        ? ['v4']
+        : [...setIn(AT.readOnlyFeatures, READ_ONLY_FEATURES), ...setIn(AT.features, FEATURES)];
+    return {
+      features: [...ofVersion, ...(version & ASCII_CI ? ['ascii-ci'] : [])],
+      bytes: Number(block.getBigUint64(AT.blocks)) * block.getUint32(AT.blockSize),
+    };
+  },
+};

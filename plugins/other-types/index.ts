@@ -1,4 +1,23 @@
-// Types whose options are not known, but of which it is known what they need of the machine.
-import type { Plugin } from 'mountwright/plugin';
+// What some types need of the machine, where no table says it.
+import type { MountEntry, Need, Plugin } from 'mountwright/plugin';
+import { davfsLogin } from './davfs.js';
 
-export const otherTypes: Plugin = { name: 'other-types', needs: {} };
+/** No driver can mount these by itself. */
+const throughFuse = ({ type }: MountEntry): Need[] => [
+  {
+    name: `mount.${type.shown}`,
+    reason: 'mounts it through FUSE',
+    programs: [`mount.${type.text}`],
+    module: 'fs-fuse',
+  },
+];
+
+export const otherTypes: Plugin = {
+  name: 'other-types',
+  needs: {
+    davfs: (entry) => [...throughFuse(entry), ...davfsLogin(entry)],
+    glusterfs: throughFuse,
+    'ntfs-3g': throughFuse,
+    'lowntfs-3g': throughFuse,
+  },
+};

@@ -1,5 +1,6 @@
 // Runs every check on one file: its reader, the engine on each entry, and for an fstab the machine and the boot.
 import { checkLineLimits, readOptionString, type Entry } from '../base/syntax/entry.js';
+import { placeIn } from '../base/syntax/words.js';
 import { Source } from '../base/text/source.js';
 import type { Registry } from '../engine/pipeline/registry.js';
 import type { Run } from '../engine/pipeline/run.js';
@@ -10,7 +11,7 @@ import { buildModel, type BootModel } from '../model/boot/model.js';
 import { MountReader } from '../model/boot/mount-reader.js';
 import type { Mount } from '../model/boot/mount.js';
 import { anySystemd } from '../model/boot/releases.js';
-import { withUnits } from '../model/boot/unit-files.js';
+import { withDropIns, withUnits } from '../model/boot/unit-files.js';
 import type { Machine } from '../model/machine/machine.js';
 import { readCrypttab } from '../read/crypttab.js';
 import { fstabKind } from '../read/fstab/fstab-kind.js';
@@ -18,9 +19,12 @@ import { kindOf } from '../read/guess-kind.js';
 import type { Checked, Input, Reading } from '../read/kind.js';
 import { checkModel } from './boot/findings.js';
 import { checkVolumes, crypttabKind } from './machine/crypttab.js';
+import { checkStart } from './machine/check-start.js';
+import { checkNeeds } from './machine/driver-rules.js';
 import { checkKernelNames } from './machine/kernel-names.js';
 import { lookAtMachine, volumesOf } from './machine/look.js';
 import { checkSharedDevices } from './machine/shared-devices.js';
+import { checkUpgrade } from './machine/upgrade.js';
 
 export { kindOf, type Checked, type Input };
 
@@ -49,14 +53,16 @@ function readMounts(
   const { run } = pipeline;
   const reader = new MountReader(anySystemd(run.target), run.settings.registry, machine);
   reader.keepsEntries = keepsEntries;
+  if (typeof machine === 'object') reader.checkNeeds = (checked) => checkNeeds(checked, machine, run);
   const first = run.findings.length;
   const sound: Mount[] = [];
   const text = fstabKind.check(pipeline, input, (checked) => {
     sound.push(reader.read(checked));
     onEntry?.(checked);
   });
-  const lines = fstabMounts(text.bootLines?.() ?? [], sound, reader, run);
-  adviseBrokenLines(lines, run.findings.slice(first), text.source);
+  const written = fstabMounts(text.bootLines?.() ?? [], sound, reader, run);
+  adviseBrokenLines(written, run.findings.slice(first), text.source);
+  const lines = machine && run.target.has('systemd') ? withDropIns(pipeline, reader, written) : written;
   return { text, lines, mounts: hasUnits ? withUnits(pipeline, reader, lines) : lines };
 }
 
@@ -80,7 +86,9 @@ function checkFstab(
     checkSharedDevices(lines, machine, run);
     const bootModel = hasSystemd ? buildModel(mounts, anySystemd(run.target), machine ?? UNSEEN_MACHINE) : undefined;
     if (bootModel) checkModel(bootModel, run, text, first);
-    return { ...text, bootModel };
+    const start = machine && checkStart(mounts, machine, run, placeIn(text.source, 0, 0));
+    const cautions = machine ? checkUpgrade(machine, run) : [];
+    return { ...text, bootModel: bootModel && { ...bootModel, start, cautions } };
   } finally {
     run.machine = undefined;
   }

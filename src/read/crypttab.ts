@@ -28,6 +28,34 @@ export const hasStrayKey = ({ key }: Volume): boolean => !!key && !key.text.star
 export const optionOf = ({ options }: Volume, wanted: string): Option | undefined =>
   options.findLast(({ name }) => name === wanted);
 
+/** By release of systemd, the options that it was the first to read. Debian's initramfs has a reader of its own. */
+const OPTIONS_SINCE: Readonly<Record<number, string>> = {
+  235: '_netdev',
+  240: 'sector-size',
+  242: 'same-cpu-crypt submit-from-crypt-cpus',
+  243: 'keyfile-timeout',
+  245: 'pkcs11-uri x-initrd.attach',
+  246: 'bitlk keyfile-erase try-empty-password',
+  248: 'no-read-workqueue no-write-workqueue fido2-cid fido2-device fido2-rp tpm2-device tpm2-pcrs',
+  249: 'headless password-echo',
+  250: 'token-timeout',
+  251: 'tpm2-pin',
+  252: 'tpm2-signature',
+  253: 'tpm2-measure-bank tpm2-measure-pcr',
+  254: 'veracrypt-pim',
+  255: 'tpm2-pcrlock',
+  256: 'link-volume-key',
+  257: 'fido2-pin fido2-up fido2-uv password-cache',
+};
+
+export const laterOptions = (): string[] => Object.values(OPTIONS_SINCE).flatMap((names) => names.split(' '));
+
+/** The first release that reads an option, if that is later than the given one. */
+export const awaitedRelease = (name: string, release: string): string | undefined =>
+  Object.entries(OPTIONS_SINCE).find(
+    ([since, names]) => Number(since) > parseInt(release, 10) && names.split(' ').includes(name),
+  )?.[0];
+
 /** A name, a device, a key's path and the usual shapes of options. Any other word may be a passphrase. */
 const HARMLESS = [
   /./,

@@ -13,6 +13,8 @@ const WIDEST_NAME = 36;
 const MOST_RESOURCES = 12;
 const MOST_LINES = 6;
 
+const AGAIN = 'Run `mountwright boot` again between the upgrade and the reboot.';
+
 type Style = Parameters<Paint>[0];
 
 const OUTCOMES: Record<BootReport['outcome'], Style> = {
@@ -33,9 +35,12 @@ const plain = (text: string) => printable(text).replace(/`((?:\/|[A-Z]+=)[^` ]*)
 const cut = (text: string, width: number) => (text.length > width ? `${text.slice(0, Math.max(0, width - 1))}…` : text);
 const paragraph = (text: string) => `${wrap(plain(text), '', '', COLUMNS)}\n`;
 
+const kindOfFile = (name: string) =>
+  name === CRYPTTAB ? 'crypttab' : /\.(mount|automount|swap)$/.test(name) ? 'unit' : 'entry';
+
 function formatCause({ steps, repair }: Cause, file: string, paint: Paint): string {
   const rows = steps.map(({ file: name, line, text }) => ({
-    label: line === null ? '' : name === file ? `line ${line}` : name === CRYPTTAB ? 'crypttab' : 'unit',
+    label: line === null ? '' : name === file ? `line ${line}` : kindOfFile(name ?? ''),
     text: name === null || name === file ? text : `${text} (${name === CRYPTTAB ? `line ${line}` : name})`,
   }));
   if (repair !== null) rows.push({ label: 'repair', text: repair });
@@ -79,18 +84,26 @@ function* treeRows(mounts: readonly BootMount[], file: string): Iterable<{ mount
   }
 }
 
-function* formatTree(mounts: readonly BootMount[], file: string, paint: Paint): Iterable<string> {
+/** The doubts of a line that the boot requires have their own list, below the tree. */
+function detailOf({ brief, reason, source, doubts, tried, state }: BootMount, isListed: boolean): string {
+  const [doubt] = isListed || state === 'not-started' ? [] : doubts;
+  const told = brief ?? reason ?? (doubt ? `not verified: ${doubt}` : source);
+  return tried ? `tried: ${told}` : told;
+}
+
+function* formatTree({ mounts, unverified }: BootReport, file: string, paint: Paint): Iterable<string> {
   const rows = [...treeRows(mounts, file)];
   const width = Math.min(
     WIDEST_NAME,
     rows.reduce((widest, { name }) => Math.max(widest, name.length), 0),
   );
   const stateWidth = rows.reduce((widest, { mount }) => Math.max(widest, STATES[mount.state][0].length), 0);
+  const listed = new Set(unverified.map(({ file: name, line }) => `${line} ${name}`));
   const room = COLUMNS - width - stateWidth - 6;
   for (const { mount, name } of rows) {
     const [state, style] = STATES[mount.state];
     // The whole of a long reason is among the causes.
-    const detail = cut(plain(mount.brief ?? mount.reason ?? mount.source), room);
+    const detail = cut(plain(detailOf(mount, listed.has(`${mount.line} ${mount.file}`))), room);
     const first = name.length > width ? `${name}\n  ${' '.repeat(width)}` : name.padEnd(width);
     yield `  ${first}  ${paint(style, state)}${' '.repeat(stateWidth - state.length)}  ${paint('dim', detail)}\n`;
   }
@@ -112,9 +125,12 @@ function formatUnverified(unverified: BootReport['unverified'], file: string): s
   return rows.length > 0 ? `Not verified:\n${rows.join('')}${more}\n` : '';
 }
 
-function formatResources(resources: readonly BootResource[], paint: Paint): string {
-  const weak = (['stops', 'stalls'] as const).flatMap((wanted) => resources.filter(({ effect }) => effect === wanted));
-  if (weak.length === 0) return "Apart from the root's, no disk or server can stop or stall the boot.\n";
+/** What lies on the root's own disks cannot be away alone. */
+function formatResources(resources: readonly BootResource[], verbose: boolean, paint: Paint): string {
+  const apart = resources.filter(({ withRoot }) => verbose || !withRoot);
+  const weak = (['stops', 'stalls'] as const).flatMap((wanted) => apart.filter(({ effect }) => effect === wanted));
+  if (weak.length === 0)
+    return verbose ? "Apart from the root's, no disk or server can stop or stall the boot.\n\n" : '';
   const shown = weak.slice(0, MOST_RESOURCES).map((resource) => ({ ...resource, name: printable(resource.name) }));
   const width = Math.min(46, Math.max(...shown.map(({ name }) => name.length)));
   const rows = shown.map(({ name, effect, waitSeconds }) => {
@@ -127,7 +143,7 @@ function formatResources(resources: readonly BootResource[], paint: Paint): stri
     return `  ${name.padEnd(width)}  ${paint(effect === 'stops' || waitSeconds === null ? 'error' : 'warning', text)}\n`;
   });
   const more = weak.length > shown.length ? `  and ${weak.length - shown.length} more\n` : '';
-  return `If one of these is away (try --without), the boot:\n${rows.join('')}${more}`;
+  return `If one of these is away (try --without), the boot:\n${rows.join('')}${more}\n`;
 }
 
 export interface BootView {
@@ -149,24 +165,41 @@ function describeWait({ outcome, waitSeconds }: BootView['report']): string {
   return outcome === 'emergency' ? 'stops without waiting for a time-out' : 'runs into no time-out';
 }
 
-export function* formatBoot({ report, file, target, without, findings, paint }: BootView): Iterable<string> {
-  const { outcome, summary, causes, mounts, notes, resources } = report;
-  yield `${paint(OUTCOMES[outcome], wrap(plain(`${summary}.`), '', '', COLUMNS))}\n\n`;
-  for (const cause of causes) yield formatCause(cause, file, paint);
-  yield* formatTree(mounts, file, paint);
-  if (outcome === 'boots' || outcome === 'degraded') yield formatUnverified(report.unverified, file);
-  yield formatAfterReboot(report.changes, paint);
+/** Those of the lines that the boot does not require. */
+const otherDoubts = ({ mounts, unverified }: BootReport): BootReport['unverified'] =>
+  mounts
+    .filter(
+      ({ file, line, doubts }) => doubts.length > 0 && !unverified.some((it) => it.file === file && it.line === line),
+    )
+    .map(({ file, line, doubts }) => ({ file, line, what: listOf(doubts, 'and') }));
 
-  const wait = describeWait(report);
-  const hint = findings > 0 ? [`\`mountwright lint\` has ${plural(findings, 'finding')}.`] : [];
+/** What must be acted on comes first, and the small print last. */
+export function* formatBoot(view: BootView): Iterable<string> {
+  const { report, file, target, without, findings, paint, verbose = false, mayConnect } = view;
+  const { outcome, summary, causes, cautions, notes, resources, unverified, waitSeconds, stage } = report;
+  const ends = outcome === 'boots' || outcome === 'degraded';
+  yield `${paint(OUTCOMES[outcome], wrap(plain(`${summary}.`), '', '', COLUMNS))}\n\n`;
+  for (const cause of [...causes, ...cautions]) yield formatCause(cause, file, paint);
+  yield formatAfterReboot(report.changes, paint);
+  // Before systemd nothing is mounted, and only what would fail next is worth a tree.
+  const isEarly = stage === 'initramfs' || stage === 'boot-loader';
+  if (verbose || !isEarly || report.mounts.some(({ state, target: at }) => state === 'failed' && at !== '/'))
+    yield* formatTree(report, file, paint);
+  if (verbose || ends) yield formatUnverified([...unverified, ...(verbose ? otherDoubts(report) : [])], file);
+  if (without.length === 0 && (verbose || ends)) yield formatResources(resources, verbose, paint);
+
+  const hasShares =
+    mayConnect && report.mounts.some(({ askable, state }) => askable && (state === 'mounted' || state === 'on-demand'));
+  if (report.upgrade !== null)
+    yield paragraph(`The modules, programs and initramfs of ${report.upgrade} are not here yet. ${AGAIN}`);
+  if (hasShares) yield 'Servers are taken to answer; `--connect` asks them.\n';
   const small = [
+    ...(verbose || (waitSeconds !== 0 && !isEarly) ? [`The boot ${describeWait(report)}.`] : []),
     `For ${target.replace(/ \(.*/, '')}${target.includes('systemd@') ? '' : ` with systemd ${report.systemd}`}.`,
     ...notes,
-    ...hint,
+    ...(findings > 0 ? [`\`mountwright lint\` has ${plural(findings, 'finding')}.`] : []),
   ];
-  yield paragraph(`The boot ${wait}.`);
   yield paint('dim', paragraph(small.join(' ')).trimEnd()) + '\n';
-  if (without.length === 0) yield `\n${formatResources(resources, paint)}`;
 }
 
 const ENDINGS: Record<BootReport['outcome'], (mood: string) => string> = {
@@ -177,7 +210,15 @@ const ENDINGS: Record<BootReport['outcome'], (mood: string) => string> = {
 };
 
 /** For `migrate`: how the new target boots with the file as it was, and as it is. */
-export function formatBootChange(before: BootReport, after: BootReport, paint: Paint): string {
-  const clause = ({ outcome }: BootReport, mood: string) => paint(OUTCOMES[outcome], ENDINGS[outcome](mood));
-  return `With the old file ${clause(before, 'would')}.\nWith the new file ${clause(after, 'will')}.\n`;
+export function formatBootChange(before: BootReport, after: BootReport, target: string, paint: Paint): string {
+  const clause = ({ outcome, stage }: BootReport, mood: string) =>
+    paint(
+      OUTCOMES[outcome],
+      stage === 'initramfs' || stage === 'boot-loader'
+        ? `the machine ${mood} stop before systemd starts`
+        : ENDINGS[outcome](mood),
+    );
+  const on = `On ${printable(target.replace(/ \(.*/, ''))}`;
+  const again = after.upgrade === null ? '' : `${AGAIN}\n`;
+  return `${on}, with the old file ${clause(before, 'would')}.\nWith the new file ${clause(after, 'will')}.\n${again}`;
 }

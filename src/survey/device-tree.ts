@@ -1,5 +1,5 @@
 // Finds devices by the paths that name them, and the devices that lie under them.
-import type { Device, Survey } from '../../schemas/survey.js';
+import type { CurrentMount, Device, Survey } from '../../schemas/survey.js';
 import { decodeBytes } from '../base/text/bytes.js';
 
 /** The tag and value that a link in /dev/disk stands for. */
@@ -52,15 +52,36 @@ export class DeviceTree {
     );
   }
 
-  /** Every device that the path may lead to after a reboot: for a tag, all that have it. */
+  /** The device that a mount is of. Its number outlasts a change of its name. */
+  under({ source, number }: CurrentMount): Device | undefined {
+    return this.all.find((device) => device.number === number) ?? this.at(source);
+  }
+
+  /** The whole that a disk, or a partition of it, is only one path to. */
+  multipathOver(device: Device): Device | undefined {
+    const disk = device.kind === 'part' ? this.parentsOf(device)[0] : device;
+    return disk && this.childrenOf(disk).find(({ kind }) => kind === 'mpath');
+  }
+
+  /** udev gives a link to the device of the highest rank: an array or multipath disk first, and a snapshot of LVM's last. */
+  #rankOf(device: Device): number {
+    if (this.parentsOf(device).some(({ path }) => /[^-]-cow$/.test(path))) return -1;
+    return device.name.startsWith('md') ? 1 : this.multipathOver(device) ? -1 : 0;
+  }
+
+  /** Every device that the path may lead to after a reboot: for a tag, those among which udev may choose. */
   named(path: string): Device[] {
     const tagged = tagOfLink(path);
     if (!tagged) return [this.at(path) ?? []].flat();
-    // The paths of a multipath device show its tags too.
-    const isHidden = (device: Device) =>
-      this.stackOf(device).some((it) => this.childrenOf(it).some(({ kind }) => kind === 'mpath')) &&
-      !this.stackOf(device).some(({ kind }) => kind === 'mpath');
-    return this.all.filter((device) => device.tags[tagged.tag] === tagged.value && !isHidden(device));
+    const found = this.all.filter((device) => device.tags[tagged.tag] === tagged.value);
+    if (found.length < 2) return found;
+    // The legs of a mirror, and what lies under a snapshot's origin, show the tags of the whole.
+    const inner = new Set(this.stackOf(...found.flatMap(this.parentsOf)));
+    const outer = found.filter((device) => !inner.has(device));
+    const highest = Math.max(...outer.map((device) => this.#rankOf(device)));
+    // The members of one filesystem all count, whatever they lie on.
+    const isMember = outer.some(({ superblock }) => (superblock?.members ?? 1) > 1);
+    return outer.filter((device) => this.#rankOf(device) >= (isMember ? Math.min(0, highest) : highest));
   }
 
   /** The devices that carry this one's UUID: the members of one filesystem or array, or else its copies. */

@@ -1,18 +1,20 @@
 // The block devices: which are there, what the ones that the boot needs hold, and what they are made of.
 import type { CurrentMount, Device, Survey } from '../../schemas/survey.js';
 import type { Host, RunProgram } from '../base/host/host.js';
-import { namesIn, readLines } from '../base/host/tables.js';
+import { namesIn } from '../base/host/tables.js';
 import { parentOf } from '../base/text/paths.js';
 import type { Registry } from '../engine/pipeline/registry.js';
+import { Asking } from './asking.js';
 import { listDevices, probe, probeAll, type Contents } from './blkid.js';
 import { DeviceTree, logicalVolumeIn, tagOfLink } from './device-tree.js';
 import type { Questions } from './questions.js';
-import { logicalVolumes } from './stack.js';
+import { logicalVolumes } from './lvm.js';
+import { describeDevice, modulesOfDisk } from './sysfs.js';
 
 const DISK = /^((s|h|v|xv)d[a-z]|nvme\d|mmcblk\d)/;
 
 /** A link's name is enough, since its device is not there in a copy of a machine. */
-function surveyNodes(host: Host, paths: readonly string[]): Survey['nodes'] {
+export function surveyNodes(host: Host, paths: readonly string[]): Survey['nodes'] {
   const listings = new Map<string, ReadonlySet<string>>();
   const listing = (folder: string) =>
     listings.get(folder) ?? (listings.set(folder, new Set(namesIn(host, folder))).get(folder) as ReadonlySet<string>);
@@ -36,7 +38,7 @@ function update(device: Device, { format, tags }: Contents): void {
 }
 
 /** Reads the devices that the boot needs, and corrects what udev remembers of them. */
-function confirm(tree: DeviceTree, needed: readonly string[], run: RunProgram): void {
+function confirm(tree: DeviceTree, needed: readonly string[], run: RunProgram): true | undefined {
   const named = needed.flatMap((path) => [...tree.named(path), tree.at(path) ?? []].flat());
   const members = tree
     .stackOf(...named)
@@ -54,12 +56,21 @@ function confirm(tree: DeviceTree, needed: readonly string[], run: RunProgram): 
   );
   for (const device of unread) if (found.has(device.path)) update(device, found.get(device.path) as Contents);
 
-  if (!needed.some((path) => tagOfLink(path) && tree.named(path).length === 0)) return;
+  const isRead = unread.every(({ probed }) => probed) || undefined;
+  if (!needed.some((path) => tagOfLink(path) && tree.named(path).length === 0)) return isRead;
   // Only a look at every device can tell that none has a tag.
   for (const [path, contents] of probeAll(run) ?? []) {
     const device = tree.at(path);
     if (device && !device.probed) update(device, contents);
   }
+  return isRead;
+}
+
+/** Without locks it writes nothing, not even the repair of a header. It shows no key. */
+function tokensOf({ path }: Device, run: RunProgram): string[] | undefined {
+  const dump = run('cryptsetup', ['luksDump', '--disable-locks', path])?.output ?? '';
+  const section = /^Tokens:\n((?:\s.*\n)*)/m.exec(dump)?.[1];
+  return section === undefined ? undefined : [...section.matchAll(/^ +\d+: (\S+)/gm)].map(([, type = '']) => type);
 }
 
 function examine(
@@ -67,26 +78,27 @@ function examine(
   questions: Questions,
   mounts: readonly CurrentMount[],
   registry: Registry,
-  run: RunProgram,
+  asking: Asking,
 ): void {
   const needed = questions.devices.filter(({ isNeeded }) => isNeeded);
   const checked = new Set(needed.flatMap(({ path, isChecked }) => (isChecked ? tree.named(path) : [])));
-  for (const device of new Set(needed.flatMap(({ path }) => tree.named(path)))) {
-    const traits = device.probed ? registry.tableFor(device.format ?? '')?.disk : undefined;
-    if (!traits?.examine) continue;
-    const members = new Set([device, ...tree.sharingUuid(device)]);
-    const mounted = mounts.find(
-      (mount, index) =>
-        members.has(tree.at(mount.source) as Device) &&
-        // A program would be led astray by what covers it, and could be kept waiting by an automount above it.
-        !mounts.some(
-          ({ target, type }, other) =>
-            (other > index || type === 'autofs') && `${mount.target}/`.startsWith(`${target}/`),
-        ),
+  // A program would be led astray by what covers a mount, and could be kept waiting by an automount above it.
+  const isClear = (mount: CurrentMount, index: number) =>
+    !mounts.some(
+      ({ target, type }, other) => (other > index || type === 'autofs') && `${mount.target}/`.startsWith(`${target}/`),
     );
+  const inUse = mounts.map((mount) => tree.under(mount));
+  const tasks = [...new Set(needed.flatMap(({ path }) => tree.named(path)))].flatMap((device) => {
+    const traits = device.probed ? registry.tableFor(device.format ?? '')?.disk : undefined;
+    if (device.format === 'crypto_LUKS') return { device, fact: 'tokens', question: tokensOf.bind(null, device) };
+    if (!traits?.examine) return [];
+    const members = new Set([device, ...tree.sharingUuid(device)]);
+    const mounted = mounts.find((mount, index) => members.has(inUse[index] as Device) && isClear(mount, index));
     const filesystem = { devices: [...members].map(({ path }) => path), isChecked: checked.has(device), mounted };
-    device.superblock = traits.examine(filesystem, run);
-  }
+    return { device, fact: 'superblock', question: (run: RunProgram): unknown => traits.examine?.(filesystem, run) };
+  });
+  asking.prepare(tasks.map(({ question }) => question));
+  for (const { device, fact, question } of tasks) Object.assign(device, { [fact]: asking.ask(device.name, question) });
 }
 
 export function surveyDevices(
@@ -94,30 +106,35 @@ export function surveyDevices(
   questions: Questions,
   mounts: readonly CurrentMount[],
   registry: Registry,
-): Pick<Survey, 'nodes' | 'devices' | 'logicalVolumes'> {
+): Pick<Survey, 'nodes' | 'devices' | 'logicalVolumes' | 'gaps'> {
   const nodes = surveyNodes(
     host,
     questions.devices.map(({ path }) => path),
   );
   const { running } = host;
   // Without udev, lsblk would open every device.
-  const devices = running && namesIn(host, '/dev/disk').length > 0 ? listDevices(running.run) : undefined;
-  if (!running || !devices) return { nodes };
-  for (const device of devices.filter(({ kind }) => kind === 'loop'))
-    device.backingFile = readLines(host, `/sys/block/${device.name}/loop/backing_file`)?.[0];
-  if (!running.privileged) return { nodes, devices };
+  if (!running || namesIn(host, '/dev/disk').length === 0) return { nodes, gaps: {} };
+  const asking = new Asking(host, running);
+  const { gaps } = asking;
+  const devices = asking.ask('devices', listDevices);
+  if (!devices) return { nodes, gaps };
+  for (const device of devices) describeDevice(host, device);
 
   const tree = new DeviceTree({ devices, nodes });
   const needed = questions.devices.filter(({ isNeeded }) => isNeeded).map(({ path }) => path);
-  confirm(tree, needed, running.run);
-  examine(tree, questions, mounts, registry, running.run);
+  if (running.privileged) {
+    asking.ask('contents', (run) => confirm(tree, needed, run));
+    examine(tree, questions, mounts, registry, asking);
+  }
+  const early = questions.devices.flatMap(({ path, isEarly }) => (isEarly ? tree.named(path) : []));
+  for (const disk of tree.stackOf(...early.flatMap((device) => tree.sharingUuid(device))))
+    if (disk.kind === 'disk') disk.modules = modulesOfDisk(host, disk);
+  if (!running.privileged) return { nodes, devices, gaps };
+
   const isAnyAway = needed.some((path) => tree.named(path).length === 0 && (tagOfLink(path) ?? logicalVolumeIn(path)));
   const stack = tree.stackOf(...needed.flatMap((path) => tree.named(path)));
+  const members = devices.filter(({ format }) => format === 'LVM2_member');
   const usesLvm = isAnyAway || stack.some(({ kind }) => kind === 'lvm');
-  const members = devices.filter(({ format }) => format === 'LVM2_member').map(({ path }) => path);
-  return {
-    nodes,
-    devices,
-    logicalVolumes: members.length === 0 ? [] : usesLvm ? logicalVolumes(members, running.run, host) : undefined,
-  };
+  const ask = () => asking.ask('logicalVolumes', (run) => logicalVolumes(members, run, host));
+  return { nodes, devices, gaps, logicalVolumes: members.length === 0 ? [] : usesLvm ? ask() : undefined };
 }

@@ -2,61 +2,13 @@
 // works without root and on a copy of a machine.
 import type { Survey, SurveyedDriver } from '../../schemas/survey.js';
 import type { Host } from '../base/host/host.js';
-import { modulesOf, nextKernel } from '../base/host/kernels.js';
+import { installedImages, nextKernel } from '../base/host/kernels.js';
 import { namesIn, once, readLines } from '../base/host/tables.js';
-import { decodeBytes } from '../base/text/bytes.js';
 import { moduleConfig, moduleName, type ModuleConfig } from './module-config.js';
-
-interface Module {
-  name: string;
-  path: string;
-  /** modprobe ignores an `install` command for a module that has a soft dependency. */
-  hasSoftDependency?: boolean;
-}
-
-/** The module that answers a request and then those that it needs; none for what is built in. */
-type Lookup = (request: string) => Module[] | 'unlisted' | undefined;
+import { buildsOf, moduleLists, typeIn, type Module } from './module-lists.js';
 
 /** The rest are asked for by their own names, which a blacklist does not stop. */
 const isAskedByAlias = (request: string) => /^(fs-|loop$|raid|usb_storage$)/.test(request);
-
-const typeIn = (request: string) => request.replace(/^fs-/, '');
-
-/** Undefined for a kernel without a folder of modules. */
-function moduleLists(host: Host, release: string | undefined): Lookup | undefined {
-  const folder = release && modulesOf(host, release);
-  if (!folder) return undefined;
-  const [aliases, dependencies, builtIn, builtInAliases, soft] = [
-    'alias',
-    'dep',
-    'builtin',
-    'builtin.modinfo',
-    'softdep',
-  ].map((name) =>
-    once(() => {
-      const file = host.readFile(`${folder}/modules.${name}`);
-      return file.state === 'read' ? decodeBytes(file.bytes) : undefined;
-    }),
-  );
-  return (request) => {
-    if (!/^[\w-]+$/.test(request)) return 'unlisted';
-    const alias = new RegExp(`^alias ${request} (\\S+)`, 'm').exec(aliases?.() ?? '')?.[1];
-    const file = `/${(alias ?? typeIn(request)).replace(/[-_]/g, '[-_]')}\\.ko`;
-    const text = dependencies?.() ?? '';
-    const at = text.search(new RegExp(`${file}[.\\w]*:`));
-    if (at !== -1) {
-      const [line = ''] = text.slice(text.lastIndexOf('\n', at) + 1).split('\n', 1);
-      const paths = line.split(/:? +|:$/).filter(Boolean);
-      return paths.map((path) => {
-        const name = moduleName(path.replace(/.*\/|\.ko.*/g, ''));
-        return { name, path: `${folder}/${path}`, hasSoftDependency: soft?.()?.includes(`softdep ${name} `) };
-      });
-    }
-    if (alias) return [{ name: moduleName(alias), path: folder }];
-    if (new RegExp(file).test(builtIn?.() ?? '') || builtInAliases?.()?.includes(`.alias=${request}\0`)) return [];
-    return builtIn?.() === undefined ? undefined : 'unlisted';
-  };
-}
 
 /** For each type that the running kernel has now, whether it needs a device. */
 const loadedTypes = (host: Host): ReadonlyMap<string, boolean> | undefined => {
@@ -96,6 +48,9 @@ function stateOfModules(
 }
 
 export interface Circumstances {
+  /** The kernel that the next entry names. */
+  release: string | undefined;
+  builds: readonly string[];
   rootTypes: readonly string[];
   commandLine: readonly string[] | undefined;
   container: boolean;
@@ -106,15 +61,13 @@ export interface Circumstances {
 export function surveyDrivers(
   host: Host,
   requests: readonly string[],
-  { rootTypes, commandLine = [], container, isOwnProc }: Circumstances,
+  { release, builds, rootTypes, commandLine = [], container, isOwnProc }: Circumstances,
 ): Pick<Survey, 'kernel' | 'drivers'> {
   const running = isOwnProc ? runningKernel(host) : undefined;
   const loaded = isOwnProc || container ? loadedTypes(host) : undefined;
-  const next = container ? undefined : nextKernel(host, running);
+  const next = container ? undefined : (release ?? nextKernel(host, running));
   const lists = moduleLists(host, next);
-  const isBare =
-    !lists &&
-    namesIn(host, '/boot').some((name) => /^vmlinu[xz]-/.test(name) && name.slice('vmlinuz-'.length) === next);
+  const isBare = !lists && installedImages(host).includes(next ?? '');
   // What another kernel of the machine has as a module, one that lost its modules most likely had so too.
   const reference =
     lists ??
@@ -134,7 +87,6 @@ export function surveyDrivers(
   const stateOf = (request: string): SurveyedDriver | undefined => {
     const type = typeIn(request);
     const found = reference?.(request);
-    if (rootTypes.includes(type) && found?.length !== 0) return { state: 'early' };
     if (Array.isArray(found)) {
       const [first] = found;
       // Where loading is locked now, what is loaded came in time at the last boot.
@@ -154,7 +106,8 @@ export function surveyDrivers(
     if (type === request) return undefined;
     if (loaded?.has(type) && (next === running || container)) return { state: 'built-in' };
     if (container) return undefined;
-    if (next === running) return loaded && { state: 'absent' };
+    // NixOS keeps its modules elsewhere.
+    if (next === running) return loaded && (lists || !running) ? { state: 'absent' } : undefined;
     // No list names what can never be a module, such as proc. A driver for disks is always in one.
     if (loaded?.get(type) === false) return inUse.has(moduleName(type)) ? undefined : { state: 'built-in' };
     return found === 'unlisted' && loaded ? { state: 'absent' } : undefined;
@@ -166,5 +119,7 @@ export function surveyDrivers(
     if (state) drivers[request] = state;
   }
   const hasModules = lists ? true : isBare ? false : undefined;
-  return { kernel: { running, next, hasModules, lockedAt: container ? undefined : config.lockedAt }, drivers };
+  const lockedAt = (container ? undefined : config.lockedAt) ?? '';
+  const built = next && builds.length > 0 ? buildsOf(host, next, builds) : undefined;
+  return { kernel: { running, next, hasModules, lockedAt, builds: built }, drivers };
 }

@@ -1,7 +1,21 @@
+import type { Host } from '../base/host/host.js';
+
+/** One that the boot does not need is looked up, but not opened. */
+export interface AskedDevice {
+  /** In /dev. */
+  readonly path: string;
+  readonly isNeeded: boolean;
+  /** The boot runs fsck on it. */
+  readonly isChecked?: boolean;
+  /** The initramfs must find it. */
+  readonly isEarly?: boolean;
+}
+
 /** What a survey is to find out. It opens no device and looks at no path beyond these. */
 export interface Questions {
-  /** Paths in /dev. One that the boot does not need is looked up, but not opened. */
-  readonly devices: readonly { readonly path: string; readonly isNeeded: boolean; readonly isChecked: boolean }[];
+  readonly devices: readonly AskedDevice[];
+  /** The path in /dev that a name on a command line stands for. */
+  deviceNamed(name: string): string | undefined;
   /** Mount points, the sources of binds, layers and key files. */
   readonly paths: readonly string[];
   /** Files that should hold a filesystem, swap or a LUKS volume. */
@@ -10,6 +24,12 @@ export interface Questions {
   readonly drivers: readonly string[];
   /** The types that the initramfs mounts. */
   readonly rootTypes: readonly string[];
+  /** The drivers that the initramfs may need, beside those of its disks and filesystems. */
+  readonly earlyDrivers: readonly string[];
+  /** The kernel's build options. */
+  readonly builds: readonly string[];
+  /** By name, the needs that look for themselves. */
+  readonly needs: ReadonlyMap<string, (host: Host) => boolean | undefined>;
   readonly programs: readonly string[];
   readonly units: readonly string[];
   /** The host has all of the machine's programs, even if it seems to be a copy of a few files. */

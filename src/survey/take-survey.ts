@@ -7,16 +7,17 @@ import { decodeField } from '../base/syntax/fstab.js';
 import { maskLoosely } from '../base/syntax/secrets.js';
 import { escapeUnitPath } from '../base/syntax/unit-name.js';
 import type { Registry } from '../engine/pipeline/registry.js';
-import { surveyDevices } from './devices.js';
+import { hasOwnProc, isContainer, runningCommandLine, valuesFor, wordsOf } from './boot-entry/command-line.js';
+import type { Followed } from './boot-entry/entry.js';
+import { DeviceTree } from './device-tree.js';
+import { surveyDevices, surveyNodes } from './devices.js';
 import { surveyDrivers } from './drivers.js';
+import { resumeIn, surveyInitramfs } from './initramfs/contents.js';
 import { surveyPaths, surveyPrograms } from './paths.js';
 import type { Questions } from './questions.js';
-import { raidConfig } from './stack.js';
+import { raidConfig } from './raid-config.js';
+import { unitOrders } from './unit-orders.js';
 import { generatedSwap, mountsAskedFor, networkServices, scriptedAmong, unitKinds } from './units.js';
-
-const CONTAINER_MARKS = ['/run/systemd/container', '/.dockerenv', '/run/.containerenv'];
-/** The rest may hold secrets, such as an iSCSI login. */
-const BEARS_ON_MOUNTS = /^(r[ow]$|(rd\.)?(luks|lvm|md)[.=]|cryptdevice=|modprobe\.blacklist=|module_blacklist=)/;
 
 function activeSwaps(host: Host): Survey['swaps'] {
   return readLines(host, '/proc/swaps')?.flatMap((line) => {
@@ -25,20 +26,13 @@ function activeSwaps(host: Host): Survey['swaps'] {
   });
 }
 
-export function takeSurvey(host: Host, questions: Questions, registry: Registry): Survey {
+/** `next` is the boot entry, which the questions already take into account. */
+export function takeSurvey(host: Host, next: Followed, questions: Questions, registry: Registry): Survey {
   const live = host.running !== undefined;
-  const firstLine = (path: string) => readLines(host, path)?.[0];
-  const container =
-    live &&
-    (CONTAINER_MARKS.some((path) => typeof host.stat(path) === 'object') ||
-      /microsoft/i.test(firstLine('/proc/sys/kernel/osrelease') ?? ''));
-  // A container sees the command line of its host. So does a copy of a machine that has this one's /proc mounted in it.
-  const isOwnProc = live ? !container : host.stat('/proc/self/mountinfo') === 'unlisted';
-  const commandLine = isOwnProc
-    ? firstLine('/proc/cmdline')
-        ?.split(' ')
-        .filter((word) => BEARS_ON_MOUNTS.test(word))
-    : undefined;
+  const container = isContainer(host);
+  const { entry } = next;
+  const running = runningCommandLine(host);
+  const commandLine = entry?.words ?? (running === undefined ? undefined : wordsOf(running));
   const mounts = (live ? currentMounts(host) : undefined)?.map((mount) => ({
     ...mount,
     source: /[@=]/.test(mount.source) ? maskLoosely(mount.source) : mount.source,
@@ -46,11 +40,25 @@ export function takeSurvey(host: Host, questions: Questions, registry: Registry)
     ...(mount.userOptions && { userOptions: maskLoosely(mount.userOptions) }),
   }));
   const swaps = live ? activeSwaps(host) : undefined;
-  const { nodes, devices, logicalVolumes } = container
-    ? { nodes: {} }
+  const { nodes, devices, logicalVolumes, gaps } = container
+    ? { nodes: {}, gaps: {} }
     : surveyDevices(host, questions, mounts ?? [], registry);
 
-  const rootTypes = mounts?.filter(({ target }) => target === '/' || target === '/usr').map(({ type }) => type) ?? [];
+  const tree = new DeviceTree({ devices, nodes });
+  const rootTypes = [
+    ...(mounts ?? []).filter(({ target }) => target === '/' || target === '/usr').map(({ type }) => type),
+    ...questions.devices.flatMap(({ path, isEarly }) => (isEarly ? (tree.named(path)[0]?.format ?? []) : [])),
+    ...questions.rootTypes,
+  ];
+  const rootDrivers = rootTypes.map((type) => `fs-${type}`);
+  const early = [...rootDrivers, ...questions.earlyDrivers, ...tree.all.flatMap(({ modules }) => modules ?? [])];
+  const { initramfs, gap } = entry ? surveyInitramfs(host, entry, early) : {};
+  // The image may name a resume device of its own.
+  const stored = valuesFor(initramfs?.words ?? [], 'resume').flatMap((name) => questions.deviceNamed(name) ?? []);
+  const builds = tree.all.flatMap(({ format = '', superblock }) =>
+    superblock ? (registry.tableFor(format)?.disk?.features ?? []).flatMap(({ build }) => build ?? []) : [],
+  );
+  const needs = [...questions.needs].map(([name, isMet]) => [name, isMet(host)]);
   const inUse = [
     ...(mounts ?? []).map(({ target }) => target).filter((target) => !/^\/((proc|sys|dev|run)(\/|$)|$)/.test(target)),
     ...(swaps ?? []).map(({ path }) => path),
@@ -66,16 +74,24 @@ export function takeSurvey(host: Host, questions: Questions, registry: Registry)
     live,
     privileged: host.running?.privileged ?? false,
     container,
-    hostname: firstLine('/etc/hostname')?.trim(),
+    hostname: readLines(host, '/etc/hostname')?.[0]?.trim(),
+    distribution: host.distribution?.(),
+    gaps: { ...gaps, ...(next.gap && { entry: next.gap }), ...(gap && { initramfs: gap }) },
+    entry,
+    initramfs,
+    resume: resumeIn(readLines(host, '/etc/initramfs-tools/conf.d/resume') ?? []),
     commandLine,
-    ...surveyDrivers(host, questions.drivers, {
-      rootTypes: [...rootTypes, ...questions.rootTypes],
+    ...surveyDrivers(host, [...questions.drivers, ...rootDrivers], {
+      release: entry?.release,
+      builds: [...questions.builds, ...builds],
+      rootTypes,
       commandLine,
       container,
-      isOwnProc,
+      isOwnProc: hasOwnProc(host),
     }),
     programs: surveyPrograms(host, questions),
-    nodes,
+    needs: Object.fromEntries(needs.filter(([, isMet]) => isMet !== undefined)),
+    nodes: { ...surveyNodes(host, stored), ...nodes },
     devices,
     logicalVolumes,
     raidConfig: raidConfig(host),
@@ -83,6 +99,7 @@ export function takeSurvey(host: Host, questions: Questions, registry: Registry)
     swaps,
     paths: surveyPaths(host, questions, mounts ?? []),
     units: unitKinds(host, [...questions.units, ...unitsInUse, ...generatedSwap(host)]),
+    orders: unitOrders(host, questions.units),
     networkServices: networkServices(host),
     scripted: scriptedAmong(host, [...inUse, ...setUpByHand]),
     askedFor: mountsAskedFor(host),

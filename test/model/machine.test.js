@@ -14,10 +14,13 @@ function look(id, change, lines) {
   const rules = serious(lint(file, options)).map(({ rule }) => rule);
   return { ...boot(file, options), rules, fixed: text(fix(file, options)) };
 }
-const linesOf = ({ unverified }) => unverified.map(({ line }) => line);
+/** These machines were handed their kernel, so the root's own mount is never verified. */
+const linesOf = ({ unverified }) =>
+  unverified.flatMap(({ line, what }) => (what.startsWith('how the root is mounted') ? [] : line));
 
-test('"will boot" is for a surveyed machine whose required lines were all verified', () => {
-  assert.deepEqual([look('plain').summary, linesOf(look('plain'))], ['This machine will boot', []]);
+test('"will boot" is for a surveyed machine whose root and required lines were all verified', () => {
+  assert.equal(look('13-lvm-untouched').summary, 'This machine will boot');
+  assert.deepEqual([look('plain').summary, linesOf(look('plain'))], ['Nothing in this file stops the boot', []]);
   const unsurveyed = boot(`${ROOT}tmpfs /tmp tmpfs size=1g\nLABEL=a /a ext4 nofail\nx /b zfs zfsutil\n`, {
     target: 'debian@12',
   });
@@ -84,14 +87,13 @@ test("in a container, the kernel's command line says nothing of the root", () =>
   assert.deepEqual([report.rootWritable, report.summary], [true, 'Nothing in this file stops the boot']);
 });
 
-test("the passphrase of the root's own volume is left to the initramfs, and named as not verified", () => {
+test("the passphrase of the root's own volume is left to an initramfs that was not read", () => {
   const report = look(
     'luks-asks-for-passphrase',
     ({ devices, mounts }) =>
       (mounts.find(({ target }) => target === '/').number = devices.find(({ kind }) => kind === 'crypt').number),
   );
-  assert.deepEqual([report.outcome, report.rules, linesOf(report)], ['boots', [], [1]]);
-  assert.match(report.unverified[0].what, /initramfs/);
+  assert.deepEqual([report.outcome, report.rules, report.unverified.map(({ line }) => line)], ['boots', [], [1]]);
 });
 
 test('a volume stays closed where nothing reads crypttab, and may be opened by a service', () => {

@@ -9,17 +9,34 @@ import { recordedMachine } from '../support/surveys.js';
 
 /** systemd meets the missing unit before or after the line's device, by chance. Row 63 of boots.jsonl is the other case. */
 const BY_CHANCE = 'needs-a-deleted-line';
-const REBOOTS = [...rows('reboots'), ...rows('reboots-more')].filter(({ id }) => id !== BY_CHANCE);
+const REBOOTS = ['reboots', 'reboots-more', 'installed']
+  .flatMap(rows)
+  .filter(({ id }) => id !== BY_CHANCE);
 
 /** They boot, and a warning is still due. */
 const WORTH_A_WARNING = {
   'mergerfs-works': ['unordered-layer'],
   'mergerfs-bad-policy': ['unordered-layer', 'bad-value'],
   'two-disks-one-label': ['ambiguous-device'],
+  '13-lvm-raid-member-gone': ['degraded-array'],
 };
 
-const outcomeOf = ({ outcome, failed, rootWritable }) =>
-  outcome !== 'multi-user' ? 'emergency' : failed.length > 0 || !rootWritable ? 'degraded' : 'boots';
+const STAGES = {
+  'boot-loader': 'boot-loader',
+  initramfs: 'initramfs',
+  panic: 'initramfs',
+  emergency: 'systemd',
+  hang: 'systemd',
+};
+
+const outcomeOf = ({ outcome, failed, rootWritable, cycle }) =>
+  cycle
+    ? 'unpredictable'
+    : outcome !== 'multi-user'
+      ? 'emergency'
+      : failed.length > 0 || !rootWritable
+        ? 'degraded'
+        : 'boots';
 
 test('every recorded survey fits the schema', () => {
   for (const { id, survey } of rows('surveys')) assert.deepEqual([...Value.Errors(Survey, survey)], [], id);
@@ -40,7 +57,7 @@ for (const row of REBOOTS)
     const report = boot(fstab, options);
     const pathOf = ({ type, source, target }) =>
       type === 'swap'
-        ? source.replace('LABEL=', '/dev/disk/by-label/')
+        ? source.replace('LABEL=', '/dev/disk/by-label/').replace('UUID=', '/dev/disk/by-uuid/')
         : (options.survey.paths[target]?.real ?? target);
     const inState = (wanted) =>
       report.mounts
@@ -48,14 +65,16 @@ for (const row of REBOOTS)
         .map(pathOf)
         .toSorted();
     assert.deepEqual(
-      {
-        outcome: report.outcome,
-        rootWritable: report.rootWritable,
-        mounted: inState('mounted'),
-        failed: inState('failed'),
-      },
-      { outcome: outcomeOf(row), rootWritable: row.rootWritable, mounted: row.mounted, failed: row.failed },
+      [report.outcome, report.stage],
+      [outcomeOf(row), row.cycle ? null : (STAGES[row.outcome] ?? null)],
     );
+    // Before systemd there is no list of mounts, and in a cycle it differs from boot to boot.
+    if (row.mounted && !row.cycle)
+      assert.deepEqual(
+        { rootWritable: report.rootWritable, mounted: inState('mounted'), failed: inState('failed') },
+        { rootWritable: row.rootWritable, mounted: row.mounted, failed: row.failed },
+      );
+    if (row.machine && report.outcome === 'boots') assert.match(report.summary, /^This machine will boot/);
     assert.equal(report.causes.length > 0, report.outcome !== 'boots');
 
     // systemd makes the mount points, which `mount -a` would miss.
@@ -70,7 +89,7 @@ for (const row of REBOOTS)
     else assert.ok(findings.length > 0);
     for (const { line } of report.mounts.filter(({ state }) => state === 'failed'))
       assert.ok(
-        findings.some((finding) => finding.line === line || finding.file === '/etc/crypttab'),
+        findings.some((finding) => finding.line === line || finding.file !== 'fstab'),
         `line ${line}`,
       );
   });

@@ -6,8 +6,8 @@ const SURVEYS = new Map(rows('surveys').map((row) => [row.id, row]));
 
 /** A machine's fstab, and the options under which the library sees that machine. `change` may alter the survey. */
 export function recordedMachine(id, change = () => {}) {
-  const { files, survey } = structuredClone(SURVEYS.get(id));
+  const { files, survey, target } = structuredClone(SURVEYS.get(id));
   change(survey, files);
   const host = memoryHost({ files: { ...ROOT_FILES, '/opt/.keep': '', ...files } });
-  return { fstab: files['/etc/fstab'], options: { target: 'debian@12', host, probe: true, survey } };
+  return { fstab: files['/etc/fstab'], options: { target, host, probe: true, survey } };
 }

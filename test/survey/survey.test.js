@@ -1,11 +1,11 @@
 // The survey against stand-in programs, and against a folder that stands for a machine.
 import assert from 'node:assert/strict';
-import { existsSync, symlinkSync } from 'node:fs';
+import { existsSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { boot, diskHost, lint, memoryHost } from '../../src/index.js';
 import { follow } from '../../src/system/machine/root.js';
-import { programRunner } from '../../src/system/machine/run-program.js';
+import { runningMachine } from '../../src/system/machine/run-program.js';
 import { scratch } from '../support/cli.js';
 import { serious } from '../support/data.js';
 
@@ -52,7 +52,10 @@ function machine(count, answers = {}, files = {}) {
 test('only the devices that the boot needs are opened, however many there are', () => {
   const [few, many] = [machine(3), machine(200)];
   for (const { options } of [few, many])
-    assert.equal(boot(`${FSTAB}LABEL=d2 /mnt ext4 noauto 0 0\n`, options).summary, 'This machine will boot');
+    assert.deepEqual(
+      boot(`${FSTAB}LABEL=d2 /mnt ext4 noauto 0 0\n`, options).unverified.map(({ what }) => what),
+      ['how the root is mounted (no boot loader was found that can be followed)'],
+    );
   assert.deepEqual(many.commands, few.commands);
   assert.doesNotMatch(many.commands.join(), /d2/);
 });
@@ -74,6 +77,7 @@ test('a missing, failing or garbled program makes a fact unknown, and raises no 
         ['boots', 2, []],
         `${program} ${JSON.stringify(answer)}`,
       );
+      assert.match(report.unverified[1].what, new RegExp(`\\(\`${program}\` `));
     }
 });
 
@@ -160,7 +164,81 @@ test('a path is not followed into a mount that could hang, not even through a li
 
 test('a program gets no shell and a fixed locale, and is given up on even if its children live on', () => {
   const scripts = { echo: '#!/bin/sh\necho "$LC_ALL $1"\n', slow: '#!/bin/sh\nsetsid sleep 3 &\nsleep 3\necho late\n' };
-  const run = programRunner([scratch(scripts, { echo: 0o755, slow: 0o755 })], { each: 1500, all: 10_000 });
+  const { run } = runningMachine([scratch(scripts, { echo: 0o755, slow: 0o755 })], { each: 1500, all: 10_000 });
   assert.deepEqual([run('echo', ['$(id); *']), run('absent', [])], [{ status: 0, output: 'C $(id); *\n' }, undefined]);
   assert.equal(run('slow', []), undefined);
+});
+
+test('commands that run side by side keep their arguments, outputs and statuses apart', () => {
+  const folder = scratch({ echo: '#!/bin/sh\necho "$1"; echo >> "$0.runs"; exit $2\n' }, { echo: 0o755 });
+  const { run, runAhead } = runningMachine([folder]);
+  const all = Array.from({ length: 20 }, (_, index) => [`$(id); * '"\${${index}}`, String(index % 3)]);
+  runAhead(all.map((args) => ['echo', ...args]));
+  const runs = () => readFileSync(join(folder, 'echo.runs')).length;
+  assert.equal(runs(), 20);
+  for (const args of all) assert.deepEqual(run('echo', args), { status: Number(args[1]), output: `${args[0]}\n` });
+  assert.equal(runs(), 20);
+});
+
+test("LVM's devices file is never left for lvs to bring up to date, and still decides what is seen", () => {
+  const member = (name, uuid) => ({ name, kname: name, 'maj:min': name, type: 'disk', fstype: 'LVM2_member', uuid });
+  const lsblk = () => JSON.stringify({ blockdevices: [member('a', 'aa-a'), member('b', 'bb-b')] });
+  const { commands, options } = machine(
+    1,
+    { lsblk },
+    { '/etc/lvm/devices/system.devices': 'IDTYPE=devname PVID=bbb\n' },
+  );
+  boot('/dev/vg/data /srv ext4 defaults 0 2\n', options);
+  const asked = commands.filter((command) => command.startsWith('lvs'));
+  assert.deepEqual(
+    asked.map((command) => /--devices (\S+)/.exec(command)?.[1]),
+    ['/dev/b'],
+  );
+});
+
+test('a kernel without a folder of modules may still have the driver', () => {
+  const { options } = machine(2, {}, { '/proc/sys/kernel/osrelease': '6.1.90\n', '/proc/filesystems': '\tbtrfs\n' });
+  const report = boot(FSTAB, options);
+  assert.deepEqual([report.outcome, report.mounts[1].doubts], ['boots', ['whether the next kernel has its driver']]);
+});
+
+test('a root whose driver the next kernel lacks is not mounted', () => {
+  const { options } = machine(
+    1,
+    {},
+    {
+      '/proc/self/mountinfo': '1 0 0:30 / / rw - zfs rpool/ROOT rw\n',
+      '/proc/sys/kernel/osrelease': '6.1.0-9\n',
+      '/proc/modules': 'zfs 1 0\n',
+      '/boot/vmlinuz-6.1.0-10': '',
+      '/lib/modules/6.1.0-10/modules.builtin': '',
+    },
+  );
+  const { outcome, stage, causes } = boot('', options);
+  assert.deepEqual([outcome, stage], ['emergency', 'initramfs']);
+  assert.match(causes[0].steps[0].text, /lacks the module zfs/);
+});
+
+test('sysfs tells how an NVMe disk is attached, and whether an iSCSI target is logged in to', () => {
+  const attached = (name, tran, files, place) => {
+    const row = { name, kname: name, 'maj:min': '8:1', type: 'disk', size: 4096, tran, fstype: 'ext4', label: name };
+    const { options } = machine(1, { lsblk: () => JSON.stringify({ blockdevices: [row] }) }, files);
+    const host = { ...options.host, resolve: (path) => (path === `/sys/block/${name}` ? place : path) };
+    return (extra) => rulesOf(lint(`LABEL=${name} /srv ext4 ${extra} 0 2\n`, { ...options, host }));
+  };
+  const nvme = (transport) =>
+    attached('nvme0n1', 'nvme', { '/sys/block/nvme0n1/device/nvme0/transport': `${transport}\n` });
+  assert.deepEqual([nvme('tcp')('rw'), nvme('tcp')('_netdev'), nvme('pcie')('rw')], [['missing-netdev'], [], []]);
+  assert.deepEqual(attached('sdb', 'fcoe', {})('rw'), ['missing-netdev']);
+  const iscsi = (mode) =>
+    attached(
+      'sdb',
+      'iscsi',
+      {
+        '/sys/class/iscsi_session/session3/targetname': 'iqn.a\n',
+        '/etc/iscsi/nodes/iqn.a/192.0.2.1,3260,1/default': `node.startup = ${mode}\nnode.conn[0].startup = manual\n`,
+      },
+      '/sys/devices/platform/host2/session3/target2:0:0/block/sdb',
+    )('_netdev');
+  assert.deepEqual([iscsi('manual'), iscsi('automatic')], [['device-not-at-boot'], []]);
 });

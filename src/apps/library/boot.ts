@@ -1,4 +1,5 @@
 import { describeBoot, type BootReport } from '../../judge/boot/describe.js';
+import { withEarlyEnd } from '../../judge/boot/early-end.js';
 import { findChanges } from '../../judge/changes/find-changes.js';
 import { checkInput } from '../../judge/check-input.js';
 import type { BootModel } from '../../model/boot/model.js';
@@ -21,13 +22,15 @@ export interface BootOptions extends Options {
 
 /** Undefined for another kind of file, or a target without systemd. */
 export function bootOf(settings: Settings, input: Input): BootReport | undefined {
-  if (guessKind(input, settings.registry)?.name !== 'fstab' && input.kind !== 'fstab') return undefined;
-  const { bootModel: model } = checkInput(
-    new Pipeline(new Run(settings)),
-    { ...input, kind: 'fstab' },
-    { look: false },
-  );
-  return model && describeBoot(model);
+  return foresee(settings, input, false)?.report;
+}
+
+/** As `bootOf`, with the findings, and with a look at the machine if that is allowed. */
+export function foresee(settings: Settings, input: Input, look: boolean): ReturnType<typeof bootInput> | undefined {
+  const isFstab = guessKind(input, settings.registry)?.name === 'fstab' || input.kind === 'fstab';
+  return isFstab && settings.target.has('systemd')
+    ? bootInput(settings, { ...input, kind: 'fstab' }, { look })
+    : undefined;
 }
 
 /** A boot that has been modelled and not yet told, so that its servers may be asked in between. */
@@ -36,7 +39,7 @@ export interface ModelledBoot {
   readonly run: Run;
 }
 
-export function modelBoot(settings: Settings, input: Input, look: boolean, keepsEntries = false): ModelledBoot {
+export function modelBoot(settings: Settings, input: Input, look: boolean, keepsEntries = true): ModelledBoot {
   const kind = input.kind === 'fstab' ? undefined : guessKind(input, settings.registry);
   if (kind && kind.name !== 'fstab')
     throw new InputError(`${input.name}: this is a ${kind.name} file; boot takes an fstab`);
@@ -52,7 +55,7 @@ export function modelBoot(settings: Settings, input: Input, look: boolean, keeps
 
 export function reportBoot({ model, run }: ModelledBoot, without?: readonly string[]): BootReport {
   const report = describeBoot(model, without);
-  return { ...report, changes: findChanges(model, report.mounts, run) };
+  return withEarlyEnd({ ...report, changes: findChanges(model, report.mounts, run) }, model);
 }
 
 export function bootInput(

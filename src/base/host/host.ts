@@ -23,6 +23,24 @@ export type FileResult =
 /** Runs one of the system's programs. Undefined if it is missing or does not end in time. */
 export type RunProgram = (name: string, args: readonly string[]) => { status: number; output: string } | undefined;
 
+/** What a decompressor prints, piece by piece. */
+export interface Decompression {
+  /** Empty at the end. It is valid until the next call. */
+  next(): Uint8Array;
+  /** Stops the program, and tells how it fared. */
+  end(): 'clean' | 'complained' | 'slow';
+}
+
+export interface RunningMachine {
+  /** Its devices can be read. */
+  readonly privileged: boolean;
+  readonly run: RunProgram;
+  /** Runs commands side by side, so that `run` has their results at once. */
+  runAhead?(commands: readonly (readonly string[])[]): void;
+  /** Feeds a file to a decompressor, from an offset on. Undefined if that cannot be started. */
+  decompress?(program: string, path: string, offset: number): Decompression | undefined;
+}
+
 /** Everything that the pipeline may know of a machine. Nothing else in it does I/O. */
 export interface Host {
   readonly env: Readonly<Record<string, string | undefined>>;
@@ -33,8 +51,12 @@ export interface Host {
   list?(path: string): readonly string[] | Unlisted | Unknown;
   /** The path with its symbolic links followed, as far as it exists. A host without this has no links. */
   resolve?(path: string): string | undefined;
-  /** Only where the host is the running machine. `privileged` says that its devices can be read. */
-  readonly running?: { readonly privileged: boolean; readonly run: RunProgram };
+  /** Some bytes of a file of any size, or fewer at its end. Undefined if it cannot be read. */
+  readPart?(path: string, offset: number, length: number): Uint8Array | undefined;
+  /** Its release, as a preset names it. */
+  distribution?(): string | undefined;
+  /** Only where the host is the running machine. */
+  readonly running?: RunningMachine;
   /** Only a host that is about to mount consumes a descriptor. */
   readDescriptor(descriptor: number): FileResult;
   userId(name: string): number | Unlisted | Unknown;

@@ -16,8 +16,10 @@ export function memoryHost({ files = {}, modes = {}, env = {}, umask = 0o022 }: 
   const contents = new Map(Object.entries(files));
   const stat = (given: string): FileStatus | 'unlisted' => {
     const path = normalPath(given);
-    if (contents.has(path))
-      return { type: path.startsWith('/dev/') ? 'block device' : 'file', mode: modes[path] ?? 0o600, uid: 0 };
+    const content = contents.get(path);
+    const type = path.startsWith('/dev/') ? 'block device' : 'file';
+    if (content !== undefined)
+      return { type, mode: modes[path] ?? 0o600, uid: 0, ...(typeof content !== 'string' && { size: content.length }) };
     const isDirectory = path === '/' || [...contents.keys()].some((file) => file.startsWith(`${path}/`));
     return isDirectory ? { type: 'directory', mode: 0o755, uid: 0 } : 'unlisted';
   };
@@ -33,6 +35,10 @@ export function memoryHost({ files = {}, modes = {}, env = {}, umask = 0o022 }: 
     umask,
     stat,
     readFile,
+    readPart(path, offset, length) {
+      const file = readFile(path);
+      return file.state === 'read' ? file.bytes.subarray(offset, offset + length) : undefined;
+    },
     list(path) {
       const prefix = normalPath(path).replace(/\/?$/, '/');
       const below = [...contents.keys()].filter((file) => file.startsWith(prefix));

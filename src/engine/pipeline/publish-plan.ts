@@ -6,6 +6,7 @@ import { libmountOf } from '../libmount/releases.js';
 import type { Place } from '../../base/syntax/words.js';
 import { InputError } from '../../base/text/errors.js';
 import type { Secret } from '../../base/text/secret.js';
+import { buildNeeds, declaredNeeds, prerequisitesOf } from './declared-needs.js';
 import { directPlan, MOUNT_FAILED, programFor } from './direct-plan.js';
 import { locationOf } from './findings.js';
 import type { Settings } from './settings.js';
@@ -49,12 +50,15 @@ export function publishPlan(
     : 'plan' in outcome
       ? outcome.plan()
       : endedEarly('helper', outcome.exitStatus);
-  const plan = toPlain({ origin: place, helper, ...draft }, showSecrets);
+  const built = draft.prerequisites.length > 0 && 'plan' in outcome ? buildNeeds(outcome.driver) : [];
+  const prerequisites = prerequisitesOf([...draft.prerequisites, ...built]);
+  const plan = toPlain({ origin: place, helper, ...draft, prerequisites }, showSecrets);
   if (isPlan(plan) && (plan.config === null || plugin.helper.isValidConfig(plan.config))) return plan;
   throw new InputError(`plugin ${plugin.name} made a plan that does not fit its schema`, { at: locationOf(place) });
 }
 
-function publishDirectPlan({ entry, driver }: CheckedEntry, { host, target, showSecrets }: Settings): Plan {
+function publishDirectPlan(checked: CheckedEntry, { host, target, showSecrets, registry }: Settings): Plan {
+  const { entry, driver } = checked;
   const { source, type, optionsField, place } = entry;
   const words = [['-t', type], ['-o', optionsField], [source], [entry.target]] as const;
   const args = words.flatMap((group) =>
@@ -67,7 +71,11 @@ function publishDirectPlan({ entry, driver }: CheckedEntry, { host, target, show
   const isUnparsable =
     entry.mountedBy !== 'mount(2)' && type.text !== 'swap' && unparsableOption(entry, libmountOf(target));
   const draft = isUnparsable ? endedEarly('mount(8)', 1) : directPlan(entry, driver, { host, target });
-  return toPlain({ origin: place, helper, ...draft }, showSecrets) as Plan;
+  const further = declaredNeeds(checked, registry).filter(
+    ({ name }) => !draft.prerequisites.some((it) => it.name === name),
+  );
+  const prerequisites = prerequisitesOf([...draft.prerequisites, ...further]);
+  return toPlain({ origin: place, helper, ...draft, prerequisites }, showSecrets) as Plan;
 }
 
 /** The plan that `compile` shows for an entry, if it shows one. Without --all, most bundled types have none. */

@@ -15,6 +15,8 @@ export interface Settings {
   runtime: Context['runtime'];
   /** Facts that take the place of what a look at the host finds. */
   survey?: Partial<Survey> | undefined;
+  /** The release of an installed kernel that is taken to boot next, whatever the boot loader says. */
+  kernel?: string | undefined;
   /** Whether `compile` gives a plan for every entry. */
   all?: boolean;
 }

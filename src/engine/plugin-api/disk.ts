@@ -1,4 +1,5 @@
 // What a filesystem on a device adds to its table, for a machine that has been surveyed.
+import type { Range } from '../../../schemas/option.js';
 import type { Superblock } from '../../../schemas/survey.js';
 import type { RunProgram } from '../../base/host/host.js';
 import type { Option } from '../../base/syntax/options.js';
@@ -13,6 +14,25 @@ export interface FoundFilesystem {
   readonly mounted: { readonly target: string; readonly options: string } | undefined;
 }
 
+/** A feature of a disk at which some kernels, or this machine's fsck, stop. */
+export interface DiskFeature {
+  /** Finds it among the superblock's features. */
+  readonly name: RegExp;
+  /** As messages name it, if not as "the feature" and its name. */
+  readonly label?: string;
+  /** The kernels that know it. */
+  readonly linux?: Range;
+  /** The option that a kernel must be built with for it, without `CONFIG_`, and the kernels that have that option. */
+  readonly build?: string;
+  readonly buildIn?: Range;
+  /** It is refused by the driver whatever the kernel, or by the fsck at boot. */
+  readonly refusedBy?: 'driver' | 'fsck';
+  /** The options with any of which the driver mounts it all the same. */
+  readonly sparedBy?: readonly string[];
+  /** What to do, if not to keep a kernel that knows it. */
+  readonly advice?: string;
+}
+
 export interface DiskTraits {
   /** By type, what it mounts, in blkid's names. Left out, each type mounts the format of its own name. */
   readonly formats?: Readonly<Record<string, readonly string[]>>;
@@ -22,6 +42,11 @@ export interface DiskTraits {
   readonly sharesUuidWith?: string;
   /** The modules that the driver asks for while it mounts. */
   modules?(options: readonly Option[]): readonly string[];
+  readonly features?: readonly DiskFeature[];
+  /** What `examine` must find before the filesystem counts as verified. */
+  readonly tells?: readonly (keyof Superblock)[];
+  /** The folder of the filesystem that a mount with these options shows, from its top. Left out, that is the top. */
+  folderFor?(options: readonly Option[], superblock: Superblock | undefined): string | undefined;
   /** Asks the filesystem's own programs, which must only read. Undefined where they do not tell. */
   examine?(filesystem: FoundFilesystem, run: RunProgram): Superblock | undefined;
 }

@@ -7,7 +7,10 @@ import { reach, type Step } from '../../model/boot/order.js';
 import { blameFor, describeFailure, unitName, withWait } from './phrases.js';
 import { awaitsPassphrase, resourceOf, simulate, type Boot } from '../../model/boot/simulate.js';
 import { MULTI_USER, REMOUNT, type Unit } from '../../model/boot/units.js';
-import { unverifiedIn, type Unverified } from './unverified.js';
+import { Machine } from '../../model/machine/machine.js';
+import { degradedUnder } from '../machine/soundness-rules.js';
+import { doubtsOn, unverifiedIn, type Unverified } from './doubts.js';
+import { causeOf } from './early-end.js';
 import { notesOn, verdictOf, type Verdict } from './verdict.js';
 
 export interface BootMount {
@@ -27,6 +30,8 @@ export interface BootMount {
   needs: number[];
   /** The name of its disk or server among the `resources`. */
   resource: string | null;
+  /** It is a share whose server `--connect` can ask. */
+  askable: boolean;
   /** Its server was asked: it answered, or was waited for in vain. */
   tried: boolean;
   /** What could not be checked of it. */
@@ -42,16 +47,24 @@ export interface BootResource {
   effect: 'stops' | 'stalls' | 'none';
   /** Null for a wait without end. */
   waitSeconds: number | null;
+  /** It lies wholly on the root's own disks, so it cannot be away alone. */
+  withRoot: boolean;
 }
 
 export interface BootReport extends Verdict {
   systemd: string;
+  /** Where an `emergency` ends. A kernel that finds no root counts as `initramfs`. */
+  stage: 'boot-loader' | 'initramfs' | 'systemd' | null;
+  /** The target, where the surveyed machine does not have that release yet. */
+  upgrade: string | null;
   rootWritable: boolean;
   cycle: boolean;
   /** The most that time-outs add. Null for a wait without end. */
   waitSeconds: number | null;
   /** Worst first. */
   causes: Cause[];
+  /** What does not stop the boot, but should be seen to. */
+  cautions: Cause[];
   /** In the order of the file. */
   mounts: BootMount[];
   resources: BootResource[];
@@ -133,7 +146,7 @@ function bootOrder(model: BootModel): Map<Mount, number> {
 
 /** Without the root's disk there is no boot to speak of, so that is left out. */
 function resourcesOf(boot: Boot): Map<string | undefined, BootResource> {
-  const { graph, vital, started, root } = boot.model;
+  const { graph, vital, started, root, machine } = boot.model;
   const awaited = reach(graph.standard[MULTI_USER], ({ to, after }) => after && started[to.id] === 1);
   const resources = new Map<string | undefined, BootResource>();
   for (const unit of graph.units) {
@@ -147,6 +160,7 @@ function resourcesOf(boot: Boot): Map<string | undefined, BootResource> {
       away: false,
       effect: 'none',
       waitSeconds: 0,
+      withRoot: machine instanceof Machine && used.device !== undefined && machine.liesOnRootDisks(used.device),
     };
     resources.set(key, resource);
     resource.away ||= boot.isAway(used);
@@ -158,17 +172,24 @@ function resourcesOf(boot: Boot): Map<string | undefined, BootResource> {
   return resources;
 }
 
-const doubtsOnAnswer = ({ answer }: Mount) =>
-  [(answer?.state === 'untried' ? answer.why : answer?.state === 'mounts' ? answer.doubt : undefined) ?? []].flat();
+/** An array that several lines lie on is told once. */
+function cautionsOf({ start, cautions = [], mounts, machine }: BootModel): Cause[] {
+  const arrays = mounts.flatMap(({ device, place }) => {
+    const found = machine instanceof Machine ? degradedUnder(device, machine) : undefined;
+    return found ? [[found.message, { ...found, place }] as const] : [];
+  });
+  return [...cautions, ...(start?.cautions ?? []), ...new Map(arrays.toReversed()).values()].map(causeOf);
+}
 
 /** `without` names the disks and servers that are away. */
 export function describeBoot(model: BootModel, without: readonly string[] = []): BootReport {
   const boot = simulate(model, without);
+  const doubts = model.mounts.map((mount) => doubtsOn(mount, boot));
   const inCycles = new Set(model.cycleGroups.flat());
   const order = bootOrder(model);
   const resources = resourcesOf(boot);
   const indices = new Map(model.mounts.map((mount, index) => [mount, index]));
-  const mounts = model.mounts.map((mount): BootMount => {
+  const mounts = model.mounts.map((mount, index): BootMount => {
     const needs = unitOf(model, mount)?.edges.filter(spreadsFailure) ?? [];
     return {
       file: mount.place.source.name,
@@ -180,25 +201,24 @@ export function describeBoot(model: BootModel, without: readonly string[] = []):
       order: order.get(mount) ?? 0,
       needs: [...new Set(needs.flatMap(({ to }) => (to.mount && indices.get(to.mount)) ?? []))],
       resource: resources.get(keyOf(mount))?.name ?? null,
+      askable: mount.server !== undefined && mount.checked?.invocation?.plugin.helper.mounting?.trial !== undefined,
       tried: mount.answer?.state === 'mounts' || mount.answer?.state === 'refused',
-      doubts: doubtsOnAnswer(mount),
+      doubts: doubts[index] ?? [],
     };
   });
-  const unverified = unverifiedIn(boot);
+  const unverified = unverifiedIn(boot, doubts);
+  const lost = [...boot.failures.keys(), ...model.skipped.keys()].flatMap(({ mount }) => mount ?? []);
+  const verdict = verdictOf(boot, [...new Set(lost), ...droppedLines(model)], unverified.length === 0);
   return {
     systemd: model.systemd.release,
-    ...verdictOf(
-      boot,
-      [
-        ...new Set([...boot.failures.keys(), ...model.skipped.keys()].flatMap(({ mount }) => mount ?? [])),
-        ...droppedLines(model),
-      ],
-      unverified.length === 0,
-    ),
+    ...verdict,
+    stage: verdict.outcome === 'emergency' ? 'systemd' : null,
+    upgrade: (model.machine instanceof Machine && model.machine.upgrade) || null,
     rootWritable: boot.rootWritable,
     cycle: model.cycleGroups.length > 0,
-    waitSeconds: finite(boot.wait),
+    waitSeconds: finite(boot.wait + (model.start?.wait ?? 0)),
     causes: causesOf(boot),
+    cautions: cautionsOf(model),
     mounts,
     resources: [...resources.values()],
     unverified,

@@ -6,7 +6,7 @@ import { nameOf, type Mount } from '../../model/boot/mount.js';
 import { Machine } from '../../model/machine/machine.js';
 import { duration, linesOf } from './phrases.js';
 import type { Boot, Failure } from '../../model/boot/simulate.js';
-import type { Unit } from '../../model/boot/units.js';
+import { isLink, type Unit } from '../../model/boot/units.js';
 
 export interface Verdict {
   outcome: 'boots' | 'degraded' | 'emergency' | 'unpredictable';
@@ -65,16 +65,21 @@ export function verdictOf(boot: Boot, failed: readonly Mount[], isVerified: bool
     return verdict('emergency', `will ${certain ? '' : 'probably '}stop in the emergency shell`);
   }
   const [first] = failed;
+  const early = model.start?.wait ?? 0;
   const flaws = [
     isStuck && 'with a read-only root',
     first &&
       `without ${failed.length > 1 ? plural(failed.length, 'mount') : first.role === 'ignored' ? linesOf([first]) : quote(nameOf(first))}`,
     !first && volumes[0] && `without the volume ${quote(volumes[0].volume.name.shown)}`,
-    wait > 0 && `up to ${duration(wait)} late`,
+    wait > 0 && `up to ${duration(wait + early)} late`,
   ].filter((flaw) => typeof flaw === 'string');
   const { live, container } = model.machine.survey ?? {};
-  const isEarned = isVerified && live && !container;
-  const opening = isEarned ? 'This machine will boot' : 'Nothing in this file stops the boot';
+  const upgrade = model.machine instanceof Machine ? model.machine.upgrade : undefined;
+  const isEarned = isVerified && live && !container && !upgrade;
+  const unearned = upgrade
+    ? `Nothing that can be seen before the upgrade stops the boot on ${upgrade}`
+    : 'Nothing in this file stops the boot';
+  const opening = isEarned ? 'This machine will boot' : unearned;
   if (flaws.length > 0)
     return { outcome: 'degraded', summary: `${opening}, but ${isEarned ? '' : 'it ends '}${listOf(flaws, 'and')}` };
   if (failedRemounts.size > 0)
@@ -82,7 +87,10 @@ export function verdictOf(boot: Boot, failed: readonly Mount[], isVerified: bool
       outcome: 'degraded',
       summary: `${opening}, but without the options of ${linesOf([...failedRemounts.keys()])}`,
     };
-  return { outcome: 'boots', summary: opening + reservationsOn(boot) };
+  return {
+    outcome: 'boots',
+    summary: opening + (early > 0 ? `, but it is ${duration(early)} late` : '') + reservationsOn(boot),
+  };
 }
 
 function some(names: readonly string[]): string {
@@ -91,7 +99,7 @@ function some(names: readonly string[]): string {
 }
 
 export function notesOn(boot: Boot, without: readonly string[]): string[] {
-  const { root, machine, mounts, graph, started } = boot.model;
+  const { root, machine, mounts, graph, started, start } = boot.model;
   const { survey } = machine;
   const unused = without.filter(
     (name) =>
@@ -101,7 +109,11 @@ export function notesOn(boot: Boot, without: readonly string[]): string[] {
       ),
   );
   const doubtful = [...boot.doubtful].flatMap(([{ mount }, holder]) => (mount && holder ? nameOf(mount) : []));
-  const foreign = graph.units.filter(({ kind, id }) => kind === 'foreign' && started[id]).map(({ name }) => name);
+  // What a service starts in turn would make a long list.
+  const named = graph.units.flatMap(({ edges }) => edges.flatMap(({ to, why }) => (isLink(why) ? to : [])));
+  const foreign = [...new Set(named)]
+    .filter(({ kind, id }) => kind === 'foreign' && started[id])
+    .map(({ name }) => name);
   return [
     // What stands before an @ may hold a password.
     unused.length > 0 && `No line has the source or server ${some(unused.map((name) => name.replace(/.*@/s, '…@')))}.`,
@@ -118,5 +130,6 @@ export function notesOn(boot: Boot, without: readonly string[]): string[] {
     survey?.container && "This is a container, whose disks and kernel are its host's.",
     survey?.kernel.hasModules === false && `Linux ${survey.kernel.next}, which boots next, has no modules.`,
     machine instanceof Machine && machine.volumes.length > 0 && 'The keys of encrypted volumes were not tried.',
+    start && "Firmware, Secure Boot and the boot loader's own stages are not checked.",
   ].filter((note) => typeof note === 'string');
 }

@@ -1,4 +1,5 @@
 // Checks /etc/crypttab: its lines as they are written, and on a surveyed machine, whether each volume opens at boot.
+import type { Target } from '../../base/target/target.js';
 import { quote } from '../../base/text/display.js';
 import { Speller } from '../../base/text/spelling.js';
 import type { Run } from '../../engine/pipeline/run.js';
@@ -6,24 +7,25 @@ import type { FileKind } from '../../engine/plugin-api/file-kind.js';
 import type { Finding, Reporter } from '../../engine/plugin-api/findings.js';
 import type { Rule } from '../../engine/plugin-api/rule.js';
 import type { Machine } from '../../model/machine/machine.js';
-import { hasStrayKey, optionOf, readCrypttab, type Volume } from '../../read/crypttab.js';
+import { awaitedRelease, hasStrayKey, laterOptions, optionOf, readCrypttab, type Volume } from '../../read/crypttab.js';
 import { pair } from '../rules/examples.js';
 import { tagFault } from '../rules/tags.js';
 import { withDisks } from './surveyed.js';
 import { kernelDiskIn } from './kernel-names.js';
 
-/** Those of systemd, and of Debian's initramfs and init scripts. */
-const OPTIONS = `_netdev auto bitlk check checkargs cipher discard fail fido2-cid fido2-device fido2-rp fvault2 hash header
-  headless initramfs key-slot keyfile-erase keyfile-offset keyfile-size keyfile-timeout keyscript keyslot link-volume-key loud luks
-  no-read-workqueue no-write-workqueue noauto noearly nofail offset password-cache password-echo pkcs11-uri plain quiet read-only
-  readonly same-cpu-crypt sector-size size skip submit-from-crypt-cpus swap tcrypt tcrypt-hidden tcrypt-keyfile tcrypt-system
-  tcrypt-veracrypt timeout tmp token-timeout tpm2-device tpm2-pcrs tpm2-pin tries try-empty-password veracrypt veracrypt-pim verify
-  x-initrd.attach x-systemd.device-timeout`;
+/** Those that systemd has long had, and those of Debian's initramfs and init scripts. */
+const OPTIONS = `allow-discards auto check checkargs cipher discard fail fixate-volume-key fvault2 hash header initramfs key-slot
+  keyfile-offset keyfile-size keyscript keyslot loud luks noauto noearly nofail offset plain quiet read-only readonly size skip swap
+  tcrypt tcrypt-hidden tcrypt-keyfile tcrypt-system tcrypt-veracrypt tcrypthidden timeout tmp tpm2-measure-keyslot-nvpcr tries
+  veracrypt verify x-systemd.device-timeout`;
+/** Where one of these is passed over, the volume is opened in another way than was meant. */
+const DECISIVE = /^(headless|bitlk|(tpm2|fido2)-device|pkcs11-uri)$/;
 
 let speller: Speller | undefined;
-const nearestOption = (name: string) => (speller ??= new Speller(OPTIONS.split(/\s+/))).nearest(name);
+const nearestOption = (name: string) =>
+  (speller ??= new Speller([...OPTIONS.split(/\s+/), ...laterOptions()])).nearest(name);
 
-function* faultsOf(volume: Volume): Iterable<Finding> {
+function* faultsOf(volume: Volume, target: Target): Iterable<Finding> {
   const { device, key, optionsField, options, extra } = volume;
   if (!device)
     return yield {
@@ -66,6 +68,13 @@ function* faultsOf(volume: Volume): Iterable<Finding> {
     const nearest = nearestOption(name);
     if (nearest && nearest !== name)
       yield { at, severity: 'warning', message: `${quote(shown)} is ignored`, advice: `did you mean \`${nearest}\`?` };
+    const since = target.has('systemd') && !target.backports && awaitedRelease(name, target.release('systemd'));
+    if (since)
+      yield {
+        at,
+        severity: DECISIVE.test(name) ? 'warning' : 'info',
+        message: `systemd ${target.release('systemd')} ignores ${quote(name)}, which came with ${since}`,
+      };
   }
   const formats = optionOf(volume, 'swap') ?? optionOf(volume, 'tmp');
   if (formats && kernelDiskIn(device.text))
@@ -83,7 +92,7 @@ function check(volumes: readonly Volume[], context: Reporter): void {
   const firstLines = new Map<string, number>();
   for (const volume of volumes) {
     const { place, name } = volume;
-    for (const fault of faultsOf(volume)) context.report({ rule, at: place, ...fault });
+    for (const fault of faultsOf(volume, context.target)) context.report({ rule, at: place, ...fault });
     const first = firstLines.get(name.text);
     if (first === undefined) firstLines.set(name.text, place.source.lineAt(place.start).line);
     else

@@ -6,8 +6,8 @@ import { CONTAINERS, DISK_TYPES } from '../../engine/libmount/filesystem-types.j
 import type { MountEntry } from '../../engine/libmount/sort-options.js';
 import type { Run } from '../../engine/pipeline/run.js';
 import type { Rule } from '../../engine/plugin-api/rule.js';
-import { mountHolding } from '../../base/host/mount-table.js';
 import { optionOf } from '../../read/crypttab.js';
+import type { Evidence } from '../../model/machine/evidence.js';
 import type { Machine } from '../../model/machine/machine.js';
 import { deviceOfEntry, imageOfEntry } from '../../model/machine/needs.js';
 import { mappedPath } from '../../model/machine/volumes.js';
@@ -37,20 +37,29 @@ function adviseOnContainer(device: Device | undefined, format: string, { tree }:
     : CONTAINERS.get(format.toLowerCase());
 }
 
-function checkFormat(entry: MountEntry, source: Written, machine: Machine, run: Run): void {
+function checkFormat(entry: MountEntry, source: Written, machine: Machine, run: Run, evidence: Evidence): void {
   const { type, generic, target } = entry;
   const { format } = machine.diskOf(entry) ?? {};
-  const device = machine.deviceOf(source.text);
+  const path = deviceOfEntry(entry);
+  const devices = path ? machine.devicesAt(path) : [];
+  const [device] = devices;
   const isMadeAtBoot =
     (format === '' && generic.has('x-systemd.makefs')) ||
     machine.volumes.some(
       (volume) => mappedPath(volume) === device?.path && (optionOf(volume, 'swap') ?? optionOf(volume, 'tmp')),
     );
+  // Without root there is only udev's memory to go by.
+  const isRead = format !== undefined && devices.every(({ probed }) => probed);
   // A remount never looks at the type, and zram is formatted as it is set up.
-  if (format === undefined || isMadeAtBoot || target?.text === '/' || device?.name.startsWith('zram')) return;
-  if (type.text.split(',').some((name) => takes(name, format, run) !== false)) return;
-  // Without root there is only udev's memory to go by. An entry for a drive is for whatever medium is put in it.
-  const isSure = (!device || device.probed === true) && !generic.has('noauto');
+  const isExempt = isMadeAtBoot || (target?.text === '/' && isRead) || device?.name.startsWith('zram');
+  const verdicts = type.text.split(',').map((name) => (format === undefined ? undefined : takes(name, format, run)));
+  if (isExempt || (isRead && verdicts.includes(true))) return evidence.show('type');
+  const { gaps } = machine.survey;
+  if (!isRead) evidence.doubt('type', imageOfEntry(entry) && 'what the image holds', gaps.devices ?? gaps.contents);
+  if (format === undefined || target?.text === '/' || verdicts.some((verdict) => verdict !== false)) return;
+  evidence.show('type', false);
+  // An entry for a drive is for whatever medium is put in it.
+  const isSure = isRead && !generic.has('noauto');
   if (!isSure && device?.kind === 'rom') return;
   const rest = { severity: isSure ? 'error' : 'warning', effect: isSure ? 'fails' : 'probably-fails' } as const;
   const subject = quote(source.shown);
@@ -98,8 +107,9 @@ const wrongType: Rule = {
   ),
   severity: 'error',
   summary: 'The device or file holds another filesystem than the line says, or none, or is a LUKS, LVM or RAID member.',
-  entry: onMachine((entry, machine, run) => {
-    if (entry.source) checkFormat(entry, entry.source, machine, run);
+  entry: onMachine((entry, machine, run, evidence) => {
+    if (entry.source && (deviceOfEntry(entry) ?? imageOfEntry(entry)))
+      checkFormat(entry, entry.source, machine, run, evidence);
   }),
 };
 
@@ -113,99 +123,36 @@ const ambiguousDevice: Rule = {
   severity: 'warning',
   effect: 'unknown',
   summary:
-    'Several devices have the tag, as after a disk was cloned. Which of them is mounted may differ from boot to boot.',
-  entry: onMachine((entry, machine, run) => {
+    'Several devices have the tag, as after a disk was cloned or a thin snapshot was activated. Which of them is mounted may differ from boot to boot.',
+  entry: onMachine((entry, machine, run, evidence) => {
     const path = deviceOfEntry(entry);
-    const found = path ? machine.tree.named(path) : [];
-    // udev prefers a logical volume to its snapshots, and the members of one btrfs share its tags.
-    const isOne =
-      found.every(({ kind }) => kind === 'lvm') ||
-      (!machine.survey.privileged && found.every(({ format }) => format === 'btrfs'));
-    if (
-      found.length < 2 ||
-      !entry.source ||
-      machine.deviceOf(entry.source.text) ||
-      (isOne && new Set(found.map(({ tags }) => tags.UUID)).size === 1)
-    )
-      return;
+    const found = path ? machine.devicesAt(path) : [];
+    const [first] = found;
+    if (!entry.source || found.length <= (first?.superblock?.members ?? 1)) return;
+    evidence.doubt('device', `which of ${found.length} devices with its tag udev picks`);
+    // The members of one filesystem share its tags, and a volume may be left inactive. Only root can tell either.
+    const isUnread = (device: Device) =>
+      device.kind === 'lvm'
+        ? !machine.survey.logicalVolumes
+        : !device.superblock && run.settings.registry.tableFor(device.format ?? '')?.disk?.tells?.includes('members');
+    if (found.every(isUnread) && new Set(found.map(({ tags }) => tags.UUID)).size === 1) return;
     run.report({
       at: entry.source.origin,
       message: `${listOf(
         found.slice(0, 4).map((device) => device.path),
         'and',
       )} have ${quote(entry.source.shown)}, and the boot may mount any of them`,
-      advice: 'name the right one by a tag that only it has, such as `PARTUUID=`',
+      advice:
+        first?.kind === 'lvm'
+          ? 'name the right one by its path under /dev/mapper'
+          : 'name the right one by a tag that only it has, such as `PARTUUID=`',
     });
-  }),
-};
-
-const damagedFilesystem: Rule = {
-  id: 'damaged-filesystem',
-  example: pair(
-    'LABEL=damaged /srv ext4 defaults 0 2',
-    'LABEL=sound /srv ext4 defaults 0 2',
-    withDisks({ damaged: { superblock: { damage: 'grave' } }, sound: {} }),
-  ),
-  severity: 'warning',
-  summary: 'The filesystem has recorded errors at which the fsck at boot stops, or is larger than its device.',
-  entry: onMachine((entry, machine, run) => {
-    const { source, target, passno } = entry;
-    const { superblock, bytes = Infinity, path } = (deviceOfEntry(entry) && machine.deviceOf(source?.text ?? '')) || {};
-    if (!superblock || !source) return;
-    const [at, subject] = [source.origin, `the filesystem on ${quote(source.shown)}`];
-    if ((superblock.bytes ?? 0) > bytes)
-      return run.report({
-        at,
-        severity: 'error',
-        message: `${subject} is larger than its device, so the mount fails`,
-        advice: 'give the device its old size back',
-      });
-    const { damage = 'harmless' } = superblock;
-    if (damage === 'harmless') return;
-    const isStopped = damage === 'grave' && Number(passno?.text ?? 0) > 0;
-    run.report({
-      at,
-      // The root is checked by the initramfs, which is not modelled.
-      effect: isStopped && target?.text !== '/' ? 'probably-fails' : 'unknown',
-      message: `${subject} has ${isStopped ? 'errors that the fsck at boot will not repair by itself' : 'recorded errors'}`,
-      advice: `run \`fsck -f ${path}\` while it is not mounted`,
-    });
-  }),
-};
-
-const NO_SWAP_FILES = /^(tmpfs|ramfs|overlay|zfs)$/;
-
-const badSwapFile: Rule = {
-  id: 'bad-swap-file',
-  example: pair(
-    '/sparse none swap sw 0 0 # made with truncate',
-    '/swapfile none swap sw 0 0',
-    withDisks({}, { paths: { '/sparse': { type: 'file', hasHoles: true } } }),
-  ),
-  severity: 'error',
-  types: ['swap'],
-  summary: 'The kernel swaps only to a file whose blocks are all there and never move.',
-  entry: onMachine((entry, { survey }, run) => {
-    const path = imageOfEntry(entry) ?? '';
-    const { hasHoles, copyOnWrite, real = path, type } = survey.paths[path] ?? {};
-    if (type !== 'file' || survey.swaps?.some((swap) => swap.path === real)) return;
-    const holder = mountHolding(survey.mounts ?? [], real)?.type ?? '';
-    const [fault, advice] = hasHoles
-      ? ['has holes', 'make it anew with dd or fallocate, not truncate']
-      : copyOnWrite
-        ? ['is copy-on-write', 'make it anew with `btrfs filesystem mkswapfile`']
-        : NO_SWAP_FILES.test(holder) && !survey.container
-          ? [`lies on ${holder}`, 'move it to another filesystem']
-          : [];
-    if (fault) run.report({ at: entry.source?.origin, message: `the swap file ${fault}, so swapon fails`, advice });
   }),
 };
 
 export const DISK_RULES: readonly Rule[] = [
   wrongType,
   ambiguousDevice,
-  damagedFilesystem,
-  badSwapFile,
   {
     id: 'missing-subvolume',
     example: pair(

@@ -1,90 +1,161 @@
-// Whether the drivers and programs that each entry needs will be there at boot.
-import type { SurveyedDriver } from '../../../schemas/survey.js';
+// Whether what each entry needs beside its line will be there at boot: drivers, programs and the kernel's build options.
+import type { Survey } from '../../../schemas/survey.js';
+import { withdrawalsIn } from '../../base/target/upgrades.js';
 import { quote } from '../../base/text/display.js';
-import type { MountEntry } from '../../engine/libmount/sort-options.js';
+import type { Located } from '../../engine/pipeline/merge-findings.js';
+import type { Run } from '../../engine/pipeline/run.js';
+import type { CheckedEntry } from '../../engine/pipeline/stages.js';
 import type { Finding } from '../../engine/plugin-api/findings.js';
 import type { Rule } from '../../engine/plugin-api/rule.js';
-import type { Machine } from '../../model/machine/machine.js';
+import type { Condition } from '../../model/machine/evidence.js';
+import { Machine } from '../../model/machine/machine.js';
+import { requirementsOf, type Requirement } from '../../model/machine/needs.js';
 import { disk, pair } from '../rules/examples.js';
-import { onMachine, PROBING, severityFor } from './surveyed.js';
+import { PROBING, severityFor } from './surveyed.js';
+
+/** A finding where a need is not met, true where it is, and as text what is not known. */
+type Outcome = Finding | true | string;
+
+const FAILS = ', so the mount fails';
+
+function ofProgram(
+  name: string,
+  { advice = 'install the package that has it' }: Requirement,
+  { programs }: Survey,
+): Outcome {
+  // The source of type `fuse` names the program, and may hold a login besides.
+  const shown = /[@=]/.test(name) ? 'its program' : name;
+  if (programs[name] === undefined) return `whether ${shown} is installed`;
+  return programs[name] || { rule: 'missing-helper', message: `${shown} is not installed${FAILS}`, advice };
+}
+
+function ofModule(request: string, { entry }: CheckedEntry, machine: Machine): Outcome {
+  const { drivers, kernel } = machine.survey;
+  const { state, module = '', setting = '', at } = drivers[request] ?? {};
+  const rule = 'unsupported-type';
+  const isDriver = request.startsWith('fs-');
+  if (state === 'absent' && !machine.upgrade)
+    return {
+      rule,
+      severity: 'warning',
+      message: `the kernel has no driver for ${quote(entry.type.shown)}${FAILS}`,
+      advice: 'install its module',
+    };
+  if (state === 'denied')
+    return {
+      rule: 'denied-module',
+      message: `${quote(setting)} in ${at} keeps the module ${module} from loading${FAILS}`,
+      advice: 'remove that setting',
+    };
+  if (state === 'lost')
+    return {
+      rule,
+      message: `Linux ${kernel.next}, which boots next, lacks ${kernel.hasModules ? `the module ${module}` : 'its modules'}${FAILS}`,
+      advice: kernel.hasModules
+        ? 'install or build it for that kernel'
+        : "install that kernel's package again, or remove the kernel from /boot",
+    };
+  if (state === 'module' && kernel.lockedAt)
+    return {
+      rule: 'denied-module',
+      severity: 'warning',
+      message: `kernel.modules_disabled in ${kernel.lockedAt} most likely takes effect before this mount has loaded its module`,
+      advice: 'list the modules that it needs in /etc/modules-load.d',
+    };
+  const isKnown = state !== undefined && (state !== 'module' || kernel.lockedAt === '');
+  return isKnown || `whether the next kernel has ${isDriver ? 'its driver' : `the module ${request}`}`;
+}
+
+function ofBuild(build: string, { advice, reason, module }: Requirement, machine: Machine): Outcome {
+  const { kernel } = machine.survey;
+  const isBuilt = machine.upgrade ? undefined : kernel.builds?.[build];
+  // A module that is there shows as much.
+  if (isBuilt !== false)
+    return isBuilt ?? (module !== undefined || `whether the next kernel is built with CONFIG_${build}`);
+  const message = `Linux ${kernel.next}, which boots next, is built without CONFIG_${build}${FAILS}: ${reason}`;
+  return { rule: 'unmet-prerequisite', message, advice: advice ?? 'use another kernel, or do without' };
+}
+
+function ofSetting({ name, reason, advice, ruledOutBy }: Requirement, { commandLine, needs }: Survey): Outcome {
+  const unmet = (message: string) => ({ rule: 'unmet-prerequisite', message, advice });
+  if (ruledOutBy === undefined)
+    return needs[name] === undefined
+      ? `whether there is ${name}`
+      : needs[name] || unmet(`it lacks ${name}, and ${reason}${FAILS}`);
+  if (!commandLine) return `whether the kernel's command line has ${quote(ruledOutBy)}`;
+  return (
+    !commandLine.includes(ruledOutBy) ||
+    unmet(`${quote(ruledOutBy)} on the kernel's command line rules out ${name}, as ${reason}`)
+  );
+}
+
+function* outcomesOf(need: Requirement, checked: CheckedEntry, machine: Machine): Iterable<[Condition, Outcome]> {
+  const { survey } = machine;
+  const { standIn = '', programs = [], module, build, isMet, ruledOutBy } = need;
+  // A helper that stands in for a driver may still need it, so one that was lost is missed.
+  if (survey.programs[standIn] && survey.drivers[module ?? '']?.state !== 'lost') return;
+  for (const name of programs) yield ['programs', ofProgram(name, need, survey)];
+  if (build) yield ['driver', ofBuild(build, need, machine)];
+  if (module) yield ['driver', ofModule(module, checked, machine)];
+  if (isMet ?? ruledOutBy) yield ['programs', ofSetting(need, survey)];
+}
+
+/** Runs after the entry's helper and driver, since they tell what it needs. Returns what it has reported. */
+export function checkNeeds(checked: CheckedEntry, machine: Machine, run: Run): Located[] {
+  const { entry, findings } = checked;
+  const evidence = machine.evidenceOf(entry);
+  const needs = requirementsOf(checked, run.settings);
+  const outcomes = needs.flatMap((need) => [...outcomesOf(need, checked, machine)]);
+  for (const condition of ['driver', 'programs'] as const) evidence.show(condition);
+  for (const [condition, outcome] of outcomes) {
+    // A copy of a machine is taken to have what it does not show.
+    if (typeof outcome === 'string' && machine.survey.live && !machine.upgrade) evidence.doubt(condition, outcome);
+    if (typeof outcome === 'object') evidence.show(condition, false);
+  }
+  if (machine.upgrade && needs.length > 0) evidence.doubt('driver', `the drivers and programs of ${machine.upgrade}`);
+
+  const at = entry.type.origin;
+  const [fault] = outcomes.flatMap(([, outcome]) => (typeof outcome === 'object' ? outcome : []));
+  // One mistake, one finding: a type that does not exist has no driver either.
+  const isSaid = findings.some(
+    ({ place, severity, effect }) =>
+      severity !== 'info' && (place === at || (fault?.rule === 'unmet-prerequisite' && effect === 'fails')),
+  );
+  if (!fault || (isSaid && findings.some(({ effect }) => effect === 'fails' || effect === 'probably-fails'))) return [];
+  const first = run.findings.length;
+  run.about(entry.place, () => run.report({ severity: severityFor(entry), at, ...fault }));
+  return run.findings.slice(first);
+}
 
 const missingHelper: Rule = {
   id: 'missing-helper',
   severity: 'error',
   effect: 'probably-fails',
-  summary: 'The type needs a mount helper or a FUSE program that is not installed.',
+  summary:
+    'The mount needs a program that is not installed: its helper, a FUSE program, or what fetches its Kerberos ticket.',
   example: pair('//nas/data /mnt/data cifs guest 0 0', 'nas:/data /mnt/data nfs defaults 0 0', PROBING),
-  entry: onMachine((entry, machine, run) => {
-    const { survey } = machine;
-    const [program] =
-      machine
-        .needsOf({ entry, type: run.type })
-        .programs.find((group) => group.every((name) => survey.programs[name] === false)) ?? [];
-    // The source of type `fuse` names the program, and may hold a login besides.
-    const name = program && /[@=]/.test(program) ? 'its program' : program;
-    if (name)
-      run.report({
-        at: entry.type.origin,
-        severity: severityFor(entry),
-        message: `${name} is not installed, so the mount fails`,
-        advice: 'install the package that has it',
-      });
-  }),
 };
-
-function faultOf(
-  { state, module = '', setting = '', at }: SurveyedDriver,
-  { survey: { kernel } }: Machine,
-  entry: MountEntry,
-): Finding | undefined {
-  const severity = severityFor(entry);
-  if (state === 'denied')
-    return {
-      rule: 'denied-module',
-      severity,
-      message: `${quote(setting)} in ${at} keeps the module ${module} from loading, so the mount fails`,
-      advice: 'remove that setting',
-    };
-  if (state === 'lost')
-    return {
-      severity,
-      message: `Linux ${kernel.next}, which boots next, lacks ${kernel.hasModules ? `the module ${module}` : 'its modules'}, so the mount fails`,
-      advice: kernel.hasModules
-        ? 'install or build it for that kernel'
-        : "install that kernel's package again, or remove the kernel from /boot",
-    };
-  if (state !== 'module' || !kernel.lockedAt) return undefined;
-  return {
-    rule: 'denied-module',
-    severity: 'warning',
-    message: `kernel.modules_disabled in ${kernel.lockedAt} most likely takes effect before this mount has loaded its module`,
-    advice: 'list the modules that it needs in /etc/modules-load.d',
-  };
-}
 
 const unsupportedType: Rule = {
   id: 'unsupported-type',
   severity: 'warning',
   effect: 'probably-fails',
   summary:
-    'The kernel that boots next has neither a driver nor a module for the type, and no helper stands in for one.',
+    'The kernel that boots next, or that of the target, has neither a driver nor a module for the type, and no helper stands in for one.',
   example: pair('/dev/sdb1 /mnt/data reiserfs defaults 0 2', disk('defaults'), PROBING),
-  entry: onMachine((entry, machine, run) => {
-    const { drivers, programs } = machine.survey;
-    const { standIn = '', driver = '', modules } = machine.needsOf({ entry, type: run.type });
-    const at = entry.type.origin;
-    if (programs[standIn] && drivers[driver]?.state !== 'lost') return;
-    if (drivers[driver]?.state === 'absent' && machine.bootsKernelOf(run.target))
-      return run.report({
-        at,
-        message: `the kernel has no driver for ${quote(entry.type.shown)}, so the mount fails`,
-        advice: 'install its module',
-      });
-    const fault = [driver, ...modules]
-      .map((name) => drivers[name] && faultOf(drivers[name], machine, entry))
-      .find(Boolean);
-    if (fault) run.report({ ...fault, at });
-  }),
+  entry(entry, context) {
+    const { machine, target, type, table } = context as Run;
+    if (table || machine?.hasDriver(type, target)) return;
+    const onDisk = type === 'auto' ? machine?.diskOf(entry)?.format : type;
+    const row = withdrawalsIn(target).find(({ drivers }) => drivers?.includes(onDisk ?? ''));
+    if (!row) return;
+    context.report({
+      at: entry.type.origin,
+      severity: machine instanceof Machine && machine.upgrade ? severityFor(entry) : 'warning',
+      message: `the ${onDisk} driver is gone from ${row.since.replace('linux@', 'Linux ')} on${FAILS}`,
+      advice: 'before the upgrade, copy the data to another filesystem: afterwards it cannot be read',
+    });
+  },
 };
 
 const MODULES = '/lib/modules/6.1.0';
@@ -102,6 +173,26 @@ const withModules = (setting: string) => ({
 export const DRIVER_RULES: readonly Rule[] = [
   missingHelper,
   unsupportedType,
+  {
+    id: 'unmet-prerequisite',
+    severity: 'error',
+    effect: 'probably-fails',
+    summary:
+      "The mount needs something that the machine lacks: an option of the next kernel's build, such as SMB1 or a character set; a stored login; or a kernel that is not in FIPS mode.",
+    example: pair(
+      'https://dav.example.com/a /mnt/data davfs _netdev 0 0',
+      'https://dav.example.com/b /mnt/data davfs _netdev 0 0',
+      {
+        ...PROBING,
+        files: {
+          ...PROBING.files,
+          '/sbin/mount.davfs': '',
+          '/proc/filesystems': 'nodev\tfuse\n',
+          '/etc/davfs2/secrets': 'https://dav.example.com/b alice s3cret\n',
+        },
+      },
+    ),
+  },
   {
     id: 'denied-module',
     severity: 'error',

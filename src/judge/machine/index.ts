@@ -5,12 +5,18 @@ import { DRIVER_RULES } from './driver-rules.js';
 import { unstableName } from './kernel-names.js';
 import { PRESENCE_RULES } from './presence-rules.js';
 import { deviceInUse } from './shared-devices.js';
+import { SOUNDNESS_RULES } from './soundness-rules.js';
+import { START_RULES } from './start-rules.js';
+import { upgradeHazard } from './upgrade.js';
 
 export const MACHINE_RULES: readonly Rule[] = [
   ...PRESENCE_RULES,
   ...DISK_RULES,
+  ...SOUNDNESS_RULES,
   deviceInUse,
   unstableName,
   ...DRIVER_RULES,
   ...CRYPTTAB_RULES,
+  ...START_RULES,
+  upgradeHazard,
 ];

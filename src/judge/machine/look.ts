@@ -6,6 +6,7 @@ import { anySystemd } from '../../model/boot/releases.js';
 import { Machine } from '../../model/machine/machine.js';
 import { questionsFor } from '../../model/machine/questions.js';
 import { CRYPTTAB, type Volume } from '../../read/crypttab.js';
+import { entryForKernel, nextEntry } from '../../survey/boot-entry/next-entry.js';
 import { takeSurvey } from '../../survey/take-survey.js';
 import { crypttabKind } from './crypttab.js';
 
@@ -22,11 +23,14 @@ export function lookAtMachine(
   readMounts: (scratch: Run, known?: Machine) => readonly Mount[],
 ): Machine {
   const { settings } = run;
+  const followed = nextEntry(run.host);
+  const { entry = followed.entry } = settings.survey ?? {};
+  const next = entry ? { entry: settings.kernel ? entryForKernel(run.host, entry, settings.kernel) : entry } : followed;
   const surveyFor = (known: Machine | undefined) => {
     const mounts = readMounts(Object.assign(run.scratch(), { machine: known }), known);
-    const questions = questionsFor(mounts, volumes ?? [], anySystemd(run.target), settings);
+    const questions = questionsFor(mounts, volumes ?? [], anySystemd(run.target), next.entry?.words ?? [], settings);
     const machine = new Machine(
-      { ...takeSurvey(run.host, questions, settings.registry), ...settings.survey },
+      { ...takeSurvey(run.host, next, questions, settings.registry), ...settings.survey },
       volumes,
       mounts,
       settings,

@@ -1,12 +1,17 @@
 // Whether each entry's mount point, device and files will be there at boot.
+import type { Device } from '../../../schemas/survey.js';
 import { quote } from '../../base/text/display.js';
 import { parentOf } from '../../base/text/paths.js';
 import { isBind, type MountEntry } from '../../engine/libmount/sort-options.js';
 import type { Run } from '../../engine/pipeline/run.js';
 import type { Rule } from '../../engine/plugin-api/rule.js';
 import { tidyPath } from '../../model/boot/mount.js';
+import type { Evidence } from '../../model/machine/evidence.js';
 import type { Machine } from '../../model/machine/machine.js';
 import { deviceOfEntry, imageOfEntry } from '../../model/machine/needs.js';
+import { comesOverNetwork } from '../../model/machine/stack.js';
+import { mappedPath } from '../../model/machine/volumes.js';
+import { optionOf } from '../../read/crypttab.js';
 import { disk, pair } from '../rules/examples.js';
 import { mountPointOf } from '../rules/table.js';
 import { onMachine, PROBING, severityFor, withDisks } from './surveyed.js';
@@ -16,12 +21,13 @@ const missingMountPoint: Rule = {
   severity: 'error',
   summary: 'mount(8) does not create mount points. systemd does, so on a machine that has it this is a warning.',
   example: pair('/dev/sdb1 /mnt/dtaa ext4 defaults 0 2', disk('defaults'), PROBING),
-  entry: onMachine((entry, machine, run) => {
+  entry: onMachine((entry, machine, run, evidence) => {
     const { survey } = machine;
     const path = mountPointOf(entry);
     if (path === undefined || !entry.target) return;
     const earlier = run.state(() => new Set<string>()).add(path);
     const { type } = survey.paths[path] ?? {};
+    if (type === undefined && survey.live) evidence.doubt('units', 'what is at its mount point');
     // A file can be bound only onto a file.
     const bound = isBind(entry) ? survey.paths[tidyPath(entry.source?.text ?? '')]?.type : 'directory';
     // It may lie on a filesystem that is not mounted now.
@@ -55,8 +61,11 @@ const missingMountPoint: Rule = {
   }),
 };
 
-function checkDevice(entry: MountEntry, path: string, machine: Machine, run: Run): void {
+function checkDevice(entry: MountEntry, path: string, machine: Machine, run: Run, evidence: Evidence): void {
   const { source, target, generic } = entry;
+  const presence = machine.presence(path);
+  if (presence.state === 'unknown') evidence.doubt('device', presence.what);
+  else evidence.show('device', presence.state === 'present');
   const absence = machine.absenceOf(path);
   // A passphrase is reported where crypttab asks for it.
   if (!absence || !source || absence.waits) return;
@@ -74,12 +83,15 @@ function checkDevice(entry: MountEntry, path: string, machine: Machine, run: Run
   });
 }
 
-function checkFile(entry: MountEntry, machine: Machine, run: Run): void {
+function checkFile(entry: MountEntry, machine: Machine, run: Run, evidence: Evidence): void {
   const { source } = entry;
   const isImage = imageOfEntry(entry) !== undefined;
   if (!source?.text.startsWith('/') || !(isImage || (isBind(entry) && run.probe))) return;
   const path = tidyPath(source.text);
-  if (machine.exists(path) !== false) return;
+  const exists = machine.exists(path);
+  if (isImage && exists === undefined) evidence.doubt('device', 'whether the image is there');
+  else if (isImage) evidence.show('device', exists);
+  if (exists !== false) return;
   const isThereNow = machine.survey.paths[path]?.type !== 'missing';
   run.report({
     rule: isThereNow ? 'device-not-at-boot' : 'missing-device',
@@ -103,13 +115,13 @@ const missingDevice: Rule = {
   id: 'missing-device',
   severity: 'error',
   summary:
-    'The device, tag, swap file or bind source is not on this machine, and nothing that opens at boot can hold it.',
+    'The device, tag, swap file, bind source or resume device is not on this machine, and nothing that opens at boot can hold it.',
   example: pair('/dev/sdz1 /mnt/data ext4 defaults 0 2', disk('defaults'), PROBING),
-  entry: onMachine((entry, machine, run) => {
+  entry: onMachine((entry, machine, run, evidence) => {
     const path = deviceOfEntry(entry);
     if (run.filesystem) return;
-    if (!path) return checkFile(entry, machine, run);
-    checkDevice(entry, path, machine, run);
+    if (!path) return checkFile(entry, machine, run, evidence);
+    checkDevice(entry, path, machine, run, evidence);
     checkTransport(entry, path, machine, run);
   }),
 };
@@ -118,15 +130,15 @@ function checkTransport(entry: MountEntry, path: string, machine: Machine, run: 
   const { generic, optionsField, type } = entry;
   if (['_netdev', 'noauto', 'x-systemd.automount'].some((name) => generic.has(name)) || type.text === 'swap') return;
   const stack = machine.tree.stackOf(...machine.tree.named(path)).filter((device) => !machine.underRoot.has(device));
-  const remote = stack.find(
-    ({ name, transport }) => /^(iscsi|tcp|rdma)$/.test(transport ?? '') || /^(nbd|rbd)\d/.test(name),
-  );
+  const isRemoteVolume = ({ path: mapped }: Device) =>
+    machine.volumes.some((volume) => mappedPath(volume) === mapped && optionOf(volume, '_netdev'));
+  const remote = stack.find((device) => comesOverNetwork(device) || isRemoteVolume(device));
   if (!remote) return;
   run.report({
     rule: 'missing-netdev',
     at: (optionsField ?? type).origin,
     effect: generic.has('nofail') ? 'unknown' : 'probably-fails',
-    message: `${quote(remote.path)} comes over the network, but systemd takes the mount for local and waits for it before the network is up`,
+    message: `${quote(remote.path)} comes only with the network, but systemd takes the mount for local and waits for it before the network is up`,
     advice: 'add `_netdev`',
   });
 }

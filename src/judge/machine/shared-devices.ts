@@ -57,6 +57,8 @@ export function checkSharedDevices(mounts: readonly Mount[], machine: Machine | 
       }
     }
     const [option, uuid] = [traits?.sharesUuidWith, device?.tags.UUID];
+    if (option && device && !uuid && mount.checked)
+      machine?.evidenceOf(mount.checked.entry).doubt('sound', 'whether another filesystem has its UUID');
     if (!option || !uuid || mount.checked?.entry.own.some(({ name }) => name === option)) continue;
     const first = byUuid.get(uuid) ?? user;
     byUuid.set(uuid, first);

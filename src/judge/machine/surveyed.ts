@@ -4,14 +4,15 @@ import type { MountEntry } from '../../engine/libmount/sort-options.js';
 import type { Run } from '../../engine/pipeline/run.js';
 import type { Finding } from '../../engine/plugin-api/findings.js';
 import type { Example, Rule } from '../../engine/plugin-api/rule.js';
+import type { Evidence } from '../../model/machine/evidence.js';
 import { Machine } from '../../model/machine/machine.js';
 
-/** A rule's visitor that is given the machine, which is no part of the plugin API. */
+/** A rule's visitor that is given the machine, which is no part of the plugin API, and records what it has seen. */
 export const onMachine =
-  (visit: (entry: MountEntry, machine: Machine, run: Run) => void): Rule['entry'] =>
+  (visit: (entry: MountEntry, machine: Machine, run: Run, evidence: Evidence) => void): Rule['entry'] =>
   (entry, context) => {
     const run = context as Run;
-    if (run.machine instanceof Machine) visit(entry, run.machine, run);
+    if (run.machine instanceof Machine) visit(entry, run.machine, run, run.machine.evidenceOf(entry));
   };
 
 /** An entry that the boot does not need may be for a disk that is only sometimes there. */

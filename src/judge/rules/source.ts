@@ -2,6 +2,7 @@
 import type { Rule, RuleContext } from '../../engine/plugin-api/rule.js';
 import { DISK_TYPES, SOURCE_TAGS } from '../../engine/libmount/filesystem-types.js';
 import { isBind, type MountEntry } from '../../engine/libmount/sort-options.js';
+import { reachesFstab } from '../../base/syntax/entry.js';
 import { holdsSecret, rewrite, type Word } from '../../base/syntax/words.js';
 import { listOf, quote } from '../../base/text/display.js';
 import { Speller } from '../../base/text/spelling.js';
@@ -25,6 +26,10 @@ function checkValue(source: Word, tag: string, start: number, type: string, cont
   });
 }
 
+/** mount(8) hands a source that it cannot resolve to the type's helper, and one that is not modelled may take any. */
+const mayHaveOwnSources = (type: string, { checksOptions }: RuleContext) =>
+  !checksOptions && !/^(auto|swap)$/.test(type);
+
 function checkTag(source: Word, type: string, context: RuleContext): void {
   const [link, linkTag] = /^\/dev\/disk\/by-((?:part)?uuid)\//.exec(source.text) ?? [];
   if (link && linkTag) return checkValue(source, linkTag.toUpperCase(), link.length, type, context);
@@ -41,7 +46,7 @@ function checkTag(source: Word, type: string, context: RuleContext): void {
       message: `no device will be found by ${quote(source.shown)}`,
       advice: `write \`${meant}=\``,
     });
-  } else if (!meant && separator === '=' && /^[A-Z_]+$/.test(tag)) {
+  } else if (!meant && separator === '=' && /^[A-Z_]+$/.test(tag) && !mayHaveOwnSources(type, context)) {
     const message = `mount(8) has no tag \`${tag}\``;
     const advice = `use ${listOf([...SOURCE_TAGS])}`;
     context.report({ at, severity: 'warning', message, advice });
@@ -65,6 +70,13 @@ function checkDevice(source: Word, entry: MountEntry, context: RuleContext): voi
   if (isBind(entry)) return;
   if (/^\/dev\/[^:]+:$/.test(text))
     return warn('leave out the colon that blkid prints', rewrite(source, '', text.length - 1));
+  if (/^\/dev\/.*:\/dev\//.test(text) && reachesFstab(entry) && !generic.has('noauto'))
+    return context.report({
+      at: source.origin,
+      severity: 'warning',
+      message: `systemd waits for one device by the whole name ${quote(source.shown)}, which never appears`,
+      advice: 'name the filesystem by `UUID=`',
+    });
   if (PLACEHOLDER_NAME.test(text)) return warn('it looks like a placeholder, so write the name that lsblk shows');
   const isDisk = DISK_TYPES.has(type.text);
   // The root is mounted already, whatever its line calls it.

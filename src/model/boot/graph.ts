@@ -6,6 +6,7 @@ import { isInstall, tidyPath, type Link, type Mount } from './mount.js';
 import { MountPoints } from './mount-points.js';
 import { isRemounted, type Systemd } from './releases.js';
 import {
+  isUnloadable,
   LOCAL_FS,
   NETWORK_ONLINE,
   NETWORK_SERVICE,
@@ -214,8 +215,28 @@ export class Graph {
             undefined,
             found === 'masked',
           );
-    if (found === 'ordinary') this.#follow(unit, 'basic.target');
     this.#named.set(key, unit);
+    if (!isUnloadable(unit)) this.#addOwnOrder(unit, name);
     return unit;
+  }
+
+  /** What a service asks of the units that the model has. Any other is left out, which can hide a cycle but makes none. */
+  #addOwnOrder(unit: Unit, name: string): void {
+    const order = this.#machine.orderOf(name);
+    if (!order) return;
+    const known = (names: readonly string[]) =>
+      names.flatMap((other) => {
+        const path = other.endsWith('.mount') ? unescapeUnitPath(other.replace(UNIT_SUFFIX, '')) : undefined;
+        if (path !== undefined) return this.#mounts.get(path) ?? [];
+        const isKnown = Object.hasOwn(STANDARD_UNITS, other) || OTHER_NAMES.has(other) || this.#machine.orderOf(other);
+        const found = isKnown && this.#unitNamed({ relation: 'after', name: other, written: { shown: other } });
+        return found && found !== unit ? found : [];
+      });
+    const why = 'default';
+    for (const to of known(order.after)) unit.edges.push({ to, pull: undefined, after: true, why });
+    for (const to of known(order.starts)) unit.edges.push({ to, pull: 'wants', after: false, why });
+    for (const from of known(order.before)) from.edges.push({ to: unit, pull: undefined, after: true, why });
+    for (const from of known(order.wantedBy)) from.edges.push({ to: unit, pull: 'wants', after: false, why });
+    for (const path of order.mountsFor) if (path.startsWith('/')) this.#needPath(unit, tidyPath(path), 'requires', why);
   }
 }

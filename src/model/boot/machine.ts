@@ -1,13 +1,12 @@
 // What the model of the boot asks of the machine, and the answers for one that was not surveyed.
-import type { Device, Survey } from '../../../schemas/survey.js';
+import type { Device, Survey, UnitOrder } from '../../../schemas/survey.js';
 import type { Volume } from '../../read/crypttab.js';
 import type { Absence, Trouble } from '../machine/presence.js';
 
 /** Every system has these, whatever a partial copy of one shows. */
 const STANDARD_FOLDER = /^\/(boot|etc|home|media|mnt|opt|root|srv|tmp|usr|usr\/local|var|var\/(lib|log|tmp))$/;
 
-/** An `ordinary` service starts after the local mounts; of an `early` one nothing is assumed. */
-export type UnitKind = 'missing' | 'masked' | 'ordinary' | 'early';
+export type UnitKind = 'missing' | 'masked' | 'there';
 
 export interface VolumeTrouble extends Trouble {
   readonly volume: Volume;
@@ -28,6 +27,7 @@ export interface BootMachine {
   /** Whether a path exists on the filesystem at `holder`. Undefined if that cannot be told. */
   exists(path: string, holder: string): boolean | undefined;
   unitKind(name: string): UnitKind | undefined;
+  orderOf(name: string): UnitOrder | undefined;
 }
 
 /** A machine that may not be looked at has all its devices, and starts as Debian does. */
@@ -39,4 +39,5 @@ export const UNSEEN_MACHINE: BootMachine = {
   absenceOf: () => undefined,
   exists: (path, holder) => (holder === '/' && STANDARD_FOLDER.test(path)) || undefined,
   unitKind: () => undefined,
+  orderOf: () => undefined,
 };

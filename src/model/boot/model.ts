@@ -5,6 +5,7 @@ import type { BootMachine } from './machine.js';
 import { lacksNetworkOrder, type Link, type Mount } from './mount.js';
 import { reach, schedule, type Schedule, type Step } from './order.js';
 import type { Systemd } from './releases.js';
+import type { Remark, Start } from './start.js';
 import { DEFAULT_TARGET, isLink, LOCAL_FS, type Edge, type Unit } from './units.js';
 
 export interface BootModel extends Jobs, Schedule {
@@ -16,6 +17,9 @@ export interface BootModel extends Jobs, Schedule {
   /** By mount point. mount(8) looks the options up by that, and finds the first line. */
   readonly remounts: ReadonlyMap<string, Mount>;
   readonly root: Mount | undefined;
+  readonly start?: Start | undefined;
+  /** What an upgrade to the target calls for. */
+  readonly cautions?: readonly Remark[];
   /** The units whose failure ends the boot in the emergency shell, each with what needs it. */
   readonly vital: ReadonlyMap<Unit, Step | undefined>;
 }

@@ -3,6 +3,7 @@ import { quote } from '../../base/text/display.js';
 import { DISK_TYPES } from '../../engine/libmount/filesystem-types.js';
 import type { MountEntry } from '../../engine/libmount/sort-options.js';
 import type { Located } from '../../engine/pipeline/merge-findings.js';
+import { declaredNeeds } from '../../engine/pipeline/declared-needs.js';
 import type { Registry } from '../../engine/pipeline/registry.js';
 import { isKnownType } from '../../engine/pipeline/resolve-type.js';
 import type { CheckedEntry } from '../../engine/pipeline/stages.js';
@@ -46,6 +47,8 @@ function uncheckedPart(
 export class MountReader {
   readonly systemd: Systemd;
   keepsEntries = false;
+  /** Checks what a sound line needs of the machine, and gives the findings. */
+  checkNeeds: ((checked: CheckedEntry) => readonly Located[]) | undefined;
   readonly #registry: Registry;
   readonly #machine: Machine | 'survey' | undefined;
   /** An error in a file that entries name is reported once, and fails them all. */
@@ -60,7 +63,9 @@ export class MountReader {
 
   /** `isMisread` marks a line that systemd splits otherwise than its author meant. */
   read(checked: CheckedEntry, isMisread = false): Mount {
-    const { entry, findings, needs } = checked;
+    const { entry, needs } = checked;
+    const further = isMisread ? undefined : this.checkNeeds?.(checked);
+    const findings = further ? [...checked.findings, ...further] : checked.findings;
     const machine = typeof this.#machine === 'object' ? this.#machine : undefined;
     // systemd follows the links in a mount point.
     const real = machine?.survey.paths[entry.target?.text ?? '']?.real;
@@ -69,7 +74,10 @@ export class MountReader {
       this.systemd,
       needs,
     );
-    if (this.#machine || this.keepsEntries) mount.checked = checked;
+    if (this.#machine || this.keepsEntries) {
+      mount.checked = checked;
+      mount.unseen = declaredNeeds(checked, this.#registry).flatMap(({ doubt }) => doubt ?? []);
+    }
     mount.unchecked = uncheckedPart(checked, mount, this.#registry);
     const presence = mount.device ? machine?.presence(mount.device) : undefined;
     for (const finding of findings) {

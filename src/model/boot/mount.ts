@@ -105,6 +105,10 @@ export interface Mount {
   risky: boolean;
   /** What no table or helper could check of its text. */
   unchecked?: 'type' | 'options' | undefined;
+  /** A unit file or a drop-in lets it start only under a condition. */
+  isConditional?: boolean;
+  /** What no look can tell of its needs. It is kept with `checked`. */
+  unseen?: readonly string[];
   answer?: Answer;
   /** Kept only where the machine is surveyed, or its servers may be asked. */
   checked?: CheckedEntry;

@@ -1,4 +1,4 @@
-// The machine's own mount, automount and swap units, which boot beside those of its fstab.
+// The machine's own mount, automount and swap units, which boot beside those of its fstab, and its drop-ins for those.
 import { UNIT_FOLDERS } from '../../survey/units.js';
 import type { Link, Mount } from './mount.js';
 import { DEFAULT_TIMEOUT, isExtrinsic, readTimeout } from './releases.js';
@@ -6,7 +6,9 @@ import type { Host } from '../../base/host/host.js';
 import { namesIn } from '../../base/host/tables.js';
 import type { Pipeline } from '../../engine/pipeline/stages.js';
 import type { Scalar } from '../../base/syntax/scalar.js';
-import { unescapeUnitPath } from '../../base/syntax/unit-name.js';
+import type { Entry } from '../../base/syntax/entry.js';
+import { encodeText } from '../../base/text/bytes.js';
+import { escapeUnitPath, unescapeUnitPath } from '../../base/syntax/unit-name.js';
 import { plainWord } from '../../base/syntax/words.js';
 import type { MountReader } from './mount-reader.js';
 import { kindOf } from '../../read/guess-kind.js';
@@ -57,14 +59,19 @@ function linksIn(settings: ReadonlyMap<string, readonly Scalar[]> | undefined): 
   ];
 }
 
-function readUnit(pipeline: Pipeline, reader: MountReader, name: string): Mount | undefined {
+function readUnitFile(pipeline: Pipeline, reader: MountReader, name: string): Mount | undefined {
+  const { host } = pipeline.run;
+  const path = UNIT_FOLDERS.map((folder) => `${folder}/${name}`).find((file) => host.stat(file) !== 'unlisted');
+  const file = path === undefined ? undefined : host.readFile(path);
+  return path !== undefined && file?.state === 'read' ? readUnit(pipeline, reader, path, file.bytes)?.mount : undefined;
+}
+
+function readUnit(pipeline: Pipeline, reader: MountReader, path: string, bytes: Uint8Array) {
   const { run } = pipeline;
-  const path = UNIT_FOLDERS.map((folder) => `${folder}/${name}`).find((file) => run.host.stat(file) !== 'unlisted');
-  const file = path === undefined ? undefined : run.host.readFile(path);
-  if (path === undefined || file?.state !== 'read') return undefined;
+  const name = path.slice(path.lastIndexOf('/') + 1);
   const first = run.findings.length;
   const found: Checked[] = [];
-  const input = { name: path, bytes: file.bytes, kind: 'unit', neighbours: run.host };
+  const input = { name: path, bytes, kind: 'unit', neighbours: run.host };
   kindOf(input, run.settings.registry).check(pipeline, input, (checked) => found.push(checked));
   const [checked] = found;
   if (!checked) return undefined;
@@ -77,9 +84,9 @@ function readUnit(pipeline: Pipeline, reader: MountReader, name: string): Mount 
     ...plainWord(unescapeUnitPath(name.replace(UNIT_FILE, '$1')), place),
     origin: place,
   };
-  const mount = reader.read({ ...checked, entry: { ...entry, target, place }, findings: run.findings.slice(first) });
-  return {
-    ...mount,
+  const read = reader.read({ ...checked, entry: { ...entry, target, place }, findings: run.findings.slice(first) });
+  const mount: Mount = {
+    ...read,
     optionsAt: place,
     native: true,
     // These work only in fstab.
@@ -87,10 +94,108 @@ function readUnit(pipeline: Pipeline, reader: MountReader, name: string): Mount 
     ownOrder: false,
     automount: false,
     deviceTimeout: undefined,
-    ordered: mount.ordered && !/^(no|false|off|0)$/i.test(last('DefaultDependencies') ?? ''),
+    ordered: read.ordered && !/^(no|false|off|0)$/i.test(last('DefaultDependencies') ?? ''),
     mountTimeout: readTimeout(last('TimeoutSec') ?? null) ?? DEFAULT_TIMEOUT,
-    links: [...mount.links.filter(({ relation }) => relation === 'layer'), ...linksIn(settings)],
+    links: [...read.links.filter(({ relation }) => relation === 'layer'), ...linksIn(settings)],
+    isConditional: [...(settings ?? [])].some(([key, values]) => /^(Condition|Assert)/.test(key) && values.length > 0),
   };
+  return { mount, settings };
+}
+
+/** As systemd's generator writes it, as far as a drop-in can change it. */
+function generatedUnit({ source, type, optionsField }: Entry, { role, where, device }: Mount): string {
+  const settings = { What: role === 'swap' ? where : (device ?? source?.text), Options: optionsField?.text };
+  const all = role === 'swap' ? settings : { ...settings, Where: where, Type: type.text };
+  const lines = Object.entries(all).map(
+    ([key, value = '']) => `${key}=${value.replaceAll('%', '%%').replaceAll('\n', ' ')}\n`,
+  );
+  return `[${role === 'swap' ? 'Swap' : 'Mount'}]\n${lines.join('')}`;
+}
+
+function withDropIn(pipeline: Pipeline, reader: MountReader, line: Mount, name: string): Mount {
+  const { findings } = pipeline.run;
+  const first = findings.length;
+  const path = `${LOCAL}/${name}`;
+  const text = line.checked && generatedUnit(line.checked.entry, line);
+  const { mount: unit, settings } = (text && readUnit(pipeline, reader, path, encodeText(text))) || {};
+  const isSet = (key: string) => settings?.get(key)?.at(-1)?.placeOf().source.name !== path;
+  const isChanged = [
+    'What',
+    ...(line.role === 'swap' ? [] : ['Type']),
+    ...(line.checked?.entry.optionsField || settings?.has('Options') ? ['Options'] : []),
+  ].some(isSet);
+  // What lies in the generated text has been said of the line, unless a drop-in is the cause.
+  for (const finding of findings.splice(first)) {
+    if (finding.place.source.name !== path) findings.push(finding);
+    else if (isChanged && !line.fault && finding === unit?.fault?.finding)
+      findings.push({ ...finding, place: line.place, fix: undefined });
+  }
+  if (!unit) return line;
+  const {
+    source,
+    type,
+    sourcePath,
+    device,
+    server,
+    remote,
+    netdev,
+    bind,
+    loop,
+    readOnly,
+    fault,
+    deviceFault,
+    risky,
+    unchecked,
+    unseen,
+    checked,
+  } = unit;
+  const where = unit.fault?.finding?.place.source.name;
+  const told =
+    fault && where !== undefined && where !== path ? { ...fault, message: `by ${where}, ${fault.message}` } : fault;
+  return {
+    ...line,
+    ...(isChanged && {
+      source,
+      type,
+      sourcePath,
+      device,
+      server,
+      remote,
+      netdev,
+      bind,
+      loop,
+      readOnly,
+      deviceFault,
+      risky,
+      unchecked,
+      unseen,
+      checked,
+      fault: told,
+    }),
+    ordered: line.ordered && unit.ordered,
+    mountTimeout: settings?.has('TimeoutSec') ? unit.mountTimeout : line.mountTimeout,
+    links: [...line.links, ...unit.links.filter(({ relation }) => relation !== 'layer')],
+    isConditional: unit.isConditional,
+  };
+}
+
+/** A folder of drop-ins is for one unit, for all whose names start so, or for all of a type. */
+export function withDropIns(pipeline: Pipeline, reader: MountReader, lines: readonly Mount[]): Mount[] {
+  const { host } = pipeline.run;
+  const folders = UNIT_FOLDERS.flatMap((top) => namesIn(host, top)).flatMap((name) => {
+    const [, stem = '', type] = /^(?:(.*)\.)?(mount|swap)\.d$/.exec(name) ?? [];
+    return type ? { stem, type } : [];
+  });
+  return lines.map((line) => {
+    const own = folders.length > 0 ? escapeUnitPath(line.where) : '';
+    const isMeant = ({ stem, type }: (typeof folders)[number]) =>
+      type === line.role && (stem === own || stem === '' || (stem.endsWith('-') && own.startsWith(stem)));
+    const name = `${own}.${line.role}`;
+    // A unit file of the same name takes the line's place, drop-ins and all.
+    return folders.some(isMeant) && host.stat(`${LOCAL}/${name}`) === 'unlisted'
+      ? withDropIn(pipeline, reader, line, name)
+      : line;
+  });
 }
 
 /** A unit in /etc takes the place of fstab's line for the same path, and one of a package gives way to that line. */
@@ -102,7 +207,7 @@ export function withUnits(pipeline: Pipeline, reader: MountReader, lines: readon
   const names = new Set([...local, ...enabled.keys()].map((name) => name.replace(/\.automount$/, '.mount')));
   const byPath = new Map(names.size > 0 ? lines.toReversed().map((line) => [line.where, line]) : []);
   const units = [...names].flatMap((name) => {
-    const unit = readUnit(pipeline, reader, name);
+    const unit = readUnitFile(pipeline, reader, name);
     const line = unit && byPath.get(unit.where);
     // The distribution's own mounts below /proc, /sys and /dev bear on nothing.
     if (!unit || ((line || isExtrinsic(unit.where)) && !unit.place.source.name.startsWith(LOCAL))) return [];

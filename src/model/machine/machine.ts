@@ -1,6 +1,7 @@
 // A surveyed machine: answers from its survey and its crypttab what will be there at the next boot.
-import type { CurrentMount, Device, Survey } from '../../../schemas/survey.js';
+import type { CurrentMount, Device, Survey, UnitOrder } from '../../../schemas/survey.js';
 import { mountHolding } from '../../base/host/mount-table.js';
+import type { Entry } from '../../base/syntax/entry.js';
 import { escapeUnitPath, unescapeUnitPath } from '../../base/syntax/unit-name.js';
 import type { Target } from '../../base/target/target.js';
 import { seriesOf } from '../../base/target/versions.js';
@@ -8,15 +9,18 @@ import { parentOf } from '../../base/text/paths.js';
 import type { SurveyedMachine } from '../../engine/kernel/filesystem.js';
 import type { MountEntry } from '../../engine/libmount/sort-options.js';
 import type { Settings } from '../../engine/pipeline/settings.js';
-import type { CheckedEntry } from '../../engine/pipeline/stages.js';
 import { optionOf, type Volume } from '../../read/crypttab.js';
+import { valuesFor } from '../../survey/boot-entry/command-line.js';
 import { DeviceTree, logicalVolumeIn } from '../../survey/device-tree.js';
 import { UNSEEN_MACHINE, type BootMachine, type UnitKind, type VolumeTrouble } from '../boot/machine.js';
 import type { Mount } from '../boot/mount.js';
-import { deviceIn, deviceOfEntry, imageOfEntry, needsOf, type Needs } from './needs.js';
-import { unknown, type Absence, type Fate, type MachineFacts, type Presence } from './presence.js';
-import { presenceOf } from './stack.js';
-import { fateOf, isAwaited, isStarted, mappedPath } from './volumes.js';
+import { anySystemd, type Systemd } from '../boot/releases.js';
+import { Evidence } from './evidence.js';
+import { deviceIn, deviceOfEntry, imageOfEntry } from './needs.js';
+import { unknown, type Absence, type Fate, type MachineFacts, type Presence, type VolumeStart } from './presence.js';
+import { deviceNamed, rootEntryOf, rootFlagsAmong, type RootEntry } from './root-entry.js';
+import { presencesOf } from './stack.js';
+import { fateOf, mappedPath, startOf, volumesNamed } from './volumes.js';
 
 const VOLATILE = /^(tmpfs|ramfs|devtmpfs)$/;
 /** What these hold is brought back by their own services, or by nothing that can be told. */
@@ -30,9 +34,13 @@ export class Machine implements BootMachine, MachineFacts, SurveyedMachine {
   readonly underRoot: ReadonlySet<Device>;
   readonly networkFollowsDisks: boolean;
   readonly rootStartsWritable: boolean;
+  readonly systemd: Systemd;
+  /** That of the next boot entry, where one was followed. */
+  readonly root: RootEntry | undefined;
   readonly #mounts: readonly Mount[];
   readonly #settings: Settings;
-  readonly #presences = new Map<string, Presence>();
+  readonly #presences = new Map<string, Presence[]>();
+  readonly #evidence = new WeakMap<Entry['type'], Evidence>();
   readonly #fates = new Map<Volume, Fate>();
 
   /** `mounts` are those of the boot, as they are read without the survey. */
@@ -43,10 +51,17 @@ export class Machine implements BootMachine, MachineFacts, SurveyedMachine {
     this.volumes = volumes ?? [];
     this.knowsVolumes = volumes !== undefined;
     this.#mounts = mounts;
+    this.systemd = anySystemd(settings.target);
+    const rootLine = mounts.find(({ where }) => where === '/');
+    const root = survey.entry && rootEntryOf(survey.entry, survey.initramfs);
+    const [next] = root?.device ? this.tree.named(root.device) : [];
+    // Where the disk cannot be read, the flags are held against the type that fstab gives.
+    this.root =
+      survey.entry && !next?.format ? rootEntryOf(survey.entry, survey.initramfs, rootLine?.checked?.type) : root;
     const early = (survey.mounts ?? []).filter(({ target }) => /^\/(usr|sysroot)?$/.test(target));
-    const roots = early.flatMap((mount) => this.deviceUnder(mount) ?? []);
+    const roots = [...early.flatMap((mount) => this.tree.under(mount) ?? []), ...(next ? [next] : [])];
     this.underRoot = new Set(
-      this.tree.stackOf(...roots.flatMap((root) => (root.superblock?.members ? this.tree.sharingUuid(root) : root))),
+      this.tree.stackOf(...roots.flatMap((it) => (it.superblock?.members ? this.tree.sharingUuid(it) : it))),
     );
     this.networkFollowsDisks = survey.networkServices.join() !== 'systemd-networkd-wait-online.service';
     // A container is handed its root as it is.
@@ -62,28 +77,57 @@ export class Machine implements BootMachine, MachineFacts, SurveyedMachine {
     return first && others.length < (first.superblock?.members ?? 1) ? first : undefined;
   }
 
-  deviceUnder({ source, number }: CurrentMount): Device | undefined {
-    return this.tree.all.find((device) => device.number === number) ?? this.tree.at(source);
+  deviceUnder(mount: CurrentMount): Device | undefined {
+    return this.tree.under(mount);
+  }
+
+  /** Those that the path may lead to at boot: one, the members of one filesystem, or the rivals in a race. */
+  devicesAt(path: string): Device[] {
+    const all = this.#presencesOf(path);
+    const back = all.filter(({ state }) => state !== 'absent');
+    return (back.length > 0 ? back : all).flatMap(({ device }) => device ?? []);
+  }
+
+  liesOnRootDisks(path: string): boolean {
+    const disks = this.tree.stackOf(...this.devicesAt(path)).filter(({ parents }) => parents.length === 0);
+    return disks.length > 0 && disks.every((disk) => this.underRoot.has(disk));
+  }
+
+  /** What the checks have seen of an entry. */
+  evidenceOf({ type }: Entry): Evidence {
+    if (!this.#evidence.has(type)) this.#evidence.set(type, new Evidence());
+    return this.#evidence.get(type) as Evidence;
+  }
+
+  get rootOptions(): string[] | undefined {
+    const { commandLine, initramfs, mounts = [] } = this.survey;
+    if (!commandLine) return undefined;
+    const now = mountHolding(mounts, '/');
+    const stored = (now && this.tree.under(now)?.superblock?.defaults) ?? [];
+    const given = rootFlagsAmong(valuesFor(commandLine, 'rootflags'), initramfs).flatMap((flags) => flags.split(','));
+    const isOverridden = (text: string) => given.some((other) => other.split('=')[0] === text.split('=')[0]);
+    return [...stored.filter((text) => !isOverridden(text)), ...given];
   }
 
   diskOf(entry: MountEntry): ReturnType<SurveyedMachine['diskOf']> {
     // With an offset, the filesystem starts somewhere inside.
     if (entry.generic.has('offset')) return undefined;
     const image = imageOfEntry(entry);
-    return image
-      ? this.survey.paths[image]
-      : deviceOfEntry(entry)
-        ? this.deviceOf(entry.source?.text ?? '')
-        : undefined;
+    const path = deviceOfEntry(entry);
+    if (image || !path) return this.survey.paths[image ?? ''];
+    const [first, ...others] = this.devicesAt(path);
+    // Of rivals for a tag, only what they have in common is known.
+    if (!first || others.length < (first.superblock?.members ?? 1)) return first;
+    return others.every(({ format }) => format === first.format) ? { format: first.format } : undefined;
   }
 
-  needsOf({ entry, type }: Pick<CheckedEntry, 'entry' | 'type'>): Needs {
-    return needsOf(entry, type, this.#settings.registry, this.#settings.target);
-  }
-
-  /** False where the filesystem's own programs could have told more, and did not. */
-  isExamined({ format = '', superblock }: Device): boolean {
-    return superblock !== undefined || !this.#settings.registry.tableFor(format)?.disk?.examine;
+  /** The target, where that is another release than the one whose drivers and programs were looked for. */
+  get upgrade(): string | undefined {
+    const { target } = this.#settings;
+    const { live, container, distribution } = this.survey;
+    if (!live || container) return undefined;
+    if (distribution && target.distribution && distribution !== target.distribution) return target.distribution;
+    return this.bootsKernelOf(target) ? undefined : (!distribution && target.distribution) || `Linux ${target.linux}`;
   }
 
   /** False where the target names another kernel than the one whose drivers were looked for. */
@@ -96,18 +140,23 @@ export class Machine implements BootMachine, MachineFacts, SurveyedMachine {
     return this.bootsKernelOf(target) && (this.survey.drivers[`fs-${type}`]?.state ?? 'absent') !== 'absent';
   }
 
+  #presencesOf(path: string): Presence[] {
+    if (!this.#presences.has(path)) {
+      // A volume may name itself as its device.
+      this.#presences.set(path, [unknown('whether the device is there')]);
+      const byService = unknown('whether a service brings the device up at boot');
+      const isOpen = (it: Presence) => it.state === 'absent' && !it.waits && this.#mayBeBroughtUp(path, it);
+      this.#presences.set(
+        path,
+        presencesOf(path, this).map((it) => (isOpen(it) ? { ...byService, device: it.device } : it)),
+      );
+    }
+    return this.#presences.get(path) as Presence[];
+  }
+
   presence(path: string): Presence {
-    const known = this.#presences.get(path);
-    if (known) return known;
-    // A volume may name itself as its device.
-    this.#presences.set(path, unknown('whether the device is there'));
-    const presence = presenceOf(path, this);
-    const isOpen = presence.state === 'absent' && !presence.waits && this.#mayBeBroughtUp(path, presence);
-    this.#presences.set(
-      path,
-      isOpen ? { ...unknown('whether a service brings the device up at boot'), device: presence.device } : presence,
-    );
-    return this.presence(path);
+    const all = this.#presencesOf(path);
+    return all.find(({ state }) => state !== 'absent') ?? (all[0] as Presence);
   }
 
   /** A service that the line waits for may open or attach it, and an iSCSI disk is there only after its login. */
@@ -134,41 +183,68 @@ export class Machine implements BootMachine, MachineFacts, SurveyedMachine {
 
   /** The initramfs opens it, with whatever means it has. */
   opensEarly(volume: Volume): boolean {
-    const outer = this.deviceOf(volume.device?.text ?? '');
-    const isMarked = optionOf(volume, 'initramfs') ?? optionOf(volume, 'x-initrd.attach');
+    const { initramfs, commandLine = [], devices } = this.survey;
+    const source = volume.device?.text ?? '';
+    const outer = this.deviceOf(source);
+    if (outer !== undefined && this.underRoot.has(outer)) return true;
+    const words = [...(initramfs?.words ?? []), ...commandLine];
+    const uuid = outer?.tags.UUID ?? source.replace(/^UUID=/, '');
+    if (volumesNamed(words, 'rd.').some((start) => uuid.startsWith(start))) return true;
+    if (initramfs?.maker === 'initramfs-tools' && initramfs.volumes)
+      return initramfs.volumes.some(({ name }) => name === volume.name.text);
+    const resume = deviceNamed(valuesFor(words, 'resume').at(-1) ?? this.survey.resume ?? '');
+    const holdsResume =
+      resume === mappedPath(volume) ||
+      (resume && outer && this.tree.stackOf(...this.tree.named(resume)).includes(outer));
     // In a copy of a machine nothing shows what lies under the root. Under LVM, it is most likely the first volume.
-    const root = this.#mounts.find(({ where }) => where === '/')?.device ?? '';
+    const root = this.root?.device ?? this.#mounts.find(({ where }) => where === '/')?.device ?? '';
     const mayHoldRoot =
-      root === mappedPath(volume) ||
-      (!this.survey.devices && volume === this.volumes[0] && logicalVolumeIn(root) !== undefined);
-    return isMarked !== undefined || mayHoldRoot || (outer !== undefined && this.underRoot.has(outer));
+      root === mappedPath(volume) || (!devices && volume === this.volumes[0] && logicalVolumeIn(root) !== undefined);
+    return mayHoldRoot || !!holdsResume || ['initramfs', 'x-initrd.attach'].some((name) => optionOf(volume, name));
+  }
+
+  startOf(volume: Volume): VolumeStart {
+    return this.opensEarly(volume) ? { isAwaited: true } : startOf(volume, this);
   }
 
   fateOf(volume: Volume): Fate {
     if (!this.#fates.has(volume)) {
-      this.#fates.set(volume, unknown('whether the volume opens') as Fate);
+      this.#fates.set(volume, { state: 'unknown', what: 'whether the volume opens' });
       const fate = fateOf(volume, this);
-      const isLeftOpen =
-        this.opensEarly(volume) &&
-        (fate.state === 'asks' || (fate.state === 'fails' && fate.at !== volume.device?.origin));
-      this.#fates.set(
-        volume,
-        isLeftOpen
-          ? {
-              state: 'unknown',
-              what: `how the initramfs gets the key of \`${volume.name.shown}\`, which may be by asking for it`,
-            }
-          : fate,
+      const isOfDevice = fate.state === 'fails' && fate.at === volume.device?.origin;
+      const hasKey = this.survey.initramfs?.volumes?.some(
+        ({ name, key }) => name === volume.name.text && key === 'file',
       );
+      const what = `how the initramfs gets the key of \`${volume.name.shown}\`, which may be by asking for it`;
+      const early: Fate = hasKey || fate.state === 'opens' ? { state: 'opens' } : { state: 'unknown', what };
+      this.#fates.set(volume, this.opensEarly(volume) && !isOfDevice ? early : fate);
     }
     return this.#fates.get(volume) as Fate;
   }
 
   get troubledVolumes(): VolumeTrouble[] {
-    return this.volumes.filter(isStarted).flatMap((volume) => {
-      const fate = this.fateOf(volume);
-      return fate.state === 'fails' || fate.state === 'asks' ? { ...fate, volume, isAwaited: isAwaited(volume) } : [];
+    return this.volumes.flatMap((volume) => {
+      const [{ isAwaited, leftOutBy }, fate] = [this.startOf(volume), this.fateOf(volume)];
+      return !leftOutBy && (fate.state === 'fails' || fate.state === 'asks') ? { ...fate, volume, isAwaited } : [];
     });
+  }
+
+  /** The volumes that the boot waits for, and that may not open. Those under the root are judged with it. */
+  get doubtfulVolumes(): { volume: Volume; what: string }[] {
+    return this.volumes.flatMap((volume) => {
+      const [fate, outer] = [this.fateOf(volume), this.deviceOf(volume.device?.text ?? '')];
+      const counts = this.startOf(volume).isAwaited && !(outer && this.underRoot.has(outer));
+      return counts && fate.state === 'unknown' ? { volume, what: fate.what } : [];
+    });
+  }
+
+  deviceHolding(path: string): string | undefined {
+    const holder = this.#holderAtBoot(path);
+    return holder === '/' ? undefined : this.#mounts.find(({ where }) => where === holder)?.device;
+  }
+
+  orderOf(name: string): UnitOrder | undefined {
+    return this.survey.orders[name];
   }
 
   /** The mount point that a path will lie on at boot. */
@@ -188,6 +264,7 @@ export class Machine implements BootMachine, MachineFacts, SurveyedMachine {
     if (UNSEEN_MACHINE.exists(path, holder)) return true;
     if (!found) return undefined;
     const isThere = found.type !== 'missing';
+    if (!mounts && isThere && this.survey.live) return undefined;
     // In a copy of a machine, an empty mount point is one that is not mounted.
     if (!mounts) return isThere || (holder === '/' || paths[holder]?.size ? false : undefined);
 
@@ -198,7 +275,8 @@ export class Machine implements BootMachine, MachineFacts, SurveyedMachine {
     // Services and tmpfiles.d make folders on a tmpfs at every boot.
     if (VOLATILE.test(now.type) && now.target !== '/' && now.target.length >= then.length)
       return found.type === 'directory' ? undefined : false;
-    if (now.target === then) return isThere;
+    // Whatever mounts /etc, as ostree does, has done so before fstab can be read.
+    if (now.target === then || now.target === '/etc') return isThere;
     const mayReturn =
       SELF_MOUNTING.test(now.type) ||
       scripted.includes(now.target) ||
@@ -212,8 +290,8 @@ export class Machine implements BootMachine, MachineFacts, SurveyedMachine {
     const volume = /^systemd-cryptsetup@(.+)\.service$/.exec(name)?.[1];
     if (volume !== undefined && kind !== 'masked' && this.knowsVolumes && this.survey.live)
       return kind !== undefined || this.volumes.some((it) => `/${it.name.text}` === unescapeUnitPath(volume))
-        ? 'early'
+        ? 'there'
         : 'missing';
-    return kind === 'generated' || kind === 'wanted' ? 'early' : kind;
+    return kind === 'generated' || kind === 'wanted' ? 'there' : kind;
   }
 }

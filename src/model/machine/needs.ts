@@ -1,8 +1,10 @@
 // What an entry needs of the machine: a device or an image, drivers, and programs.
-import type { Target } from '../../base/target/target.js';
 import { DISK_TYPES, fuseProgram } from '../../engine/libmount/filesystem-types.js';
 import { isBind, type MountEntry } from '../../engine/libmount/sort-options.js';
-import type { Registry } from '../../engine/pipeline/registry.js';
+import { declaredNeeds } from '../../engine/pipeline/declared-needs.js';
+import type { Settings } from '../../engine/pipeline/settings.js';
+import type { CheckedEntry } from '../../engine/pipeline/stages.js';
+import type { Need } from '../../engine/plugin-api/needs.js';
 import { devicePath, linkFor } from '../boot/devices.js';
 
 /** mount(8) also knows `ID=`, for which systemd makes no device unit. */
@@ -19,50 +21,71 @@ export function imageOfEntry(entry: MountEntry): string | undefined {
   return holdsFormat && !isBind(entry) && source && /^\/(?!\/|dev\/)/.test(source.text) ? source.text : undefined;
 }
 
-export interface Needs {
-  /** A helper that mount(8) prefers where it is installed. What that needs in turn is not known. */
+/** A need, or one of the two that every type has: its driver, and the program that mounts it. */
+export interface Requirement extends Need {
+  /** mount(8) prefers this program where it is installed, and then has no use for the rest. */
   readonly standIn?: string;
-  /** Of each group, one must be installed. */
-  readonly programs: readonly (readonly string[])[];
-  /** As the kernel asks for it. */
-  readonly driver?: string;
-  /** Further modules, which some builds do without. */
-  readonly modules: readonly string[];
 }
 
-/** Types without a plugin that no driver can mount by itself. */
-const HELPER_ONLY = /^(davfs|glusterfs|ntfs-3g|lowntfs-3g)$/;
+/** No survey has an answer to this. */
+export const ANY_DRIVER = 'fs-';
 
-/** `type` is the one that the entry was checked as. */
-export function needsOf(entry: MountEntry, type: string, registry: Registry, target: Target): Needs {
+const driverFor = (type: string, standIn?: string): Requirement => ({
+  name: type,
+  reason: 'its driver',
+  module: `fs-${type}`,
+  standIn,
+});
+const programFor = (name: string, standIn?: string): Requirement => ({
+  name,
+  reason: 'mounts it',
+  programs: [name],
+  standIn,
+});
+
+function ofType({ entry, type }: CheckedEntry, { registry, target }: Settings): Requirement[] {
   const { source, own } = entry;
   const helper = registry.pluginFor(type, target)?.helper;
   const filesystem = helper?.types[type];
-  const table = registry.tableFor(type);
-  const modules = [...(table?.disk?.modules?.(own) ?? []), ...(type !== 'swap' && imageOfEntry(entry) ? ['loop'] : [])];
   const written = /^fuse3?(\.|$)/.test(entry.type.text) ? entry.type.text : type;
-  if (isBind(entry) || filesystem?.foreign || /^(auto|none|swap|ignore|bind)$|,/.test(written))
-    return { programs: [], modules };
+  if (isBind(entry) || filesystem?.foreign || /^(none|swap|ignore|bind)$/.test(written)) return [];
+  // Of `auto` or a list, on a disk that was not read, no driver is known.
+  if (/^auto$|,/.test(written)) return [{ name: written, reason: 'its driver', module: ANY_DRIVER }];
   if (filesystem) {
     const isOptional = helper.isOptional?.(source?.text ?? '', own, target);
-    const programs = isOptional ? [] : [[filesystem.program, `mount.${entry.type.text}`]];
-    return { programs, driver: `fs-${filesystem.driver}`, modules };
+    const programs = isOptional ? [] : [programFor(filesystem.program, `mount.${entry.type.text}`)];
+    return [...programs, driverFor(filesystem.driver)];
   }
-  const standIn = `mount.${written}`;
+  const itsOwn = `mount.${written}`;
   const [, fuse, subtype] = /^(fuse3?)(?:\.(.+))?$/.exec(written) ?? [];
   if (fuse) {
     const program = subtype ?? fuseProgram(written, source?.text ?? '') ?? source?.text ?? '';
-    const itsOwn = subtype ? [standIn] : [];
-    return {
-      programs: [
-        [`mount.${fuse}`, ...itsOwn],
-        [program, ...itsOwn],
-      ],
-      driver: 'fs-fuse',
-      modules,
-    };
+    return [...[`mount.${fuse}`, program].map((name) => programFor(name, subtype && itsOwn)), driverFor('fuse')];
   }
-  if (HELPER_ONLY.test(written) || (table?.programs && !DISK_TYPES.has(written)))
-    return { programs: [[standIn]], driver: 'fs-fuse', modules };
-  return { standIn, programs: [], driver: `fs-${written}`, modules };
+  const isProgram = registry.tableFor(type)?.programs && !DISK_TYPES.has(written);
+  return isProgram ? [programFor(itsOwn), driverFor('fuse')] : [driverFor(written, itsOwn)];
+}
+
+/** Each character set is a build option too, by a name that follows from its module's. */
+function withBuild(need: Requirement): Requirement {
+  const charset = /^nls_(cp\d+|iso8859-\d+|utf8|ascii|koi8-[ru])$/.exec(need.module ?? '')?.[1];
+  return charset
+    ? { ...need, build: `NLS_${charset.toUpperCase().replace('CP', 'CODEPAGE_').replace('-', '_')}` }
+    : need;
+}
+
+export function requirementsOf(checked: CheckedEntry, settings: Settings): Requirement[] {
+  const { entry, type } = checked;
+  const declared = declaredNeeds(checked, settings.registry);
+  const modules = settings.registry.tableFor(type)?.disk?.modules?.(entry.own) ?? [];
+  const isOnLoop = type !== 'swap' && imageOfEntry(entry);
+  return [
+    ...(declared.some(({ module }) => module?.startsWith('fs-')) ? [] : ofType(checked, settings)),
+    ...declared,
+    ...[...modules, ...(isOnLoop ? ['loop'] : [])].map((module) => ({
+      name: module,
+      reason: 'the driver loads it',
+      module,
+    })),
+  ].map(withBuild);
 }

@@ -3,6 +3,7 @@ import type { Device, Survey } from '../../../schemas/survey.js';
 import type { Origin } from '../../base/syntax/words.js';
 import type { Wording } from '../../engine/plugin-api/findings.js';
 import type { Volume } from '../../read/crypttab.js';
+import type { Systemd } from '../boot/releases.js';
 import type { DeviceTree } from '../../survey/device-tree.js';
 
 export interface Absence extends Wording {
@@ -34,6 +35,13 @@ export interface Trouble extends Wording {
 
 export type Fate = { readonly state: 'opens' } | { readonly state: 'unknown'; readonly what: string } | Trouble;
 
+/** Whether the boot opens a volume by itself, and whether it then waits for that. */
+export interface VolumeStart {
+  readonly isAwaited: boolean;
+  /** Its message follows the volume's name. A line that names the mapped path may still pull the volume in. */
+  readonly leftOutBy?: Wording & { readonly isPulledByName?: true };
+}
+
 /** What is needed to work out either, since a volume lies on a device and a device may lie in a volume. */
 export interface MachineFacts {
   readonly survey: Survey;
@@ -41,11 +49,15 @@ export interface MachineFacts {
   readonly volumes: readonly Volume[];
   /** False where crypttab could not be read. */
   readonly knowsVolumes: boolean;
-  /** The initramfs brings these up, and it is not modelled. */
+  readonly systemd: Systemd;
+  /** The initramfs brings these up, which is judged with the root. */
   readonly underRoot: ReadonlySet<Device>;
   deviceOf(source: string): Device | undefined;
   presence(path: string): Presence;
   fateOf(volume: Volume): Fate;
+  startOf(volume: Volume): VolumeStart;
+  /** The device of the line that a path will lie on, unless that is the root's. */
+  deviceHolding(path: string): string | undefined;
   exists(path: string): boolean | undefined;
 }
 

@@ -1,20 +1,30 @@
 // Whether udev and mdadm assemble an array at boot, and under which number.
 import type { Device, Survey } from '../../../schemas/survey.js';
+import { globMatches } from '../../base/text/glob.js';
 import { absent, PRESENT, unknown, type Presence } from './presence.js';
 
-const digitsOf = (uuid: string) => uuid.toLowerCase().replace(/[^\da-f]/g, '');
+export const digitsOf = (uuid: string): string => uuid.toLowerCase().replace(/[^\da-f]/g, '');
 const RECORD = 'add its line from `mdadm --detail --scan` to mdadm.conf';
 
 /** `member` is any device of the array, and `path` the name by which the line asks for it. */
-export function arrayAtBoot(member: Device, path: string | undefined, { raidConfig = [], hostname }: Survey): Presence {
+export function arrayAtBoot(member: Device, path: string | undefined, { raidConfig, hostname }: Survey): Presence {
+  if (!raidConfig) return unknown('whether mdadm assembles the array');
   const lines = (keyword: string) =>
     raidConfig.filter(([first]) => first?.toUpperCase() === keyword).map((words) => words.slice(1));
   const { UUID: uuid = '', LABEL: label = '' } = member.tags;
-  const isIt = (word: string) =>
-    /^uuid=/i.test(word) ? digitsOf(word.slice('uuid='.length)) === digitsOf(uuid) : word === `name=${label}`;
-  const [listedAs] = lines('ARRAY').find((words) => words.some(isIt)) ?? [];
+  const says = (words: readonly string[], key: string) =>
+    words.find((word) => word.toLowerCase().startsWith(`${key}=`))?.slice(key.length + 1);
+  // Undefined for a line that tells its array by something else, such as its level.
+  const isIt = (words: readonly string[]) => {
+    const [id, name, devices] = ['uuid', 'name', 'devices'].map((key) => says(words, key));
+    if (id !== undefined) return digitsOf(id) === digitsOf(uuid);
+    if (name !== undefined) return label === name || label.endsWith(`:${name}`);
+    return devices?.split(',').some((pattern) => globMatches(pattern, member.path)) || undefined;
+  };
+  const [listedAs] = lines('ARRAY').find(isIt) ?? [];
+  const mayBeListed = listedAs === undefined && lines('ARRAY').some((words) => isIt(words) === undefined);
   const auto = lines('AUTO').flat();
-  if (listedAs === '<ignore>' || (listedAs === undefined && auto.join() === '-all'))
+  if (listedAs === '<ignore>' || (listedAs === undefined && !mayBeListed && auto.join() === '-all'))
     return absent('lies on a RAID array that mdadm.conf keeps from being assembled at boot', RECORD);
   if (
     listedAs === undefined &&
@@ -38,7 +48,7 @@ export function arrayAtBoot(member: Device, path: string | undefined, { raidConf
       ? undefined
       : /^\d+$/.exec(name ?? '')?.[0];
   if (number === wanted) return PRESENT;
-  if (name === undefined || (number === undefined && Number(wanted) > 100))
+  if (name === undefined || mayBeListed || (number === undefined && Number(wanted) > 100))
     return unknown('which number the array gets');
   return absent(`is a RAID array that comes back as /dev/md${number ?? 127}`, 'name its filesystem by `UUID=`', false);
 }

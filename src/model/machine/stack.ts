@@ -4,12 +4,13 @@ import { quote } from '../../base/text/display.js';
 import { CRYPTTAB, optionOf, type Volume } from '../../read/crypttab.js';
 import { logicalVolumeIn, tagOfLink } from '../../survey/device-tree.js';
 import { absent, PRESENT, unknown, worstOf, type MachineFacts, type Presence } from './presence.js';
+import { withGap } from './evidence.js';
 import { deviceIn } from './needs.js';
 import { arrayAtBoot } from './raid.js';
-import { isAwaited, isStarted, mappedPath } from './volumes.js';
+import { mappedPath } from './volumes.js';
 
 const INACTIVE: Record<
-  NonNullable<LogicalVolume['inactiveBy']>,
+  Exclude<LogicalVolume['inactiveBy'], 'nothing' | undefined>,
   (volume: LogicalVolume) => [why: string, advice: string]
 > = {
   volume: ({ group, name }) => ['its autoactivation is off', `run \`lvchange --setautoactivation y ${group}/${name}\``],
@@ -25,14 +26,20 @@ const INACTIVE: Record<
   ],
 };
 
-function findLogical(path: string, { survey }: MachineFacts): LogicalVolume | undefined {
+export function findLogical(path: string, { survey }: MachineFacts): LogicalVolume | undefined {
   const { group, name } = logicalVolumeIn(path) ?? {};
   return survey.logicalVolumes?.find((volume) => volume.group === group && volume.name === name);
 }
 
-function logicalAtBoot(volume: LogicalVolume, { survey }: MachineFacts): Presence {
-  const { group, name, inactiveBy } = volume;
-  if (!inactiveBy || survey.commandLine?.includes(`rd.lvm.lv=${group}/${name}`)) return PRESENT;
+export function logicalAtBoot(volume: LogicalVolume, { survey }: MachineFacts): Presence {
+  const { group, name, inactiveBy, checker } = volume;
+  if (checker?.isInstalled === false)
+    return absent(
+      `lies on the logical volume ${group}/${name}, which LVM does not activate without ${checker.path}`,
+      'install thin-provisioning-tools, which some call device-mapper-persistent-data',
+    );
+  if (inactiveBy === 'nothing' || survey.commandLine?.includes(`rd.lvm.lv=${group}/${name}`)) return PRESENT;
+  if (!inactiveBy) return unknown('whether LVM activates it at boot');
   const [why, advice] = INACTIVE[inactiveBy](volume);
   return absent(`lies on the logical volume ${group}/${name}, which is not activated at boot, since ${why}`, advice);
 }
@@ -40,13 +47,14 @@ function logicalAtBoot(volume: LogicalVolume, { survey }: MachineFacts): Presenc
 /** A line that names the mapped path pulls the volume in, even past `noauto`. */
 function volumeAtBoot(volume: Volume, isByName: boolean, machine: MachineFacts): Presence {
   const where = `the volume ${quote(volume.name.shown)} of ${CRYPTTAB}`;
-  if (!isByName && !isStarted(volume))
-    return absent(`lies in ${where}, which has \`noauto\``, `remove that, or write ${quote(mappedPath(volume))}`);
+  const { isAwaited, leftOutBy } = machine.startOf(volume);
+  if (leftOutBy && !(isByName && leftOutBy.isPulledByName))
+    return absent(`lies in ${where}, ${leftOutBy.message}`, leftOutBy.advice ?? '');
   const fate = machine.fateOf(volume);
   if (fate.state === 'opens' || fate.state === 'unknown') return fate.state === 'opens' ? PRESENT : fate;
   const message = `needs ${where}, ${fate.state === 'asks' ? 'and' : 'which is not opened:'} ${fate.message}`;
   // The generator takes the time-out off the mapped device of a volume that the boot waits for.
-  const waits = fate.wait === Infinity && isByName && isAwaited(volume) ? 'for ever' : 'a while';
+  const waits = fate.wait === Infinity && isByName && isAwaited ? 'for ever' : 'a while';
   return { ...absent(message, fate.advice ?? ''), ...(fate.state === 'asks' && fate.wait === Infinity && { waits }) };
 }
 
@@ -86,6 +94,7 @@ export const STACK_MODULES: Readonly<Record<string, string>> = {
   raid0: 'raid0',
   raid1: 'raid1',
   raid10: 'raid10',
+  raid4: 'raid456',
   raid5: 'raid456',
   raid6: 'raid456',
   zram: 'zram',
@@ -97,17 +106,20 @@ const setsUpZram = ({ drivers, programs }: Survey) =>
 
 function moduleAtBoot({ kind, transport }: Device, { survey, underRoot }: MachineFacts): Presence {
   const key = transport === 'usb' ? transport : kind;
-  const { state, module, setting = '', at } = survey.drivers[STACK_MODULES[key] ?? ''] ?? {};
+  const request = STACK_MODULES[key];
   // What the root needs too, the initramfs has loaded.
-  if (
-    (state !== 'denied' && state !== 'lost') ||
-    [...underRoot].some((other) => other.kind === key || other.transport === key)
-  )
-    return PRESENT;
+  if (!request || [...underRoot].some((other) => other.kind === key || other.transport === key)) return PRESENT;
+  const { state, module, setting = '', at } = survey.drivers[request] ?? {};
+  if (!state) return unknown(`whether the next kernel has the module ${request}`);
+  if (state !== 'denied' && state !== 'lost') return PRESENT;
   return state === 'denied'
     ? absent(`needs the module ${module}, which ${quote(setting)} in ${at} denies`, 'remove that setting', false)
     : absent(`needs the module ${module}, which the next kernel lacks`, "install that kernel's package again", false);
 }
+
+/** NVMe over Fibre Channel needs no network, but FCoE does. */
+export const comesOverNetwork = ({ name, transport = '' }: Device): boolean =>
+  /^(iscsi|fcoe|tcp|rdma)$/.test(transport) || /^(nbd|rbd)\d/.test(name);
 
 function ownLayer(device: Device, path: string | undefined, machine: MachineFacts): Presence {
   const { kind, name, backingFile } = device;
@@ -117,7 +129,7 @@ function ownLayer(device: Device, path: string | undefined, machine: MachineFact
     // lvs does not list a pool's or a mirror's inner volumes, which come with the outer one.
     const isInner = tree.childrenOf(device).some((child) => child.kind === 'lvm');
     if (volume) return logicalAtBoot(volume, machine);
-    if (!survey.logicalVolumes) return unknown('whether LVM activates it at boot');
+    if (!survey.logicalVolumes) return unknown(withGap('whether LVM activates it at boot', survey.gaps.logicalVolumes));
     return isInner
       ? PRESENT
       : absent(
@@ -143,6 +155,20 @@ function ownLayer(device: Device, path: string | undefined, machine: MachineFact
       'set it up at boot, or remove the line',
       false,
     );
+  const whole = path && tree.multipathOver(device);
+  if (whole)
+    return absent(
+      `is one path to the multipath disk ${quote(whole.path)}, which holds it busy`,
+      'name the filesystem by `UUID=`, or by its device under /dev/mapper',
+    );
+  const { transport, logsIn } = device;
+  if (kind === 'disk' && transport === 'iscsi' && logsIn === false)
+    return absent(
+      'lies on an iSCSI disk whose target has `node.startup = manual`, so nothing logs in at boot',
+      'set that to automatic with `iscsiadm -m node -T TARGET -o update -n node.startup -v automatic`',
+    );
+  if (kind === 'disk' && comesOverNetwork(device) && !logsIn)
+    return unknown(`what connects ${quote(device.path)} at boot`);
   const isKnown = /^(disk|part|rom|mpath)$/.test(kind) && !/^(zram|nbd|rbd|drbd|ram)\d/.test(name);
   return isKnown ? PRESENT : unknown(`what sets ${quote(device.path)} up at boot`);
 }
@@ -168,11 +194,11 @@ function closedContainer(machine: MachineFacts): string | undefined {
     return isThere && !survey.nodes[mappedPath(volume)] && !(outer && tree.childrenOf(outer).length > 0);
   };
   const volume = volumes.find(
-    (it) => isStarted(it) && !isFormatted(it) && isClosed(it) && machine.fateOf(it).state !== 'fails',
+    (it) => !machine.startOf(it).leftOutBy && !isFormatted(it) && isClosed(it) && machine.fateOf(it).state !== 'fails',
   );
   if (volume) return `the closed volume ${quote(volume.name.shown)}`;
   const active = new Set(tree.all.map(({ path }) => findLogical(path, machine)));
-  const inactive = survey.logicalVolumes?.find((it) => !it.inactiveBy && !active.has(it));
+  const inactive = survey.logicalVolumes?.find((it) => it.inactiveBy === 'nothing' && !active.has(it));
   if (inactive) return `the inactive logical volume ${inactive.group}/${inactive.name}`;
   const isIdle = (device: Device) => tree.childrenOf(device).every(({ bytes }) => !bytes);
   if (
@@ -198,7 +224,7 @@ function notFound(path: string, machine: MachineFacts): Presence {
   const isThere = survey.nodes[path];
   const isStale = isThere && tagOfLink(path) && tree.at(path)?.probed;
   if (isThere && !isStale) return PRESENT;
-  if (isThere === undefined) return unknown('whether the device is there');
+  if (isThere === undefined) return unknown(withGap('whether the device is there', survey.gaps.devices));
   const container =
     /^\/dev\/(disk\/by-(uuid|label)\/|md)/.test(path) || logicalVolumeIn(path) ? closedContainer(machine) : undefined;
   if (container) return unknown(`whether the device lies in ${container}`);
@@ -224,14 +250,14 @@ function membersAtBoot(device: Device, machine: MachineFacts): Presence {
   );
 }
 
-export function presenceOf(path: string, machine: MachineFacts): Presence {
+/** Of each device that the path may lead to. */
+export function presencesOf(path: string, machine: MachineFacts): Presence[] {
   const found = machine.tree.named(path);
-  if (found.length === 0) return notFound(path, machine);
-  const all = found.map((device) => {
+  if (found.length === 0) return [notFound(path, machine)];
+  return found.map((device) => {
     const presence = machine.underRoot.has(device)
       ? PRESENT
       : worstOf([deviceAtBoot(device, path, machine), membersAtBoot(device, machine)]);
     return { ...presence, device };
   });
-  return all.find(({ state }) => state !== 'absent') ?? (all[0] as Presence);
 }

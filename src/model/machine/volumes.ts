@@ -1,9 +1,10 @@
 // What becomes of each encrypted volume of crypttab at boot.
 import { quote } from '../../base/text/display.js';
 import type { Wording } from '../../engine/plugin-api/findings.js';
-import { keyFileOf, optionOf, type Volume } from '../../read/crypttab.js';
+import { awaitedRelease, keyFileOf, optionOf, type Volume } from '../../read/crypttab.js';
+import { isOn, valuesFor } from '../../survey/boot-entry/command-line.js';
 import { DEFAULT_TIMEOUT, readTimeout } from '../boot/releases.js';
-import type { Fate, MachineFacts, Trouble } from './presence.js';
+import type { Fate, MachineFacts, Trouble, VolumeStart } from './presence.js';
 import { deviceIn } from './needs.js';
 
 export const VOLUME_MODULE = 'dm_crypt';
@@ -17,11 +18,72 @@ export const mappedPath = ({ name }: Volume): string => `/dev/mapper/${name.text
 
 export const defaultKeysOf = ({ name }: Volume): string[] => [`/etc/cryptsetup-keys.d/${name.text}.key`];
 
-/** Whether the boot opens it by itself, and whether it then waits for that. */
-export const isStarted = (volume: Volume): boolean => !optionOf(volume, 'noauto');
-export const isAwaited = (volume: Volume): boolean => isStarted(volume) && !optionOf(volume, 'nofail');
+export const REMOTE_VOLUMES = 'remote-cryptsetup.target';
+/** Without this, clevis answers no question after the initramfs. */
+export const CLEVIS_UNIT = 'clevis-luks-askpass.path';
+const KEY_FOLDER_SINCE = 246;
 
-const BY_TOKEN = /^(tpm2-device|fido2-device|pkcs11-uri|keyscript|try-empty-password)$/;
+/** The UUIDs of the volumes that the command line has the initramfs open. */
+export const volumesNamed = (words: readonly string[], prefix: 'rd.' | ''): string[] =>
+  [...valuesFor(words, `${prefix}luks.uuid`), ...valuesFor(words, `${prefix}luks.name`)].map((value) =>
+    value.replace(/^luks-|=.*/g, '').toLowerCase(),
+  );
+
+/** An option that this release of systemd does not know yet is passed over. */
+const heeded = (volume: Volume, name: string, { systemd }: MachineFacts) =>
+  awaitedRelease(name, systemd.release) ? undefined : optionOf(volume, name);
+
+export function startOf(volume: Volume, machine: MachineFacts): VolumeStart {
+  const { commandLine: words = [], orders } = machine.survey;
+  const leftOut = (message: string, advice: string, isPulledByName?: true) => ({
+    isAwaited: false,
+    leftOutBy: { message, advice, isPulledByName },
+  });
+  const off = ['luks', 'luks.crypttab'].find((key) => isOn(words, key) === false);
+  if (off) return leftOut(`which \`${off}=no\` on the kernel's command line switches off`, 'remove that word');
+  const listed = volumesNamed(words, '');
+  const uuid = (/^(?:UUID=|\/dev\/disk\/by-uuid\/)(.*)/.exec(volume.device?.text ?? '') ??
+    /^luks-(.*)/.exec(volume.name.text))?.[1];
+  if (listed.length > 0 && !listed.includes(uuid ?? ''))
+    return leftOut(
+      "which is passed over, since `luks.uuid=` or `luks.name=` on the kernel's command line names only others",
+      'put `rd.` before those words',
+    );
+  if (optionOf(volume, 'noauto'))
+    return leftOut('which has `noauto`', `remove that, or write ${quote(mappedPath(volume))}`, true);
+  if (!optionOf(volume, '_netdev')) return { isAwaited: !optionOf(volume, 'nofail') };
+  return orders[REMOTE_VOLUMES]?.wantedBy.length === 0
+    ? leftOut(
+        `which has \`_netdev\`, while ${REMOTE_VOLUMES} is not enabled`,
+        `run \`systemctl enable ${REMOTE_VOLUMES}\``,
+        true,
+      )
+    : { isAwaited: false };
+}
+
+const BY_TOKEN = ['tpm2-device', 'fido2-device', 'pkcs11-uri', 'try-empty-password'];
+
+/** Whether something other than a key file may open it: a TPM, a token or clevis. */
+function mayHaveToken(volume: Volume, machine: MachineFacts): boolean {
+  const { tokens } = machine.deviceOf(volume.device?.text ?? '') ?? {};
+  const hasClevis = (machine.survey.units[CLEVIS_UNIT] ?? 'missing') !== 'missing';
+  return (
+    BY_TOKEN.some((name) => heeded(volume, name, machine)) ||
+    // LUKS1 has no tokens, and clevis keeps its own record there.
+    (tokens?.some((type) => hasClevis || type !== 'clevis') ?? hasClevis)
+  );
+}
+
+/** Whether a path will lie on a filesystem inside the volume. */
+function liesInside(path: string, volume: Volume, machine: MachineFacts): boolean {
+  const holder = machine.deviceHolding(path);
+  const outer = machine.deviceOf(volume.device?.text ?? '');
+  const stack = holder === undefined ? [] : machine.tree.stackOf(...machine.tree.named(holder));
+  return (
+    holder === mappedPath(volume) ||
+    stack.some((it) => it.path === mappedPath(volume) || (it === outer && it !== stack[0]))
+  );
+}
 
 function fateOfDevice(volume: Volume, machine: MachineFacts): Fate | undefined {
   const { device: source } = volume;
@@ -64,31 +126,54 @@ function fateOfDevice(volume: Volume, machine: MachineFacts): Fate | undefined {
 
 function fateOfKey(volume: Volume, machine: MachineFacts): Fate {
   const keyFile = keyFileOf(volume);
+  const at = (volume.key ?? volume.name).origin;
+  const without = (lack: string, advice: string): Trouble => {
+    const headless = heeded(volume, 'headless', machine);
+    if (headless && !/^(no|false|off|0)$/.test(headless.value ?? ''))
+      return { state: 'fails', at, wait: 0, message: lack, advice };
+    const wait = readTimeout(optionOf(volume, 'timeout')?.value ?? null) ?? Infinity;
+    const since = optionOf(volume, 'headless') && awaitedRelease('headless', machine.systemd.release);
+    const caveat = since ? ` (systemd knows \`headless\` only from ${since})` : '';
+    return { state: 'asks', at, wait, message: `${lack}, so a passphrase is asked for${caveat}`, advice };
+  };
+  const script = optionOf(volume, 'keyscript');
+  if (script && !/(^|\/)cat$/.test(script.value ?? '') && !mayHaveToken(volume, machine))
+    return without(
+      'systemd ignores `keyscript=`, which works only in the initramfs',
+      'add the option `initramfs` and run `update-initramfs -u`, or name a plain key file',
+    );
   if (keyFile && /^\/dev\/u?random$/.test(keyFile)) return { state: 'opens' };
   const undecided: Fate = { state: 'unknown', what: `whether the key of ${quote(volume.name.shown)} is there at boot` };
   if (keyFile && /^\/dev\/|:/.test(keyFile)) return undecided;
-  const found = (keyFile ? [keyFile] : defaultKeysOf(volume)).map((path) => machine.exists(path));
-  if (found.includes(true)) return { state: 'opens' };
-  if (
-    found.includes(undefined) ||
-    volume.options.some(({ name }) => BY_TOKEN.test(name)) ||
-    machine.survey.programs.clevis
-  )
-    return undecided;
-
-  const isThereNow = keyFile && machine.survey.paths[keyFile]?.type !== 'missing';
-  const lack = keyFile
-    ? `its key file ${quote(keyFile)} ${isThereNow ? 'does not outlast the reboot' : 'is not there'}`
-    : 'it has no key file';
-  const at = (volume.key ?? volume.name).origin;
-  const advice = keyFile
-    ? 'put the key on the root filesystem, and name it here'
-    : 'if nobody will be at the console, add a key file with `cryptsetup luksAddKey`, and name it in the third field';
-  const headless = optionOf(volume, 'headless');
-  if (headless && !/^(no|false|off|0)$/.test(headless.value ?? ''))
-    return { state: 'fails', at, wait: 0, message: lack, advice };
-  const wait = readTimeout(optionOf(volume, 'timeout')?.value ?? null) ?? Infinity;
-  return { state: 'asks', at, wait, message: `${lack}, so a passphrase is asked for`, advice };
+  const onRoot = 'put the key on the root filesystem, and name it here';
+  if (keyFile && liesInside(keyFile, volume, machine))
+    return {
+      state: 'fails',
+      at,
+      wait: DEFAULT_TIMEOUT,
+      message: `its key file ${quote(keyFile)} lies inside the volume itself`,
+      advice: onRoot,
+    };
+  const hasKeyFolder = parseInt(machine.systemd.release, 10) >= KEY_FOLDER_SINCE;
+  const found = (keyFile ? [keyFile] : hasKeyFolder ? defaultKeysOf(volume) : []).map((path) => machine.exists(path));
+  const holder = keyFile && machine.deviceHolding(keyFile);
+  const onHolder = holder ? machine.presence(holder) : undefined;
+  if (keyFile && onHolder?.state === 'absent' && !onHolder.waits) {
+    const message = `its key file ${quote(keyFile)} lies on a device that is not there at boot`;
+    return { state: 'fails', at, wait: DEFAULT_TIMEOUT, message, advice: onRoot };
+  }
+  if (found.includes(true)) return onHolder?.state === 'unknown' ? undecided : { state: 'opens' };
+  if (found.includes(undefined) || mayHaveToken(volume, machine)) return undecided;
+  if (!keyFile)
+    return without(
+      'it has no key file',
+      'if nobody will be at the console, add a key file with `cryptsetup luksAddKey`, and name it in the third field',
+    );
+  const isThereNow = machine.survey.paths[keyFile]?.type !== 'missing';
+  return without(
+    `its key file ${quote(keyFile)} ${isThereNow ? 'does not outlast the reboot' : 'is not there'}`,
+    onRoot,
+  );
 }
 
 export function fateOf(volume: Volume, machine: MachineFacts): Fate {
@@ -112,5 +197,9 @@ export function fateOf(volume: Volume, machine: MachineFacts): Fate {
       advice: 'install the package systemd-cryptsetup',
     };
   const ofKey = fateOfKey(volume, machine);
-  return ofKey.state === 'opens' ? (ofDevice ?? ofKey) : ofKey;
+  const isReady = !machine.survey.live || (state && GENERATORS.some((path) => machine.survey.programs[path]));
+  const ofTools: Fate = isReady
+    ? ofKey
+    : { state: 'unknown', what: 'whether the means to open its volume are installed' };
+  return ofKey.state === 'opens' ? (ofDevice ?? ofTools) : ofKey;
 }

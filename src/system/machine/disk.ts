@@ -1,9 +1,10 @@
-import { closeSync, constants, openSync, readdirSync, statSync } from 'node:fs';
+import { closeSync, constants, openSync, readdirSync, readSync, statSync } from 'node:fs';
 import { describeError, errorCode } from '../../base/text/errors.js';
 import { LIMITS } from '../../base/text/limits.js';
 import { pathBytes, readUpTo, statusOf } from './file-io.js';
 import type { FileResult, Host } from '../../base/host/host.js';
-import { programRunner } from './run-program.js';
+import { readOsRelease } from './packages.js';
+import { runningMachine } from './run-program.js';
 import { checkedRoot, follow, resolveInRoot, untouchableMounts } from './root.js';
 import { once, tableLookups } from '../../base/host/tables.js';
 
@@ -60,12 +61,27 @@ export function diskHost({ root, foreign = false, env = process.env, anywhere = 
     }
   };
   const umask = once(() => process.umask());
-  return {
+  const host: Host = {
     env,
+    distribution: () => readOsRelease(host).distribution,
     get umask() {
       return umask();
     },
     readFile,
+    readPart(path, offset, length) {
+      let descriptor: number | undefined;
+      try {
+        const located = locate(path);
+        if (!statSync(located).isFile()) return undefined;
+        descriptor = openSync(located, constants.O_RDONLY | constants.O_NONBLOCK);
+        const part = Buffer.allocUnsafe(length);
+        return part.subarray(0, readSync(descriptor, part, 0, length, offset));
+      } catch {
+        return undefined;
+      } finally {
+        if (descriptor !== undefined) closeSync(descriptor);
+      }
+    },
     stat(path) {
       try {
         return statusOf(statSync(locate(path)));
@@ -87,8 +103,9 @@ export function diskHost({ root, foreign = false, env = process.env, anywhere = 
         return undefined;
       }
     },
-    ...(base === undefined && !foreign && { running: { privileged: process.geteuid?.() === 0, run: programRunner() } }),
+    ...(base === undefined && !foreign && { running: runningMachine() }),
     readDescriptor: () => ({ state: 'unknown', reason: 'a descriptor is read only when mounting' }),
     ...tableLookups({ readFile }, { accounts: !foreign, hosts: base !== undefined }),
   };
+  return host;
 }

@@ -5,20 +5,19 @@ import { os } from './builtins.js';
 import { diskHost } from './disk.js';
 import type { Host } from '../../base/host/host.js';
 import { nextKernel } from '../../base/host/kernels.js';
+import { nextEntry } from '../../survey/boot-entry/next-entry.js';
 import { packageReleases, readOsRelease } from './packages.js';
 import { embeddedRelease, installedRelease } from './programs.js';
 import { checkedRoot } from './root.js';
-import { namesIn, once } from '../../base/host/tables.js';
+import { isThere, namesIn, once } from '../../base/host/tables.js';
 
 const MOUNT_PROBE = { program: 'mount', embedded: /\0util-linux (\d+\.\d+(?:\.\d+)?)/ };
 const SYSTEMD_DIRECTORIES = ['/usr/lib/systemd', '/lib/systemd'];
 const SYSTEMD_LIBRARIES = ['/usr/lib/x86_64-linux-gnu/systemd', '/usr/lib64/systemd', ...SYSTEMD_DIRECTORIES];
 
-const exists = (host: Host, path: string) => typeof host.stat(path) === 'object';
-
 /** A container, or a root that holds a few files, has no init at all, and so says nothing about the boot. */
 const hasOtherInit = (host: Host) =>
-  !SYSTEMD_DIRECTORIES.some((directory) => exists(host, `${directory}/systemd`)) && exists(host, '/sbin/init');
+  !SYSTEMD_DIRECTORIES.some((directory) => isThere(host, `${directory}/systemd`)) && isThere(host, '/sbin/init');
 
 function systemdRelease(host: Host): string | undefined {
   for (const directory of SYSTEMD_LIBRARIES) {
@@ -32,7 +31,7 @@ export interface MachineOptions {
   /** A directory that stands for `/`. No program under it is ever run. */
   root?: string | undefined;
   probeOf(component: string): VersionProbe | undefined;
-  /** Without this, the running kernel is the machine's. With it, a newer installed one is, and is announced so. */
+  /** Without this, the running kernel is the machine's. With it, the one that boots next is, and is announced so. */
   onNewerKernel?(next: string, running: string): void;
 }
 
@@ -48,7 +47,8 @@ export function machineAt({ root, probeOf, onNewerKernel }: MachineOptions): Mac
     runningKernel: running,
     kernelRelease: once(() => {
       const now = running();
-      const next = root !== undefined || onNewerKernel ? nextKernel(host(), now) : now;
+      const isAsked = root !== undefined || onNewerKernel;
+      const next = isAsked ? (nextEntry(host()).entry?.release ?? nextKernel(host(), now)) : now;
       if (now !== undefined && next !== undefined && next !== now) onNewerKernel?.(next, now);
       return next;
     }),

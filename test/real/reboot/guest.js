@@ -23,8 +23,23 @@ export async function prepareGuest() {
   await execute('kernel/guest-run', ['6.1', directory, 'script.sh']);
 }
 
-/** `change` and `look` are bash, as the header of guest-reboot describes. With `stay`, there is no reboot. */
-export async function reboot({ change, look = '', project = PROJECT, stay = false }) {
+/** `change` and `look` are bash, as the header of guest-reboot describes. With `stay`, there is no reboot. With a `machine` such as `13 lvm`, it is guest-machine's. */
+export async function reboot({ machine, change, look = '', project = PROJECT, stay = false }) {
   const args = ['change', '--look', 'look', '--project', project, ...(stay ? ['--stay'] : [])];
-  return JSON.parse((await execute('reboot/guest-reboot', args, scratch({ change, look }))).stdout);
+  const [tool, ...layout] = machine ? ['guest-machine', ...machine.split(' ')] : ['guest-reboot'];
+  return JSON.parse((await execute(`reboot/${tool}`, [...layout, ...args], scratch({ change, look }))).stdout);
+}
+
+/** Brings what an installed Debian is made with. The first use of a release and layout then installs it. */
+export function prepareMachine() {
+  installDebianPackages(
+    'qemu-system-x86',
+    'busybox-static',
+    'cpio',
+    'kmod',
+    'xz-utils',
+    'mmdebstrap',
+    'e2fsprogs',
+    'python3',
+  );
 }

@@ -1,18 +1,19 @@
 // Runs in the guest: prints the survey that `mountwright boot` takes there, and the files that it reads beside it.
-import { existsSync, readFileSync } from 'node:fs';
+// Its arguments are the row's id and the machine's preset.
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { modelBoot } from '../../../src/apps/library/boot.js';
 import { settingsFor } from '../../../src/apps/library/session.js';
-import { Run } from '../../../src/engine/pipeline/run.js';
-import { Pipeline } from '../../../src/engine/pipeline/stages.js';
-import { checkInput } from '../../../src/judge/check-input.js';
 import { diskHost } from '../../../src/system/machine/disk.js';
 
-const run = new Run(settingsFor('lint', { target: 'debian@12', host: diskHost(), probe: true }));
-const { bootModel } = checkInput(
-  new Pipeline(run),
-  { name: 'fstab', bytes: readFileSync('/etc/fstab') },
-  { hasUnits: true },
-);
-const files = ['/etc/fstab', '/etc/crypttab'].filter(existsSync).map((path) => [path, readFileSync(path, 'utf8')]);
-console.log(
-  JSON.stringify({ id: process.argv[2], files: Object.fromEntries(files), survey: bootModel.machine.survey }),
-);
+const [id, target = 'debian@12'] = process.argv.slice(2);
+const UNITS = '/etc/systemd/system';
+
+const settings = settingsFor('lint', { target, host: diskHost(), probe: true });
+const { model } = modelBoot(settings, { name: 'fstab', bytes: readFileSync('/etc/fstab') }, true);
+const dropIns = readdirSync(UNITS)
+  .filter((name) => /(mount|swap)\.d$/.test(name))
+  .flatMap((folder) => readdirSync(`${UNITS}/${folder}`).map((name) => `${UNITS}/${folder}/${name}`));
+const files = ['/etc/fstab', '/etc/crypttab', ...dropIns]
+  .filter(existsSync)
+  .map((path) => [path, readFileSync(path, 'utf8')]);
+console.log(JSON.stringify({ id, target, files: Object.fromEntries(files), survey: model.machine.survey }));

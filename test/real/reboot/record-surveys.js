@@ -1,9 +1,10 @@
 // Records the surveys that `npm test` replays: node test/real/reboot/record-surveys.js [ID...]
+// An id may be a regular expression.
 // One guest makes the change of each row in turn, surveys itself, and undoes it.
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { PROJECT } from '../../support/cli.js';
-import { prepareGuest, reboot } from './guest.js';
+import { prepareGuest, prepareMachine, reboot } from './guest.js';
 import { PRINT_SURVEY, surveyingProject } from './surveying-project.js';
 
 const ROWS_A_GUEST = 12;
@@ -20,33 +21,52 @@ const UNDO = `undo() {
   btrfs device scan --forget; udevadm trigger -s block; udevadm settle
 }`;
 
+/** On an installed machine, whose own volumes must stay. */
+const KEEP = 'cp -a /boot /run/boot';
+const UNDO_INSTALLED = `undo() {
+  umount /srv /mnt/*; cryptsetup close vault; vgremove -ff data; cryptsetup close vault; findmnt -S /dev/md0 || mdadm --stop /dev/md0
+  for disk in $A $B $C $D; do wipefs -af $disk; dd if=/dev/zero of=$disk bs=1M count=2; done
+  rm -rf /etc/crypttab /etc/systemd/system/{*.mount.d,prepare.service} /boot/*.99.* /usr/lib/modules/*.99.*
+  cp -a /run/etc/{fstab,default,initramfs-tools} /run/etc/crypttab /etc; cp -a /run/boot/{grub,initrd*,vmlinuz*} /boot
+  udevadm trigger -s block; udevadm settle
+}`;
+
 /** These leave the guest unfit for another row. */
-const isLast = ({ change }) => /systemctl|\/usr\/lib\/modules/.test(change);
+const isLast = ({ change, machine }) =>
+  (machine ? /dpkg|vgrename|subvolume/ : /systemctl|\/usr\/lib\/modules/).test(change);
 
 async function record(rows, project) {
+  const [{ machine }] = rows;
+  const target = `debian@${machine?.split(' ')[0] ?? 12}`;
   const steps = rows.map(
-    ({ id, change }) => `(set -e; ${change}) >&2; udevadm settle
-      ${PRINT_SURVEY} ${id} >> /run/surveys; ${isLast({ change }) ? '' : 'undo &> /dev/null'}`,
+    (row) => `(set -e; ${row.change}) >&2; udevadm settle
+      ${PRINT_SURVEY} ${row.id} ${target} >> /run/surveys; ${row === rows.at(-1) ? '' : 'undo &> /dev/null'}`,
   );
-  const change = ['set +e', UNDO, 'cp -a /etc /run/etc', ...steps, 'true'].join('\n');
-  const { said, look } = await reboot({ change, look: 'cat /run/surveys', project, stay: true });
+  const change = [
+    'set +e',
+    ...(machine ? [UNDO_INSTALLED, KEEP] : [UNDO]),
+    'cp -a /etc /run/etc',
+    ...steps,
+    'true',
+  ].join('\n');
+  const { said, look } = await reboot({ machine, change, look: 'cat /run/surveys', project, stay: true });
   const found = look.trim().split('\n');
   if (found.length !== rows.length) throw new Error(said);
   return found.map((line) => JSON.parse(line));
 }
 
-await prepareGuest();
+const all = ['reboots', 'reboots-more', 'installed'].flatMap(rowsOf);
+const patterns = process.argv.slice(2).map((pattern) => new RegExp(`^${pattern}$`));
+const wanted = all.filter(({ id }) => patterns.length === 0 || patterns.some((pattern) => pattern.test(id)));
 const project = await surveyingProject();
-
-const all = [...rowsOf('reboots'), ...rowsOf('reboots-more')];
-const wanted = all.filter(({ id }) => process.argv.length === 2 || process.argv.includes(id));
-const [last, others] = [wanted.filter(isLast), wanted.filter((row) => !isLast(row))];
-const surveys = new Map(rowsOf('surveys').map((row) => [row.id, row]));
-while (last.length + others.length > 0) {
-  for (const row of await record([...others.splice(0, ROWS_A_GUEST), ...last.splice(0, 1)], project))
-    surveys.set(row.id, row);
-  writeFileSync(
-    pathOf('surveys'),
-    all.flatMap(({ id }) => (surveys.has(id) ? `${JSON.stringify(surveys.get(id))}\n` : [])).join(''),
-  );
+for (const machine of new Set(wanted.map((row) => row.machine))) {
+  await (machine ? prepareMachine() : prepareGuest());
+  const rows = wanted.filter((row) => row.machine === machine);
+  const [last, others] = [rows.filter(isLast), rows.filter((row) => !isLast(row))];
+  while (last.length + others.length > 0) {
+    const recorded = await record([...others.splice(0, ROWS_A_GUEST), ...last.splice(0, 1)], project);
+    const surveys = new Map([...rowsOf('surveys'), ...recorded].map((row) => [row.id, row]));
+    const lines = all.flatMap(({ id }) => (surveys.has(id) ? `${JSON.stringify(surveys.get(id))}\n` : []));
+    writeFileSync(pathOf('surveys'), lines.join(''));
+  }
 }

@@ -2,8 +2,9 @@ import { mkdirSync, rmSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { readInput } from '../../../system/files/read-input.js';
 import { createFile, isTaken, replaceFile, syncDirectory } from '../../../system/files/safe-write.js';
-import { bootOf, type BootReport } from '../../library/boot.js';
+import { foresee, type BootReport } from '../../library/boot.js';
 import { migrationSettings } from '../../library/migration-settings.js';
+import { changesAround } from '../../../judge/machine/upgrade-changes.js';
 import { commandAsEntry, entriesAsCommands, type Reformed } from '../../../judge/migrate/change-form.js';
 import { needsUser, type ChangeRecord } from '../../../judge/migrate/changes.js';
 import type { MigrationSettings } from '../../../judge/migrate/migrate-entry.js';
@@ -89,12 +90,15 @@ function print(bytes: Uint8Array): void {
 function migrateFile(path: string, sides: MigrationSettings, flags: MigrateFlags): Outcome {
   const input = readInput(path, flags.kind);
   const { bytes, changes } = migrateInput(sides, input);
-  const before = bootOf(sides.to, input);
-  const after =
-    before && (Buffer.from(bytes).equals(input.bytes) ? before : bootOf(sides.to, { ...input, kind: 'fstab', bytes }));
+  const look = flags.root !== undefined || isOwnFstab(path);
+  const migrated = { ...input, kind: 'fstab', bytes };
+  const before = foresee(sides.to, input, look);
+  const after = before && (Buffer.from(bytes).equals(input.bytes) ? before : foresee(sides.to, migrated, look));
+  const today = after && look ? foresee(sides.from, migrated, look) : undefined;
+  const around = after && today ? changesAround(after.findings, today.findings, changes) : [];
   return {
-    changes,
-    boots: before && after && { before, after },
+    changes: [...changes, ...around],
+    boots: before && after && { before: before.report, after: after.report },
     shown: () => maskedText(sides.to, { ...input, bytes }).shown,
     async deliver() {
       if (flags.write && !flags.diff) {
@@ -108,7 +112,7 @@ function migrateFile(path: string, sides: MigrationSettings, flags: MigrateFlags
   };
 }
 
-const verdict = ({ outcome, summary, rootWritable }: BootReport) => ({ outcome, summary, rootWritable });
+const verdict = ({ outcome, summary, rootWritable, stage }: BootReport) => ({ outcome, summary, rootWritable, stage });
 
 const asOutcome = ({ lines, changes }: Reformed): Outcome => ({
   changes,
@@ -175,7 +179,7 @@ export async function migrate(operands: string[], flags: MigrateFlags): Promise<
   await (flags.diff ? finish() : withNewFiles(sides, onDisk, finish));
   if (flags.format === 'text') {
     stderr.write(formatChanges(changes, `from ${from} to ${to}`, stderr.paint));
-    if (boots) stderr.write(formatBootChange(boots.before, boots.after, stderr.paint));
+    if (boots) stderr.write(formatBootChange(boots.before, boots.after, sides.to.target.describe(), stderr.paint));
     if (!deliver && !flags.showSecrets && shown().includes(MASK))
       complain(`a password is shown as ${MASK}; add --show-secrets to print it`);
   }

@@ -1,0 +1,72 @@
+// What a release no longer brings that the one before it did, beyond its versions.
+import { compareVersions } from 'compare-versions';
+import { brandOf } from './presets.js';
+import type { Target } from './target.js';
+import { seriesOf } from './versions.js';
+
+export interface Withdrawal {
+  /** The first release: a preset, which stands for those of its vendor too, or `linux@` and a series. */
+  readonly since: string;
+  /** The types whose driver is left out. */
+  readonly drivers?: readonly string[];
+  /** The kernel's build options that are off. */
+  readonly builds?: readonly string[];
+  /** The package that now has what reads crypttab, and that an upgrade installs only as a recommendation. */
+  readonly crypttabPackage?: string;
+  /** cryptsetup has other defaults for the cipher and hash of a volume without a header. */
+  readonly changesPlainMode?: true;
+  /** On a machine that ostree deploys, the root is composefs, which is an overlay. */
+  readonly overlaysOstreeRoot?: true;
+  readonly source: string;
+}
+
+const WITHDRAWALS: readonly Withdrawal[] = [
+  { since: 'linux@6.13', drivers: ['reiserfs'], source: "the kernel's fs/Kconfig" },
+  { since: 'linux@6.15', drivers: ['sysv', 'v7'], source: "the kernel's fs/Kconfig" },
+  {
+    since: 'debian@13',
+    crypttabPackage: 'systemd-cryptsetup',
+    source: "the package's contents, and a reboot without it",
+  },
+  { since: 'debian@13', changesPlainMode: true, source: "Debian 13's release notes" },
+  {
+    since: 'debian@14',
+    builds: ['XFS_SUPPORT_V4', 'XFS_SUPPORT_ASCII_CI'],
+    source: "its kernel's config, and a reboot",
+  },
+  {
+    since: 'ubuntu@26.04',
+    crypttabPackage: 'systemd-cryptsetup',
+    source: "Debian's packaging of systemd, which it follows",
+  },
+  {
+    since: 'rhel@10',
+    builds: ['XFS_SUPPORT_V4'],
+    source: "the upgrade's check for XFS V4 in Red Hat's leapp-repository",
+  },
+  {
+    since: 'fedora@42',
+    overlaysOstreeRoot: true,
+    source: "Fedora's change that enables composefs for Atomic Desktops",
+  },
+];
+
+function hasReached(
+  { since }: Withdrawal,
+  distribution: string | undefined,
+  vendor: string | undefined,
+  linux?: string,
+) {
+  const [name, first = ''] = since.split('@');
+  const [, release] = distribution?.split('@') ?? [];
+  const isFamily = name === brandOf(distribution ?? '') || name === vendor;
+  const reached = name === 'linux' ? linux && seriesOf(linux) : isFamily && release;
+  return !!reached && compareVersions(reached, first) >= 0;
+}
+
+export const withdrawalsIn = ({ distribution, vendor, linux }: Target): Withdrawal[] =>
+  WITHDRAWALS.filter((row) => hasReached(row, distribution, vendor, linux));
+
+/** Those of the distribution that an upgrade from a machine's own release passes. */
+export const withdrawalsOnTheWay = (from: string | undefined, target: Target): Withdrawal[] =>
+  from === undefined ? [] : withdrawalsIn(target).filter((row) => !hasReached(row, from, target.vendor));

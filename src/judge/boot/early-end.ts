@@ -1,0 +1,59 @@
+// A boot that ends before systemd starts, and what the start adds to one that goes on.
+import { unitOf, type BootModel } from '../../model/boot/model.js';
+import type { EarlyFailure, Ending, Remark } from '../../model/boot/start.js';
+import type { Cause } from './causes.js';
+import type { BootReport } from './describe.js';
+
+/** In the order that a boot meets them. */
+const ENDINGS: Readonly<Record<Ending, string>> = {
+  loader: 'stop in the boot loader',
+  'no-initramfs': 'stop in a kernel panic, for want of a working initramfs',
+  passphrase: 'wait in the initramfs until somebody types a passphrase',
+  wait: 'wait for ever in the initramfs',
+  'no-root': 'stop in a kernel panic, as the kernel cannot mount its root',
+  shell: 'stop in the initramfs, before systemd starts',
+};
+
+export const causeOf = ({ place: { source, start }, message, advice }: Remark): Cause => ({
+  steps: [{ file: source.name, line: source.lineAt(start).line, text: message }],
+  repair: advice ?? null,
+});
+
+/** With an entry that was followed, /usr is the initramfs's to mount, and `nofail` does not help. */
+function failsAtUsr(model: BootModel, { mounts }: BootReport): boolean {
+  const index = model.mounts.findIndex((mount) => mount.where === '/usr' && unitOf(model, mount));
+  return model.machine.survey?.entry?.initramfs?.length !== undefined && mounts[index]?.state === 'failed';
+}
+
+/** What fails later stays in the report, since it is next in line once the start has been mended. */
+export function withEarlyEnd(report: BootReport, model: BootModel): BootReport {
+  const rank = ({ ending }: EarlyFailure) =>
+    ending === 'passphrase' ? Infinity : Object.keys(ENDINGS).indexOf(ending);
+  const failures = (model.start?.failures ?? []).toSorted((a, b) => Math.sign(rank(a) - rank(b)) || 0);
+  const [first] = failures;
+  const isAtUsr = failsAtUsr(model, report);
+  if (!first && !isAtUsr) return report;
+  const causes = [...failures.map(causeOf), ...report.causes];
+  const isOnlyPrompt = first?.ending === 'passphrase' && !isAtUsr;
+  // A passphrase is typed at every boot of such a machine, so anything that stops it afterwards is the news.
+  if (isOnlyPrompt && (report.outcome === 'emergency' || report.outcome === 'unpredictable'))
+    return { ...report, causes: [...report.causes, ...failures.map(causeOf)] };
+  const { ending, isCertain } =
+    first && (isOnlyPrompt || first.ending !== 'passphrase') ? first : ({ ending: 'shell', isCertain: true } as const);
+  const ended: BootReport = {
+    ...report,
+    outcome: 'emergency',
+    stage: ending === 'loader' ? 'boot-loader' : 'initramfs',
+    summary: `This machine will ${isCertain ? '' : 'probably '}${ENDINGS[ending]}`,
+    waitSeconds: ending === 'passphrase' || ending === 'wait' ? null : report.waitSeconds,
+    causes,
+  };
+  if (isOnlyPrompt) return ended;
+  const mounts = report.mounts.map((mount, index): BootReport['mounts'][number] => {
+    const { brief: _, ...rest } = mount;
+    if (model.mounts[index] === model.root && first) return { ...rest, state: 'failed', reason: first.message };
+    const isLost = (mount.state === 'mounted' || mount.state === 'on-demand') && model.mounts[index] !== model.root;
+    return isLost ? { ...rest, state: 'not-started', reason: 'the boot ends before it' } : mount;
+  });
+  return { ...ended, rootWritable: false, mounts };
+}

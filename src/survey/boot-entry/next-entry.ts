@@ -1,0 +1,66 @@
+// Which boot loader starts the machine, and which of its entries comes next. Its files are read, and none is run.
+import type { BootEntry, BootFile } from '../../../schemas/survey.js';
+import type { Host } from '../../base/host/host.js';
+import { isThere, namesIn, readLines } from '../../base/host/tables.js';
+import { isContainer, runningCommandLine } from './command-line.js';
+import type { Followed } from './entry.js';
+import { grubEntry } from './grub.js';
+import { findFile, readKernel } from './images.js';
+import { raspberryPiEntry } from './raspberry-pi.js';
+import { loaderVariable, PARTITIONS, systemdBootEntry } from './systemd-boot.js';
+
+/** Older releases of RHEL keep the whole script on the EFI partition, where others have only a pointer to /boot. */
+function grubConfigs(host: Host): string[] {
+  const inBoot = ['/boot/grub/grub.cfg', '/boot/grub2/grub.cfg'].filter((path) => host.stat(path) !== 'unlisted');
+  if (host.running && !isThere(host, '/sys/firmware/efi')) return inBoot;
+  const onPartition = namesIn(host, '/boot/efi/EFI')
+    .map((vendor) => `/boot/efi/EFI/${vendor}/grub.cfg`)
+    .filter((path) => readLines(host, path)?.some((line) => line.startsWith('### BEGIN /etc/grub.d/')));
+  return host.running && onPartition.length > 0 ? onPartition : [...inBoot, ...onPartition];
+}
+
+/** A running machine shows what started it, so that the files of a loader that is not in use are passed over. */
+function candidates(host: Host): Followed[] {
+  const grub = () => grubConfigs(host).map((config) => grubEntry(host, config));
+  const pi = () =>
+    ['/boot/firmware', '/boot']
+      .filter((folder) => isThere(host, `${folder}/cmdline.txt`) || isThere(host, `${folder}/config.txt`))
+      .slice(0, 1)
+      .map((folder) => raspberryPiEntry(host, folder));
+  if (host.running) {
+    const [commandLine = '', loader] = [runningCommandLine(host), loaderVariable(host, 'LoaderInfo')];
+    if (loader?.startsWith('systemd-boot')) return [systemdBootEntry(host, true)];
+    if (/(^|\s)BOOT_IMAGE=/.test(commandLine)) return grub();
+    if (loader === undefined && loaderVariable(host, 'StubInfo')) return [systemdBootEntry(host, false)];
+    return readLines(host, '/proc/device-tree/model')?.[0]?.startsWith('Raspberry Pi') ? pi() : [];
+  }
+  const found = [...grub(), ...pi()];
+  const has = (path: string) => PARTITIONS.some((top) => isThere(host, `${top}/${path}`));
+  // GRUB reads the same entries, so only a file of systemd-boot's own shows that it may be in use beside another.
+  const hasOwn = has('loader/loader.conf') || (found.length === 0 && (has('loader/entries') || has('EFI/Linux')));
+  return hasOwn ? [...found, systemdBootEntry(host, true)] : found;
+}
+
+const essenceOf = ({ entry }: Followed) =>
+  JSON.stringify([entry?.words, entry?.release, entry?.initramfs?.map(({ path }) => path)]);
+
+export function nextEntry(host: Host): Followed {
+  const [first, ...others] = isContainer(host) ? [] : candidates(host);
+  if (!first) return { gap: 'no boot loader was found that can be followed' };
+  return others.every((other) => essenceOf(other) === essenceOf(first))
+    ? first
+    : { gap: 'several boot loaders have files here, and they differ' };
+}
+
+/** The entry that the loader's tools will write for a kernel that has just been installed: the present one, with its files. */
+export function entryForKernel(host: Host, entry: BootEntry, release: string): BootEntry {
+  const { release: old, kernel, initramfs } = entry;
+  if (old === release) return entry;
+  const renamed = ({ written, path }: BootFile) =>
+    findFile(host, written.replaceAll(old ?? '', release), path ? [path.replaceAll(old ?? '', release)] : []);
+  const image = old && kernel?.path?.includes(old) ? renamed(kernel) : undefined;
+  if (image?.state !== 'there') return { ...entry, release, kernel: undefined, initramfs: undefined };
+  // An entry gets an initramfs only where there is one.
+  const images = initramfs?.map(renamed).filter(({ state }) => state !== 'missing');
+  return { ...entry, ...readKernel(host, image), initramfs: images };
+}

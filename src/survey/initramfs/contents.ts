@@ -1,0 +1,108 @@
+// What the initramfs of the next entry holds, of all that a root may need. Of its files only a few settings are read.
+import type { BootEntry, EarlyVolume, Initramfs } from '../../../schemas/survey.js';
+import type { Host } from '../../base/host/host.js';
+import { wordsOf } from '../boot-entry/command-line.js';
+import { moduleLists, nameOfModule } from '../module-lists.js';
+import { raidLines } from '../raid-config.js';
+import { readImage, type Listing, type Reading } from './archive.js';
+
+const CRYPTTAB = /^(cryptroot|etc)\/crypttab$/;
+const RAID_CONFIG = /^etc\/(mdadm\/)?mdadm\.conf$/;
+const COMMAND_LINE = /^etc\/cmdline(\.d\/.*\.conf)?$/;
+const SETTINGS = /^conf\/(initramfs\.conf|conf\.d\/(zz-)?resume(-auto)?)$/;
+const isWanted = (name: string) => [CRYPTTAB, RAID_CONFIG, COMMAND_LINE, SETTINGS].some((kind) => kind.test(name));
+
+/** Each by any file of that name. `lvm2` is the script with which initramfs-tools once activated the root by its name. */
+const PROGRAMS = [
+  'lvm',
+  'lvm2',
+  'mdadm',
+  'cryptsetup',
+  'systemd-cryptsetup',
+  'systemd',
+  'multipath',
+  'clevis',
+  'thin_check',
+  'cache_check',
+];
+const IN_PROGRAM_FOLDER = /^(?:(?:usr\/)?(?:s?bin|lib\/systemd)|scripts\/local-top)\/([^/]+)$/;
+const BY_OTHER_MEANS = /(^|,)(keyscript|tpm2-device|fido2-device|pkcs11-uri|try-empty-password)\b/;
+
+function volumeOf(line: string, listing: Listing): EarlyVolume[] {
+  const [name = '#', source, file = 'none', options = ''] = line.trim().split(/\s+/);
+  if (name.startsWith('#') || source === undefined) return [];
+  const isNamed = file.startsWith('/');
+  const isElsewhere = BY_OTHER_MEANS.test(options) || /^\/(dev|FIXME[\w-]*)\/|:/.test(file);
+  const isThere = listing.has(isNamed ? file.slice(1) : `etc/cryptsetup-keys.d/${name}.key`);
+  return [{ name, source, key: isElsewhere ? 'other' : isThere ? 'file' : isNamed ? 'lost' : 'none' }];
+}
+
+/** Among the settings of initramfs-tools. */
+export const resumeIn = (lines: readonly string[]): string | undefined =>
+  lines.flatMap((line) => /^RESUME=["']?([^"'\s]+)/.exec(line)?.[1] ?? []).at(-1);
+
+function settingsOf(listing: Listing): Pick<Initramfs, 'words' | 'volumes' | 'raidConfig'> {
+  const linesOf = (kind: RegExp) =>
+    [...listing]
+      .filter(([name]) => kind.test(name))
+      // The main file is read before its folder.
+      .toSorted(([a], [b]) => a.split('/').length - b.split('/').length || (a < b ? -1 : 1))
+      .flatMap(([, text = '']) => text.split('\n'));
+  const resume = resumeIn(linesOf(SETTINGS));
+  const stored = linesOf(COMMAND_LINE).filter((line) => !line.startsWith('#'));
+  return {
+    words: wordsOf([...stored, resume ? `resume=${resume}` : ''].join(' ')),
+    volumes: linesOf(CRYPTTAB).flatMap((line) => volumeOf(line, listing)),
+    raidConfig: raidLines(linesOf(RAID_CONFIG)),
+  };
+}
+
+function driversIn(host: Host, release: string | undefined, requests: readonly string[], names: readonly string[]) {
+  const lookUp = moduleLists(host, release);
+  const held = new Set(names.filter((name) => name.includes(`lib/modules/${release}/`)).map(nameOfModule));
+  const drivers: Initramfs['drivers'] = {};
+  for (const request of new Set(requests)) {
+    const modules = lookUp?.(request);
+    if (Array.isArray(modules)) drivers[request] = modules.find(({ name }) => !held.has(name))?.name ?? true;
+    else if (held.has(nameOfModule(request.replace(/^fs-/, '')))) drivers[request] = true;
+  }
+  return drivers;
+}
+
+/** `requests` are the drivers to look for. Only a running machine has a decompressor that may be run. */
+export function surveyInitramfs(
+  host: Host,
+  { initramfs: files, release }: BootEntry,
+  requests: readonly string[],
+): { initramfs?: Initramfs; gap?: string } {
+  if (!files?.every(({ state }) => state === 'there') || (files.length > 0 && !host.running)) return {};
+  const listing: Listing = new Map();
+  const readings = files.map((file) => readImage(host, file, listing, isWanted));
+  const inState = (wanted: Reading['state']) => readings.find(({ state }) => state === wanted);
+  const unclear = inState('unread') ?? inState('partly-read');
+  const gap = unclear && 'gap' in unclear ? unclear.gap : undefined;
+  if (inState('unread') && !inState('cut-short')) return { gap };
+
+  const names = [...listing.keys()];
+  const programs = new Set(names.flatMap((name) => IN_PROGRAM_FOLDER.exec(name)?.[1] ?? []));
+  const maker = listing.has('scripts/local')
+    ? 'initramfs-tools'
+    : names.some((name) => name.includes('lib/dracut/'))
+      ? 'dracut'
+      : undefined;
+  // dracut can pack all but its start into a filesystem of its own.
+  const isPacked = names.some((name) => /^(squash|erofs)[-/]root\.img$/.test(name));
+  // Microcode alone is no initramfs, and the kernel goes on without one.
+  const isOnlyMicrocode = names.length > 0 && names.every((name) => /^(kernel\b|early_cpio|TRAILER|\.?$)/.test(name));
+  const isNone =
+    files.length === 0 || (isOnlyMicrocode && files.every(({ written }) => /ucode|microcode/.test(written)));
+  const isCut = inState('cut-short') || (!gap && !listing.has('init'));
+  const initramfs: Initramfs = {
+    state: isNone ? 'none' : isCut ? 'cut-short' : gap || isPacked ? 'partly-read' : 'whole',
+    maker,
+    drivers: driversIn(host, release, requests, names),
+    programs: Object.fromEntries(PROGRAMS.map((name) => [name, programs.has(name)])),
+    ...settingsOf(listing),
+  };
+  return { initramfs, gap };
+}

@@ -1,0 +1,136 @@
+// The boot before systemd, on recorded machines whose entry or initramfs is changed here.
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { boot, fix, lint, memoryHost } from '../../src/index.js';
+import { serious, text } from '../support/data.js';
+import { recordedMachine } from '../support/surveys.js';
+
+/** `words` are added to the command line, where the last of a key counts. */
+function start(id, words, change = () => {}) {
+  const { fstab, options } = recordedMachine(id, (survey, files) => {
+    survey.commandLine = survey.entry.words = [...survey.entry.words, ...words];
+    change(survey, files);
+  });
+  const report = boot(fstab, options);
+  const [first] = [...report.causes, ...report.cautions];
+  const rules = serious(lint(fstab, options)).map(({ rule }) => rule);
+  assert.equal(text(fix(fstab, options)), fstab);
+  return { ...report, rules, told: first ? `${first.steps[0].text}; ${first.repair}` : '' };
+}
+const [LVM, LUKS, RAID, BTRFS] = ['13-lvm', '13-luks', '11-raid', '14-btrfs'].map((name) => `${name}-untouched`);
+const asDracut = (survey, words) => {
+  Object.assign(survey.initramfs, { maker: 'dracut', words });
+  survey.initramfs.programs.systemd = true;
+};
+
+test('the words for the root are held to the rules of a line, and the advice names the file to edit', () => {
+  for (const [id, words, rule, told] of [
+    [LVM, ['rootfstype=xfs'], 'wrong-type', /write `ext4`.* in \/etc\/default\/grub, then run `update-grub`/],
+    [LVM, ['rootflags=noatmie'], 'unknown-option', /`noatime`.*\/etc\/default\/grub/],
+    [BTRFS, ['rootflags=subvol=@gone'], 'missing-subvolume', /no subvolume `@gone`/],
+    [BTRFS, ['rootflags=compress=zstd'], 'bad-boot-entry', /`subvol=@rootfs` into the last `rootflags=`/],
+  ]) {
+    const report = start(id, words);
+    assert.deepEqual([report.outcome, report.stage, report.rules], ['emergency', 'initramfs', [rule]], String(words));
+    assert.match(report.told, told);
+  }
+  assert.equal(start(BTRFS, ['rootflags=compress=zstd'], (survey) => asDracut(survey, [])).outcome, 'boots');
+});
+
+test('the remount is judged against the first mount', () => {
+  const remount = (words, option, change = () => {}) =>
+    start(LVM, words, (survey, files) => {
+      files['/etc/fstab'] = files['/etc/fstab'].replace('errors=remount-ro', option);
+      change(survey.devices.find(({ path }) => path.endsWith('-root')).superblock);
+    }).rootWritable;
+  assert.deepEqual(
+    [
+      remount([], 'data=journal'),
+      remount(['rootflags=data=journal'], 'data=ordered'),
+      remount(['rootflags=data=journal'], 'noatime'),
+      remount([], 'data=writeback', (superblock) => (superblock.defaults = ['data=writeback'])),
+    ],
+    [false, false, true, true],
+  );
+});
+
+test('the initramfs must hold the drivers, tools and key that the root needs', () => {
+  for (const [id, change, told] of [
+    [LVM, ({ initramfs }) => (initramfs.programs.lvm = false), /lacks `lvm`; install lvm2, then run `update-initramfs/],
+    [LVM, ({ initramfs }) => (initramfs.drivers.virtio_blk = 'virtio_blk'), /lacks the module virtio_blk/],
+    [BTRFS, ({ initramfs }) => (initramfs.drivers['fs-btrfs'] = 'raid6_pq'), /lacks the module raid6_pq/],
+    [RAID, ({ initramfs }) => (initramfs.programs.mdadm = false), /lacks `mdadm`/],
+    [RAID, ({ initramfs }) => (initramfs.raidConfig = [['AUTO', '-all']]), /mdadm\.conf/],
+    [LUKS, ({ initramfs }) => (initramfs.volumes[0].key = 'lost'), /lacks the key file/],
+    [LUKS, ({ initramfs }) => (initramfs.volumes[0].key = 'none'), /asks for the passphrase/],
+    [LVM, (survey) => asDracut(survey, []), /add `rd\.lvm\.lv=host-vg\/root`/],
+    [
+      LVM,
+      (survey) => asDracut(survey, ['rd.lvm.lv=host-vg/root', 'rd.lvm.lv=host-vg/old']),
+      /host-vg\/old.*dracut --force/,
+    ],
+    [RAID, (survey) => asDracut(survey, []), /add `rd\.md\.uuid=(\w{8}:){3}\w{8}`/],
+  ]) {
+    const report = start(id, [], change);
+    assert.deepEqual([report.outcome, report.stage], ['emergency', 'initramfs'], String(change));
+    assert.match(report.told, told);
+  }
+});
+
+test('what was not seen of the start raises no alarm, and earns no promise', () => {
+  for (const [id, change] of [
+    [LVM, (survey) => (survey.initramfs = undefined)],
+    [LVM, ({ initramfs }) => Object.assign(initramfs, { state: 'partly-read', programs: {} })],
+    [LVM, ({ initramfs }) => Object.assign(initramfs, { maker: undefined, programs: {} })],
+    [LVM, ({ entry }) => Object.assign(entry, { filesystem: 'another', kernel: { written: '/a', state: 'missing' } })],
+    [LUKS, ({ initramfs }) => (initramfs.volumes[0].key = 'other')],
+    [BTRFS, ({ entry }) => entry.words.push('rootflags=subvol=@home')],
+  ]) {
+    const { outcome, summary, unverified, rules } = start(id, [], change);
+    assert.deepEqual(
+      [outcome, summary, unverified.map(({ line }) => line), rules],
+      ['boots', 'Nothing in this file stops the boot', [1], []],
+      String(change),
+    );
+  }
+});
+
+test('a resume device that is gone delays initramfs-tools, and holds systemd up for ever', () => {
+  const gone = (survey) => (survey.nodes['/dev/disk/by-label/gone'] = false);
+  const late = start(LVM, ['resume=LABEL=gone'], gone);
+  assert.deepEqual([late.outcome, late.waitSeconds, late.rules], ['boots', 30, ['missing-device']]);
+  assert.deepEqual(start(LVM, ['resume=LABEL=gone', 'noresume'], gone).rules, []);
+  assert.match(
+    start(LVM, [], (survey) => (gone(survey), (survey.initramfs.words = ['resume=LABEL=gone']))).told,
+    /conf\.d\/resume/,
+  );
+  assert.match(
+    start(LVM, ['resume=LABEL=gone', 'rd.auto'], (survey) => (gone(survey), asDracut(survey, []))).summary,
+    /for ever/,
+  );
+});
+
+test('a line for / that names another device is told, and one for /usr fails in the initramfs', () => {
+  const withLine = (change) => start(LVM, [], (_, files) => (files['/etc/fstab'] = change(files['/etc/fstab'])));
+  assert.deepEqual(withLine((fstab) => fstab.replace('vg-root', 'vg-var')).rules, ['other-root-device']);
+  assert.equal(withLine((fstab) => fstab.replace('/var ext4 defaults', '/usr ext4 nofail,bogus')).stage, 'initramfs');
+});
+
+test('under a root, the entry and the presence of its files are checked', () => {
+  const under = (lines, more = {}) => {
+    const files = { '/boot/vmlinuz-6.1.0': '', '/boot/initrd': '', '/dev/disk/by-label/root': '', ...more };
+    const host = memoryHost({ files: { ...files, '/boot/loader/entries/a.conf': `linux /vmlinuz-6.1.0\n${lines}\n` } });
+    return boot('LABEL=root / ext4 defaults 0 1\n', { target: 'debian@12', host, look: true }).stage;
+  };
+  assert.deepEqual(
+    [
+      under('initrd /initrd\noptions root=LABEL=root'),
+      under('initrd /gone\noptions root=LABEL=root'),
+      under('initrd /initrd\noptions root=LABEL=gone'),
+      under('initrd /initrd\noptions root=LABEL=root rootflags=data=jornal'),
+      under('options root=LABEL=root'),
+      under('options root=PARTLABEL=a', { '/dev/disk/by-partlabel/a': '' }),
+    ],
+    [null, 'boot-loader', 'initramfs', 'initramfs', 'initramfs', null],
+  );
+});
