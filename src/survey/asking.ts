@@ -41,7 +41,8 @@ export class Asking {
   prepare(questions: readonly Question<unknown>[]): void {
     const { run, runAhead } = this.#machine;
     const ready = new Set<string>();
-    for (let round = 0; runAhead && questions.length > 1 && round < MOST_ROUNDS; round++) {
+    if (!runAhead || questions.length < 2) return;
+    for (let round = 0; round < MOST_ROUNDS; round++) {
       const next = questions.flatMap((question) => {
         const commands: string[][] = [];
         question((name, args) =>

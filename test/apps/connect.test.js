@@ -39,7 +39,7 @@ async function connect(lines, answer = () => MOUNTED, { without = [], isOwn = tr
     hasDriver: () => true,
     findProgram: (name) => `/sbin/${name}`,
     addressesOf: async (name) => (name === 'alias' ? ['nas'] : nextTurn([name])),
-    knock: async ([host]) => (host === 'other' ? 'answers' : nextTurn('answers')),
+    knock: async ([address]) => (address === 'other' ? 'answers' : nextTurn('answers')),
     async mount(call) {
       calls.push(call);
       widest = Math.max(widest, ++running);
@@ -198,7 +198,6 @@ test('what keeps a line from being tried is named', async () => {
     [line, { hasDriver: () => false }, /no cifs driver/],
     [line, { findProgram: () => undefined }, /mount\.cifs is not installed/],
     [line, { mount: async () => ({ kind: 'broken', why: 'of this' }) }, /as of this/],
-    ['//nas/a /mnt/a cifs username=bob', {}, /password would be asked for/],
     ['//nas/a /mnt/a cifs credentials=cred', { files: { '/mnt/a/cred': 'user=a\npass=b\n' } }, /no full path/],
     ['-f:/a /mnt/a nfs defaults', { files: { '/etc/hosts': '192.0.2.1 -f\n' } }, /misread/],
   ]) {
@@ -206,6 +205,12 @@ test('what keeps a line from being tried is named', async () => {
     assert.deepEqual([calls, mounts[0].tried], [[], false], text);
     assert.match(mounts[0].doubts.join(), why);
   }
+});
+
+test('a login that would be asked for is reported, and not tried', async () => {
+  const { calls, mounts } = await connect(['//nas/a /mnt/a cifs username=bob']);
+  assert.deepEqual([calls, mounts[0].tried, mounts[0].state], [[], false, 'failed']);
+  assert.match(mounts[0].reason, /no password is given/);
 });
 
 test('an answer settles what the tables only suspect, but for the running kernel alone', async () => {

@@ -266,7 +266,7 @@ test('the nearest config applies, and is read again when it changes', async (con
   const cwd = scratch({ 'site/.mountwrightrc': 'target: debian@10\n' });
   const own = await startServer([], cwd);
   context.after(own.stop);
-  const text = share('guest,noauto,sec=ntlm');
+  const text = share('guest,noauto,vers=1.0,sec=ntlm');
   const file = await own.open('site/etc/fstab', text);
   const isRefused = () => file.diagnostics.some(({ severity }) => severity === 1);
   assert.ok(!isRefused());

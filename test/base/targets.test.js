@@ -218,7 +218,8 @@ test('the kernel that boots next is the newest that is really installed', () => 
     nextKernel(memoryHost({ files: Object.fromEntries(paths.map((path) => [path, ''])) }), running);
   const installed = ['/boot/vmlinuz-6.1.0-9-amd64', '/boot/vmlinuz-6.1.0-28-amd64', '/boot/vmlinuz-0-rescue-1'];
   assert.equal(next(installed, '6.1.0-9-amd64'), '6.1.0-28-amd64');
-  assert.equal(next(installed, '6.1.0-28-rt-amd64'), '6.1.0-28-rt-amd64');
+  assert.equal(next([...installed, '/boot/vmlinuz-6.1.0-28-rt-amd64'], '6.1.0-28-rt-amd64'), '6.1.0-28-rt-amd64');
+  assert.equal(next(installed, '6.1.0-28-rt-amd64'), '6.1.0-28-amd64');
   assert.equal(next(installed, '6.12.3'), '6.12.3');
   assert.equal(next([...installed, '/lib/modules/6.12.9-amd64/modules.dep']), '6.1.0-28-amd64');
   assert.equal(next(['/usr/lib/modules/6.9.1/kernel/x', '/usr/lib/modules/6.10.2/kernel/x']), '6.10.2');

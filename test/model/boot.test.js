@@ -272,7 +272,7 @@ test('the command fits 80 columns, looks under --root, and exits with 1 unless t
     stdout.split('\n').every((line) => line.length <= 80),
     stdout,
   );
-  assert.match(stdout, /LABEL=data +stops, after 90 s\n$/);
+  assert.match(stdout, /LABEL=data +stops, after 90 s\n/);
   const json = run(['boot', 'fstab', '--without', 'LABEL=data', '--format', 'json', ...TARGET], { cwd }).json();
   assert.deepEqual([json.outcome, states(json), json.diagnostics], ['emergency', ['mounted', 'failed'], []]);
 });

@@ -100,7 +100,7 @@ test('passwords move to a file only where a helper would read it', () => {
 test('without a target, only what is wrong on all current presets is reported', () => {
   const open = { target: undefined };
   // Linux 5.15 dropped sec=ntlm, and RHEL 8 is older.
-  const ntlm = storageClass('smb.csi.k8s.io', '[sec=ntlm]');
+  const ntlm = storageClass('smb.csi.k8s.io', '[vers=1.0, sec=ntlm]');
   assert.equal(errors('c.yaml', ntlm).length, 1);
   assert.deepEqual(errors('c.yaml', ntlm, open), []);
   const newer = unit('tmpfs', 'tmpfs', 'noswap');

@@ -1,7 +1,7 @@
 // Which entry boots next, by the files of each boot loader.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { nextKernel } from '../../src/base/host/kernels.js';
 import { memoryHost } from '../../src/base/host/memory.js';
 import { entryForKernel, nextEntry } from '../../src/survey/boot-entry/next-entry.js';

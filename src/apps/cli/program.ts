@@ -1,6 +1,7 @@
 // Every command and flag, once. The man page and the shell completions are generated from this.
 import { Command, InvalidArgumentError, Option, type OutputConfiguration } from 'commander';
 import { FORMATTERS } from '../../report/findings.js';
+import { isRelease } from '../../base/host/kernels.js';
 import { boot, DEFAULT_SECONDS, type BootFlags } from './commands/boot.js';
 import { lint, type LintFlags } from './commands/lint.js';
 import { lsp, type LspFlags } from './commands/lsp.js';
@@ -20,6 +21,11 @@ function seconds(value: string): number {
   if (!/^\d{1,5}(\.\d+)?s?$/.test(value) || parseFloat(value) === 0)
     throw new InvalidArgumentError('It must be a number of seconds, above 0 and below 100000.');
   return parseFloat(value);
+}
+
+function release(value: string): string {
+  if (!isRelease(value)) throw new InvalidArgumentError('It must be a release as `uname -r` prints it.');
+  return value;
 }
 
 const FLAGS = {
@@ -93,6 +99,7 @@ const COMMANDS: Readonly<Record<string, (command: Command, finish: Finish) => vo
         'suppose that this server or disk is away, such as nas or LABEL=backup',
         collect,
       )
+      .option('--kernel <release>', 'suppose that this installed kernel boots next, such as 6.12.9-amd64', release)
       .option('--connect', 'ask the servers: mount each CIFS and NFS share read-only and in private, as root')
       .option('--timeout <seconds>', `how long --connect waits for each share (default: ${DEFAULT_SECONDS})`, seconds)
       .option('-v, --verbose', 'also show what needs no action, such as every disk that the boot relies on')

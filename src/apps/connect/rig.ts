@@ -1,7 +1,7 @@
 // All that the trials do to this machine and its network.
-import { nextKernel } from '../../base/host/kernels.js';
 import { namesIn, once, readLines } from '../../base/host/tables.js';
 import type { Endpoint, TrialEvidence } from '../../engine/plugin-api/mounting.js';
+import { releaseOfNextBoot } from '../../survey/boot-entry/next-entry.js';
 import { hasDriver } from '../../survey/drivers.js';
 import { os } from '../../system/machine/builtins.js';
 import { diskHost } from '../../system/machine/disk.js';
@@ -64,7 +64,7 @@ export function thisRig(seconds: number): Rig {
 
   return {
     seconds,
-    kernel: { running, next: nextKernel(host, running) },
+    kernel: { running, next: releaseOfNextBoot(host, running) },
     obstacle: obstacles.find((obstacle) => typeof obstacle === 'string'),
     hasDriver: (type) => hasDriver(host, type) !== false,
     findProgram,

@@ -16,6 +16,7 @@ import {
 } from './phrases.js';
 import type { VolumeTrouble } from '../../model/boot/machine.js';
 import { awaitsPassphrase, type Boot, type Failure } from '../../model/boot/simulate.js';
+import type { Remark } from '../../model/boot/start.js';
 import { DEFAULT_TARGET, isLink, LOCAL_FS, REMOTE_FS, REMOUNT, type Edge, type Unit } from '../../model/boot/units.js';
 
 export interface CauseStep {
@@ -29,6 +30,11 @@ export interface Cause {
   steps: CauseStep[];
   repair: string | null;
 }
+
+export const causeOf = ({ place: { source, start }, message, advice }: Remark): Cause => ({
+  steps: [{ file: source.name, line: source.lineAt(start).line, text: message }],
+  repair: advice ?? null,
+});
 
 /** Each mount has its own reason too, so only the worst few are told at length. */
 const MOST_CAUSES = 8;

@@ -1,6 +1,6 @@
 // A boot as plain data, for the command, the library and the editor.
 import type { BootChange } from '../changes/change.js';
-import { causesOf, type Cause } from './causes.js';
+import { causeOf, causesOf, type Cause } from './causes.js';
 import { droppedLines, spreadsFailure, unitOf, type BootModel } from '../../model/boot/model.js';
 import { lineOf, type Mount } from '../../model/boot/mount.js';
 import { reach, type Step } from '../../model/boot/order.js';
@@ -10,7 +10,6 @@ import { MULTI_USER, REMOUNT, type Unit } from '../../model/boot/units.js';
 import { Machine } from '../../model/machine/machine.js';
 import { degradedUnder } from '../machine/soundness-rules.js';
 import { doubtsOn, unverifiedIn, type Unverified } from './doubts.js';
-import { causeOf } from './early-end.js';
 import { notesOn, verdictOf, type Verdict } from './verdict.js';
 
 export interface BootMount {

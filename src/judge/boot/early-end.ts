@@ -1,7 +1,7 @@
 // A boot that ends before systemd starts, and what the start adds to one that goes on.
 import { unitOf, type BootModel } from '../../model/boot/model.js';
-import type { EarlyFailure, Ending, Remark } from '../../model/boot/start.js';
-import type { Cause } from './causes.js';
+import type { EarlyFailure, Ending } from '../../model/boot/start.js';
+import { causeOf } from './causes.js';
 import type { BootReport } from './describe.js';
 
 /** In the order that a boot meets them. */
@@ -13,11 +13,6 @@ const ENDINGS: Readonly<Record<Ending, string>> = {
   'no-root': 'stop in a kernel panic, as the kernel cannot mount its root',
   shell: 'stop in the initramfs, before systemd starts',
 };
-
-export const causeOf = ({ place: { source, start }, message, advice }: Remark): Cause => ({
-  steps: [{ file: source.name, line: source.lineAt(start).line, text: message }],
-  repair: advice ?? null,
-});
 
 /** With an entry that was followed, /usr is the initramfs's to mount, and `nofail` does not help. */
 function failsAtUsr(model: BootModel, { mounts }: BootReport): boolean {

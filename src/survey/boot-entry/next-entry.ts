@@ -1,6 +1,7 @@
 // Which boot loader starts the machine, and which of its entries comes next. Its files are read, and none is run.
 import type { BootEntry, BootFile } from '../../../schemas/survey.js';
 import type { Host } from '../../base/host/host.js';
+import { nextKernel } from '../../base/host/kernels.js';
 import { isThere, namesIn, readLines } from '../../base/host/tables.js';
 import { isContainer, runningCommandLine } from './command-line.js';
 import type { Followed } from './entry.js';
@@ -51,6 +52,9 @@ export function nextEntry(host: Host): Followed {
     ? first
     : { gap: 'several boot loaders have files here, and they differ' };
 }
+
+export const releaseOfNextBoot = (host: Host, running: string | undefined): string | undefined =>
+  nextEntry(host).entry?.release ?? nextKernel(host, running);
 
 /** The entry that the loader's tools will write for a kernel that has just been installed: the present one, with its files. */
 export function entryForKernel(host: Host, entry: BootEntry, release: string): BootEntry {

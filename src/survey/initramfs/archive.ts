@@ -62,8 +62,10 @@ export type Listing = Map<string, string | undefined>;
 /** `other`: bytes follow that are no plain archive. */
 function walk(cursor: Cursor, listing: Listing, isWanted: (name: string) => boolean): 'end' | 'cut' | 'other' {
   for (let isBetween = true; ;) {
-    while (isBetween && cursor.peek() === 0) cursor.pass(1);
-    if (isBetween && cursor.peek() !== 0x30) return cursor.peek() === undefined ? 'end' : 'other';
+    if (isBetween) {
+      while (cursor.peek() === 0) cursor.pass(1);
+      if (cursor.peek() !== 0x30) return cursor.peek() === undefined ? 'end' : 'other';
+    }
     const header = cursor.text(HEADER) ?? '';
     if (!/^07070[12][\da-f]{104}$/i.test(header)) return 'cut';
     const [size = 0, nameSize = 0] = [54, 94].map((at) => parseInt(header.slice(at, at + 8), 16));

@@ -59,7 +59,8 @@ export function startDecompressor(
   let isSlow = false;
   let hasEnded = false;
   const read = (descriptor: number) => {
-    while (!isSlow && performance.now() < deadline) {
+    if (isSlow) return 0;
+    while (performance.now() < deadline) {
       try {
         return readSync(descriptor, piece);
       } catch (error) {

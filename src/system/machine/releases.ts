@@ -4,8 +4,7 @@ import type { VersionProbe } from '../../engine/plugin-api/helper.js';
 import { os } from './builtins.js';
 import { diskHost } from './disk.js';
 import type { Host } from '../../base/host/host.js';
-import { nextKernel } from '../../base/host/kernels.js';
-import { nextEntry } from '../../survey/boot-entry/next-entry.js';
+import { releaseOfNextBoot } from '../../survey/boot-entry/next-entry.js';
 import { packageReleases, readOsRelease } from './packages.js';
 import { embeddedRelease, installedRelease } from './programs.js';
 import { checkedRoot } from './root.js';
@@ -48,7 +47,7 @@ export function machineAt({ root, probeOf, onNewerKernel }: MachineOptions): Mac
     kernelRelease: once(() => {
       const now = running();
       const isAsked = root !== undefined || onNewerKernel;
-      const next = isAsked ? (nextEntry(host()).entry?.release ?? nextKernel(host(), now)) : now;
+      const next = isAsked ? releaseOfNextBoot(host(), now) : now;
       if (now !== undefined && next !== undefined && next !== now) onNewerKernel?.(next, now);
       return next;
     }),

@@ -18,6 +18,7 @@ export interface BootFlags extends ProjectFlags {
   format: 'text' | 'json';
   showSecrets?: boolean;
   verbose?: boolean;
+  kernel?: string;
   connect?: boolean;
   timeout?: number;
 }
@@ -42,7 +43,10 @@ export async function boot(file: string | undefined, flags: BootFlags): Promise<
   const project = await openProject(flags);
   const isOwn = flags.root === undefined && (file === undefined || isOwnFstab(file));
   const host = hostFor(flags, isOwn, bootEnvironment());
-  const settings = settingsFor('lint', { ...flags, host, probe: flags.probe ?? isOwn }, project);
+  const { kernel } = flags;
+  const machine = kernel && project.machine ? { ...project.machine, kernelRelease: () => kernel } : project.machine;
+  const options = { ...flags, host, probe: flags.probe ?? isOwn };
+  const settings = { ...settingsFor('lint', options, { ...project, machine }), kernel };
   const input = readInput(file ?? defaultFile(flags.root), undefined);
   const { without = [], verbose = false } = flags;
   const look = flags.probe ?? (isOwn || flags.root !== undefined);
