@@ -9,9 +9,7 @@ import { recordedMachine } from '../support/surveys.js';
 
 /** systemd meets the missing unit before or after the line's device, by chance. Row 63 of boots.jsonl is the other case. */
 const BY_CHANCE = 'needs-a-deleted-line';
-const REBOOTS = ['reboots', 'reboots-more', 'installed']
-  .flatMap(rows)
-  .filter(({ id }) => id !== BY_CHANCE);
+const REBOOTS = ['reboots', 'reboots-more', 'installed'].flatMap(rows).filter(({ id }) => id !== BY_CHANCE);
 
 /** They boot, and a warning is still due. */
 const WORTH_A_WARNING = {

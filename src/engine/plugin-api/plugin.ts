@@ -10,7 +10,7 @@ export interface Plugin<Mount extends Compilation = Compilation> {
   readonly name: string;
   readonly rules?: readonly Rule<Mount>[];
   readonly helper?: Helper<Mount>;
-  /** Filesystems without a helper. */
+  /** Filesystems whose options go as written to the driver, or to a program such as ntfs-3g. */
   readonly filesystems?: readonly Filesystem[];
   /** By type, what the machine must have for one whose options no helper or table knows. */
   readonly needs?: Readonly<Record<string, (entry: MountEntry) => readonly Need[]>>;

@@ -6,7 +6,8 @@ import { installDebianPackages } from '../../support/apt.js';
 import { PROJECT, scratch } from '../../support/cli.js';
 import { prepareGuest, prepareMachine } from '../reboot/guest.js';
 
-const MKFS = 'e2fsprogs xfsprogs btrfs-progs f2fs-tools dosfstools exfatprogs ntfs-3g udftools genisoimage squashfs-tools';
+const MKFS =
+  'e2fsprogs xfsprogs btrfs-progs f2fs-tools dosfstools exfatprogs ntfs-3g udftools genisoimage squashfs-tools';
 const real = (path) => join(PROJECT, 'test/real', path);
 
 const execute = (program, args, cwd) =>
