@@ -108,3 +108,30 @@ test('a volume stays closed where nothing reads crypttab, and may be opened by a
   const scripted = look('luks-opened-by-hand', (survey) => survey.scripted.push('vault'));
   assert.deepEqual([scripted.outcome, linesOf(scripted)], ['boots', [2]]);
 });
+
+test('with `AUTO -all`, an array that mdadm.conf lists by its devices is still assembled', () => {
+  const outcomeWith = (...arrays) => {
+    const { fstab, options } = recordedMachine('raid-by-label', (survey) => {
+      survey.raidConfig = [['AUTO', '-all'], ...arrays];
+    });
+    return boot(fstab, options).outcome;
+  };
+  assert.deepEqual([outcomeWith(), outcomeWith(['ARRAY', '/dev/md0', 'devices=/dev/*'])], ['emergency', 'boots']);
+});
+
+test('a volume with `_netdev` opens only if remote-cryptsetup.target is enabled, or a line names it', () => {
+  const stateWith = (wantedBy, source) => {
+    const { fstab, options } = recordedMachine('luks-works', (survey, files) => {
+      files['/etc/crypttab'] = files['/etc/crypttab'].replace(/\n/, ',_netdev\n');
+      const { tags } = survey.devices.find(({ kind }) => kind === 'crypt');
+      const name = source ?? `UUID=${tags.UUID}`;
+      files['/etc/fstab'] = `${name} /srv ext4 _netdev 0 2\n`;
+      survey.orders['remote-cryptsetup.target'] = { after: [], before: [], starts: [], mountsFor: [], wantedBy };
+    });
+    return boot(fstab, options).mounts[0].state;
+  };
+  assert.deepEqual(
+    [stateWith([]), stateWith(['multi-user.target']), stateWith([], '/dev/mapper/vault')],
+    ['failed', 'mounted', 'mounted'],
+  );
+});

@@ -242,3 +242,45 @@ test('sysfs tells how an NVMe disk is attached, and whether an iSCSI target is l
     )('_netdev');
   assert.deepEqual([iscsi('manual'), iscsi('automatic')], [['device-not-at-boot'], []]);
 });
+
+test('one path of a multipath disk is busy, and its tag leads to the whole', () => {
+  const row = (name, more) => ({
+    name,
+    kname: name,
+    'maj:min': name,
+    size: 4096,
+    fstype: 'ext4',
+    label: 'd0',
+    ...more,
+  });
+  const whole = row('d0', { type: 'mpath' });
+  const paths = ['sdb', 'sdc'].map((name) => row(name, { type: 'disk', children: [whole] }));
+  const blkid = (args) =>
+    args
+      .slice(3)
+      .map((path) => `DEVNAME=${path}\nLABEL=d0\nTYPE=ext4\n`)
+      .join('\n');
+  const { options } = machine(1, { lsblk: () => JSON.stringify({ blockdevices: paths }), blkid }, { '/dev/sdb': '' });
+  const outcomeOf = (source) => boot(`${source} /srv ext4 defaults 0 2\n`, options).outcome;
+  assert.deepEqual([outcomeOf('/dev/sdb'), outcomeOf('LABEL=d0')], ['emergency', 'boots']);
+});
+
+test('a key under the /etc that ostree mounts is there at boot, and one on a mount made by hand is not', () => {
+  const summaryWith = (key) => {
+    const { options } = machine(
+      2,
+      {},
+      {
+        '/proc/self/mountinfo': ['/', '/etc', '/keys']
+          .map((at, index) => `${index + 1} 1 8:0 ${at} ${at} rw - ext4 /dev/d0 rw\n`)
+          .join(''),
+        '/etc/crypttab': `vault LABEL=d1 ${key}\n`,
+        '/usr/lib/systemd/system-generators/systemd-cryptsetup-generator': '',
+        [key]: '',
+      },
+    );
+    return boot('LABEL=d0 / ext4 defaults 0 1\n', options).summary;
+  };
+  assert.doesNotMatch(summaryWith('/etc/key'), /passphrase/);
+  assert.match(summaryWith('/keys/key'), /passphrase/);
+});

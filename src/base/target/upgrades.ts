@@ -26,7 +26,7 @@ const WITHDRAWALS: readonly Withdrawal[] = [
   {
     since: 'debian@13',
     crypttabPackage: 'systemd-cryptsetup',
-    source: "the package's contents, and a reboot without it",
+    source: "Debian 13's release notes, and a reboot without it",
   },
   { since: 'debian@13', changesPlainMode: true, source: "Debian 13's release notes" },
   {

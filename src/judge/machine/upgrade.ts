@@ -7,6 +7,7 @@ import type { Rule } from '../../engine/plugin-api/rule.js';
 import type { Remark } from '../../model/boot/start.js';
 import type { Machine } from '../../model/machine/machine.js';
 import { keyFileOf, optionOf, type Volume } from '../../read/crypttab.js';
+import { isOn } from '../../survey/boot-entry/command-line.js';
 import { pair } from '../rules/examples.js';
 import { onMachine, withDisks } from './surveyed.js';
 
@@ -58,7 +59,9 @@ export const upgradeHazard: Rule = {
   entry: onMachine(({ target, type }, { survey }, run) => {
     if (target?.text !== '/' || type.text === 'overlay' || survey.container) return;
     const isOstree = survey.commandLine?.some((word) => word.startsWith('ostree='));
-    const row = isOstree && withdrawalsOnTheWay(survey.distribution, run.target).find((it) => it.overlaysOstreeRoot);
+    const mayBecomeOverlay = isOstree && isOn(survey.commandLine ?? [], 'ostree.prepare-root.composefs') !== false;
+    const row =
+      mayBecomeOverlay && withdrawalsOnTheWay(survey.distribution, run.target).find((it) => it.overlaysOstreeRoot);
     const isOverlayNext = survey.commandLine?.includes('systemd.volatile=overlay');
     if (!row && !isOverlayNext && !(isOstree && mountHolding(survey.mounts ?? [], '/')?.type === 'overlay')) return;
     run.report({

@@ -1,5 +1,7 @@
 // Changes a running Debian 12 machine in QEMU, runs the build on it, and reboots it.
 import { execFile } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { installDebianPackages } from '../../support/apt.js';
@@ -8,6 +10,8 @@ import { PROJECT, scratch } from '../../support/cli.js';
 const PACKAGES = `systemd systemd-sysv libsystemd-shared udev kmod netbase iproute2 e2fsprogs xfsprogs dosfstools cifs-utils nfs-common
   libtirpc-common fuse3 sshfs openssh-client ntfs-3g cryptsetup cryptsetup-bin dmsetup lvm2 mdadm btrfs-progs exfatprogs
   squashfs-tools bindfs mergerfs fdisk util-linux-extra python3`;
+
+const CACHE = process.env.XDG_CACHE_HOME || join(homedir(), '.cache');
 
 const execute = (program, args, cwd) =>
   promisify(execFile)(join(PROJECT, 'test/real', program), args, {
@@ -30,16 +34,9 @@ export async function reboot({ machine, change, look = '', project = PROJECT, st
   return JSON.parse((await execute(`reboot/${tool}`, [...layout, ...args], scratch({ change, look }))).stdout);
 }
 
-/** Brings what an installed Debian is made with. The first use of a release and layout then installs it. */
-export function prepareMachine() {
-  installDebianPackages(
-    'qemu-system-x86',
-    'busybox-static',
-    'cpio',
-    'kmod',
-    'xz-utils',
-    'mmdebstrap',
-    'e2fsprogs',
-    'python3',
-  );
+/** Brings what an installed Debian is made with, and installs that machine unless it is there. */
+export async function prepareMachine(machine) {
+  installDebianPackages(...'qemu-system-x86 busybox-static cpio kmod xz-utils mmdebstrap e2fsprogs python3'.split(' '));
+  if (!existsSync(join(CACHE, 'guest-machine', machine.replace(' ', '-'), 'ready')))
+    await reboot({ machine, change: 'true', stay: true });
 }

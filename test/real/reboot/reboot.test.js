@@ -11,7 +11,8 @@ const ROWS = readFileSync(join(PROJECT, 'test/data/reboots.jsonl'), 'utf8').trim
 before(prepareGuest);
 
 for (const [id, summary] of Object.entries({
-  'lvm-works': /^This machine will boot$/,
+  // This guest is handed its kernel, so its root is not verified.
+  'lvm-works': /^Nothing in this file stops the boot$/,
   'vfat-denied': /^This machine will stop in the emergency shell$/,
   'luks-opened-by-hand': /^This machine will stop in the emergency shell$/,
 }))
@@ -47,7 +48,7 @@ test('a look starts no automount, outlasts a stuck mount and a stuck disk, and c
   const [asRoot, changed, asUser, fixed, suspended] = (await reboot({ change, look, stay: true })).look.split('\f');
   const linesIn = (report) => JSON.parse(report).unverified.map(({ line }) => line);
 
-  assert.deepEqual([JSON.parse(asRoot).outcome, linesIn(asRoot), changed], ['boots', [], '']);
+  assert.deepEqual([JSON.parse(asRoot).outcome, linesIn(asRoot), changed], ['boots', [1], '']);
   assert.deepEqual([JSON.parse(asUser).outcome, linesIn(asUser)], ['boots', [1, 6, 8]]);
   assert.match(JSON.parse(asUser).notes.join(), /sudo/);
   assert.match(fixed, /^UUID=(\S+) \/mnt\/moving .*\n\1\n$/);

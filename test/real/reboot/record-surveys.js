@@ -60,7 +60,7 @@ const patterns = process.argv.slice(2).map((pattern) => new RegExp(`^${pattern}$
 const wanted = all.filter(({ id }) => patterns.length === 0 || patterns.some((pattern) => pattern.test(id)));
 const project = await surveyingProject();
 for (const machine of new Set(wanted.map((row) => row.machine))) {
-  await (machine ? prepareMachine() : prepareGuest());
+  await (machine ? prepareMachine(machine) : prepareGuest());
   const rows = wanted.filter((row) => row.machine === machine);
   const [last, others] = [rows.filter(isLast), rows.filter((row) => !isLast(row))];
   while (last.length + others.length > 0) {
