@@ -112,6 +112,12 @@ function generatedUnit({ source, type, optionsField }: Entry, { role, where, dev
   return `[${role === 'swap' ? 'Swap' : 'Mount'}]\n${lines.join('')}`;
 }
 
+/** What follows from `What=`, `Type=` and `Options=`. */
+const OF_THE_MOUNT_SECTION = [
+  ...(['source', 'type', 'sourcePath', 'device', 'server', 'remote', 'netdev', 'bind', 'loop', 'readOnly'] as const),
+  ...(['deviceFault', 'risky', 'unchecked', 'unseen', 'checked'] as const),
+];
+
 function withDropIn(pipeline: Pipeline, reader: MountReader, line: Mount, name: string): Mount {
   const { findings } = pipeline.run;
   const first = findings.length;
@@ -131,47 +137,13 @@ function withDropIn(pipeline: Pipeline, reader: MountReader, line: Mount, name: 
       findings.push({ ...finding, place: line.place, fix: undefined });
   }
   if (!unit) return line;
-  const {
-    source,
-    type,
-    sourcePath,
-    device,
-    server,
-    remote,
-    netdev,
-    bind,
-    loop,
-    readOnly,
-    fault,
-    deviceFault,
-    risky,
-    unchecked,
-    unseen,
-    checked,
-  } = unit;
-  const where = unit.fault?.finding?.place.source.name;
+  const { fault } = unit;
+  const where = fault?.finding?.place.source.name;
   const told =
     fault && where !== undefined && where !== path ? { ...fault, message: `by ${where}, ${fault.message}` } : fault;
   return {
     ...line,
-    ...(isChanged && {
-      source,
-      type,
-      sourcePath,
-      device,
-      server,
-      remote,
-      netdev,
-      bind,
-      loop,
-      readOnly,
-      deviceFault,
-      risky,
-      unchecked,
-      unseen,
-      checked,
-      fault: told,
-    }),
+    ...(isChanged && { ...Object.fromEntries(OF_THE_MOUNT_SECTION.map((key) => [key, unit[key]])), fault: told }),
     ordered: line.ordered && unit.ordered,
     mountTimeout: settings?.has('TimeoutSec') ? unit.mountTimeout : line.mountTimeout,
     links: [...line.links, ...unit.links.filter(({ relation }) => relation !== 'layer')],
