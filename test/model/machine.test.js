@@ -135,3 +135,10 @@ test('a volume with `_netdev` opens only if remote-cryptsetup.target is enabled,
     ['failed', 'mounted', 'mounted'],
   );
 });
+
+test('a volume that was renamed while mounted is no change', () => {
+  const { fstab, options } = recordedMachine('13-lvm-untouched', ({ mounts }) => {
+    mounts.find(({ target }) => target === '/var').source = '/dev/mapper/old--vg-var';
+  });
+  assert.deepEqual(boot(fstab, options).changes, []);
+});

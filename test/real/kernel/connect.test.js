@@ -120,7 +120,6 @@ for (const series of process.env.SERIES?.split(',') ?? ['6.12']) {
     tools: TOOLS,
     'servers.cjs': SERVERS,
   });
-  if (process.env.DUMP) (await import('node:fs')).writeFileSync(`${process.env.DUMP}.${series}`, JSON.stringify(seen));
   const at = (scene, target) => reportOf(seen[scene]).mounts.find((mount) => mount.target === target);
 
   describe(`boot --connect on Linux ${series}`, () => {
