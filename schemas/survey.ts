@@ -64,8 +64,8 @@ const LogicalVolume = record({
   name: text,
   /** Why the boot leaves it inactive, or `nothing`. */
   inactiveBy: maybe(Type.Enum(['nothing', 'volume', 'group', 'skip-flag', 'list', 'missing-device'])),
-  /** The program with which LVM checks its pool or cache before it activates it, if there is one. */
-  checker: maybe(record({ path: text, isInstalled: flag })),
+  /** The program with which LVM checks its pool or cache before it activates it, or false if there is none. */
+  checker: maybe(Type.Union([Type.Literal(false), record({ path: text, isInstalled: flag })])),
 });
 
 /** A line of /proc/self/mountinfo, decoded. */

@@ -1,6 +1,5 @@
 // Whether an NTFS volume is marked dirty, as Windows leaves it after a crash or a fast start-up.
-import type { DiskTraits } from 'mountwright/plugin';
-import { bytesAt } from './raw-disk.js';
+import { bytesAt, type DiskTraits } from 'mountwright/plugin';
 
 /** The record of the master file table that describes the volume, and its attribute that has the flags. */
 const VOLUME_RECORD = 3;

@@ -1,6 +1,5 @@
 // What the superblock of an XFS filesystem tells: its size, its format and its features.
-import type { DiskTraits } from 'mountwright/plugin';
-import { bytesAt } from './raw-disk.js';
+import { bytesAt, type DiskTraits } from 'mountwright/plugin';
 
 const MAGIC = 0x58465342;
 const AT = { blockSize: 4, blocks: 8, version: 100, readOnlyFeatures: 212, features: 216 };

@@ -28,7 +28,7 @@ function admittedIds(run: RunProgram, host: Host): string[] | undefined {
 function checkerOf(layout: string, run: RunProgram, host: Host): LogicalVolume['checker'] {
   const kind = /\b(thin|cache)\b/.exec(layout)?.[1];
   const path = kind && (settingOf(run, `global/${kind}_check_executable`) ?? `/usr/sbin/${kind}_check`);
-  return path?.startsWith('/') ? { path, isInstalled: isThere(host, path) } : undefined;
+  return path?.startsWith('/') ? { path, isInstalled: isThere(host, path) } : false;
 }
 
 /** With --readonly, lvs takes no locks and leaves the volumes as they are. */

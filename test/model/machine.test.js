@@ -141,4 +141,6 @@ test('a volume that was renamed while mounted is no change', () => {
     mounts.find(({ target }) => target === '/var').source = '/dev/mapper/old--vg-var';
   });
   assert.deepEqual(boot(fstab, options).changes, []);
+  const renamed = recordedMachine('13-lvm-root-group-renamed');
+  assert.deepEqual(boot(renamed.fstab, renamed.options).changes, []);
 });

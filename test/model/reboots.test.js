@@ -27,6 +27,9 @@ const STAGES = {
   hang: 'systemd',
 };
 
+/** Each installation of a machine has other UUIDs. */
+const swapOf = ({ fstab }) => `/dev/disk/by-uuid/${/^UUID=(\S+) none swap/m.exec(fstab)[1]}`;
+
 const outcomeOf = ({ outcome, failed, rootWritable, cycle }) =>
   cycle
     ? 'unpredictable'
@@ -55,7 +58,7 @@ for (const row of REBOOTS)
     const report = boot(fstab, options);
     const pathOf = ({ type, source, target }) =>
       type === 'swap'
-        ? source.replace('LABEL=', '/dev/disk/by-label/').replace('UUID=', '/dev/disk/by-uuid/')
+        ? source.replace('LABEL=', '/dev/disk/by-label/').replace(/^UUID=.*/, () => swapOf(row))
         : (options.survey.paths[target]?.real ?? target);
     const inState = (wanted) =>
       report.mounts

@@ -65,6 +65,21 @@ test("GRUB's default is a number, a title or an id, through submenus and its sav
   });
 });
 
+test('on btrfs, the saved environment goes on in a sector of the device', () => {
+  const files = grub('0', 'env_block=512+1');
+  const load = 'if [ "${env_block}" ]; then set env_block="(${root})${env_block}"; load_env -f "${env_block}"; fi\n';
+  files['/boot/grub/grub.cfg'] = files['/boot/grub/grub.cfg'].replace('\n', () => `\n${load}`);
+  files['/proc/cmdline'] = 'BOOT_IMAGE=/vmlinuz-6.12.1';
+  files['/proc/self/mountinfo'] = '1 0 0:30 / /boot rw - btrfs /dev/sda2 rw\n';
+  const withSector = (text) => {
+    const output = Buffer.from(text.padEnd(512, '#')).toString('hex').replace(/../g, ' $&');
+    const run = (_, args) => (args.join(' ').endsWith('-j 262144 -N 512 /dev/sda2') ? { status: 0, output } : undefined);
+    return follow(files, { running: { privileged: true, run } }).entry?.release;
+  };
+  const HEADER = '# GRUB Environment Block\n';
+  assert.deepEqual([HEADER, `${HEADER}next_entry=1>1\n`, 'other'].map(withSector), ['6.12.1', '6.1.0', undefined]);
+});
+
 test('what cannot be followed is not guessed', () => {
   const unsure = (value) => `if hwmatch x; then set extra=${value}; fi\n${item('a', 'a', '6.1.0', '$extra')}`;
   assert.equal(follow(grub('0', '', unsure('vt.handoff=7'))).entry.release, '6.1.0');

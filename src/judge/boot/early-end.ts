@@ -50,5 +50,7 @@ export function withEarlyEnd(report: BootReport, model: BootModel): BootReport {
     const isLost = (mount.state === 'mounted' || mount.state === 'on-demand') && model.mounts[index] !== model.root;
     return isLost ? { ...rest, state: 'not-started', reason: 'the boot ends before it' } : mount;
   });
-  return { ...ended, rootWritable: false, mounts };
+  // No line gets mounted, so none is new and none hides a folder.
+  const changes = report.changes.filter(({ kind }) => kind !== 'new' && kind !== 'hides');
+  return { ...ended, rootWritable: false, mounts, changes };
 }

@@ -33,13 +33,13 @@ export function findLogical(path: string, { survey }: MachineFacts): LogicalVolu
 
 export function logicalAtBoot(volume: LogicalVolume, { survey }: MachineFacts): Presence {
   const { group, name, inactiveBy, checker } = volume;
-  if (checker?.isInstalled === false)
+  if (checker && !checker.isInstalled)
     return absent(
       `lies on the logical volume ${group}/${name}, which LVM does not activate without ${checker.path}`,
       'install thin-provisioning-tools, which some call device-mapper-persistent-data',
     );
+  if (!inactiveBy || checker === undefined) return unknown('whether LVM activates it at boot');
   if (inactiveBy === 'nothing' || survey.commandLine?.includes(`rd.lvm.lv=${group}/${name}`)) return PRESENT;
-  if (!inactiveBy) return unknown('whether LVM activates it at boot');
   const [why, advice] = INACTIVE[inactiveBy](volume);
   return absent(`lies on the logical volume ${group}/${name}, which is not activated at boot, since ${why}`, advice);
 }

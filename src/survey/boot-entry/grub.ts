@@ -2,7 +2,9 @@
 import type { BootEntry } from '../../../schemas/survey.js';
 import type { Host } from '../../base/host/host.js';
 import { currentMounts, mountHolding } from '../../base/host/mount-table.js';
+import { bytesAt } from '../../base/host/raw-disk.js';
 import { isThere, readLines } from '../../base/host/tables.js';
+import { decodeBytes } from '../../base/text/bytes.js';
 import { parentOf } from '../../base/text/paths.js';
 import { wordsOf } from './command-line.js';
 import { compareNames, type Followed } from './entry.js';
@@ -32,6 +34,7 @@ const SET_BY_GRUB = ['root', 'grub_platform', 'grub_cpu', 'cmdpath', 'lockdown',
 /** What an entry's commands leave behind. */
 const RESULTS = ['kernel', 'words', 'initramfs', 'filesystem', 'file', 'line', 'other'];
 const DEEPEST_MENU = 8;
+const SECTOR = 512;
 
 /** An entry of the specification, as the commands that GRUB makes of it. */
 function itemOf(keys: Keys, isSure: boolean): Item {
@@ -81,10 +84,21 @@ class Grub {
     this.#interpreter.run(parseScript(this.#linesOf(path).join('\n'), path), variables, isSure);
   }
 
+  /** GRUB cannot write to a file on btrfs, so it keeps `next_entry` in some sectors that the filesystem leaves free. */
+  #linesAt(sector: number, count: number): string[] {
+    const { running } = this.#host;
+    const device = running && mountHolding(currentMounts(this.#host) ?? [], this.#config)?.source;
+    const block = running && device?.startsWith('/dev/') && bytesAt(device, sector * SECTOR, count * SECTOR, running.run);
+    const lines = block ? decodeBytes(new Uint8Array(block.buffer)).split('\n') : [];
+    if (lines[0] !== '# GRUB Environment Block') throw new NotFollowed();
+    return lines;
+  }
+
   #loadEnvironment(args: readonly string[], variables: Variables): void {
     const path = /^(-f|--file)$/.test(args[0] ?? '') ? (args[1] ?? '') : `${parentOf(this.#config)}/grubenv`;
     if (!isUnsure(path) && path.startsWith('/') && this.#host.stat(path) === 'unlisted') return;
-    for (const line of this.#linesOf(path)) {
+    const [, sector, count] = /^(?:\([^)]*\))?(\d+)\+(\d)$/.exec(path) ?? [];
+    for (const line of sector ? this.#linesAt(Number(sector), Number(count)) : this.#linesOf(path)) {
       const [, name, value = ''] = /^(\w+)=(.*)/.exec(line) ?? [];
       if (name !== undefined) variables.set(name, value.replaceAll('\\\\', '\\'));
     }

@@ -1,9 +1,7 @@
 // Reads a few bytes of a device. A program does that, since it can be given up on, and one that every machine has.
-import type { DiskTraits } from 'mountwright/plugin';
+import type { RunProgram } from './host.js';
 
-type Run = Parameters<Required<DiskTraits>['examine']>[1];
-
-export function bytesAt(device: string, offset: number, length: number, run: Run): DataView | undefined {
+export function bytesAt(device: string, offset: number, length: number, run: RunProgram): DataView | undefined {
   const output = run('od', ['-A', 'n', '-v', '-t', 'x1', '-j', String(offset), '-N', String(length), device])?.output;
   const bytes = output?.match(/\b[\da-f]{2}\b/g)?.map((digits) => parseInt(digits, 16));
   return bytes?.length === length ? new DataView(Uint8Array.from(bytes).buffer) : undefined;
