@@ -1,6 +1,5 @@
 // The plugin API: all that the bundled plugins import, and all that a third party may.
 export type { OptionSpec, Replacement } from '../schemas/option.js';
-export { bytesAt } from './base/host/raw-disk.js';
 export { row, type BadValue, type KernelOption, type SettingValue } from '../schemas/kernel-option.js';
 export { isShellSyntax, lookUpAccount, replaceOption } from './engine/plugin-api/common-checks.js';
 export type { DiskTraits } from './engine/plugin-api/disk.js';
@@ -24,6 +23,7 @@ export { runDriver } from './engine/kernel/driver.js';
 export { fateOf, forEachOption, migrateRefusedOptions, spellingsOf } from './engine/kernel/migrate.js';
 export { kernelNumber } from './engine/kernel/numbers.js';
 export { kernelOf } from './engine/kernel/series.js';
+export { bytesAt } from './base/host/raw-disk.js';
 export { decodeScalar, partOf, scalarOf, wholeFile, type Piece, type Scalar } from './base/syntax/scalar.js';
 export { checkLineLimits } from './base/syntax/entry.js';
 export { escapeUnitPath } from './base/syntax/unit-name.js';

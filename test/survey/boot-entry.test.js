@@ -73,7 +73,8 @@ test('on btrfs, the saved environment goes on in a sector of the device', () => 
   files['/proc/self/mountinfo'] = '1 0 0:30 / /boot rw - btrfs /dev/sda2 rw\n';
   const withSector = (text) => {
     const output = Buffer.from(text.padEnd(512, '#')).toString('hex').replace(/../g, ' $&');
-    const run = (_, args) => (args.join(' ').endsWith('-j 262144 -N 512 /dev/sda2') ? { status: 0, output } : undefined);
+    const run = (_, args) =>
+      args.join(' ').endsWith('-j 262144 -N 512 /dev/sda2') ? { status: 0, output } : undefined;
     return follow(files, { running: { privileged: true, run } }).entry?.release;
   };
   const HEADER = '# GRUB Environment Block\n';

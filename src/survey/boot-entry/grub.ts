@@ -88,7 +88,8 @@ class Grub {
   #linesAt(sector: number, count: number): string[] {
     const { running } = this.#host;
     const device = running && mountHolding(currentMounts(this.#host) ?? [], this.#config)?.source;
-    const block = running && device?.startsWith('/dev/') && bytesAt(device, sector * SECTOR, count * SECTOR, running.run);
+    const block =
+      running && device?.startsWith('/dev/') && bytesAt(device, sector * SECTOR, count * SECTOR, running.run);
     const lines = block ? decodeBytes(new Uint8Array(block.buffer)).split('\n') : [];
     if (lines[0] !== '# GRUB Environment Block') throw new NotFollowed();
     return lines;
