@@ -122,13 +122,13 @@ function of(
   extra: Extra = {},
   implied: Extra = {},
 ): KernelOption {
-  const { linux, ...given } = extra;
   // Every field is always there, in one order, because V8 reads objects of one shape much faster.
-  const row = Object.assign(blankRow(kind, help), implied, given);
+  const row = Object.assign(blankRow(kind, help), implied);
+  for (const key in extra) if (key !== 'linux') (row as Record<string, unknown>)[key] = extra[key as keyof Extra];
   row.names = spellings.split(' ').concat(row.negations ?? []);
-  if (!('setting' in given) && !kind.startsWith('ignored')) row.setting = row.names[0];
+  if (!('setting' in extra) && !kind.startsWith('ignored')) row.setting = row.names[0];
   row.default ??= describeDefault(kind, row.initial);
-  row.releases ??= linux && { linux };
+  row.releases ??= extra.linux && { linux: extra.linux };
   return row;
 }
 

@@ -11,7 +11,9 @@ import { migrate } from './migrate/index.js';
 import { mounting } from './mount/index.js';
 import { CIFS_RULES } from './rules/index.js';
 
-const shared: Omit<Helper<CifsMount>, 'releases'> = {
+const OPTIONS = [...MISPLACED_OPTIONS, ...HELPER_OPTIONS, ...KERNEL_OPTIONS];
+
+const shared: Omit<Helper<CifsMount>, 'releases' | 'options'> = {
   component: COMPONENT,
   about: 'Shares of Windows and Samba servers, over SMB.',
   versionProbe: {
@@ -27,7 +29,6 @@ const shared: Omit<Helper<CifsMount>, 'releases'> = {
   ownSource: /^(\/\/|\\\\)[^/\\]/,
   network: true,
   dialect: 'Plain',
-  options: [...MISPLACED_OPTIONS, ...HELPER_OPTIONS, ...KERNEL_OPTIONS],
   readArguments,
   compile,
   checkData,
@@ -39,7 +40,13 @@ const shared: Omit<Helper<CifsMount>, 'releases'> = {
 
 const plugin = (name: string, releases: Helper['releases']): Plugin<CifsMount> => ({
   name,
-  helper: { ...shared, releases },
+  helper: {
+    ...shared,
+    releases,
+    get options() {
+      return OPTIONS;
+    },
+  },
   rules: CIFS_RULES,
   fileKinds: [credentialsKind],
 });

@@ -23,6 +23,8 @@ function migrate({ from, to, change }: EntryMigration<NcpMount>): void {
   change({ action: 'manual', reason: `${kernelOf(to).label} has no ncpfs driver`, choices });
 }
 
+const OPTIONS = [...MISPLACED_OPTIONS, ...NCP_OPTIONS];
+
 export const ncpfs: Plugin<NcpMount> = {
   name: 'ncpfs-2.2',
   rules: NCP_RULES,
@@ -35,7 +37,9 @@ export const ncpfs: Plugin<NcpMount> = {
     about: 'Volumes of NetWare servers, over NCP. Linux dropped the driver in 4.18.',
     network: true,
     dialect: 'Trimmed',
-    options: [...MISPLACED_OPTIONS, ...NCP_OPTIONS],
+    get options() {
+      return OPTIONS;
+    },
     runtime: RUNTIME,
     readArguments,
     compile,

@@ -97,11 +97,16 @@ const FUSE_PROGRAMS: Readonly<Record<string, string>> = {
 function presetsOf(rows: readonly Row[]): Map<string, Preset> {
   const presets = new Map<string, Preset>();
   for (const [name, list, { like = '', ...more } = {}] of rows) {
-    const own = (`${list} ${FUSE_PROGRAMS[name] ?? ''}`.match(/\S+/g) ?? []).map(
-      (part) => part.split('@') as [string, string],
-    );
-    const releases = new Map([...(presets.get(like)?.releases ?? []), ...own]);
-    presets.set(name, { releases, backports: more.backports ?? false, moving: more.moving ?? false });
+    const own = () =>
+      (`${list} ${FUSE_PROGRAMS[name] ?? ''}`.match(/\S+/g) ?? []).map((part) => part.split('@') as [string, string]);
+    let releases: Preset['releases'] | undefined;
+    presets.set(name, {
+      get releases() {
+        return (releases ??= new Map([...(presets.get(like)?.releases ?? []), ...own()]));
+      },
+      backports: more.backports ?? false,
+      moving: more.moving ?? false,
+    });
   }
   return presets;
 }

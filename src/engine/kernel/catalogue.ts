@@ -30,11 +30,12 @@ export function catalogueOf(table: Rows): Catalogue {
   const rows = specs.filter((spec): spec is KernelOption => 'kind' in spec);
   const byName = new Map<string, KernelOption[]>();
   const initial = new Map<string, SettingValue>();
+  const variants = new Set<string>();
   for (const row of rows) {
-    for (const name of row.names) byName.set(name, [...(byName.get(name) ?? []), row]);
+    for (const name of row.names) if (!byName.get(name)?.push(row)) byName.set(name, [row]);
+    for (const spelling in row.variants) variants.add(spelling);
     if (row.setting && row.initial !== undefined && !initial.has(row.setting)) initial.set(row.setting, row.initial);
   }
-  const variants = new Set(rows.flatMap((row) => Object.keys(row.variants ?? {})));
   const conflicts = table.conflicts?.() ?? [];
   const suspects = new Set(conflicts.flatMap(({ when }) => when?.replace(/=[^|]*/g, '').split('|') ?? []));
   catalogues.set(table, (catalogue = { specs, rows, byName, initial, variants, conflicts, suspects }));
