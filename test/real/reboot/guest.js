@@ -34,9 +34,13 @@ export async function reboot({ machine, change, look = '', project = PROJECT, st
   return JSON.parse((await execute(`reboot/${tool}`, [...layout, ...args], scratch({ change, look }))).stdout);
 }
 
-/** Brings what an installed Debian is made with, and installs that machine unless it is there. */
-export async function prepareMachine(machine) {
+/** Brings what a whole Debian is made and booted with. */
+export const prepareDebian = () =>
   installDebianPackages(...'qemu-system-x86 busybox-static cpio kmod xz-utils mmdebstrap e2fsprogs python3'.split(' '));
+
+/** Installs a machine such as `13 lvm`, unless it is there. */
+export async function prepareMachine(machine) {
+  prepareDebian();
   if (!existsSync(join(CACHE, 'guest-machine', machine.replace(' ', '-'), 'ready')))
     await reboot({ machine, change: 'true', stay: true });
 }

@@ -4,7 +4,7 @@ import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { installDebianPackages } from '../../support/apt.js';
 import { PROJECT, scratch } from '../../support/cli.js';
-import { prepareGuest, prepareMachine } from '../reboot/guest.js';
+import { prepareDebian, prepareGuest } from '../reboot/guest.js';
 
 const MKFS =
   'e2fsprogs xfsprogs btrfs-progs f2fs-tools dosfstools exfatprogs ntfs-3g udftools genisoimage squashfs-tools';
@@ -20,7 +20,7 @@ const execute = (program, args, cwd) =>
 
 /** Installs the release, and returns the versions of the packages that matter. */
 export function install(release) {
-  prepareMachine();
+  prepareDebian();
   const tree = execute(real('kernel/debian-tree'), [release]).trim();
   const packages = ['linux-image-amd64', 'util-linux', 'systemd', 'cifs-utils', 'nfs-common'];
   return execute('dpkg-query', [`--admindir=${tree}/var/lib/dpkg`, '--show', ...packages]);
