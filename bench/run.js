@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { chainOfMounts, cycleOfMounts, manyMounts } from './boots.js';
 import { measureEdit } from './editor.js';
+import { measureInitramfs } from './initramfs.js';
 import { measureSurvey } from './survey.js';
 import { generateEntries, machineFile, mixedEntries } from './entries.js';
 
@@ -102,7 +103,6 @@ try {
   measureFleet();
   const large = [
     measureLarge('mixed entries', mixedEntries),
-
     measureLarge('CIFS entries, all different', generateEntries),
   ];
   measureBoot('100,000 mounts', manyMounts, 100_000);
@@ -129,6 +129,12 @@ try {
     'A survey of 200 devices, all in fstab',
     `${all.milliseconds.toFixed(0)} ms`,
     goal(all.milliseconds, 1000, ' ms'),
+  );
+  const image = measureInitramfs(join(cwd, 'initramfs'));
+  row(
+    `Reading an initramfs of ${image.megabytes.toFixed(0)} MB`,
+    `${image.milliseconds.toFixed(0)} ms`,
+    goal(image.milliseconds, 2000, ' ms'),
   );
   const { median, slowest, wholePass } = await measureEdit();
   row('An edit to 200 entries, median', `${median.toFixed(1)} ms`, goal(median, 20, ' ms'));

@@ -9,17 +9,7 @@ import { surveyInitramfs } from '../../src/survey/initramfs/contents.js';
 import { diskHost } from '../../src/system/machine/disk.js';
 import { runningMachine } from '../../src/system/machine/run-program.js';
 import { scratch } from '../support/cli.js';
-
-const padded = (bytes) => Buffer.concat([bytes, Buffer.alloc(-bytes.length & 3)]);
-
-function archive(files) {
-  const members = Object.entries({ ...files, 'TRAILER!!!': '' }).flatMap(([name, content]) => {
-    const fields = [0, 0o100644, 0, 0, 1, 0, content.length, 0, 0, 0, 0, name.length + 1, 0];
-    const header = `070701${fields.map((field) => field.toString(16).padStart(8, '0')).join('')}${name}\0`;
-    return [padded(Buffer.from(header)), padded(Buffer.from(content))];
-  });
-  return Buffer.concat([...members, Buffer.alloc(24)]);
-}
+import { archive } from '../support/cpio.js';
 
 const NOISE = createHash('shake256', { outputLength: 600_000 }).update('noise').digest();
 const EARLY = archive({ 'usr/lib/modules/6.1.0/kernel/dm-crypt.ko.xz': NOISE });
