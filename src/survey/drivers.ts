@@ -99,6 +99,7 @@ export function surveyDrivers(
         host,
       );
     }
+    if (isBare && rootTypes.includes(type)) return { state: 'early' };
     if (isBare && loaded && (inUse.has(moduleName(type)) || (type !== request && !loaded.has(type))))
       return { state: 'lost', module: type };
     // It is in use, and the next kernel does not have it, as happens with DKMS.

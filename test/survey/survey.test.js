@@ -202,6 +202,21 @@ test('a kernel without a folder of modules may still have the driver', () => {
   assert.deepEqual([report.outcome, report.mounts[1].doubts], ['boots', ['whether the next kernel has its driver']]);
 });
 
+test("where an installed kernel has lost all its modules, the root's driver still serves other lines", () => {
+  const { options } = machine(
+    2,
+    {},
+    {
+      '/proc/sys/kernel/osrelease': '6.1.0-9\n',
+      '/proc/filesystems': '\text4\n\tvfat\n',
+      '/proc/modules': 'ext4 1 0\nvfat 1 0\n',
+      '/boot/vmlinuz-6.1.0-9': '',
+    },
+  );
+  assert.equal(boot(FSTAB, options).outcome, 'boots');
+  assert.equal(boot(FSTAB.replace(/(srv\S*) ext4/, '$1 vfat'), options).outcome, 'emergency');
+});
+
 test('a root whose driver the next kernel lacks is not mounted', () => {
   const { options } = machine(
     1,
