@@ -90,16 +90,19 @@ const scenes = {
     traces > /before
     SECONDS=0; ${connect(`--timeout ${DEADLINE}`)}; took=$SECONDS
     echo ===; left_over; echo ===; echo $took`,
+  // Alone in its file, a share on a silent server is mounted without a greeting first.
   killed: `. tools
-    ${fstab([
-      '//nas/data /mnt/0 cifs username=alice,password=n3wpass,vers=1.0,port=4450',
-      'nas:/old /mnt/1 nfs vers=3,tcp,port=4451,mountport=4451,mountproto=tcp,bg',
-    ])}
+    kill_during() {
+      CALLERS=own mountwright boot --connect --timeout 60 > /dev/null 2>&1 &
+      until pgrep -x $1 > /dev/null; do sleep 0.5; done; sleep 1
+      for id in $(pgrep '^(mount\\.|unshare$|sh$)'); do cat /proc/$id/{cmdline,environ} | tr '\\0' ' '; echo; done
+      kill -KILL $!; wait $! 2> /dev/null
+    }
     traces > /before
-    CALLERS=own mountwright boot --connect --timeout 140 > /dev/null 2>&1 &
-    until pgrep -x mount.cifs > /dev/null && pgrep -x mount.nfs > /dev/null; do sleep 0.5; done; sleep 1
-    for id in $(pgrep '^(mount\\.|unshare$|sh$)'); do cat /proc/$id/{cmdline,environ} | tr '\\0' ' '; echo; done
-    kill -KILL $!; wait $! 2> /dev/null
+    ${fstab(['//nas/data /mnt/0 cifs username=alice,password=n3wpass,vers=1.0,port=4450'])}
+    kill_during mount.cifs
+    ${fstab(['nas:/old /mnt/1 nfs vers=3,tcp,port=4451,mountport=4451,mountproto=tcp,bg'])}
+    kill_during mount.nfs
     echo ===; left_over`,
   diverted: `
     mv /opt-mountwright/node_modules /tmp/
