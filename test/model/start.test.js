@@ -56,7 +56,11 @@ test('the remount is judged against the first mount', () => {
 
 test('the initramfs must hold the drivers, tools and key that the root needs', () => {
   for (const [id, change, told] of [
-    [LVM, ({ initramfs }) => (initramfs.programs.lvm = false), /lacks `lvm`; install lvm2, then run `update-initramfs/],
+    [
+      LVM,
+      ({ initramfs }) => (initramfs.programs.lvm = false),
+      /lacks `lvm`; install lvm2 if it is missing, then run `update-initramfs/,
+    ],
     [LVM, ({ initramfs }) => (initramfs.drivers.virtio_blk = 'virtio_blk'), /lacks the module virtio_blk/],
     [BTRFS, ({ initramfs }) => (initramfs.drivers['fs-btrfs'] = 'raid6_pq'), /lacks the module raid6_pq/],
     [RAID, ({ initramfs }) => (initramfs.programs.mdadm = false), /lacks `mdadm`/],

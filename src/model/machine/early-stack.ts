@@ -56,7 +56,7 @@ export function driverHitches(request: string | undefined, initramfs: Initramfs,
 
 function programHitches(names: readonly string[], itsPackage: string, initramfs: Initramfs): Hitch[] {
   if (names.some((name) => initramfs.programs[name])) return [];
-  return [lacking(initramfs, inImage(`lacks \`${names[0]}\``, `install ${itsPackage}`))];
+  return [lacking(initramfs, inImage(`lacks \`${names[0]}\``, `install ${itsPackage} if it is missing`))];
 }
 
 function logicalHitches(device: Device, { machine, initramfs, words, path }: Early): Hitch[] {
