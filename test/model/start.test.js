@@ -67,7 +67,8 @@ test('the initramfs must hold the drivers, tools and key that the root needs', (
     [RAID, ({ initramfs }) => (initramfs.raidConfig = [['AUTO', '-all']]), /mdadm\.conf/],
     [LUKS, ({ initramfs }) => (initramfs.volumes[0].key = 'lost'), /lacks the key file/],
     [LUKS, ({ initramfs }) => (initramfs.volumes[0].key = 'none'), /asks for the passphrase/],
-    [LVM, (survey) => asDracut(survey, []), /add `rd\.lvm\.lv=host-vg\/root`/],
+    [LVM, (survey) => asDracut(survey, ['rd.lvm.lv=host-vg/var']), /add `rd\.lvm\.lv=host-vg\/root`/],
+    [LVM, (survey) => asDracut(survey, ['rd.lvm=0']), /remove `rd\.lvm=0`/],
     [
       LVM,
       (survey) => asDracut(survey, ['rd.lvm.lv=host-vg/root', 'rd.lvm.lv=host-vg/old']),
@@ -79,6 +80,10 @@ test('the initramfs must hold the drivers, tools and key that the root needs', (
     assert.deepEqual([report.outcome, report.stage], ['emergency', 'initramfs'], String(change));
     assert.match(report.told, told);
   }
+});
+
+test('dracut activates every volume group when it is told of none, as on a real Debian 13', () => {
+  assert.equal(start(LVM, [], (survey) => asDracut(survey, [])).summary, 'This machine will boot');
 });
 
 test('what was not seen of the start raises no alarm, and earns no promise', () => {
