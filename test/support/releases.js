@@ -27,8 +27,10 @@ function missesOfLint(row, { mounted, remount }, target) {
     if (worked === undefined || (!worked && !row.textDecides)) return [];
     const report = lint(line, { target, host: hostFor(row) });
     const [error] = errors(report);
-    // An initramfs may have passed the option already, so that is a warning.
-    const isWarned = report.diagnostics.some(({ rule }) => rule === 'refused-at-remount');
+    // These are warnings: an initramfs may have passed the option already, and a driver may have been added.
+    const isWarned = report.diagnostics.some(
+      ({ rule, message }) => rule === 'refused-at-remount' || /driver is left out by its vendor/.test(message),
+    );
     if (worked ? !error : error || isWarned) return [];
     return `${isRemount ? 'the remount' : 'it'} ${worked ? `worked, against: ${error.message}` : 'failed, with no error'}`;
   });

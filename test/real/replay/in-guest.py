@@ -6,12 +6,12 @@ WATCHED = {'LD_PRELOAD': '/tmp/watch-mount.so', 'CALLS': str(CALLS)}
 BLKFLSBUF = 0x1261
 
 
-def run(argv, env={}, typed=b''):
+def run(argv, env={}, typed=b'', if_it_hangs=False):
     try:
         return subprocess.run(argv, env={**os.environ, **env}, input=typed, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL,
                               timeout=60, start_new_session=True).returncode == 0
     except subprocess.TimeoutExpired:
-        return False
+        return if_it_hangs
 
 
 def shell(script):
@@ -29,7 +29,8 @@ def is_mounted():
 
 
 def mount_and_leave(*commands, env={}):
-    worked = all(run(['mount', *command, AT], env, b'typed\n') for command in commands) and is_mounted()
+    # A helper that stays in the foreground has mounted all the same.
+    worked = all(run(['mount', *command, AT], env, b'typed\n', if_it_hangs=True) for command in commands) and is_mounted()
     while is_mounted():
         if not run(['umount', '-i', AT]):
             shell(f'umount -il {AT}')

@@ -9,7 +9,7 @@ format f2fs 128M mkfs.f2fs -q -l f2fs
 format vfat 64M mkfs.vfat -n vfat
 format exfat 64M mkfs.exfat -L exfat
 format ntfs 64M mkntfs -qFf -L ntfs
-format udf 64M mkudffs -l udf
+format udf 64M mkudffs -b 2048 -l udf
 genisoimage -quiet -R -J -V iso9660 -o iso9660 /tmp/content
 mksquashfs /tmp/content squashfs -quiet -no-progress
 for image in *; do fallocate --dig-holes "$image"; done
