@@ -2,7 +2,7 @@
 import fcntl, json, os, pathlib, shutil, subprocess, sys
 
 AT, CALLS = '/mnt/x', pathlib.Path('/tmp/calls')
-WATCHED = {'LD_PRELOAD': '/tmp/watch-mount.so', 'CALLS': str(CALLS)}
+WATCHED = {'CALLS': str(CALLS)}
 BLKFLSBUF = 0x1261
 
 
@@ -105,7 +105,9 @@ def local():
 
 
 os.makedirs(AT, exist_ok=True)
-shutil.copy('watch-mount.so', '/tmp')
+if sys.argv[1] in ('helper', 'nfs'):
+    # mount(8) does not hand LD_PRELOAD on to a helper.
+    pathlib.Path('/etc/ld.so.preload').write_text(shutil.copy('watch-mount.so', '/tmp'))
 replay = {kind.__name__: kind for kind in (helper, cifs, nfs, local)}[sys.argv[1]]()
 with open('results.jsonl', 'w') as results:
     for row in json.loads(pathlib.Path('rows.json').read_bytes()):
