@@ -27,7 +27,12 @@ test('the words for the root are held to the rules of a line, and the advice nam
   for (const [id, words, rule, told] of [
     [LVM, ['rootfstype=xfs'], 'wrong-type', /write `ext4`.* in \/etc\/default\/grub, then run `update-grub`/],
     [LVM, ['rootflags=noatmie'], 'unknown-option', /`noatime`.*\/etc\/default\/grub/],
-    [BTRFS, ['rootflags=subvol=@gone'], 'missing-subvolume', /no subvolume `@gone`/],
+    [
+      BTRFS,
+      ['rootflags=subvol=@gone'],
+      'missing-subvolume',
+      /no subvolume `@gone`.*`update-grub`, which writes `subvol=@rootfs`$/,
+    ],
     [BTRFS, ['rootflags=compress=zstd'], 'bad-boot-entry', /`subvol=@rootfs` into the last `rootflags=`/],
   ]) {
     const report = start(id, words);
@@ -35,6 +40,20 @@ test('the words for the root are held to the rules of a line, and the advice nam
     assert.match(report.told, told);
   }
   assert.equal(start(BTRFS, ['rootflags=compress=zstd'], (survey) => asDracut(survey, [])).outcome, 'boots');
+});
+
+test('a root subvolume that was renamed takes GRUB with it', () => {
+  const { stage, told } = start(BTRFS, ['rootflags=subvol=@old'], ({ entry }) => {
+    entry.kernel = { written: '/@old/boot/vmlinuz' };
+  });
+  assert.equal(stage, 'boot-loader');
+  assert.match(told, /`update-grub`.*`grub-install`/);
+});
+
+test("a mask on the kernel's command line counts, as on a real Debian 13", () => {
+  const { mounts, told } = start(LVM, ['systemd.mask=boot-efi.mount']);
+  assert.notEqual(mounts.find(({ target }) => target === '/boot/efi').state, 'mounted');
+  assert.match(told, /remove `systemd\.mask=boot-efi\.mount`/);
 });
 
 test('the remount is judged against the first mount', () => {
@@ -94,6 +113,7 @@ test('what was not seen of the start raises no alarm, and earns no promise', () 
     [LVM, ({ entry }) => Object.assign(entry, { filesystem: 'another', kernel: { written: '/a', state: 'missing' } })],
     [LUKS, ({ initramfs }) => (initramfs.volumes[0].key = 'other')],
     [BTRFS, ({ entry }) => entry.words.push('rootflags=subvol=@home')],
+    [LVM, ({ entry }) => entry.words.push('fstab=no')],
   ]) {
     const { outcome, summary, unverified, rules } = start(id, [], change);
     assert.deepEqual(

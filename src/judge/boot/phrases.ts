@@ -76,6 +76,13 @@ function waitFor(unit: Unit, boot: Boot): string {
   return patience === Infinity ? 'for ever' : duration(patience);
 }
 
+function unmasking(name: string, shown: string, { model }: Boot): string {
+  const word = `systemd.mask=${name}`;
+  return model.machine.survey?.commandLine?.includes(word)
+    ? `remove ${quote(word)} from the kernel's command line`
+    : `unmask ${shown} with systemctl`;
+}
+
 /** What is wrong, how long systemd waits for it, and what to do about it. */
 export function describeFailure(
   failure: Failure,
@@ -129,8 +136,9 @@ export function describeFailure(
     case 'need-failed':
       return { reason: `it needs ${unitName(failure.edge.to)}` };
     case 'masked': {
-      const name = isMasked(mount) ? 'it' : quote(fileNameOf(failure.unit.kind, mount));
-      return { reason: 'its unit is masked', repair: `unmask ${name} with systemctl, or remove ${line}` };
+      const name = fileNameOf(failure.unit.kind, mount);
+      const remedy = unmasking(name, isMasked(mount) ? 'it' : quote(name), boot);
+      return { reason: 'its unit is masked', repair: `${remedy}, or remove ${line}` };
     }
     case 'need-missing': {
       const { to, why } = failure.edge;
@@ -138,7 +146,7 @@ export function describeFailure(
       if (to.masked)
         return {
           reason: `it requires ${unitName(to)}, which is masked`,
-          repair: `unmask that with systemctl, or remove ${option} from ${line}`,
+          repair: `${unmasking(to.mount ? fileNameOf(to.kind, to.mount) : to.name, 'that', boot)}, or remove ${option} from ${line}`,
         };
       const instead = to.name.startsWith('/')
         ? '; for a path inside a mount write `x-systemd.requires-mounts-for=`'

@@ -14,7 +14,7 @@ import { withGap } from '../../model/machine/evidence.js';
 import type { Machine } from '../../model/machine/machine.js';
 import { deviceNamed, type RootEntry } from '../../model/machine/root-entry.js';
 import { rebuilding, startHitches, whereToEdit, type EarlyMount } from '../../model/machine/start.js';
-import { valuesFor } from '../../survey/boot-entry/command-line.js';
+import { isOn, valuesFor } from '../../survey/boot-entry/command-line.js';
 import type { CostedFinding } from '../lint/diagnostics.js';
 
 /** In seconds, for a device that initramfs-tools misses. */
@@ -88,6 +88,19 @@ class StartCheck implements Start {
       : `remove any \`root=\` from ${editedIn}, then run \`${appliedBy}\`, which writes ${name}`;
   }
 
+  /** `advice` is what would be said of a line in fstab. */
+  #adviceOnWord(rule: string, advice: string | undefined, checked: CheckedEntry): string {
+    const { file, editedIn, appliedBy } = this.#entry;
+    const subvolume = this.#now.mount?.root.slice(1);
+    if (rule === 'missing-subvolume' && subvolume && file !== editedIn && file.endsWith('grub.cfg')) {
+      // GRUB's first stage has the path of its own files built in.
+      const install = this.#endingOf(checked) === 'loader' ? ', and `grub-install`, as its files have moved too' : '';
+      return `remove any \`subvol=\` from ${editedIn}, then run \`${appliedBy}\`, which writes ${quote(`subvol=${subvolume}`)}${install}`;
+    }
+    const lead = advice === undefined ? 'correct' : advice.endsWith('?') ? `${advice} Change` : `${advice}; change`;
+    return `${lead} it ${whereToEdit(this.#entry)}`;
+  }
+
   /** The words go through the pipeline like a line, but nothing rewrites a loader's files. */
   checkEntry(): CheckedEntry {
     const { source, type, optionsField } = this.#root;
@@ -97,8 +110,11 @@ class StartCheck implements Start {
       const { rule, effect, wording, place, severity } = finding;
       const isOfSource = place.start === source?.origin.start;
       const isOfWords = !isOfSource && place !== this.place && (optionsField ?? type).origin !== source?.origin;
-      const edit = `${wording.advice ?? 'correct it'}${wording.advice?.endsWith('?') ? ' Change it' : ''} ${whereToEdit(this.#entry)}`;
-      const advice = isOfWords ? edit : isAway ? this.#adviceOnRoot() : wording.advice;
+      const advice = isOfWords
+        ? this.#adviceOnWord(rule.id, wording.advice, checked)
+        : isAway
+          ? this.#adviceOnRoot()
+          : wording.advice;
       const message = isOfWords
         ? `on the kernel's command line, ${wording.message}`
         : isOfSource
@@ -168,6 +184,8 @@ class StartCheck implements Start {
       this.doubts.push(`whether ${quote(source.shown)} holds a system, as it is not what is mounted at / now`);
     if (this.#entry.words.some((word) => /^(boot=(?!local$)|mount\.usr=|systemd\.volatile)/.test(word)))
       this.doubts.push('how the initramfs mounts the root');
+    if (isOn(this.#entry.words, 'fstab') === false)
+      this.doubts.push('what is mounted at all, as `fstab=` on the command line has systemd pass over fstab');
   }
 
   #checkOtherRoot(): void {

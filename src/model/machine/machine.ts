@@ -286,6 +286,7 @@ export class Machine implements BootMachine, MachineFacts, SurveyedMachine {
   }
 
   unitKind(name: string): UnitKind | undefined {
+    if (this.survey.commandLine?.includes(`systemd.mask=${name}`)) return 'masked';
     const kind = this.survey.units[name];
     const volume = /^systemd-cryptsetup@(.+)\.service$/.exec(name)?.[1];
     if (volume !== undefined && kind !== 'masked' && this.knowsVolumes && this.survey.live)

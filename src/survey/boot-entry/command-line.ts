@@ -6,7 +6,7 @@ import { MASK } from '../../base/text/secret.js';
 
 /** The rest may hold secrets, such as an iSCSI login. */
 const BEARS_ON_MOUNTS =
-  /^(r[ow]$|(rd\.)?(luks|lvm|md|auto)([.=]|$)|root(flags|fstype|delay)?=|(no)?resume(=|$)|boot=|init=|crypt(device|opts)=|modprobe\.blacklist=|module_blacklist=|fips=|ostree(\.prepare-root\.composefs)?=|systemd\.volatile|dm-mod\.create=|md=|mount\.usr=)/;
+  /^(r[ow]$|(rd\.)?(luks|lvm|md|auto)([.=]|$)|root(flags|fstype|delay)?=|(no)?resume(=|$)|boot=|init=|crypt(device|opts)=|modprobe\.blacklist=|module_blacklist=|fips=|ostree(\.prepare-root\.composefs)?=|systemd\.(volatile|mask=)|fstab=|dm-mod\.create=|md=|mount\.usr=)/;
 
 export const bearsOnMounts = (word: string): boolean => BEARS_ON_MOUNTS.test(word);
 
