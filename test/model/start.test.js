@@ -39,6 +39,10 @@ test('the words for the root are held to the rules of a line, and the advice nam
     assert.deepEqual([report.outcome, report.stage, report.rules], ['emergency', 'initramfs', [rule]], String(words));
     assert.match(report.told, told);
   }
+  assert.equal(
+    start(LVM, ['rootfstype=xfs'], ({ initramfs }) => (initramfs.drivers['fs-xfs'] = 'xfs')).causes.length,
+    1,
+  );
   assert.equal(start(BTRFS, ['rootflags=compress=zstd'], (survey) => asDracut(survey, [])).outcome, 'boots');
 });
 

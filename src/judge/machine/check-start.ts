@@ -200,8 +200,9 @@ class StartCheck implements Start {
     this.#fail({ message, advice: this.#adviceOnRoot(), ending: 'shell', isCertain: false });
   }
 
-  checkInitramfs({ type }: CheckedEntry, usr: Mount | undefined): void {
-    const own = { path: this.#root.device, type: type === 'auto' ? this.#now.mount?.type : type };
+  checkInitramfs({ type, findings }: CheckedEntry, usr: Mount | undefined): void {
+    const isOpen = type === 'auto' || findings.some(({ rule }) => rule.id === 'wrong-type');
+    const own = { path: this.#root.device, type: isOpen ? this.#now.mount?.type : type };
     const mounts: EarlyMount[] = [own, ...(usr?.device ? [{ path: usr.device, type: usr.checked?.type }] : [])];
     const said = new Set<string>();
     for (const hitch of startHitches(this.#entry, this.#root, mounts, this.#machine)) {
