@@ -24,8 +24,8 @@ export function measureInitramfs(path) {
     const start = performance.now();
     const { initramfs, gap } = surveyInitramfs(
       diskHost(),
-      { initramfs: [{ written: path, path, state: 'there' }] },
-      [],
+      { initramfs: [{ written: path, path, state: 'there' }], words: [] },
+      { byName: [], ofDisks: [] },
     );
     if (initramfs?.state !== 'whole') throw new Error(`the initramfs was not read: ${gap}`);
     return performance.now() - start;

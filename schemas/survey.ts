@@ -151,6 +151,8 @@ const Initramfs = record({
   maker: maybe(Type.Enum(['initramfs-tools', 'dracut'])),
   /** As in the survey's `drivers`: true if it is built in or there, or else the module that is not. */
   drivers: byName(Type.Union([flag, text])),
+  /** Those drivers that its modprobe.d or the command line keeps from loading. */
+  denied: maybe(byName(Driver)),
   programs: byName(flag),
   /** The command line that is stored in it, with `resume=` for a stored resume device. */
   words: maybe(texts),

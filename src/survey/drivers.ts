@@ -24,7 +24,7 @@ export function hasDriver(host: Host, type: string): boolean | undefined {
   return isLoaded || Array.isArray(moduleLists(host, runningKernel(host))?.(`fs-${type}`)) || isLoaded;
 }
 
-function stateOfModules(
+export function stateOfModules(
   modules: readonly Module[],
   isByAlias: boolean,
   config: ModuleConfig,

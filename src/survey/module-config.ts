@@ -8,6 +8,8 @@ export interface Setting {
   readonly at: string;
 }
 
+export const ON_COMMAND_LINE = "the kernel's command line";
+
 /** modprobe takes a dash and an underscore for the same. */
 export const moduleName = (text: string): string => text.replaceAll('-', '_');
 
@@ -59,7 +61,7 @@ export function moduleConfig(host: Host, commandLine: readonly string[]): Module
     for (const name of key ? list.split(',') : [])
       (key === 'module_blacklist' ? replaced : blacklisted).set(moduleName(name), {
         setting,
-        at: "the kernel's command line",
+        at: ON_COMMAND_LINE,
       });
   }
   const modulesIn = (lines: readonly Setting[]) =>

@@ -51,7 +51,10 @@ export function takeSurvey(host: Host, next: Followed, questions: Questions, reg
     ...questions.rootTypes,
   ];
   const rootDrivers = rootTypes.map((type) => `fs-${type}`);
-  const early = [...rootDrivers, ...questions.earlyDrivers, ...tree.all.flatMap(({ modules }) => modules ?? [])];
+  const early = {
+    byName: [...rootDrivers, ...questions.earlyDrivers],
+    ofDisks: tree.all.flatMap(({ modules }) => modules ?? []),
+  };
   const { initramfs, gap } = entry ? surveyInitramfs(host, entry, early) : {};
   // The image may name a resume device of its own.
   const stored = valuesFor(initramfs?.words ?? [], 'resume').flatMap((name) => questions.deviceNamed(name) ?? []);

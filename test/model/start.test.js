@@ -85,6 +85,14 @@ test('the initramfs must hold the drivers, tools and key that the root needs', (
       /lacks `lvm`; install lvm2 if it is missing, then run `update-initramfs/,
     ],
     [LVM, ({ initramfs }) => (initramfs.drivers.virtio_blk = 'virtio_blk'), /lacks the module virtio_blk/],
+    [
+      LVM,
+      ({ initramfs }) => {
+        const setting = 'modprobe.blacklist=virtio_blk';
+        initramfs.denied = { virtio_blk: { module: 'virtio_blk', setting, at: "the kernel's command line" } };
+      },
+      /kept from loading the module virtio_blk.*remove `modprobe\S+` in \/etc\/default\/grub/,
+    ],
     [BTRFS, ({ initramfs }) => (initramfs.drivers['fs-btrfs'] = 'raid6_pq'), /lacks the module raid6_pq/],
     [RAID, ({ initramfs }) => (initramfs.programs.mdadm = false), /lacks `mdadm`/],
     [RAID, ({ initramfs }) => (initramfs.raidConfig = [['AUTO', '-all']]), /mdadm\.conf/],

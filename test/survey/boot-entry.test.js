@@ -65,6 +65,16 @@ test("GRUB's default is a number, a title or an id, through submenus and its sav
   });
 });
 
+test('an entry that was typed by hand is edited where it was typed', () => {
+  const own = item('Own', 'own', '6.1.0');
+  const editedIn = (files) => follow(files).entry.editedIn;
+  const menu = `### BEGIN /etc/grub.d/10_linux ###\n${MENU}### BEGIN /etc/grub.d/40_custom ###\n${own}\n`;
+  assert.deepEqual(
+    [grub('0', '', menu), grub('own', '', menu), { ...grub('own'), '/boot/grub/custom.cfg': own }].map(editedIn),
+    ['/etc/default/grub', '/etc/grub.d/40_custom', '/boot/grub/custom.cfg'],
+  );
+});
+
 test('on btrfs, the saved environment goes on in a sector of the device', () => {
   const files = grub('0', 'env_block=512+1');
   const load = 'if [ "${env_block}" ]; then set env_block="(${root})${env_block}"; load_env -f "${env_block}"; fi\n';

@@ -5,6 +5,7 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { gzipSync } from 'node:zlib';
+import { memoryHost } from '../../src/base/host/memory.js';
 import { surveyInitramfs } from '../../src/survey/initramfs/contents.js';
 import { diskHost } from '../../src/system/machine/disk.js';
 import { runningMachine } from '../../src/system/machine/run-program.js';
@@ -28,7 +29,11 @@ function read(image, running) {
   const folder = scratch({ image });
   const files = [{ written: '/image', path: join(folder, 'image'), state: 'there' }];
   const host = { ...diskHost(), ...(running && { running }) };
-  const found = surveyInitramfs(host, { initramfs: files, release: '6.1.0' }, ['dm_crypt', 'raid1']);
+  const found = surveyInitramfs(
+    host,
+    { initramfs: files, release: '6.1.0', words: [] },
+    { byName: ['dm_crypt', 'raid1'], ofDisks: [] },
+  );
   assert.deepEqual(readdirSync(folder), ['image']);
   return found;
 }
@@ -66,4 +71,25 @@ test('a decompressor that is missing, slow, garbled or silent is named, and rais
     const { initramfs, gap } = withGzip(script);
     assert.deepEqual([initramfs, gap.startsWith('`gzip` ')], [undefined, true], script);
   }
+});
+
+test("a blacklist stops a disk's driver unless the image lists it, and only a replacement stops a filesystem's", () => {
+  const denied = (words, settings) => {
+    const files = {
+      '/image': archive({ init: '', ...settings }),
+      '/lib/modules/6.1.0/modules.builtin': '',
+      '/lib/modules/6.1.0/modules.dep': 'kernel/ahci.ko:\nkernel/ext4.ko:\n',
+      '/lib/modules/6.1.0/modules.alias': 'alias fs-ext4 ext4\n',
+      '/lib/modules/6.1.0/kernel/ahci.ko': '',
+      '/lib/modules/6.1.0/kernel/ext4.ko': '',
+    };
+    const entry = { initramfs: [{ written: '/image', path: '/image', state: 'there' }], release: '6.1.0', words };
+    const host = { ...memoryHost({ files }), running: {} };
+    return Object.keys(surveyInitramfs(host, entry, { byName: ['fs-ext4'], ofDisks: ['ahci'] }).initramfs.denied ?? {});
+  };
+  const blacklist = { 'etc/modprobe.d/a.conf': 'blacklist ahci\nblacklist ext4\n' };
+  assert.deepEqual(denied(['modprobe.blacklist=ahci,ext4'], {}), ['ahci']);
+  assert.deepEqual(denied([], blacklist), ['ahci']);
+  assert.deepEqual(denied([], { ...blacklist, 'conf/modules': 'ahci\n' }), []);
+  assert.deepEqual(denied(['module_blacklist=ext4'], {}), ['fs-ext4']);
 });

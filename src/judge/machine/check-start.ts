@@ -15,12 +15,16 @@ import type { Machine } from '../../model/machine/machine.js';
 import { deviceNamed, type RootEntry } from '../../model/machine/root-entry.js';
 import { rebuilding, startHitches, whereToEdit, type EarlyMount } from '../../model/machine/start.js';
 import { isOn, valuesFor } from '../../survey/boot-entry/command-line.js';
+import { GRUB_SETTINGS } from '../../survey/boot-entry/entry.js';
 import type { CostedFinding } from '../lint/diagnostics.js';
 
 /** In seconds, for a device that initramfs-tools misses. */
 const PATIENCE = 30;
 /** Of the generic options, a kernel that mounts its root by itself knows only those of the superblock. */
 const KNOWN_TO_KERNEL = /^(r[ow]|a?sync|dirsync|(no)?(lazytime|mand))$/;
+
+/** grub-mkconfig writes such an entry's root and subvolume from what is mounted. */
+const isGenerated = ({ file, editedIn }: BootEntry) => file.endsWith('grub.cfg') && editedIn === GRUB_SETTINGS;
 
 /** Gathers the start of one boot, and reports each part of it as a finding too. */
 class StartCheck implements Start {
@@ -80,7 +84,7 @@ class StartCheck implements Start {
     const { mount, device } = this.#now;
     if (!device) return `correct \`root=\` ${whereToEdit(this.#entry)}`;
     const name = quote(`root=${device.kind === 'lvm' || !device.tags.UUID ? device.path : `UUID=${device.tags.UUID}`}`);
-    if (file === editedIn || !file.endsWith('grub.cfg')) return `write ${name} ${whereToEdit(this.#entry)}`;
+    if (!isGenerated(this.#entry)) return `write ${name} ${whereToEdit(this.#entry)}`;
     // grub-probe goes by the name under which the root was mounted.
     const isRenamed = mount?.source.startsWith('/dev/mapper/') && mount.source !== device.path;
     return isRenamed
@@ -90,9 +94,9 @@ class StartCheck implements Start {
 
   /** `advice` is what would be said of a line in fstab. */
   #adviceOnWord(rule: string, advice: string | undefined, checked: CheckedEntry): string {
-    const { file, editedIn, appliedBy } = this.#entry;
+    const { editedIn, appliedBy } = this.#entry;
     const subvolume = this.#now.mount?.root.slice(1);
-    if (rule === 'missing-subvolume' && subvolume && file !== editedIn && file.endsWith('grub.cfg')) {
+    if (rule === 'missing-subvolume' && subvolume && isGenerated(this.#entry)) {
       // GRUB's first stage has the path of its own files built in.
       const install = this.#endingOf(checked) === 'loader' ? ', and `grub-install`, as its files have moved too' : '';
       return `remove any \`subvol=\` from ${editedIn}, then run \`${appliedBy}\`, which writes ${quote(`subvol=${subvolume}`)}${install}`;

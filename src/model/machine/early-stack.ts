@@ -3,6 +3,7 @@ import type { Device, Initramfs } from '../../../schemas/survey.js';
 import { quote } from '../../base/text/display.js';
 import { CRYPTTAB } from '../../read/crypttab.js';
 import { isOn, valuesFor } from '../../survey/boot-entry/command-line.js';
+import { ON_COMMAND_LINE } from '../../survey/module-config.js';
 import { withGap } from './evidence.js';
 import type { MachineFacts } from './presence.js';
 import { arrayAtBoot, digitsOf } from './raid.js';
@@ -48,6 +49,12 @@ const lacking = ({ state, maker }: Initramfs, obstacle: Obstacle): Hitch =>
 
 export function driverHitches(request: string | undefined, initramfs: Initramfs, isCertain = true): Hitch[] {
   const found = request === undefined || initramfs.drivers[request];
+  const { module, setting = '', at } = initramfs.denied?.[request ?? ''] ?? {};
+  if (module) {
+    const message = `is kept from loading the module ${module} by ${quote(setting)} in ${at}`;
+    const advice = `remove ${quote(setting)}`;
+    return [{ message, advice, changes: at === ON_COMMAND_LINE ? 'entry' : 'initramfs', isCertain: false }];
+  }
   if (found === true) return [];
   if (!found) return [`whether the next kernel has ${quote(request?.replace(/^fs-/, '') ?? '')} in time for the root`];
   const list = initramfs.maker === 'dracut' ? '`add_drivers+=` in /etc/dracut.conf.d' : '/etc/initramfs-tools/modules';

@@ -17,3 +17,5 @@ export function compareNames(first: string, second: string): number {
   }
   return 0;
 }
+
+export const GRUB_SETTINGS = '/etc/default/grub';

@@ -7,7 +7,7 @@ import { isThere, readLines } from '../../base/host/tables.js';
 import { decodeBytes } from '../../base/text/bytes.js';
 import { parentOf } from '../../base/text/paths.js';
 import { wordsOf } from './command-line.js';
-import { compareNames, type Followed } from './entry.js';
+import { compareNames, GRUB_SETTINGS, type Followed } from './entry.js';
 import {
   Interpreter,
   isUnsure,
@@ -166,12 +166,18 @@ class Grub {
       : variables;
   }
 
-  #remedy({ keys }: Item): Pick<BootEntry, 'editedIn' | 'appliedBy'> {
+  #remedy({ keys }: Item, file: string, line: number): Pick<BootEntry, 'editedIn' | 'appliedBy'> {
     const isOwn = keys && !keys.all('options').some((text) => /\$\{?kernelopts/.test(text));
     if (isOwn) return { editedIn: keys.path };
+    if (file.endsWith('/custom.cfg')) return { editedIn: file };
+    // grub-mkconfig marks what each of its scripts wrote, and one of those holds entries as an admin typed them.
+    const mark = readLines(this.#host, file)
+      ?.slice(0, line)
+      .findLast((text) => text.startsWith('### BEGIN '));
+    const editedIn = /\/\S+_custom\b/.exec(mark ?? '')?.[0] ?? GRUB_SETTINGS;
     const generator = this.#config.startsWith('/boot/grub/') ? 'grub-mkconfig' : 'grub2-mkconfig';
     const hasWrapper = isThere(this.#host, '/usr/sbin/update-grub') || isThere(this.#host, '/etc/debian_version');
-    return { editedIn: '/etc/default/grub', appliedBy: hasWrapper ? 'update-grub' : `${generator} -o ${this.#config}` };
+    return { editedIn, appliedBy: hasWrapper ? 'update-grub' : `${generator} -o ${this.#config}` };
   }
 
   follow(): Followed {
@@ -199,7 +205,7 @@ class Grub {
       file,
       line: Number(line),
       words: relevant,
-      ...this.#remedy(item),
+      ...this.#remedy(item, file, Number(line)),
       ...(image && readKernel(host, image, item.keys?.last('version'))),
       initramfs: images,
       filesystem: filesystem === '' || isUnsure(filesystem) ? undefined : filesystem,

@@ -1,7 +1,10 @@
 // What the initramfs of the next entry holds, of all that a root may need. Of its files only a few settings are read.
 import type { BootEntry, EarlyVolume, Initramfs } from '../../../schemas/survey.js';
 import type { Host } from '../../base/host/host.js';
+import { memoryHost } from '../../base/host/memory.js';
 import { wordsOf } from '../boot-entry/command-line.js';
+import { stateOfModules } from '../drivers.js';
+import { moduleConfig } from '../module-config.js';
 import { moduleLists, nameOfModule } from '../module-lists.js';
 import { raidLines } from '../raid-config.js';
 import { readImage, type Listing, type Reading } from './archive.js';
@@ -10,7 +13,9 @@ const CRYPTTAB = /^(cryptroot|etc)\/crypttab$/;
 const RAID_CONFIG = /^etc\/(mdadm\/)?mdadm\.conf$/;
 const COMMAND_LINE = /^etc\/cmdline(\.d\/.*\.conf)?$/;
 const SETTINGS = /^conf\/(initramfs\.conf|conf\.d\/(zz-)?resume(-auto)?)$/;
-const isWanted = (name: string) => [CRYPTTAB, RAID_CONFIG, COMMAND_LINE, SETTINGS].some((kind) => kind.test(name));
+const MODULE_SETTINGS = /^(conf\/modules|(etc|(usr\/)?lib)\/(modprobe|modules-load)\.d\/[^/]+\.conf)$/;
+const isWanted = (name: string) =>
+  [CRYPTTAB, RAID_CONFIG, COMMAND_LINE, SETTINGS, MODULE_SETTINGS].some((kind) => kind.test(name));
 
 /** Each by any file of that name. `lvm2` is the script with which initramfs-tools once activated the root by its name. */
 const PROGRAMS = [
@@ -69,12 +74,35 @@ function driversIn(host: Host, release: string | undefined, requests: readonly s
   return drivers;
 }
 
-/** `requests` are the drivers to look for. Only a running machine has a decompressor that may be run. */
+/** The image has its own copy of modprobe.d. udev asks for a disk's driver by an alias, unless a list names it first. */
+function deniedIn(host: Host, { release, words }: BootEntry, { byName, ofDisks }: Requests, listing: Listing) {
+  const files = [...listing].flatMap(([name, text = '']) =>
+    MODULE_SETTINGS.test(name) ? [[name === 'conf/modules' ? '/etc/modules' : `/${name}`, text]] : [],
+  );
+  const config = moduleConfig(memoryHost({ files: Object.fromEntries(files) }), words);
+  const lookUp = moduleLists(host, release);
+  const denied = [...byName, ...ofDisks].flatMap((request) => {
+    const modules = lookUp?.(request);
+    const isByAlias = ofDisks.includes(request) && !config.loadedAtStart.has(request);
+    const driver = Array.isArray(modules) ? stateOfModules(modules, isByAlias, config, host) : undefined;
+    return driver?.state === 'denied' ? [[request, driver] as const] : [];
+  });
+  return denied.length > 0 ? { denied: Object.fromEntries(denied) } : {};
+}
+
+/** The drivers to look for. */
+interface Requests {
+  readonly byName: readonly string[];
+  readonly ofDisks: readonly string[];
+}
+
+/** Only a running machine has a decompressor that may be run. */
 export function surveyInitramfs(
   host: Host,
-  { initramfs: files, release }: BootEntry,
-  requests: readonly string[],
+  entry: BootEntry,
+  requests: Requests,
 ): { initramfs?: Initramfs; gap?: string } {
+  const { initramfs: files, release } = entry;
   if (!files?.every(({ state }) => state === 'there') || (files.length > 0 && !host.running)) return {};
   const listing: Listing = new Map();
   const readings = files.map((file) => readImage(host, file, listing, isWanted));
@@ -100,7 +128,8 @@ export function surveyInitramfs(
   const initramfs: Initramfs = {
     state: isNone ? 'none' : isCut ? 'cut-short' : gap || isPacked ? 'partly-read' : 'whole',
     maker,
-    drivers: driversIn(host, release, requests, names),
+    drivers: driversIn(host, release, [...requests.byName, ...requests.ofDisks], names),
+    ...deniedIn(host, entry, requests, listing),
     programs: Object.fromEntries(PROGRAMS.map((name) => [name, programs.has(name)])),
     ...settingsOf(listing),
   };
