@@ -82,7 +82,7 @@ test('it reads escapes and makes binary mount data as the command does', async (
 
 test('the target can be chosen or written out', async (context) => {
   const { page, paste, sees } = await visit(context);
-  await paste(`${ROOT}//nas/a /a cifs guest,noauto,sec=ntlm 0 0\n`);
+  await paste(`${ROOT}//nas/a /a cifs guest,noauto,vers=1.0,sec=ntlm 0 0\n`);
   await sees('#findings .error', 'sec=ntlm');
   await page.locator('#target select').selectOption('debian@10');
   assert.equal(await page.locator('#findings .error').count(), 0);
