@@ -24,7 +24,10 @@ async function writeAssets(directory: string) {
   const files = readdirSync('dist').filter((name) => name.endsWith('.cjs') && ![LAUNCHER, FILES.common].includes(name));
   const embedded = [...files, ...Object.values(FILES)];
   const code = embedded.map((name) => readFileSync(`dist/${name}`, 'latin1')).join('');
-  const packages = Object.keys(manifest.dependencies).filter((name) => code.includes(`require("${name}")`));
+  // In a minified part, `require` has another name.
+  const packages = Object.keys(manifest.dependencies).filter(
+    (name) => !(name in IMPORTED) && code.includes(`("${name}")`),
+  );
   const wanted = [
     ...packages.map((name) => ({ name, entry: name, format: 'cjs' as const })),
     ...Object.entries(IMPORTED).map(([name, entry]) => ({ name, entry, format: 'esm' as const })),
