@@ -79,14 +79,13 @@ function logicalHitches(device: Device, { machine, initramfs, words, path }: Ear
   ];
   if (initramfs.maker === 'dracut') {
     const [groups, volumes] = [valuesFor(words, 'rd.lvm.vg'), valuesFor(words, 'rd.lvm.lv')];
-    const isEnabled = isOn(words, 'rd.lvm') !== false;
-    if (isEnabled && volumes.includes(`${group}/${name}`)) return tools;
+    if (isOn(words, 'rd.lvm') === false) return [...tools, inEntry('is told to leave LVM out', 'remove `rd.lvm=0`')];
+    if (volumes.includes(`${group}/${name}`)) return tools;
     // Told of none, it activates every group, even without `rd.auto`. A volume's flags may then keep it out.
-    if (isEnabled && (groups.length + volumes.length === 0 || groups.includes(group)))
+    if (groups.length + volumes.length === 0 || groups.includes(group))
       return logicalAtBoot(volume, machine).state === 'present'
         ? tools
         : [...tools, `whether the initramfs activates ${group}/${name}`];
-    if (!isEnabled) return [...tools, inEntry('is told to leave LVM out', 'remove `rd.lvm=0`')];
     return [...tools, inEntry(`is not told to activate ${group}/${name}`, `add \`rd.lvm.lv=${group}/${name}\``)];
   }
   // The older script activates only a volume that is named by its path, whatever its flags say.

@@ -4,8 +4,8 @@ import type { Host } from '../../base/host/host.js';
 import { memoryHost } from '../../base/host/memory.js';
 import { wordsOf } from '../boot-entry/command-line.js';
 import { stateOfModules } from '../drivers.js';
-import { moduleConfig } from '../module-config.js';
-import { moduleLists, nameOfModule } from '../module-lists.js';
+import { moduleConfig, type ModuleConfig } from '../module-config.js';
+import { moduleLists, nameOfModule, typeIn } from '../module-lists.js';
 import { raidLines } from '../raid-config.js';
 import { readImage, type Listing, type Reading } from './archive.js';
 
@@ -62,38 +62,45 @@ function settingsOf(listing: Listing): Pick<Initramfs, 'words' | 'volumes' | 'ra
   };
 }
 
-function driversIn(host: Host, release: string | undefined, requests: readonly string[], names: readonly string[]) {
-  const lookUp = moduleLists(host, release);
-  const held = new Set(names.filter((name) => name.includes(`lib/modules/${release}/`)).map(nameOfModule));
-  const drivers: Initramfs['drivers'] = {};
-  for (const request of new Set(requests)) {
-    const modules = lookUp?.(request);
-    if (Array.isArray(modules)) drivers[request] = modules.find(({ name }) => !held.has(name))?.name ?? true;
-    else if (held.has(nameOfModule(request.replace(/^fs-/, '')))) drivers[request] = true;
-  }
-  return drivers;
-}
-
-/** The image has its own copy of modprobe.d. udev asks for a disk's driver by an alias, unless a list names it first. */
-function deniedIn(host: Host, { release, words }: BootEntry, { byName, ofDisks }: Requests, listing: Listing) {
-  const files = [...listing].flatMap(([name, text = '']) =>
-    MODULE_SETTINGS.test(name) ? [[name === 'conf/modules' ? '/etc/modules' : `/${name}`, text]] : [],
-  );
-  const config = moduleConfig(memoryHost({ files: Object.fromEntries(files) }), words);
-  const lookUp = moduleLists(host, release);
-  const denied = [...byName, ...ofDisks].flatMap((request) => {
-    const modules = lookUp?.(request);
-    const isByAlias = ofDisks.includes(request) && !config.loadedAtStart.has(request);
-    const driver = Array.isArray(modules) ? stateOfModules(modules, isByAlias, config, host) : undefined;
-    return driver?.state === 'denied' ? [[request, driver] as const] : [];
-  });
-  return denied.length > 0 ? { denied: Object.fromEntries(denied) } : {};
-}
-
 /** The drivers to look for. */
 interface Requests {
   readonly byName: readonly string[];
   readonly ofDisks: readonly string[];
+}
+
+/** The image has its own copy of modprobe.d, and its own list of modules to load. */
+function moduleConfigIn(listing: Listing, words: readonly string[]): ModuleConfig {
+  const files = [...listing].flatMap(([name, text = '']) =>
+    MODULE_SETTINGS.test(name) ? [[name === 'conf/modules' ? '/etc/modules' : `/${name}`, text]] : [],
+  );
+  return moduleConfig(memoryHost({ files: Object.fromEntries(files) }), words);
+}
+
+function driversIn(
+  host: Host,
+  { release, words }: BootEntry,
+  { byName, ofDisks }: Requests,
+  listing: Listing,
+): Pick<Initramfs, 'drivers' | 'denied'> {
+  const lookUp = moduleLists(host, release);
+  const config = moduleConfigIn(listing, words);
+  const held = new Set(
+    [...listing.keys()].filter((name) => name.includes(`lib/modules/${release}/`)).map(nameOfModule),
+  );
+  const found: Pick<Initramfs, 'drivers' | 'denied'> = { drivers: {} };
+  for (const request of new Set([...byName, ...ofDisks])) {
+    const modules = lookUp?.(request);
+    if (!Array.isArray(modules)) {
+      if (held.has(nameOfModule(typeIn(request)))) found.drivers[request] = true;
+      continue;
+    }
+    found.drivers[request] = modules.find(({ name }) => !held.has(name))?.name ?? true;
+    // udev asks for a disk's driver by an alias, unless a list names it first.
+    const isByAlias = ofDisks.includes(request) && !config.loadedAtStart.has(request);
+    const driver = stateOfModules(modules, isByAlias, config, host);
+    if (driver.state === 'denied') (found.denied ??= {})[request] = driver;
+  }
+  return found;
 }
 
 /** Only a running machine has a decompressor that may be run. */
@@ -102,7 +109,7 @@ export function surveyInitramfs(
   entry: BootEntry,
   requests: Requests,
 ): { initramfs?: Initramfs; gap?: string } {
-  const { initramfs: files, release } = entry;
+  const { initramfs: files } = entry;
   if (!files?.every(({ state }) => state === 'there') || (files.length > 0 && !host.running)) return {};
   const listing: Listing = new Map();
   const readings = files.map((file) => readImage(host, file, listing, isWanted));
@@ -128,8 +135,7 @@ export function surveyInitramfs(
   const initramfs: Initramfs = {
     state: isNone ? 'none' : isCut ? 'cut-short' : gap || isPacked ? 'partly-read' : 'whole',
     maker,
-    drivers: driversIn(host, release, [...requests.byName, ...requests.ofDisks], names),
-    ...deniedIn(host, entry, requests, listing),
+    ...driversIn(host, entry, requests, listing),
     programs: Object.fromEntries(PROGRAMS.map((name) => [name, programs.has(name)])),
     ...settingsOf(listing),
   };
