@@ -41,6 +41,7 @@ export const prepareDebian = () =>
 /** Installs a machine such as `13 lvm`, unless it is there. */
 export async function prepareMachine(machine) {
   prepareDebian();
+  if (/ (bls|uki)$/.test(machine)) installDebianPackages('ovmf');
   if (!existsSync(join(CACHE, 'guest-machine', machine.replace(' ', '-'), 'ready')))
     await reboot({ machine, change: 'true', stay: true });
 }
