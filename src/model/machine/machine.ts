@@ -1,30 +1,26 @@
-// A surveyed machine: answers from its survey and its crypttab what will be there at the next boot.
+// A surveyed machine: what the rules and the model of the boot ask of it. The files beside this one work the answers out.
 import type { CurrentMount, Device, Survey, UnitOrder } from '../../../schemas/survey.js';
-import { mountHolding } from '../../base/host/mount-table.js';
 import type { Entry } from '../../base/syntax/entry.js';
-import { escapeUnitPath, unescapeUnitPath } from '../../base/syntax/unit-name.js';
 import type { Target } from '../../base/target/target.js';
-import { seriesOf } from '../../base/target/versions.js';
-import { parentOf } from '../../base/text/paths.js';
 import type { SurveyedMachine } from '../../engine/kernel/filesystem.js';
 import type { MountEntry } from '../../engine/libmount/sort-options.js';
 import type { Settings } from '../../engine/pipeline/settings.js';
-import { optionOf, type Volume } from '../../read/crypttab.js';
-import { valuesFor } from '../../survey/boot-entry/command-line.js';
-import { DeviceTree, logicalVolumeIn } from '../../survey/device-tree.js';
-import { UNSEEN_MACHINE, type BootMachine, type UnitKind, type VolumeTrouble } from '../boot/machine.js';
+import type { Volume } from '../../read/crypttab.js';
+import { DeviceTree } from '../../survey/device-tree.js';
+import type { BootMachine, UnitKind, VolumeTrouble } from '../boot/machine.js';
 import type { Mount } from '../boot/mount.js';
 import { anySystemd, type Systemd } from '../boot/releases.js';
+import { earlyFateOf, opensEarly } from './early-volumes.js';
 import { Evidence } from './evidence.js';
 import { deviceIn, deviceOfEntry, imageOfEntry } from './needs.js';
+import { existsAtBoot, holderAtBoot } from './paths.js';
 import { unknown, type Absence, type Fate, type MachineFacts, type Presence, type VolumeStart } from './presence.js';
-import { deviceNamed, rootEntryOf, rootFlagsAmong, type RootEntry } from './root-entry.js';
+import type { RootEntry } from './root-entry.js';
+import { devicesUnderRoot, nextRoot, rootOptions, rootStartsWritable } from './root-mount.js';
 import { presencesOf } from './stack.js';
-import { fateOf, mappedPath, startOf, volumesNamed } from './volumes.js';
-
-const VOLATILE = /^(tmpfs|ramfs|devtmpfs)$/;
-/** What these hold is brought back by their own services, or by nothing that can be told. */
-const SELF_MOUNTING = /^(zfs|overlay|autofs)$/;
+import { mayBeBroughtUp, unitKindOf } from './units.js';
+import { bootsKernelOf, upgradeTo } from './upgrade.js';
+import { fateOf, startOf } from './volumes.js';
 
 export class Machine implements BootMachine, MachineFacts, SurveyedMachine {
   readonly survey: Survey;
@@ -35,39 +31,27 @@ export class Machine implements BootMachine, MachineFacts, SurveyedMachine {
   readonly networkFollowsDisks: boolean;
   readonly rootStartsWritable: boolean;
   readonly systemd: Systemd;
-  /** That of the next boot entry, where one was followed. */
   readonly root: RootEntry | undefined;
-  readonly #mounts: readonly Mount[];
-  readonly #settings: Settings;
+  readonly rootOptions: readonly string[] | undefined;
+  readonly upgrade: string | undefined;
+  readonly mounts: readonly Mount[];
   readonly #presences = new Map<string, Presence[]>();
   readonly #evidence = new WeakMap<Entry['type'], Evidence>();
   readonly #fates = new Map<Volume, Fate>();
 
-  /** `mounts` are those of the boot, as they are read without the survey. */
   constructor(survey: Survey, volumes: readonly Volume[] | undefined, mounts: readonly Mount[], settings: Settings) {
-    this.#settings = settings;
     this.survey = survey;
     this.tree = new DeviceTree(survey);
     this.volumes = volumes ?? [];
     this.knowsVolumes = volumes !== undefined;
-    this.#mounts = mounts;
+    this.mounts = mounts;
     this.systemd = anySystemd(settings.target);
-    const rootLine = mounts.find(({ where }) => where === '/');
-    const root = survey.entry && rootEntryOf(survey.entry, survey.initramfs);
-    const [next] = root?.device ? this.tree.named(root.device) : [];
-    // Where the disk cannot be read, the flags are held against the type that fstab gives.
-    this.root =
-      survey.entry && !next?.format ? rootEntryOf(survey.entry, survey.initramfs, rootLine?.checked?.type) : root;
-    const early = (survey.mounts ?? []).filter(({ target }) => /^\/(usr|sysroot)?$/.test(target));
-    const roots = [...early.flatMap((mount) => this.tree.under(mount) ?? []), ...(next ? [next] : [])];
-    this.underRoot = new Set(
-      this.tree.stackOf(...roots.flatMap((it) => (it.superblock?.members ? this.tree.sharingUuid(it) : it))),
-    );
+    this.upgrade = upgradeTo(survey, settings.target);
+    this.root = nextRoot(survey, this.tree, mounts);
+    this.underRoot = devicesUnderRoot(survey, this.tree, this.root);
+    this.rootOptions = rootOptions(survey, this.tree);
+    this.rootStartsWritable = rootStartsWritable(survey);
     this.networkFollowsDisks = survey.networkServices.join() !== 'systemd-networkd-wait-online.service';
-    // A container is handed its root as it is.
-    this.rootStartsWritable = survey.container
-      ? !/^ro\b/.test(mountHolding(survey.mounts ?? [], '/')?.flags ?? '')
-      : survey.commandLine?.findLast((word) => word === 'ro' || word === 'rw') === 'rw';
   }
 
   /** The device that a source names now, unless several have its tag. */
@@ -99,16 +83,6 @@ export class Machine implements BootMachine, MachineFacts, SurveyedMachine {
     return this.#evidence.get(type) as Evidence;
   }
 
-  get rootOptions(): string[] | undefined {
-    const { commandLine, initramfs, mounts = [] } = this.survey;
-    if (!commandLine) return undefined;
-    const now = mountHolding(mounts, '/');
-    const stored = (now && this.tree.under(now)?.superblock?.defaults) ?? [];
-    const given = rootFlagsAmong(valuesFor(commandLine, 'rootflags'), initramfs).flatMap((flags) => flags.split(','));
-    const isOverridden = (text: string) => given.some((other) => other.split('=')[0] === text.split('=')[0]);
-    return [...stored.filter((text) => !isOverridden(text)), ...given];
-  }
-
   diskOf(entry: MountEntry): ReturnType<SurveyedMachine['diskOf']> {
     // With an offset, the filesystem starts somewhere inside.
     if (entry.generic.has('offset')) return undefined;
@@ -121,23 +95,8 @@ export class Machine implements BootMachine, MachineFacts, SurveyedMachine {
     return others.every(({ format }) => format === first.format) ? { format: first.format } : undefined;
   }
 
-  /** The target, where that is another release than the one whose drivers and programs were looked for. */
-  get upgrade(): string | undefined {
-    const { target } = this.#settings;
-    const { live, container, distribution } = this.survey;
-    if (!live || container) return undefined;
-    if (distribution && target.distribution && distribution !== target.distribution) return target.distribution;
-    return this.bootsKernelOf(target) ? undefined : (!distribution && target.distribution) || `Linux ${target.linux}`;
-  }
-
-  /** False where the target names another kernel than the one whose drivers were looked for. */
-  bootsKernelOf({ linux }: Target): boolean {
-    const { next } = this.survey.kernel;
-    return next === undefined || `${next}.`.replace('-', '.').startsWith(`${seriesOf(linux)}.`);
-  }
-
   hasDriver(type: string, target: Target): boolean {
-    return this.bootsKernelOf(target) && (this.survey.drivers[`fs-${type}`]?.state ?? 'absent') !== 'absent';
+    return bootsKernelOf(this.survey, target) && (this.survey.drivers[`fs-${type}`]?.state ?? 'absent') !== 'absent';
   }
 
   #presencesOf(path: string): Presence[] {
@@ -145,7 +104,7 @@ export class Machine implements BootMachine, MachineFacts, SurveyedMachine {
       // A volume may name itself as its device.
       this.#presences.set(path, [unknown('whether the device is there')]);
       const byService = unknown('whether a service brings the device up at boot');
-      const isOpen = (it: Presence) => it.state === 'absent' && !it.waits && this.#mayBeBroughtUp(path, it);
+      const isOpen = (it: Presence) => it.state === 'absent' && !it.waits && mayBeBroughtUp(path, it, this);
       this.#presences.set(
         path,
         presencesOf(path, this).map((it) => (isOpen(it) ? { ...byService, device: it.device } : it)),
@@ -159,48 +118,13 @@ export class Machine implements BootMachine, MachineFacts, SurveyedMachine {
     return all.find(({ state }) => state !== 'absent') ?? (all[0] as Presence);
   }
 
-  /** A service that the line waits for may open or attach it, and an iSCSI disk is there only after its login. */
-  #mayBeBroughtUp(path: string, { device }: Absence): boolean {
-    const isService = ({ relation, name }: Mount['links'][number]) =>
-      relation !== 'before' &&
-      name.endsWith('.service') &&
-      !/^(systemd-cryptsetup@|network)/i.test(name) &&
-      this.unitKind(name) !== 'missing';
-    return (
-      this.survey.live &&
-      this.#mounts.some(
-        (mount) =>
-          mount.device === path &&
-          (mount.links.some(isService) || (mount.netdev && !device && this.survey.programs.iscsiadm)),
-      )
-    );
-  }
-
   absenceOf(path: string): Absence | undefined {
     const presence = this.presence(path);
     return presence.state === 'absent' ? presence : undefined;
   }
 
-  /** The initramfs opens it, with whatever means it has. */
   opensEarly(volume: Volume): boolean {
-    const { initramfs, commandLine = [], devices } = this.survey;
-    const source = volume.device?.text ?? '';
-    const outer = this.deviceOf(source);
-    if (outer !== undefined && this.underRoot.has(outer)) return true;
-    const words = [...(initramfs?.words ?? []), ...commandLine];
-    const uuid = outer?.tags.UUID ?? source.replace(/^UUID=/, '');
-    if (volumesNamed(words, 'rd.').some((start) => uuid.startsWith(start))) return true;
-    if (initramfs?.maker === 'initramfs-tools' && initramfs.volumes)
-      return initramfs.volumes.some(({ name }) => name === volume.name.text);
-    const resume = deviceNamed(valuesFor(words, 'resume').at(-1) ?? this.survey.resume ?? '');
-    const holdsResume =
-      resume === mappedPath(volume) ||
-      (resume && outer && this.tree.stackOf(...this.tree.named(resume)).includes(outer));
-    // In a copy of a machine nothing shows what lies under the root. Under LVM, it is most likely the first volume.
-    const root = this.root?.device ?? this.#mounts.find(({ where }) => where === '/')?.device ?? '';
-    const mayHoldRoot =
-      root === mappedPath(volume) || (!devices && volume === this.volumes[0] && logicalVolumeIn(root) !== undefined);
-    return mayHoldRoot || !!holdsResume || ['initramfs', 'x-initrd.attach'].some((name) => optionOf(volume, name));
+    return opensEarly(volume, this);
   }
 
   startOf(volume: Volume): VolumeStart {
@@ -211,13 +135,7 @@ export class Machine implements BootMachine, MachineFacts, SurveyedMachine {
     if (!this.#fates.has(volume)) {
       this.#fates.set(volume, { state: 'unknown', what: 'whether the volume opens' });
       const fate = fateOf(volume, this);
-      const isOfDevice = fate.state === 'fails' && fate.at === volume.device?.origin;
-      const hasKey = this.survey.initramfs?.volumes?.some(
-        ({ name, key }) => name === volume.name.text && key === 'file',
-      );
-      const what = `how the initramfs gets the key of \`${volume.name.shown}\`, which may be by asking for it`;
-      const early: Fate = hasKey || fate.state === 'opens' ? { state: 'opens' } : { state: 'unknown', what };
-      this.#fates.set(volume, this.opensEarly(volume) && !isOfDevice ? early : fate);
+      this.#fates.set(volume, this.opensEarly(volume) ? earlyFateOf(volume, fate, this) : fate);
     }
     return this.#fates.get(volume) as Fate;
   }
@@ -239,60 +157,19 @@ export class Machine implements BootMachine, MachineFacts, SurveyedMachine {
   }
 
   deviceHolding(path: string): string | undefined {
-    const holder = this.#holderAtBoot(path);
-    return holder === '/' ? undefined : this.#mounts.find(({ where }) => where === holder)?.device;
+    const holder = holderAtBoot(path, this);
+    return holder === '/' ? undefined : this.mounts.find(({ where }) => where === holder)?.device;
   }
 
   orderOf(name: string): UnitOrder | undefined {
     return this.survey.orders[name];
   }
 
-  /** The mount point that a path will lie on at boot. */
-  #holderAtBoot(path: string): string {
-    const points = this.#mounts.filter(({ role, where }) => role === 'mount' && path.startsWith(`${where}/`));
-    return (
-      points
-        .map(({ where }) => where)
-        .toSorted((a, b) => a.length - b.length)
-        .at(-1) ?? '/'
-    );
-  }
-
-  exists(path: string, holder = this.#holderAtBoot(path)): boolean | undefined {
-    const { paths, mounts, units, scripted } = this.survey;
-    const found = paths[path];
-    if (UNSEEN_MACHINE.exists(path, holder)) return true;
-    if (!found) return undefined;
-    const isThere = found.type !== 'missing';
-    if (!mounts && isThere && this.survey.live) return undefined;
-    // In a copy of a machine, an empty mount point is one that is not mounted.
-    if (!mounts) return isThere || (holder === '/' || paths[holder]?.size ? false : undefined);
-
-    const real = found.real ?? path;
-    const now = mountHolding(mounts, mounts.some(({ target }) => target === real) ? parentOf(real) : real);
-    const then = found.real ? this.#holderAtBoot(real) : holder;
-    if (!now) return undefined;
-    // Services and tmpfiles.d make folders on a tmpfs at every boot.
-    if (VOLATILE.test(now.type) && now.target !== '/' && now.target.length >= then.length)
-      return found.type === 'directory' ? undefined : false;
-    // Whatever mounts /etc, as ostree does, has done so before fstab can be read.
-    if (now.target === then || now.target === '/etc') return isThere;
-    const mayReturn =
-      SELF_MOUNTING.test(now.type) ||
-      scripted.includes(now.target) ||
-      units[`${escapeUnitPath(now.target)}.mount`] !== 'missing';
-    // It lies on a mount that was made by hand, or on one that is not mounted yet.
-    return now.target.length > then.length && found.type === 'file' && !mayReturn ? false : undefined;
+  exists(path: string, holder = holderAtBoot(path, this)): boolean | undefined {
+    return existsAtBoot(path, holder, this);
   }
 
   unitKind(name: string): UnitKind | undefined {
-    if (this.survey.commandLine?.includes(`systemd.mask=${name}`)) return 'masked';
-    const kind = this.survey.units[name];
-    const volume = /^systemd-cryptsetup@(.+)\.service$/.exec(name)?.[1];
-    if (volume !== undefined && kind !== 'masked' && this.knowsVolumes && this.survey.live)
-      return kind !== undefined || this.volumes.some((it) => `/${it.name.text}` === unescapeUnitPath(volume))
-        ? 'there'
-        : 'missing';
-    return kind === 'generated' || kind === 'wanted' ? 'there' : kind;
+    return unitKindOf(name, this);
   }
 }

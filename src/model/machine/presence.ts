@@ -3,8 +3,10 @@ import type { Device, Survey } from '../../../schemas/survey.js';
 import type { Origin } from '../../base/syntax/words.js';
 import type { Wording } from '../../engine/plugin-api/findings.js';
 import type { Volume } from '../../read/crypttab.js';
+import type { Mount } from '../boot/mount.js';
 import type { Systemd } from '../boot/releases.js';
 import type { DeviceTree } from '../../survey/device-tree.js';
+import type { RootEntry } from './root-entry.js';
 
 export interface Absence extends Wording {
   readonly state: 'absent';
@@ -46,6 +48,10 @@ export interface VolumeStart {
 export interface MachineFacts {
   readonly survey: Survey;
   readonly tree: DeviceTree;
+  /** Those of the boot, as they are read without the survey. */
+  readonly mounts: readonly Mount[];
+  /** That of the next boot entry, where one was followed. */
+  readonly root: RootEntry | undefined;
   readonly volumes: readonly Volume[];
   /** False where crypttab could not be read. */
   readonly knowsVolumes: boolean;

@@ -1,0 +1,38 @@
+// The encrypted volumes of crypttab that the initramfs opens, before systemd reads that file.
+import { optionOf, type Volume } from '../../read/crypttab.js';
+import { valuesFor } from '../../survey/boot-entry/command-line.js';
+import { logicalVolumeIn } from '../../survey/device-tree.js';
+import type { Fate, MachineFacts } from './presence.js';
+import { deviceNamed } from './root-entry.js';
+import { mappedPath, volumesNamed } from './volumes.js';
+
+export function opensEarly(volume: Volume, machine: MachineFacts): boolean {
+  const { initramfs, commandLine = [], devices } = machine.survey;
+  const source = volume.device?.text ?? '';
+  const outer = machine.deviceOf(source);
+  if (outer !== undefined && machine.underRoot.has(outer)) return true;
+  const words = [...(initramfs?.words ?? []), ...commandLine];
+  const uuid = outer?.tags.UUID ?? source.replace(/^UUID=/, '');
+  if (volumesNamed(words, 'rd.').some((start) => uuid.startsWith(start))) return true;
+  if (initramfs?.maker === 'initramfs-tools' && initramfs.volumes)
+    return initramfs.volumes.some(({ name }) => name === volume.name.text);
+  const resume = deviceNamed(valuesFor(words, 'resume').at(-1) ?? machine.survey.resume ?? '');
+  const holdsResume =
+    resume === mappedPath(volume) ||
+    (resume && outer && machine.tree.stackOf(...machine.tree.named(resume)).includes(outer));
+  // In a copy of a machine nothing shows what lies under the root. Under LVM, it is most likely the first volume.
+  const root = machine.root?.device ?? machine.mounts.find(({ where }) => where === '/')?.device ?? '';
+  const mayHoldRoot =
+    root === mappedPath(volume) || (!devices && volume === machine.volumes[0] && logicalVolumeIn(root) !== undefined);
+  return mayHoldRoot || !!holdsResume || ['initramfs', 'x-initrd.attach'].some((name) => optionOf(volume, name));
+}
+
+/** The initramfs has its own copy of the key, or its own way to get one. `late` is what systemd would make of the line. */
+export function earlyFateOf(volume: Volume, late: Fate, { survey }: MachineFacts): Fate {
+  const isOfDevice = late.state === 'fails' && late.at === volume.device?.origin;
+  if (isOfDevice || late.state === 'opens') return late;
+  if (survey.initramfs?.volumes?.some(({ name, key }) => name === volume.name.text && key === 'file'))
+    return { state: 'opens' };
+  const what = `how the initramfs gets the key of \`${volume.name.shown}\`, which may be by asking for it`;
+  return { state: 'unknown', what };
+}
