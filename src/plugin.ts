@@ -77,6 +77,7 @@ export {
 } from './base/syntax/words.js';
 export type { Origin, Place, Word, Written } from './base/syntax/words.js';
 export { kernelsRead } from './base/target/kernels.js';
+export { extraModulesAdvice, installAdvice, type PackageNames } from './base/target/packages.js';
 export type { Target } from './base/target/target.js';
 export { bounds, inRange, quirksOf, seriesOf, type Range } from './base/target/versions.js';
 export { asciiUpper, byteLength, decodeBytes, encodeText } from './base/text/bytes.js';

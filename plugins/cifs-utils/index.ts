@@ -47,6 +47,12 @@ const plugin = (name: string, releases: Helper['releases']): Plugin<CifsMount> =
       return OPTIONS;
     },
   },
+  packages: {
+    'mount.cifs': 'cifs-utils',
+    'mount.smb3': 'cifs-utils',
+    'cifs.upcall': 'cifs-utils keyutils',
+    'request-key': 'keyutils',
+  },
   rules: CIFS_RULES,
   fileKinds: [credentialsKind],
 });

@@ -13,7 +13,6 @@ export function needsOf({ request, helper, driver: { settings, kernel } }: Stage
   need(helper.addresses.origin.kind === 'lookup', 'name resolution', `an address for ${helper.first.shownUnc.host}`);
   need(kerberos, 'cifs.upcall', 'fetches Kerberos tickets for the kernel, through request-key (keyutils)', {
     programs: ['request-key', 'cifs.upcall'],
-    advice: 'install keyutils and cifs-utils, without which `sec=krb5` gets no ticket',
   });
   need(kerberos, 'Kerberos ticket', `in the cache or keytab of uid ${settings.get('cruid')}`, {
     doubt: 'whether there is a Kerberos ticket at boot',

@@ -5,9 +5,19 @@ import { sshfs } from './sshfs.js';
 
 const remote = (options: string) => `alice@nas:/srv /mnt/data fuse.sshfs ${options} 0 0\n`;
 
+const SSHFS = { debian: 'sshfs', redhat: 'fuse-sshfs', suse: 'sshfs', needsEpel: true } as const;
+const MERGERFS = { debian: 'mergerfs' };
+
 export const fuse: Plugin = {
   name: 'fuse',
   filesystems: [sshfs, mergerfs, bindfs],
+  packages: {
+    sshfs: SSHFS,
+    'mount.sshfs': SSHFS,
+    mergerfs: MERGERFS,
+    'mount.mergerfs': MERGERFS,
+    bindfs: { debian: 'bindfs', redhat: 'bindfs', suse: 'bindfs', needsEpel: true },
+  },
   rules: [
     {
       id: 'refused-by-hand',

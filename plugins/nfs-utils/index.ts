@@ -12,8 +12,11 @@ import type { NfsMount } from './stages.js';
 
 let options: readonly OptionSpec[] | undefined;
 
+const CLIENT = { debian: 'nfs-common', redhat: 'nfs-utils', suse: 'nfs-client' };
+
 export const nfsUtils: Plugin<NfsMount> = {
   name: 'nfs-utils',
+  packages: { 'mount.nfs': CLIENT, 'mount.nfs4': CLIENT, 'rpc.gssd': CLIENT, tlshd: 'ktls-utils' },
   helper: {
     component: COMPONENT,
     releases: '..',

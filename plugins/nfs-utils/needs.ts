@@ -26,7 +26,6 @@ export function needsOf({ setup, driver: { settings }, outcome, attempts }: NfsM
   });
   need(settings.get('xprtsec') !== 'none', 'tlshd', 'makes the TLS handshake for the kernel (ktls-utils)', {
     programs: ['tlshd'],
-    advice: 'install ktls-utils',
   });
   need(settings.get('proto') === 'rdma', 'rpcrdma.ko', 'the RDMA transport, with a device for it');
   need(settings.get('fsc'), 'cachefilesd', 'keeps the disk cache');

@@ -12,6 +12,8 @@ const throughFuse = ({ type }: MountEntry): Need[] => [
   },
 ];
 
+const fromEpel = (name: string) => ({ debian: name, redhat: name, suse: name, needsEpel: true }) as const;
+
 export const otherTypes: Plugin = {
   name: 'other-types',
   needs: {
@@ -19,5 +21,11 @@ export const otherTypes: Plugin = {
     glusterfs: throughFuse,
     'ntfs-3g': throughFuse,
     'lowntfs-3g': throughFuse,
+  },
+  packages: {
+    'mount.davfs': fromEpel('davfs2'),
+    'mount.glusterfs': { debian: 'glusterfs-client', redhat: 'glusterfs-fuse', suse: 'glusterfs' },
+    'mount.ntfs-3g': fromEpel('ntfs-3g'),
+    'mount.lowntfs-3g': fromEpel('ntfs-3g'),
   },
 };

@@ -101,10 +101,7 @@ test('a volume stays closed where nothing reads crypttab, and may be opened by a
   const without = look('luks-works', ({ programs }) =>
     ['/usr/lib', '/lib'].forEach((top) => (programs[generator(top)] = false)),
   );
-  assert.deepEqual(
-    [without.outcome, without.causes[0].repair],
-    ['emergency', 'install the package systemd-cryptsetup'],
-  );
+  assert.deepEqual([without.outcome, without.causes[0].repair], ['emergency', 'run `apt install systemd-cryptsetup`']);
   const scripted = look('luks-opened-by-hand', (survey) => survey.scripted.push('vault'));
   assert.deepEqual([scripted.outcome, linesOf(scripted)], ['boots', [2]]);
 });

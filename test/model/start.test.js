@@ -82,7 +82,7 @@ test('the initramfs must hold the drivers, tools and key that the root needs', (
     [
       LVM,
       ({ initramfs }) => (initramfs.programs.lvm = false),
-      /lacks `lvm`; install lvm2 if it is missing, then run `update-initramfs/,
+      /lacks `lvm`; run `apt install lvm2` if it is missing, then run `update-initramfs/,
     ],
     [LVM, ({ initramfs }) => (initramfs.drivers.virtio_blk = 'virtio_blk'), /lacks the module virtio_blk/],
     [

@@ -9,7 +9,7 @@ export async function execute(mount: NfsMount, system: MountSystem): Promise<num
   const name = `mount.${type}`;
   const program = system.findProgram(name);
   if (!program || !source || !target) {
-    system.say(`${name} is not installed; install nfs-common or nfs-utils`);
+    system.say(`${name} is not installed; ${system.installAdvice(name)}`);
     return EXIT.system;
   }
   if ([source, ...options].some(({ text, shown }) => text !== shown)) {

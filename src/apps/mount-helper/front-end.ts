@@ -50,7 +50,7 @@ function enterMountPoint({ target }: MountRequest, { mounting, component }: Help
 }
 
 async function createSystem(
-  { host }: Settings,
+  { host, registry, target }: Settings,
   say: MountOrder['say'],
   verbose: boolean,
   startedIn: string,
@@ -69,6 +69,7 @@ async function createSystem(
     hasDriver: (type) => hasDriver(host, type) !== false,
     askPassword,
     findProgram,
+    installAdvice: (program) => registry.installAdvice(program, target),
     run: (path, args, env, secrets) => runProgram(path, args, env, secrets, startedIn),
     runAndListen(path, args) {
       skipLog();

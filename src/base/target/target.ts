@@ -1,5 +1,6 @@
 import { InputError } from '../text/errors.js';
 import { KERNELS, NEWEST_LINUX } from './kernels.js';
+import { familyOfBrand, type Family } from './packages.js';
 import { brandOf, PRESETS, SPELT_OUT, vendorOf } from './presets.js';
 import { ABSENT, applySpec, matchRelease, type Choices, type Component } from './spec.js';
 
@@ -24,6 +25,8 @@ export interface Machine {
   distribution?(): string | undefined;
   /** Its distribution without the release, whether or not that has a preset. */
   vendor?(): string | undefined;
+  /** The family that its os-release names, for a distribution that has no preset. */
+  family?(): Family | undefined;
   release(component: string): string | undefined;
 }
 
@@ -38,6 +41,8 @@ export interface Target {
   readonly brand: string | undefined;
   /** Whose packages it ships or rebuilds: `rhel` for the brand `almalinux`, and for most the brand itself. */
   readonly vendor: string | undefined;
+  /** Whose package names and package manager it uses. */
+  readonly family?: Family | undefined;
   /** For a legacy release, the oldest that can be compiled for. For a program that is absent, the newest known. */
   release(component: string): string;
   /** False where the program is known to be absent, as systemd is from ubuntu@14.04. */
@@ -122,6 +127,9 @@ export function resolveTarget(
     get vendor() {
       const name = brand();
       return name && vendorOf(name);
+    },
+    get family() {
+      return familyOfBrand(brand()) ?? asked?.family?.();
     },
     release(name) {
       used.add(name);

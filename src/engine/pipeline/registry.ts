@@ -11,6 +11,7 @@ import { fuseProgram } from '../libmount/filesystem-types.js';
 import { CORE_OPTIONS } from '../libmount/generic-options.js';
 import type { Lexicon } from '../../base/syntax/entry.js';
 import { isForeign, Vocabulary } from '../../base/syntax/vocabulary.js';
+import { findPackageAdvice, installAdvice, SYSTEM_PACKAGES, type PackageNames } from '../../base/target/packages.js';
 import type { Component, Target } from '../../base/target/target.js';
 import { bounds, inRange } from '../../base/target/versions.js';
 import { InputError } from '../../base/text/errors.js';
@@ -50,6 +51,7 @@ export class Registry implements Lexicon {
   /** By type, for those that have neither a helper nor a table. */
   readonly needs: ReadonlyMap<string, Required<Plugin>['needs'][string]>;
   readonly #programs: readonly Program[];
+  readonly #packages: readonly Readonly<Record<string, PackageNames>>[];
   readonly #successors: ReadonlyMap<string, string>;
   readonly #users: readonly Plugin[];
   readonly #owners = new Map<Rule, Plugin>();
@@ -72,6 +74,7 @@ export class Registry implements Lexicon {
     this.fileKinds = firstOfEachName(plugins.flatMap((plugin) => plugin.fileKinds ?? []));
     this.sources = firstOfEachName(plugins.flatMap((plugin) => plugin.sources ?? []));
     this.needs = new Map([...bundled, ...users].flatMap((plugin) => Object.entries(plugin.needs ?? {})));
+    this.#packages = [...plugins.map(({ packages = {} }) => packages), SYSTEM_PACKAGES];
     this.#programs = [...this.#tables.values()].flatMap(({ programs }) => programs ?? []);
     this.components = firstOfEachName([...plugins.flatMap(({ helper }) => helper?.component ?? []), ...this.#programs]);
   }
@@ -130,6 +133,12 @@ export class Registry implements Lexicon {
   probeOf(component: string): VersionProbe | undefined {
     const helper = this.helpers.find((plugin) => plugin.helper.component.name === component)?.helper;
     return (helper ?? this.#programs.find(({ name }) => name === component))?.versionProbe;
+  }
+
+  /** How to install a program on the target. */
+  installAdvice(program: string, target: Target): string {
+    const names = this.#packages.map((packages) => lookUp(packages, program)).find(Boolean);
+    return names ? installAdvice(names, target) : findPackageAdvice(program, target);
   }
 
   /** The type with a table that `NAME#source` with the type `fuse` stands for. Any other is returned as it is. */

@@ -28,6 +28,7 @@ const PLUGIN: Shape<Plugin> = {
   helper: 'object?',
   filesystems: 'array?',
   needs: 'object?',
+  packages: 'object?',
   fileKinds: 'array?',
   sources: 'array?',
 };

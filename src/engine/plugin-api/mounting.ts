@@ -20,6 +20,8 @@ export interface MountSystem {
   askPassword(prompt: string): Promise<Secret | undefined>;
   /** The system's own program, never Mountwright under that name. */
   findProgram(name: string): string | undefined;
+  /** How to install a program on this machine, as in "run `dnf install nfs-utils`". */
+  installAdvice(program: string): string;
   /** Runs a program, with each secret on a descriptor of its own from 3 up, and returns its exit status. */
   run(
     path: string,

@@ -19,6 +19,6 @@ export interface Need {
   isMet?(host: Host): boolean | undefined;
   /** For what no look can tell. It completes "not verified: ". */
   readonly doubt?: string;
-  /** What to do where it is missing. */
+  /** What to do where it is missing. For a program, the default is to install its package, from a plugin's `packages`. */
   readonly advice?: string;
 }

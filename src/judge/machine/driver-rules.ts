@@ -1,5 +1,6 @@
 // Whether what each entry needs beside its line will be there at boot: drivers, programs and the kernel's build options.
 import type { Survey } from '../../../schemas/survey.js';
+import { extraModulesAdvice, reinstallKernelAdvice } from '../../base/target/packages.js';
 import { withdrawalsIn } from '../../base/target/upgrades.js';
 import { quote } from '../../base/text/display.js';
 import type { Located } from '../../engine/pipeline/merge-findings.js';
@@ -18,18 +19,16 @@ type Outcome = Finding | true | string;
 
 const FAILS = ', so the mount fails';
 
-function ofProgram(
-  name: string,
-  { advice = 'install the package that has it' }: Requirement,
-  { programs }: Survey,
-): Outcome {
+function ofProgram(name: string, need: Requirement, { programs }: Survey, { settings, target }: Run): Outcome {
   // The source of type `fuse` names the program, and may hold a login besides.
   const shown = /[@=]/.test(name) ? 'its program' : name;
   if (programs[name] === undefined) return `whether ${shown} is installed`;
-  return programs[name] || { rule: 'missing-helper', message: `${shown} is not installed${FAILS}`, advice };
+  if (programs[name]) return true;
+  const advice = need.advice ?? settings.registry.installAdvice(name, target);
+  return { rule: 'missing-helper', message: `${shown} is not installed${FAILS}`, advice };
 }
 
-function ofModule(request: string, { entry }: CheckedEntry, machine: Machine): Outcome {
+function ofModule(request: string, { entry }: CheckedEntry, machine: Machine, { target }: Run): Outcome {
   const { drivers, kernel } = machine.survey;
   const { state, module = '', setting = '', at } = drivers[request] ?? {};
   const rule = 'unsupported-type';
@@ -39,7 +38,7 @@ function ofModule(request: string, { entry }: CheckedEntry, machine: Machine): O
       rule,
       severity: 'warning',
       message: `the kernel has no driver for ${quote(entry.type.shown)}${FAILS}`,
-      advice: 'install its module',
+      advice: extraModulesAdvice(kernel.next, target),
     };
   if (state === 'denied')
     return {
@@ -53,7 +52,7 @@ function ofModule(request: string, { entry }: CheckedEntry, machine: Machine): O
       message: `Linux ${kernel.next}, which boots next, lacks ${kernel.hasModules ? `the module ${module}` : 'its modules'}${FAILS}`,
       advice: kernel.hasModules
         ? 'install or build it for that kernel'
-        : "install that kernel's package again, or remove the kernel from /boot",
+        : `${reinstallKernelAdvice(kernel.next, target)}, or remove the kernel from /boot`,
     };
   if (state === 'module' && kernel.lockedAt)
     return {
@@ -89,14 +88,19 @@ function ofSetting({ name, reason, advice, ruledOutBy }: Requirement, { commandL
   );
 }
 
-function* outcomesOf(need: Requirement, checked: CheckedEntry, machine: Machine): Iterable<[Condition, Outcome]> {
+function* outcomesOf(
+  need: Requirement,
+  checked: CheckedEntry,
+  machine: Machine,
+  run: Run,
+): Iterable<[Condition, Outcome]> {
   const { survey } = machine;
   const { standIn = '', programs = [], module, build, isMet, ruledOutBy } = need;
   // A helper that stands in for a driver may still need it, so one that was lost is missed.
   if (survey.programs[standIn] && survey.drivers[module ?? '']?.state !== 'lost') return;
-  for (const name of programs) yield ['programs', ofProgram(name, need, survey)];
+  for (const name of programs) yield ['programs', ofProgram(name, need, survey, run)];
   if (build) yield ['driver', ofBuild(build, need, machine)];
-  if (module) yield ['driver', ofModule(module, checked, machine)];
+  if (module) yield ['driver', ofModule(module, checked, machine, run)];
   if (isMet ?? ruledOutBy) yield ['programs', ofSetting(need, survey)];
 }
 
@@ -105,7 +109,7 @@ export function checkNeeds(checked: CheckedEntry, machine: Machine, run: Run): L
   const { entry, findings } = checked;
   const evidence = machine.evidenceOf(entry);
   const needs = requirementsOf(checked, run.settings);
-  const outcomes = needs.flatMap((need) => [...outcomesOf(need, checked, machine)]);
+  const outcomes = needs.flatMap((need) => [...outcomesOf(need, checked, machine, run)]);
   for (const condition of ['driver', 'programs'] as const) evidence.show(condition);
   for (const [condition, outcome] of outcomes) {
     // A copy of a machine is taken to have what it does not show.

@@ -1,5 +1,6 @@
 // Whether the initramfs, or a kernel without one, can bring up a device and all that lies under it.
 import type { Device, Initramfs } from '../../../schemas/survey.js';
+import { installAdvice, SYSTEM_PACKAGES, type PackageNames } from '../../base/target/packages.js';
 import { quote } from '../../base/text/display.js';
 import { CRYPTTAB } from '../../read/crypttab.js';
 import { isOn, valuesFor } from '../../survey/boot-entry/command-line.js';
@@ -61,12 +62,14 @@ export function driverHitches(request: string | undefined, initramfs: Initramfs,
   return [lacking(initramfs, inImage(`lacks the module ${found}`, initramfs.maker && `add it to ${list}`, isCertain))];
 }
 
-function programHitches(names: readonly string[], itsPackage: string, initramfs: Initramfs): Hitch[] {
+function programHitches(names: readonly string[], packages: PackageNames, { initramfs, machine }: Early): Hitch[] {
   if (names.some((name) => initramfs.programs[name])) return [];
-  return [lacking(initramfs, inImage(`lacks \`${names[0]}\``, `install ${itsPackage} if it is missing`))];
+  const advice = `${installAdvice(packages, machine.survey)} if it is missing`;
+  return [lacking(initramfs, inImage(`lacks \`${names[0]}\``, advice))];
 }
 
-function logicalHitches(device: Device, { machine, initramfs, words, path }: Early): Hitch[] {
+function logicalHitches(device: Device, early: Early): Hitch[] {
+  const { machine, initramfs, words, path } = early;
   const volume = findLogical(device.path, machine);
   if (!volume) {
     const isInner = machine.tree.childrenOf(device).some(({ kind }) => kind === 'lvm');
@@ -74,8 +77,8 @@ function logicalHitches(device: Device, { machine, initramfs, words, path }: Ear
   }
   const { group, name, checker } = volume;
   const tools = [
-    ...programHitches(['lvm'], 'lvm2', initramfs),
-    ...(checker ? programHitches([checker.path.replace(/.*\//, '')], 'thin-provisioning-tools', initramfs) : []),
+    ...programHitches(['lvm'], 'lvm2', early),
+    ...(checker ? programHitches([checker.path.replace(/.*\//, '')], SYSTEM_PACKAGES.thin_check, early) : []),
   ];
   if (initramfs.maker === 'dracut') {
     const [groups, volumes] = [valuesFor(words, 'rd.lvm.vg'), valuesFor(words, 'rd.lvm.lv')];
@@ -98,9 +101,11 @@ function logicalHitches(device: Device, { machine, initramfs, words, path }: Ear
   return [...tools, inImage(`leaves a device out that ${presence.message}`, presence.advice, false)];
 }
 
-function arrayHitches(device: Device, { machine: { tree, survey }, initramfs, words, path }: Early): Hitch[] {
+function arrayHitches(device: Device, early: Early): Hitch[] {
+  const { machine, initramfs, words, path } = early;
+  const { tree, survey } = machine;
   const [member = device] = tree.parentsOf(device);
-  const tools = programHitches(['mdadm'], 'mdadm', initramfs);
+  const tools = programHitches(['mdadm'], 'mdadm', early);
   const uuid = digitsOf(member.tags.UUID ?? '');
   const named = valuesFor(words, 'rd.md.uuid').map(digitsOf);
   const isTold = isOn(words, 'rd.md') !== false && (named.length > 0 ? named.includes(uuid) : isOn(words, 'rd.auto'));
@@ -122,7 +127,8 @@ export const promptFor = (name: string): Obstacle => ({
   asks: true,
 });
 
-function cryptHitches(device: Device, { machine, initramfs, words, path }: Early): Hitch[] {
+function cryptHitches(device: Device, early: Early): Hitch[] {
+  const { machine, initramfs, words, path } = early;
   const [outer = device] = machine.tree.parentsOf(device);
   const name = device.path.slice('/dev/mapper/'.length);
   const { UUID: uuid } = outer.tags;
@@ -130,8 +136,8 @@ function cryptHitches(device: Device, { machine, initramfs, words, path }: Early
   const tools = [
     ...programHitches(
       ['cryptsetup', 'systemd-cryptsetup'],
-      isDracut ? 'cryptsetup and systemd-cryptsetup' : 'cryptsetup-initramfs',
-      initramfs,
+      isDracut ? SYSTEM_PACKAGES.cryptsetup : 'cryptsetup-initramfs',
+      early,
     ),
     ...driverHitches(VOLUME_MODULE, initramfs),
   ];

@@ -1,5 +1,6 @@
 // What brings a device back at boot: the disks, encrypted volumes, logical volumes, arrays and loop devices under it.
 import type { Device, LogicalVolume, Survey } from '../../../schemas/survey.js';
+import { installAdvice, reinstallKernelAdvice, SYSTEM_PACKAGES } from '../../base/target/packages.js';
 import { quote } from '../../base/text/display.js';
 import { CRYPTTAB, optionOf, type Volume } from '../../read/crypttab.js';
 import { logicalVolumeIn, tagOfLink } from '../../survey/device-tree.js';
@@ -36,7 +37,7 @@ export function logicalAtBoot(volume: LogicalVolume, { survey }: MachineFacts): 
   if (checker && !checker.isInstalled)
     return absent(
       `lies on the logical volume ${group}/${name}, which LVM does not activate without ${checker.path}`,
-      'install thin-provisioning-tools, which some call device-mapper-persistent-data',
+      installAdvice(SYSTEM_PACKAGES.thin_check, survey),
     );
   if (!inactiveBy || checker === undefined) return unknown('whether LVM activates it at boot');
   if (inactiveBy === 'nothing' || survey.commandLine?.includes(`rd.lvm.lv=${group}/${name}`)) return PRESENT;
@@ -114,7 +115,11 @@ function moduleAtBoot({ kind, transport }: Device, { survey, underRoot }: Machin
   if (state !== 'denied' && state !== 'lost') return PRESENT;
   return state === 'denied'
     ? absent(`needs the module ${module}, which ${quote(setting)} in ${at} denies`, 'remove that setting', false)
-    : absent(`needs the module ${module}, which the next kernel lacks`, "install that kernel's package again", false);
+    : absent(
+        `needs the module ${module}, which the next kernel lacks`,
+        reinstallKernelAdvice(survey.kernel.next, survey),
+        false,
+      );
 }
 
 /** NVMe over Fibre Channel needs no network, but FCoE does. */

@@ -1,4 +1,5 @@
 // What becomes of each encrypted volume of crypttab at boot.
+import { installAdvice, SYSTEM_PACKAGES } from '../../base/target/packages.js';
 import { quote } from '../../base/text/display.js';
 import type { Wording } from '../../engine/plugin-api/findings.js';
 import { awaitedRelease, keyFileOf, optionOf, type Volume } from '../../read/crypttab.js';
@@ -194,7 +195,7 @@ export function fateOf(volume: Volume, machine: MachineFacts): Fate {
       at: volume.name.origin,
       wait: 0,
       message: 'nothing reads crypttab',
-      advice: 'install the package systemd-cryptsetup',
+      advice: installAdvice(SYSTEM_PACKAGES['systemd-cryptsetup'], machine.survey),
     };
   const ofKey = fateOfKey(volume, machine);
   const isReady = !machine.survey.live || (state && GENERATORS.some((path) => machine.survey.programs[path]));

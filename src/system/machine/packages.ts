@@ -1,6 +1,7 @@
 // What a machine's package database and os-release say about it.
 import type { Host } from '../../base/host/host.js';
 import { namesIn, once, readLines } from '../../base/host/tables.js';
+import { familyOfBrand, type Family } from '../../base/target/packages.js';
 import { brandNamed, presetNamed } from '../../base/target/preset-names.js';
 import { brandOf, PRESETS } from '../../base/target/presets.js';
 
@@ -49,7 +50,7 @@ export function packageReleases(host: Host): (name: string) => string | undefine
 }
 
 /** The distribution as presets name it, and the preset for its release, such as `debian@11`, if there is one. */
-export function readOsRelease(host: Host): { vendor?: string; distribution?: string } {
+export function readOsRelease(host: Host): { vendor?: string; distribution?: string; family?: Family } {
   const lines = readLines(host, '/etc/os-release') ?? readLines(host, '/usr/lib/os-release') ?? [];
   const valueOf = (key: string) => lines.find((line) => line.startsWith(`${key}=`))?.match(/=["']?([\w.-]+)/)?.[1];
   let [id, version] = [valueOf('ID'), valueOf('VERSION_ID')];
@@ -62,5 +63,7 @@ export function readOsRelease(host: Host): { vendor?: string; distribution?: str
   const brand = brandNamed(id) ?? id;
   // Without a version only a rolling release is known: Debian's testing has none, and is not its newest release.
   const distribution = PRESETS.has(brand) ? brand : version && presetNamed(`${brand}@${version}`);
-  return { vendor: distribution ? brandOf(distribution) : brand, distribution };
+  const relatives = lines.find((line) => line.startsWith('ID_LIKE='))?.match(/[a-z][\w.-]*/g) ?? [];
+  const family = relatives.map((name) => familyOfBrand(brandNamed(name))).find(Boolean);
+  return { vendor: distribution ? brandOf(distribution) : brand, distribution, ...(family && { family }) };
 }

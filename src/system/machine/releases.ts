@@ -43,6 +43,7 @@ export function machineAt({ root, probeOf, onNewerKernel }: MachineOptions): Mac
   return {
     distribution: () => (root === undefined ? undefined : osRelease().distribution),
     vendor: () => osRelease().vendor,
+    family: () => osRelease().family,
     runningKernel: running,
     kernelRelease: once(() => {
       const now = running();
