@@ -63,7 +63,7 @@ export { mergeOptions } from './engine/libmount/helper-options.js';
 export { isUnattended, sortOptionList, type MountEntry } from './engine/libmount/sort-options.js';
 export { readFlags, type CommandLine } from './base/syntax/arguments.js';
 export { joinWords, makeOption, removeOption, splitOptions, valueOf, type Option } from './base/syntax/options.js';
-export { isSecretKey } from './base/syntax/secrets.js';
+export { isSecretKey } from './base/syntax/secret-shapes.js';
 export {
   DEFAULT,
   holdsSecret,

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { inspect } from 'node:util';
 import * as fc from 'fast-check';
-import { compileCommand } from '../../src/index.js';
+import { compileCommand, parse } from '../../src/index.js';
 import { Secret } from '../../src/base/text/secret.js';
 import { run, scratch, TARGET } from '../support/cli.js';
 import { cifs, hostOf } from '../support/data.js';
@@ -182,4 +182,63 @@ test("the keys to a cloud's storage are masked", () => {
   const { output } = run(['parse', '-'], { input });
   assert.equal(output.match(/=\*\*\*/g).length, 5);
   assert.doesNotMatch(output, LEAK);
+});
+
+const SECRETS_IN_OPTIONS = [
+  'proxy=http://al:§@p:3128',
+  'proxy=socks5://:§@p',
+  'proxy=al:§@p:3128',
+  'url=https://al@corp.example:§@dav.example/x',
+  'url=https://a.example/c?sv=2022&sig=§',
+  'url=https://a.example/c?X-Amz-Signature=§&a=b',
+  'azureblob_key=§',
+  'sftp_key_pem=§',
+  'sftp-key-pem=§',
+  's3_sse_customer_key_base64=§',
+  'b2_key=§',
+  'storj_access_grant=§',
+  'drive_service_account_credentials=§',
+  'azurefiles_connection_string=§',
+  'header=Authorization:§',
+  'extra=-----BEGIN\\040PRIVATE\\040KEY-----§',
+  'config={"client_secret":"§"}',
+];
+const TYPES_OF_ALL_KINDS = ['rclone', 'fuse.rclone', 'fuse.s3fs', 'fuse.other', 'davfs', 'fuse.sshfs', 'nfs', 'ext4'];
+
+test('a secret is masked by the shape of its name or value, in any type', () =>
+  check(
+    fc.asyncProperty(
+      fc.constantFrom(...SECRETS_IN_OPTIONS),
+      fc.constantFrom(...TYPES_OF_ALL_KINDS),
+      password,
+      async (option, type, secret) => {
+        const line = `nas:/x /mnt/x ${type} nofail,${option.replace('§', secret)},_netdev 0 0\n`;
+        assert.doesNotMatch(await everyOutput(Buffer.from(line), 'fstab', hostOf()), LEAK);
+      },
+    ),
+    250,
+  ));
+
+test('so is one in a source, and a value that is plainly a key or a token', async () => {
+  for (const line of [
+    'https://a.example/c?sv=2022&sig=Zq0x /mnt/x davfs nofail',
+    'httpfs#https://a.example/c?sig=Zq0x /mnt/x fuse nofail',
+    'https://ghp_Zq0xaaaabbbbccccddddeeee@a.example/c /mnt/x davfs nofail',
+    'b /mnt/x fuse.other id=eyJhbGciOiJIUzI1NiJ9.Zq0xaaaabbbb.cccc',
+    'b /mnt/x fuse.other login=AQBZq0xkLmNoPqRsTuVwXyZ01234/6789abCdE==',
+    'b /mnt/x fuse.other h=Bearer\\040Zq0x',
+  ])
+    assert.doesNotMatch(await everyOutput(Buffer.from(`${line}\n`), 'fstab', hostOf()), LEAK, line);
+});
+
+test('what only resembles a secret is shown', () => {
+  for (const options of [
+    'proxy=http://p:3128,x-systemd.requires=wg-quick@wg0.service',
+    'url=https://a.example:8443/x,jump=al@gate',
+    'key_file=/etc/k,key_size=256,public_key=abc,access_key_id=AKIA1',
+    'ecryptfs_sig=0123456789abcdef,sig=0123456789abcdef',
+    'dirs=/a:/b@c,folder=Snapshots/Backup2024January/HomeFolders',
+    'id=0123456789abcdef0123456789abcdef',
+  ])
+    assert.equal(parse(`b /mnt/x fuse.other ${options} 0 0\n`).entries[0].options, options);
 });

@@ -1,7 +1,7 @@
 // Finds passwords in text that may follow no grammar at all. It decides only what is masked, never what
 // the text means, so it errs on the side of masking.
 import { Source, type Span } from '../text/source.js';
-import { Speller } from '../text/spelling.js';
+import { isSecretKey, looksRandom, markedSecretStart, namesNoSecret, namesPassword } from './secret-shapes.js';
 import { Vocabulary } from './vocabulary.js';
 
 /**
@@ -19,27 +19,15 @@ interface Chunk {
   end: number;
 }
 
-const SECRET_KEY = /^(pass(?!no$|thr|ive|port)|pw|pa?sw|kennwort)|(pass(word|wd|phrase)?2?|pwd?|secret|token|^key)$/i;
-/** The keys to a cloud's storage. */
-const CLOUD_KEY = /(secret|access|account|api|shared|storage)[-_]?key$|^sas([-_]?url)?$/i;
-const NAMES_A_FILE = /(file|fd|stdin)$/i;
 /** Keys of other filesystems that plainly hold something else, such as the `name=` of a Ceph client. */
 const NAMES_A_SETTING = /^([a-z]+_?)?(name|namespace|addr|address|server|path|size|timeout|conf|file)$/;
 const GLUED_KEY = /^pass(word|wd)(?!2?[=:]|$)/i;
-/** As in sshfs's `ssh_command=`, where a blank may have one backslash or two. */
-const SSHPASS = /sshpass(?:\\{1,2}040|\\? )+-p/;
 const PASSWORD_FLAG = /^(-[a-z]*P|--pass(word)?2?$)/;
 const USER_WITH_PASSWORD = /^-*(?:u(?!id|nc|mask)[a-z]*|login)[=:][^%:]*[%:]|^-U[^%]*%|[=:"'[]user(?:name)?=[^%=]*%/i;
-const passwordSpeller = new Speller(['password', 'passwd', 'passphrase']);
-
-export function isSecretKey(key: string, vocabulary?: Vocabulary): boolean {
-  const spec = vocabulary?.find(key);
-  if (spec) return spec.secret === true;
-  return (
-    !NAMES_A_FILE.test(key) &&
-    (SECRET_KEY.test(key) || CLOUD_KEY.test(key) || passwordSpeller.nearest(key) !== undefined)
-  );
-}
+/** Up to the password in `scheme://user:password@host` or `name=user:password@host`. The user's name may be empty. */
+const LOGIN_IN_VALUE = /:\/\/[^\s/:]{0,256}:|=["']?[\w.%+\\-]{1,256}:(?!\/\/)/;
+/** Some services take a token in the place of the user's name. */
+const TOKEN_AS_USER = /(?<=:\/\/)[\w.~+=%-]{24,}(?=@)/;
 
 /** For a source or a mount point, where a colon alone means a server, whatever its name. */
 export const mayHoldLogin = (field: string): boolean => /[@=]/.test(field) && !/^[A-Z]+=[\w"-]*$/.test(field);
@@ -65,8 +53,11 @@ export function concealSecrets(
   unknownValues: boolean,
 ): void {
   const text = source.text.slice(start, end);
-  if (text.includes('@')) concealInAddresses(source, start, text, shape);
   const chunks = splitChunks(text, start, shape);
+  if (text.includes('@')) {
+    concealInAddresses(source, start, text, shape);
+    concealLoginsInValues(source, chunks, shape, vocabulary);
+  }
   let hasPassword = false;
   let afterUser: Chunk | undefined;
   for (let index = 0; index < chunks.length; index++) {
@@ -77,6 +68,8 @@ export function concealSecrets(
       source.conceal(chunk.start + from, (chunks[last] as Chunk).end);
       hasPassword = true;
       index = last;
+    } else if (holdsRandomValue(chunk, vocabulary)) {
+      source.conceal(chunk.end - valueOf(chunk).length, chunk.end);
     } else if (unknownValues && vocabulary.takesPasswords && isStranger(chunk, vocabulary)) {
       if (chunk.name !== chunk.text) source.conceal(chunk.start + chunk.name.length + 1, chunk.end);
       else if (/^user(name)?=/.test(chunks[index - 1]?.text ?? '') && !/^\d$/.test(chunk.text)) afterUser = chunk;
@@ -113,7 +106,13 @@ function splitChunks(text: string, base: number, shape: Shape): Chunk[] {
 /** A continued line or a folded scalar leaves blanks before an option. */
 const isKnown = ({ name }: Chunk, vocabulary: Vocabulary) => name.length > 1 && vocabulary.knows(name.trimStart());
 
-const isSetting = ({ name, text }: Chunk) => name !== text && NAMES_A_SETTING.test(name) && !SECRET_KEY.test(name);
+const isSetting = ({ name, text }: Chunk) => name !== text && NAMES_A_SETTING.test(name) && !namesPassword(name);
+
+/** The `=` that pads base64 does not end a name. */
+const valueOf = ({ text, name }: Chunk) => (/^=*$/.test(text.slice(name.length)) ? text : text.slice(name.length + 1));
+
+const holdsRandomValue = (chunk: Chunk, vocabulary: Vocabulary) =>
+  looksRandom(valueOf(chunk)) && !vocabulary.knows(chunk.name) && !/^([A-Z]*(UUID|LABEL)|ID)$/.test(chunk.name);
 
 /** Neither an option, nor close to one, nor a path or tag. */
 function isStranger(chunk: Chunk, vocabulary: Vocabulary): boolean {
@@ -138,28 +137,46 @@ function concealInAddresses(source: Source, base: number, text: string, shape: S
   }
 }
 
+/** `proxy=http://user:password@host:3128`, where a comma or blank may have cut the password into several chunks. */
+function concealLoginsInValues(source: Source, chunks: readonly Chunk[], shape: Shape, vocabulary: Vocabulary): void {
+  for (let index = 0; index < chunks.length; index++) {
+    const chunk = chunks[index] as Chunk;
+    const token = TOKEN_AS_USER.exec(chunk.text);
+    if (token) source.conceal(chunk.start + token.index, chunk.start + token.index + token[0].length);
+    const login = LOGIN_IN_VALUE.exec(chunk.text);
+    if (!login) continue;
+    const from = login.index + login[0].length;
+    index = lastPiece(source, chunks, index, from, shape, vocabulary);
+    const rest = source.text.slice(chunk.start + from, (chunks[index] as Chunk).end);
+    // A port, and then another option that happens to have an @.
+    if (!/^\d+(\/[^@,]*)?,[^@]*=/.test(rest))
+      source.conceal(chunk.start + from, chunk.start + from + rest.lastIndexOf('@'));
+  }
+}
+
 /** Where in the chunk a password starts, or -1. At the chunk's end, it starts with the next chunk. */
 function secretStart(chunk: Chunk, previous: Chunk | undefined, shape: Shape, vocabulary: Vocabulary): number {
   const { text, name } = chunk;
   const spec = vocabulary.find(name);
   if (spec?.secret && name !== text) return name.length + 1;
-  const command = text.includes('sshpass') ? SSHPASS.exec(text) : null;
-  if (command) return command.index + command[0].length;
-  if (spec && !/[%:=]/.test(text.slice(name.length + 1)) && !spec.secret) return -1;
+  const marked = markedSecretStart(text);
+  if (spec && !/[%:=]/.test(text.slice(name.length + 1)) && !spec.secret) return marked;
 
   const user = USER_WITH_PASSWORD.exec(text);
-  const starts = [user ? user.index + user[0].length : undefined];
+  const starts = [user ? user.index + user[0].length : undefined, marked === -1 ? undefined : marked];
   if (/^(-U|--user(name)?)$/.test(previous?.text ?? '') && text.includes('%')) starts.push(text.indexOf('%') + 1);
   for (const { 0: key, index } of text.matchAll(/[a-z][\w-]*/gi)) {
-    const after = text[index + key.length];
+    // In JSON, a quote stands between the name and the colon.
+    const end = index + key.length + Number(text.startsWith('":', index + key.length));
+    const after = text[end];
     const alone = after === undefined && index === 0 && shape === 'loose';
     if ((after === '=' || after === ':' || alone) && (key.length > 1 || index === 0) && isSecretKey(key, vocabulary)) {
-      starts.push(Math.min(index + key.length + 1, text.length));
+      starts.push(Math.min(end + 1, text.length));
       break;
     }
   }
   // `passwords3cret`: the `=` was forgotten.
-  if (!spec && !NAMES_A_FILE.test(name)) starts.push(GLUED_KEY.exec(text)?.[0].length);
+  if (!spec && !namesNoSecret(name)) starts.push(GLUED_KEY.exec(text)?.[0].length);
   if (shape === 'loose') starts.push(PASSWORD_FLAG.exec(text)?.[0].length);
   const found = starts.filter((start) => start !== undefined);
   return found.length > 0 ? Math.min(...found) : -1;

@@ -1,5 +1,5 @@
 import type { Rule } from '../../engine/plugin-api/rule.js';
-import { isSecretKey } from '../../base/syntax/secrets.js';
+import { isSecretKey } from '../../base/syntax/secret-shapes.js';
 import { holdsSecret } from '../../base/syntax/words.js';
 import { pair, share } from './examples.js';
 

@@ -3,14 +3,13 @@ import type { WrittenMount } from '../../engine/plugin-api/entry-source.js';
 import type { Finding } from '../../engine/plugin-api/findings.js';
 import type { Lexicon } from '../../base/syntax/entry.js';
 import type { Scalar } from '../../base/syntax/scalar.js';
+import { mayHoldSecret } from '../../base/syntax/secret-shapes.js';
 import { concealSecrets, concealUnknownWords, loginInAddress } from '../../base/syntax/secrets.js';
 import type { Place } from '../../base/syntax/words.js';
 import { byPosition } from '../../base/text/edits.js';
 import { LIMITS } from '../../base/text/limits.js';
 import { firstEndingAfter, type Source } from '../../base/text/source.js';
 import type { Excerpt } from './excerpt.js';
-
-const MAY_HOLD_SECRET = /pass|pw|psw|secret|token|key|kennwort|[@%]/i;
 
 const IGNORES_SOURCE = /^(tmpfs|ramfs|overlay)$/;
 const LONGEST_LOGIN = 256;
@@ -103,7 +102,7 @@ export function concealAround(file: Source, mounts: readonly Place[], { anyType 
       const [start, end] = [from + index, from + index + line.length];
       if (index === 0 && previous && /[\p{L}\d]/u.test(line) && endsInPassword(file, previous))
         concealUnknownWords(file, start, end, anyType);
-      if (!MAY_HOLD_SECRET.test(line)) continue;
+      if (!mayHoldSecret(line)) continue;
       if (line.length > LIMITS.lineLength) file.conceal(start, end);
       else concealSecrets(file, start, end, 'loose', anyType, false);
     }
