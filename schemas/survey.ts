@@ -181,6 +181,8 @@ export const Survey = record({
   distribution: maybe(text),
   /** Why a fact is not known, where that can be told, as in "`lsblk` was too slow". By the fact, or a device's name. */
   gaps: byName(text),
+  /** By path, why a file or directory that the boot reads could not be read here. */
+  unreadable: maybe(byName(text)),
   entry: maybe(BootEntry),
   initramfs: maybe(Initramfs),
   /** The resume device that initramfs-tools is set up with. */

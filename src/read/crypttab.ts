@@ -1,8 +1,11 @@
 // Reads /etc/crypttab: the encrypted volumes that the boot opens.
 import { parse } from '../../generated/crypttab.js';
+import { hasByteOrderMark } from '../base/host/text-files.js';
+import { utf16Order } from '../base/syntax/cleaning.js';
 import { optionsOf, parseOptions, type Option } from '../base/syntax/options.js';
 import { placeIn, wordAt, type Place, type Written } from '../base/syntax/words.js';
-import type { Source, Span } from '../base/text/source.js';
+import { decodeBytes } from '../base/text/bytes.js';
+import { Source, type Span } from '../base/text/source.js';
 
 export const CRYPTTAB = '/etc/crypttab';
 
@@ -16,6 +19,8 @@ export interface Volume {
   readonly options: readonly Option[];
   /** The first word past the fourth field. */
   readonly extra: Written | undefined;
+  /** Why systemd does not read the line as an editor shows it. */
+  readonly encodingFault?: string;
 }
 
 const NO_KEY = /^(none|-)$/;
@@ -86,4 +91,22 @@ export function readCrypttab(source: Source): Volume[] {
       extra,
     };
   });
+}
+
+/** `volumes` were read from the text with its encoding corrected. systemd reads the `bytes` as they are. */
+export function withEncodingFaults(volumes: readonly Volume[], bytes: Uint8Array): Volume[] {
+  const fieldsOf = ({ name, device, key }: Volume) => [name.text, device?.text, key?.text].join(' ');
+  const isUtf16 = utf16Order(bytes) !== undefined;
+  // systemd also ends a line at a lone carriage return.
+  const text = isUtf16 ? '' : decodeBytes(bytes).replaceAll('\r', '\n');
+  const asSaved = new Set(readCrypttab(new Source(CRYPTTAB, text, { showSecrets: false })).map(fieldsOf));
+  const faultOf = ({ place }: Volume) =>
+    isUtf16
+      ? 'the file is saved as UTF-16'
+      : hasByteOrderMark(bytes) && place.start === 0
+        ? 'the file starts with a byte-order mark (BOM)'
+        : 'it has a character that only looks like a plain one';
+  return volumes.map((volume) =>
+    asSaved.has(fieldsOf(volume)) ? volume : { ...volume, encodingFault: faultOf(volume) },
+  );
 }

@@ -26,7 +26,8 @@ export function surveyNodes(host: Host, paths: readonly string[]): Survey['nodes
     if (listing(folder).has(path.slice(folder.length + 1)))
       nodes[path] = (host.running && host.resolve?.(path)?.slice('/dev/'.length)) || true;
     // Without udev's links there is nothing to go by, and a copy that holds only those says nothing of /dev/sdb1.
-    else if (path.startsWith('/dev/disk/') ? hasLinks : hasNodes) nodes[path] = false;
+    else if ((path.startsWith('/dev/disk/') ? hasLinks : hasNodes) && host.list?.(folder) !== 'unknown')
+      nodes[path] = false;
   }
   return nodes;
 }

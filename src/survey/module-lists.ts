@@ -23,6 +23,7 @@ export const nameOfModule = (path: string): string => moduleName(path.replace(/.
 export function moduleLists(host: Host, release: string | undefined): Lookup | undefined {
   const folder = release && modulesOf(host, release);
   if (!folder) return undefined;
+  let isAnyUnreadable = false;
   const [aliases, dependencies, builtIn, builtInAliases, soft] = [
     'alias',
     'dep',
@@ -32,6 +33,7 @@ export function moduleLists(host: Host, release: string | undefined): Lookup | u
   ].map((name) =>
     once(() => {
       const file = host.readFile(`${folder}/modules.${name}`);
+      isAnyUnreadable ||= file.state !== 'read' && file.state !== 'missing';
       return file.state === 'read' ? decodeBytes(file.bytes) : undefined;
     }),
   );
@@ -49,9 +51,9 @@ export function moduleLists(host: Host, release: string | undefined): Lookup | u
         return { name, path: `${folder}/${path}`, hasSoftDependency: soft?.()?.includes(`softdep ${name} `) };
       });
     }
-    if (alias) return [{ name: moduleName(alias), path: folder }];
+    if (alias && !isAnyUnreadable) return [{ name: moduleName(alias), path: folder }];
     if (new RegExp(file).test(builtIn?.() ?? '') || builtInAliases?.()?.includes(`.alias=${request}\0`)) return [];
-    return builtIn?.() === undefined ? undefined : 'unlisted';
+    return builtIn?.() === undefined || isAnyUnreadable ? undefined : 'unlisted';
   };
 }
 

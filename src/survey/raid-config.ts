@@ -1,6 +1,7 @@
 // The lines of mdadm.conf that decide which arrays are assembled at boot.
 import type { Host } from '../base/host/host.js';
-import { namesIn, readLines } from '../base/host/tables.js';
+import { namesIn } from '../base/host/tables.js';
+import { readTextFile } from '../base/host/text-files.js';
 
 /** Each as its words. */
 export function raidLines(lines: readonly string[]): string[][] {
@@ -17,6 +18,7 @@ export function raidConfig(host: Host): string[][] | undefined {
     path,
     ...namesIn(host, `${path}.d`).map((name) => `${path}.d/${name}`),
   ]);
-  if (paths.some((path) => host.readFile(path).state === 'unknown')) return undefined;
-  return raidLines(paths.flatMap((path) => readLines(host, path) ?? []));
+  const files = paths.map((path) => readTextFile(host, path));
+  if (files.some(({ state }) => state === 'unreadable')) return undefined;
+  return raidLines(files.flatMap((file) => (file.state === 'read' ? file.lines : [])));
 }

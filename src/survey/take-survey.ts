@@ -3,6 +3,7 @@ import type { Survey } from '../../schemas/survey.js';
 import type { Host } from '../base/host/host.js';
 import { currentMounts } from '../base/host/mount-table.js';
 import { readLines } from '../base/host/tables.js';
+import { recordingUnreadable } from '../base/host/text-files.js';
 import { decodeField } from '../base/syntax/fstab.js';
 import { maskLoosely } from '../base/syntax/secrets.js';
 import { escapeUnitPath } from '../base/syntax/unit-name.js';
@@ -27,7 +28,10 @@ function activeSwaps(host: Host): Survey['swaps'] {
 }
 
 /** `next` is the boot entry, which the questions already take into account. */
-export function takeSurvey(host: Host, next: Followed, questions: Questions, registry: Registry): Survey {
+export function takeSurvey(plainHost: Host, next: Followed, questions: Questions, registry: Registry): Survey {
+  const unreadable: Record<string, string> = {};
+  // What is read through the plain host either has a gap of its own, or is not configuration.
+  const host = recordingUnreadable(plainHost, unreadable);
   const live = host.running !== undefined;
   const container = isContainer(host);
   const { entry } = next;
@@ -42,7 +46,7 @@ export function takeSurvey(host: Host, next: Followed, questions: Questions, reg
   const swaps = live ? activeSwaps(host) : undefined;
   const { nodes, devices, logicalVolumes, gaps } = container
     ? { nodes: {}, gaps: {} }
-    : surveyDevices(host, questions, mounts ?? [], registry);
+    : surveyDevices(plainHost, questions, mounts ?? [], registry);
 
   const tree = new DeviceTree({ devices, nodes });
   const rootTypes = [
@@ -55,13 +59,13 @@ export function takeSurvey(host: Host, next: Followed, questions: Questions, reg
     byName: [...rootDrivers, ...questions.earlyDrivers],
     ofDisks: tree.all.flatMap(({ modules }) => modules ?? []),
   };
-  const { initramfs, gap } = entry ? surveyInitramfs(host, entry, early) : {};
+  const { initramfs, gap } = entry ? surveyInitramfs(plainHost, entry, early) : {};
   // The image may name a resume device of its own.
   const stored = valuesFor(initramfs?.words ?? [], 'resume').flatMap((name) => questions.deviceNamed(name) ?? []);
   const builds = tree.all.flatMap(({ format = '', superblock }) =>
     superblock ? (registry.tableFor(format)?.disk?.features ?? []).flatMap(({ build }) => build ?? []) : [],
   );
-  const needs = [...questions.needs].map(([name, isMet]) => [name, isMet(host)]);
+  const needs = [...questions.needs].map(([name, isMet]) => [name, isMet(plainHost)]);
   const inUse = [
     ...(mounts ?? []).map(({ target }) => target).filter((target) => !/^\/((proc|sys|dev|run)(\/|$)|$)/.test(target)),
     ...(swaps ?? []).map(({ path }) => path),
@@ -80,6 +84,7 @@ export function takeSurvey(host: Host, next: Followed, questions: Questions, reg
     hostname: readLines(host, '/etc/hostname')?.[0]?.trim(),
     distribution: host.distribution?.(),
     gaps: { ...gaps, ...(next.gap && { entry: next.gap }), ...(gap && { initramfs: gap }) },
+    unreadable,
     entry,
     initramfs,
     resume: resumeIn(readLines(host, '/etc/initramfs-tools/conf.d/resume') ?? []),
@@ -100,11 +105,11 @@ export function takeSurvey(host: Host, next: Followed, questions: Questions, reg
     raidConfig: raidConfig(host),
     mounts,
     swaps,
-    paths: surveyPaths(host, questions, mounts ?? []),
+    paths: surveyPaths(plainHost, questions, mounts ?? []),
     units: unitKinds(host, [...questions.units, ...unitsInUse, ...generatedSwap(host)]),
     orders: unitOrders(host, questions.units),
     networkServices: networkServices(host),
-    scripted: scriptedAmong(host, [...inUse, ...setUpByHand]),
+    scripted: scriptedAmong(setUpByHand.length > 0 ? host : plainHost, [...inUse, ...setUpByHand]),
     askedFor: mountsAskedFor(host),
   };
 }

@@ -3,6 +3,7 @@ import type { Survey } from '../../schemas/survey.js';
 import type { Host } from '../base/host/host.js';
 import { namesIn, once, readLines } from '../base/host/tables.js';
 import { unescapeUnitPath } from '../base/syntax/unit-name.js';
+import { LIMITS } from '../base/text/limits.js';
 
 /** In order of precedence. What is made of fstab comes between the first and the rest. /run does not outlast the reboot. */
 export const UNIT_FOLDERS = [
@@ -34,6 +35,7 @@ function kindOfFile(host: Host, folder: string, file: string, name: string, isWa
 
 export function unitKinds(host: Host, names: readonly string[]): Survey['units'] {
   const folders = [...UNIT_FOLDERS, ...GENERATED].map((folder) => ({ folder, files: new Set(namesIn(host, folder)) }));
+  const isListed = UNIT_FOLDERS.every((folder) => host.list?.(folder) !== 'unknown');
   const packaged = namesIn(host, PACKAGED);
   const wanted = once(
     () =>
@@ -53,7 +55,7 @@ export function unitKinds(host: Host, names: readonly string[]): Survey['units']
       .map(({ folder, file }) => kindOfFile(host, folder, file, name, () => wanted().has(name)))
       .find(Boolean);
     // On a machine that is not running, a generator may yet make a service; a mount comes only from a file.
-    const isComplete = /\.(mount|swap)$/.test(name) || (name === template && packaged.length > 0);
+    const isComplete = isListed && (/\.(mount|swap)$/.test(name) || (name === template && packaged.length > 0));
     if (found ?? isComplete) kinds[name] = found ?? 'missing';
   }
   return kinds;
@@ -97,7 +99,12 @@ export function scriptedAmong(host: Host, names: readonly string[]): string[] {
   const commands = services
     .flatMap((name) => readLines(host, `${LOCAL}/${name}`) ?? [])
     .filter((line) => /^\s*ExecStart/.test(line));
-  const called = commands.flatMap((line) => line.match(/\/\S+\.sh\b|\/usr\/local\/s?bin\/\S+/g) ?? []);
+  // A service may also start a compiled program, which is larger than any script.
+  const isScript = (path: string) => {
+    const status = host.stat(path);
+    return typeof status !== 'object' || (status.size ?? 0) <= LIMITS.referencedFileBytes;
+  };
+  const called = commands.flatMap((line) => line.match(/\/\S+\.sh\b|\/usr\/local\/s?bin\/\S+/g) ?? []).filter(isScript);
   const scripts = [...SCRIPTS, ...namesIn(host, '/etc/cron.d').map((name) => `/etc/cron.d/${name}`), ...called];
   const lines = [...commands, ...scripts.flatMap((path) => readLines(host, path) ?? [])];
   const words = new Set(

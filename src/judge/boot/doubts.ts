@@ -98,7 +98,7 @@ const unverifiedAt = ({ source, start }: Place, doubts: readonly string[]): Unve
     ? [{ file: source.name, line: source.lineAt(start).line, what: listOf([...new Set(doubts)], 'and') }]
     : [];
 
-/** Of all that the boot requires: the root, even without a line, other lines, and volumes. `doubts` are by mount. */
+/** Of all that the boot requires: the root, even without a line, other lines, volumes, and unreadable files. `doubts` are by mount. */
 export function unverifiedIn({ model }: Boot, doubts: readonly (readonly string[])[]): Unverified[] {
   const { mounts, root, start, vital, machine } = model;
   const ofLines = mounts.flatMap((mount, index) => {
@@ -112,5 +112,10 @@ export function unverifiedIn({ model }: Boot, doubts: readonly (readonly string[
     ...volumes.flatMap(({ volume, what }) =>
       ofLines.some((line) => line.what.includes(what)) ? [] : unverifiedAt(volume.place, [what]),
     ),
+    ...Object.entries(machine.survey?.unreadable ?? {}).map(([file, reason]) => ({
+      file,
+      line: 1,
+      what: `what it holds, because it could not be read (${reason})`,
+    })),
   ];
 }

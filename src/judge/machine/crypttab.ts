@@ -136,7 +136,8 @@ export function checkVolumes(machine: Machine, run: Run): void {
             message: `the volume ${name} is not opened at boot: ${message}`,
           };
     const isSaid = run.findings.some(({ place, severity }) => place === at && severity !== 'info');
-    if (volume.device && !isSaid) run.about(volume.place, () => run.report({ ...finding, at, advice }));
+    if (volume.device && !volume.encodingFault && !isSaid)
+      run.about(volume.place, () => run.report({ ...finding, at, advice }));
   }
 }
 

@@ -202,10 +202,12 @@ function closedContainer(machine: MachineFacts): string | undefined {
     (it) => !machine.startOf(it).leftOutBy && !isFormatted(it) && isClosed(it) && machine.fateOf(it).state !== 'fails',
   );
   if (volume) return `the closed volume ${quote(volume.name.shown)}`;
+  const isIdle = (device: Device) => tree.childrenOf(device).every(({ bytes }) => !bytes);
+  const mayHaveClosedVolume = !survey.devices || tree.all.some((it) => it.format === 'crypto_LUKS' && isIdle(it));
+  if (!machine.knowsVolumes && survey.unreadable?.[CRYPTTAB] && mayHaveClosedVolume) return `a volume of ${CRYPTTAB}`;
   const active = new Set(tree.all.map(({ path }) => findLogical(path, machine)));
   const inactive = survey.logicalVolumes?.find((it) => it.inactiveBy === 'nothing' && !active.has(it));
   if (inactive) return `the inactive logical volume ${inactive.group}/${inactive.name}`;
-  const isIdle = (device: Device) => tree.childrenOf(device).every(({ bytes }) => !bytes);
   if (
     tree.all.some(
       (device) =>
@@ -230,6 +232,8 @@ function notFound(path: string, machine: MachineFacts): Presence {
   const isStale = isThere && tagOfLink(path) && tree.at(path)?.probed;
   if (isThere && !isStale) return PRESENT;
   if (isThere === undefined) return unknown(withGap('whether the device is there', survey.gaps.devices));
+  if (path.startsWith('/dev/mapper/') && !machine.knowsVolumes && survey.unreadable?.[CRYPTTAB])
+    return unknown(`whether ${CRYPTTAB} has this volume`);
   const container =
     /^\/dev\/(disk\/by-(uuid|label)\/|md)/.test(path) || logicalVolumeIn(path) ? closedContainer(machine) : undefined;
   if (container) return unknown(`whether the device lies in ${container}`);

@@ -2,7 +2,7 @@
 import { installAdvice, SYSTEM_PACKAGES } from '../../base/target/packages.js';
 import { quote } from '../../base/text/display.js';
 import type { Wording } from '../../engine/plugin-api/findings.js';
-import { awaitedRelease, keyFileOf, optionOf, type Volume } from '../../read/crypttab.js';
+import { awaitedRelease, CRYPTTAB, keyFileOf, optionOf, type Volume } from '../../read/crypttab.js';
 import { isOn, valuesFor } from '../../survey/boot-entry/command-line.js';
 import { DEFAULT_TIMEOUT, readTimeout } from '../boot/releases.js';
 import type { Fate, MachineFacts, Trouble, VolumeStart } from './presence.js';
@@ -178,6 +178,14 @@ function fateOfKey(volume: Volume, machine: MachineFacts): Fate {
 }
 
 export function fateOf(volume: Volume, machine: MachineFacts): Fate {
+  if (volume.encodingFault)
+    return {
+      state: 'fails',
+      at: volume.name.origin,
+      wait: 0,
+      message: `systemd cannot read its line, because ${volume.encodingFault}`,
+      advice: `run \`mountwright lint --fix ${CRYPTTAB}\``,
+    };
   const ofDevice = fateOfDevice(volume, machine);
   if (ofDevice?.state === 'fails') return ofDevice;
   const { state, setting = '', at } = machine.survey.drivers[VOLUME_MODULE] ?? {};

@@ -1,3 +1,4 @@
+import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { findFiles, isDirectory } from '../../../system/files/find-files.js';
 import { readInput } from '../../../system/files/read-input.js';
@@ -35,9 +36,12 @@ export interface LintFlags extends ProjectFlags {
 
 export function defaultFile(root: string | undefined): string {
   try {
-    return root === undefined ? OWN_FSTAB : resolveInRoot(resolve(root), OWN_FSTAB);
+    const path = root === undefined ? OWN_FSTAB : resolveInRoot(resolve(root), OWN_FSTAB);
+    // A FILE argument may be a pipe. Nobody writes to one that is found on a machine, so opening it would hang.
+    if (statSync(path, { throwIfNoEntry: false })?.isFile() === false) throw new Error('it is not a regular file');
+    return path;
   } catch (error) {
-    throw new InputError(`cannot read ${root}${OWN_FSTAB}: ${describeError(error)}`);
+    throw new InputError(`cannot read ${root ?? ''}${OWN_FSTAB}: ${describeError(error)}`);
   }
 }
 
