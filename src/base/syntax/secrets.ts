@@ -23,7 +23,8 @@ interface Chunk {
 const NAMES_A_SETTING = /^([a-z]+_?)?(name|namespace|addr|address|server|path|size|timeout|conf|file)$/;
 const GLUED_KEY = /^pass(word|wd)(?!2?[=:]|$)/i;
 const PASSWORD_FLAG = /^(-[a-z]*P|--pass(word)?2?$)/;
-const USER_WITH_PASSWORD = /^-*(?:u(?!id|nc|mask)[a-z]*|login)[=:][^%:]*[%:]|^-U[^%]*%|[=:"'[]user(?:name)?=[^%=]*%/i;
+const USER_WITH_PASSWORD =
+  /^-*(?:u(?!id|nc|mask|r[il][=:])[a-z]*|login)[=:][^%:]*[%:]|^-U[^%]*%|[=:"'[]user(?:name)?=[^%=]*%/i;
 /** Up to the password in `scheme://user:password@host` or `name=user:password@host`. The user's name may be empty. */
 const LOGIN_IN_VALUE = /:\/\/[^\s/:]{0,256}:|=["']?[\w.%+\\-]{1,256}:(?!\/\/)/;
 /** Some services take a token in the place of the user's name. */
@@ -68,7 +69,7 @@ export function concealSecrets(
       source.conceal(chunk.start + from, (chunks[last] as Chunk).end);
       hasPassword = true;
       index = last;
-    } else if (holdsRandomValue(chunk, vocabulary)) {
+    } else if (holdsRandomValue(chunk) && !(unknownValues && vocabulary.knows(chunk.name))) {
       source.conceal(chunk.end - valueOf(chunk).length, chunk.end);
     } else if (unknownValues && vocabulary.takesPasswords && isStranger(chunk, vocabulary)) {
       if (chunk.name !== chunk.text) source.conceal(chunk.start + chunk.name.length + 1, chunk.end);
@@ -111,8 +112,7 @@ const isSetting = ({ name, text }: Chunk) => name !== text && NAMES_A_SETTING.te
 /** The `=` that pads base64 does not end a name. */
 const valueOf = ({ text, name }: Chunk) => (/^=*$/.test(text.slice(name.length)) ? text : text.slice(name.length + 1));
 
-const holdsRandomValue = (chunk: Chunk, vocabulary: Vocabulary) =>
-  looksRandom(valueOf(chunk)) && !vocabulary.knows(chunk.name) && !/^([A-Z]*(UUID|LABEL)|ID)$/.test(chunk.name);
+const holdsRandomValue = (chunk: Chunk) => looksRandom(valueOf(chunk)) && !/^([A-Z]*(UUID|LABEL)|ID)$/.test(chunk.name);
 
 /** Neither an option, nor close to one, nor a path or tag. */
 function isStranger(chunk: Chunk, vocabulary: Vocabulary): boolean {
