@@ -1,5 +1,5 @@
 // `mountOptions` of a PersistentVolume or StorageClass, which the kubelet or a CSI driver hands to mount(8).
-import { removeOption } from 'mountwright/plugin';
+import { isSecretKey, partOf, removeOption } from 'mountwright/plugin';
 import type { EntrySource, MountEntry, Reporter, Scalar, WrittenMount } from 'mountwright/plugin';
 import { checkBlanks } from './habits.js';
 import { withVariables } from './variables.js';
@@ -56,6 +56,32 @@ function volumeOfClass(object: Value): Volume {
 /** No CSI driver has a slash in its name. Such a provisioner makes volumes that the kubelet mounts. */
 const isWellKnown = (driver: string) => driver === '' || driver.includes('/') || KNOWN_DRIVER.test(driver);
 
+/** The kubelet mounts these itself. It hands a cloud's disks and shares over to a CSI driver, which keeps the order. */
+const KUBELET_VOLUMES = ['nfs', 'iscsi', 'fc', 'local', 'rbd'];
+const isMountedByKubelet = (holder: Value, driver: string) =>
+  KUBELET_VOLUMES.some((name) => holder.pairs.has(name)) ||
+  (driver.includes('/') && !/^kubernetes\.io\/(?!no-provisioner|rbd)/.test(driver));
+
+/** The kubelet splits the annotation at its commas. One with a password stays whole, so that all of it is masked. */
+function splitAtCommas(whole: Scalar): Scalar[] {
+  const found = [...whole.text.matchAll(/[^,]+/g)];
+  if (
+    found.length < 2 ||
+    whole.isUnknown() ||
+    found.some(([text]) => /[%:]/.test(text) || isSecretKey(text.split('=')[0] ?? ''))
+  )
+    return [whole];
+  return found.map(({ 0: text, index }) => {
+    const start = Math.max(0, index - 1);
+    return {
+      ...partOf(whole, index, index + text.length),
+      remove: () => whole.edit([{ start, end: start + text.length + 1, text: '' }]),
+    };
+  });
+}
+
+const byText = (a: Scalar, b: Scalar) => Number(a.text > b.text) - Number(a.text < b.text);
+
 function checkAzureNfs(entry: MountEntry, context: Reporter): void {
   checkBlanks(entry, context);
   for (const option of entry.options) {
@@ -87,11 +113,18 @@ function readObject(object: Value): WrittenMount[] {
     const { scalar } = item;
     return scalar ? withVariables(list.isList ? { ...scalar, remove: () => item.removal() } : scalar) : [];
   });
+  const isSorted = isMountedByKubelet(holder, driver);
   return [
     {
       place: key.place,
       type,
-      options,
+      options: isSorted ? (list.isList ? options : options.flatMap(splitAtCommas)).toSorted(byText) : options,
+      advises: isSorted
+        ? {
+            'overridden-option':
+              'remove one of them: the kubelet sorts the options alphabetically, so their order here does not count',
+          }
+        : {},
       incomplete: options.length < items.filter((item) => !item.isAbsent).length,
       secretsElsewhere: true,
       keeps: (option) => KEPT_OPTIONS.some(([name, kept]) => name.test(driver) && kept.test(option)),

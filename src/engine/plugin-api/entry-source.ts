@@ -26,6 +26,8 @@ export interface WrittenMount extends Pick<Entry, 'mountedBy' | 'fstab' | 'secre
   addOptions?(options: string): Edit[] | undefined;
   /** Messages by rule, where the usual advice does not hold in this kind of file. Null silences the rule. */
   readonly rewords?: Readonly<Record<string, Wording | string | null>>;
+  /** Advice by rule, in place of the usual advice. The message stays. */
+  readonly advises?: Readonly<Record<string, string>>;
   /** The other settings of a systemd unit, by key, for `boot`. */
   readonly unit?: ReadonlyMap<string, readonly Scalar[]>;
   /** Checks what is particular to the kind of file. Findings must name their rule. */

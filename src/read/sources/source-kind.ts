@@ -32,7 +32,8 @@ function checkMount(pipeline: Pipeline, excerpt: Excerpt, entry: Entry, mounts: 
     ? mergeFindings([...particular, ...common], entry.place, false)
     : common) {
     const { rule, place: inExcerpt, fix } = finding;
-    const { [rule.id]: wording = finding.wording } = mount.rewords ?? {};
+    const usual = { ...finding.wording, advice: mount.advises?.[rule.id] ?? finding.wording.advice };
+    const { [rule.id]: wording = usual } = mount.rewords ?? {};
     if (inExcerpt.source !== excerpt) run.findings.push(finding);
     if (inExcerpt.source !== excerpt || wording === null) continue;
     const place = excerpt.locate(inExcerpt);
