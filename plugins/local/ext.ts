@@ -200,9 +200,14 @@ const conflicts = (): Conflict[] => [
   },
 
   {
-    when: 'data=writeback|data=journal',
+    when: 'data=writeback',
     on: 'remount',
-    advice: 'store the mode on the disk (`tune2fs -o journal_data_writeback` or `journal_data`), or remove it',
+    advice: 'store the mode on the disk with `tune2fs -o journal_data_writeback`, or remove it',
+  },
+  {
+    when: 'data=journal',
+    on: 'remount',
+    advice: 'store the mode on the disk with `tune2fs -o journal_data`, or remove it',
   },
   {
     when: 'data=ordered',

@@ -104,6 +104,8 @@ export function surveyDrivers(
       return { state: 'lost', module: type };
     // It is in use, and the next kernel does not have it, as happens with DKMS.
     if (found === 'unlisted' && inUse.has(moduleName(type))) return { state: 'lost', module: type };
+    // Some distributions put most character sets in a package of extra modules.
+    if (found === 'unlisted' && lists && /^nls_(?!default$|mac)/.test(request)) return { state: 'absent' };
     if (type === request) return undefined;
     if (loaded?.has(type) && (next === running || container)) return { state: 'built-in' };
     if (container) return undefined;

@@ -4,6 +4,8 @@ import type { Range } from './versions.js';
 export const SYSTEMD_QUIRKS = {
   /** A share with NFS's `bg` is not waited for, and is tried without a time-out. */
   knowsBackground: '234..',
+  /** A mount unit does not start if any part of its `Where=` is a symbolic link. */
+  refusesLinkInUnit: '237..',
   /** `requires`, `after` and their kin go on the automount, not its mount. That of a share is not a local one. */
   linksAutomount: '..246',
   /** A mount is bound to its device, whose job comes after those of what the mount requires. */

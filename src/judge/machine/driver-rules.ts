@@ -33,6 +33,12 @@ function ofModule(request: string, { entry }: CheckedEntry, machine: Machine, { 
   const { state, module = '', setting = '', at } = drivers[request] ?? {};
   const rule = 'unsupported-type';
   const isDriver = request.startsWith('fs-');
+  if (state === 'absent' && !machine.upgrade && !isDriver)
+    return {
+      rule: 'unmet-prerequisite',
+      message: `the module ${request} is not installed for Linux ${kernel.next}, which boots next${FAILS}`,
+      advice: "install the package with that kernel's extra modules, or use another character set",
+    };
   if (state === 'absent' && !machine.upgrade)
     return {
       rule,

@@ -1,5 +1,7 @@
 // What systemd makes of the file. The rules without a visitor are reported from the model of the boot.
-import type { Rule } from '../../engine/plugin-api/rule.js';
+import { isBind, type MountEntry } from '../../engine/libmount/sort-options.js';
+import type { Run } from '../../engine/pipeline/run.js';
+import type { Rule, RuleContext } from '../../engine/plugin-api/rule.js';
 import { devicePath } from '../../model/boot/devices.js';
 import { OPTION_PREFIX, systemdOf } from '../../model/boot/releases.js';
 import { reachesFstab } from '../../base/syntax/entry.js';
@@ -60,6 +62,27 @@ const systemdOption: Rule = {
   },
 };
 
+/** Ceph's RBD, NBD, ATA over Ethernet, and udev's links for iSCSI disks. */
+const NETWORK_DEVICE = /^\/dev\/(rbd[\d/]|nbd\d|etherd\/|disk\/by-path\/(.*-)?ip-.*-iscsi-)/;
+
+/** Judges by the device's name. Where the survey has found the device, its real transport is checked instead. */
+function checkNetworkDevice(entry: MountEntry, context: RuleContext): void {
+  const { source, target, type, generic, optionsField } = entry;
+  if (!source || !NETWORK_DEVICE.test(source.text) || !reachesFstab(entry) || !systemdOf(context.target)) return;
+  // With the root on such a device, the initramfs has started the network.
+  const root = context.state(() => ({ isRemote: false }));
+  root.isRemote ||= target?.text === '/';
+  const isOrdered = ['_netdev', 'noauto', 'x-systemd.automount', 'x-initrd.mount'].some((name) => generic.has(name));
+  if (root.isRemote || isOrdered || isBind(entry) || type.text === 'swap' || (context as Run).machine?.diskOf(entry))
+    return;
+  context.report({
+    at: (optionsField ?? type).origin,
+    effect: generic.has('nofail') ? 'unknown' : 'probably-fails',
+    message: `${quote(source.shown)} appears only when the network is up, but systemd treats the mount as local and waits for it before it starts the network`,
+    advice: 'add `_netdev`',
+  });
+}
+
 export const BOOT_RULES: readonly Rule[] = [
   {
     id: 'ordering-cycle',
@@ -84,6 +107,7 @@ export const BOOT_RULES: readonly Rule[] = [
       'sshfs#alice@nas:/srv /mnt/data fuse defaults 0 0',
       'sshfs#alice@nas:/srv /mnt/data fuse _netdev 0 0',
     ),
+    entry: checkNetworkDevice,
   },
   {
     id: 'unordered-layer',

@@ -231,16 +231,17 @@ export const uncheckedOptions: Rule = {
   id: 'unchecked-options',
   severity: 'info',
   role: 'safety',
-  summary: 'No plugin knows the type, so its own options were not checked. Reported once in a file.',
+  summary: 'No plugin knows the type, so its own options were not checked. Reported once for each type in a file.',
   example: pair('/dev/sdb1 /mnt/data jfs nointegrity 0 2', '/dev/sdb1 /mnt/data jfs defaults 0 2'),
   entry(entry, context) {
     const { own, type } = entry;
     if (context.checksOptions || !own[0] || /^(swap|none|bind)$/.test(type.text) || isBind(entry)) return;
-    const file = context.state(() => ({ said: false }));
-    if (file.said) return;
-    file.said = true;
+    const name = type.text.includes(',') ? 'auto' : type.text;
+    const reported = context.state(() => new Set<string>());
+    if (reported.has(name)) return;
+    reported.add(name);
     const wording =
-      type.text === 'auto' || type.text.includes(',')
+      name === 'auto'
         ? {
             message: 'the disk decides the type, so only the generic options can be checked',
             advice: 'name one type to have them all checked',

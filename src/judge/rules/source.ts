@@ -89,6 +89,22 @@ function checkDevice(source: Word, entry: MountEntry, context: RuleContext): voi
     warn('write the whole path, or `LABEL=` before a label');
 }
 
+/** findmnt prints the folder of a bind mount, or the subvolume, in brackets after the source. */
+function hasFolderInBrackets(source: Word, { type }: MountEntry, context: RuleContext): boolean {
+  const [, device = '', folder] = /^((?:\/|[A-Z]+=|[^/]+:\/)[^[]*)\[(\/.*)\]$/.exec(source.shown) ?? [];
+  if (folder === undefined) return false;
+  context.report({
+    at: source.origin,
+    severity: context.filesystem ? 'warning' : 'error',
+    message: `${quote(source.shown)} is how findmnt prints a source, but mount(8) takes the brackets as part of the name`,
+    advice:
+      type.text === 'btrfs'
+        ? `write ${quote(device)} as the source, and add the option ${quote(`subvol=${folder}`)}`
+        : `mount ${quote(device)} on a line of its own, and bind its folder ${quote(folder)} here with the option \`bind\``,
+  });
+  return true;
+}
+
 export const badSource: Rule = {
   id: 'bad-source',
   effect: 'probably-fails',
@@ -98,7 +114,7 @@ export const badSource: Rule = {
   example: pair('uuid=1234-ABCD /mnt/data vfat defaults 0 2', 'UUID=1234-ABCD /mnt/data vfat defaults 0 2'),
   entry(entry, context) {
     const { source, type } = entry;
-    if (!source || context.filesystem) return;
+    if (!source || hasFolderInBrackets(source, entry, context) || context.filesystem) return;
     checkDevice(source, entry, context);
     checkTag(source, type.text, context);
   },

@@ -1,13 +1,16 @@
 // Checks on any filesystem type that need nothing but the file.
-import type { Rule } from '../../engine/plugin-api/rule.js';
+import type { Run } from '../../engine/pipeline/run.js';
+import type { Rule, RuleContext } from '../../engine/plugin-api/rule.js';
 import { DISK_TYPES, SELF_CHECKING_TYPES } from '../../engine/libmount/filesystem-types.js';
 import { isBind, type MountEntry } from '../../engine/libmount/sort-options.js';
 import { devicePath } from '../../model/boot/devices.js';
-import { isRemounted, systemdOf } from '../../model/boot/releases.js';
+import { anySystemd, isRemounted, systemdOf } from '../../model/boot/releases.js';
 import { isFstabLine } from '../../base/syntax/entry.js';
-import type { Place } from '../../base/syntax/words.js';
+import { escapeUnitPath } from '../../base/syntax/unit-name.js';
+import { holdsSecret, type Place } from '../../base/syntax/words.js';
 import { quote } from '../../base/text/display.js';
-import { parentOf } from '../../base/text/paths.js';
+import { normalPath, parentOf } from '../../base/text/paths.js';
+import { unitOf } from '../../read/sources/excerpt.js';
 import { disk, pair } from './examples.js';
 
 const PATH_MAX = 4096;
@@ -24,13 +27,33 @@ export function mountPointOf({ target, type }: MountEntry): string | undefined {
     : target.text;
 }
 
+/** systemd follows the links in a line of fstab before it makes the unit, but refuses a unit file that has any. */
+function checkLinksInUnit(entry: MountEntry, context: RuleContext): void {
+  const path = mountPointOf(entry);
+  if (path === undefined || !entry.target || !anySystemd(context.target).refusesLinkInUnit) return;
+  const mayLook = context.probe || (context as Run).machine !== undefined;
+  // Every system with systemd has these two links.
+  const real = mayLook ? context.host.resolve?.(path) : path.replace(/^\/var\/(?:run|(lock))(?=\/|$)/, '/run/$1');
+  if (real === undefined || normalPath(real) === path) return;
+  context.report({
+    at: entry.target.origin,
+    severity: 'error',
+    message: `systemd refuses to start this unit, because ${quote(entry.target.shown)} passes through a symbolic link`,
+    advice: holdsSecret(entry.target)
+      ? 'write the path that `realpath` prints, and rename the unit to match'
+      : `write ${quote(`Where=${normalPath(real)}`)}, and name the file ${quote(`${escapeUnitPath(normalPath(real))}.mount`)}`,
+  });
+}
+
 export const badMountPoint: Rule = {
   id: 'bad-mount-point',
   severity: 'warning',
-  summary: 'A mount point must be an absolute path. Only swap has none.',
+  summary:
+    'A mount point must be an absolute path. Only swap has none. In a mount unit it must not pass through a symbolic link.',
   example: pair('/dev/sdb1 mnt/data ext4 defaults 0 2', disk('defaults')),
   entry(entry, context) {
     const { target, type, generic } = entry;
+    if (unitOf(entry)) checkLinksInUnit(entry, context);
     // With `noauto`, such an entry is the usual way to keep a desktop from mounting a disk.
     if (target?.text !== 'none' || !DISK_TYPES.has(type.text) || generic.has('noauto')) return;
     context.report({
@@ -110,7 +133,8 @@ export const conflictingTypes: Rule = {
 export const mountOrder: Rule = {
   id: 'mount-order',
   severity: 'warning',
-  summary: '`mount -a` goes from the top, so a mount inside a later one is hidden by it. systemd sorts them itself.',
+  summary:
+    '`mount -a` goes from the top, so a mount inside a later one is hidden by it. systemd sorts them itself, so with systemd this is only an info.',
   example: pair(
     `/dev/sdc1 /mnt/data/photos ext4 defaults 0 2\n${disk('defaults')}`,
     `${disk('defaults')}\n/dev/sdc1 /mnt/data/photos ext4 defaults 0 2`,
@@ -124,9 +148,14 @@ export const mountOrder: Rule = {
     // systemd has mounted /dev, /run and their like before it reads the file, so `mount -a` passes over their lines.
     const systemd = child && systemdOf(context.target);
     if (child && !(systemd && isRemounted(path, systemd))) {
-      const message = `this is mounted before ${quote(entry.target.shown)} on line ${lineOf(entry.place)}, which then hides it`;
-      const advice = 'move it below that line';
-      context.report({ at: child, refersTo: [lineOf(entry.place)], message, advice });
+      const hiding = `\`mount -a\` mounts this before ${quote(entry.target.shown)} on line ${lineOf(entry.place)}, which then hides it`;
+      context.report({
+        at: child,
+        severity: systemd ? 'info' : 'warning',
+        refersTo: [lineOf(entry.place)],
+        message: systemd ? `systemd mounts these in the right order, but ${hiding}` : hiding,
+        advice: 'move it below that line',
+      });
     }
     if (child !== undefined) below.set(path, null);
     for (let parent = parentOf(path); parent !== '' && !below.has(parent); parent = parentOf(parent))

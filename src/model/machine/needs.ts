@@ -1,4 +1,5 @@
 // What an entry needs of the machine: a device or an image, drivers, and programs.
+import { rowFor } from '../../engine/kernel/catalogue.js';
 import { DISK_TYPES, fuseProgram } from '../../engine/libmount/filesystem-types.js';
 import { isBind, type MountEntry } from '../../engine/libmount/sort-options.js';
 import { declaredNeeds } from '../../engine/pipeline/declared-needs.js';
@@ -74,10 +75,18 @@ function withBuild(need: Requirement): Requirement {
     : need;
 }
 
+/** Most drivers convert UTF-8 themselves. FAT's, which does not, lists its own modules. */
+function charsetModules({ driver }: CheckedEntry): string[] {
+  const charset = driver?.accepted.findLast(
+    ({ name }) => rowFor(driver.table, name, driver.kernel)?.kind === 'charset',
+  );
+  return charset?.value && charset.value !== 'utf8' ? [`nls_${charset.value}`] : [];
+}
+
 export function requirementsOf(checked: CheckedEntry, settings: Settings): Requirement[] {
   const { entry, type } = checked;
   const declared = declaredNeeds(checked, settings.registry);
-  const modules = settings.registry.tableFor(type)?.disk?.modules?.(entry.own) ?? [];
+  const modules = settings.registry.tableFor(type)?.disk?.modules?.(entry.own) ?? charsetModules(checked);
   const isOnLoop = type !== 'swap' && imageOfEntry(entry);
   return [
     ...(declared.some(({ module }) => module?.startsWith('fs-')) ? [] : ofType(checked, settings)),
