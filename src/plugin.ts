@@ -53,7 +53,24 @@ export type {
   MountRequest,
 } from './engine/plugin-api/helper.js';
 export type { Change, EntryMigration, FileMigration } from './engine/plugin-api/migration.js';
-export type { MountSystem, SystemCall } from './engine/plugin-api/mounting.js';
+export {
+  findCauses,
+  refusedOption,
+  summarizeCauses,
+  type Cause,
+  type CauseKind,
+  type Diagnoses,
+  type FailedMount,
+  type MessageRow,
+} from './engine/plugin-api/diagnosis.js';
+export type {
+  MountSystem,
+  SystemCall,
+  Trial,
+  TrialEvidence,
+  TrialFailure,
+  TrialSuccess,
+} from './engine/plugin-api/mounting.js';
 export type { Need } from './engine/plugin-api/needs.js';
 export type { Plugin } from './engine/plugin-api/plugin.js';
 export type { Program } from './engine/plugin-api/program.js';

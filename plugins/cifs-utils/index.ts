@@ -8,6 +8,7 @@ import { credentialsKind } from './credentials/kind.js';
 import { readArguments } from './helper/arguments.js';
 import { COMPONENT } from './releases/releases.js';
 import { migrate } from './migrate/index.js';
+import { diagnose, LOG_PREFIX } from './mount/diagnose.js';
 import { mounting } from './mount/index.js';
 import { CIFS_RULES } from './rules/index.js';
 
@@ -35,6 +36,8 @@ const shared: Omit<Helper<CifsMount>, 'releases' | 'options'> = {
   isOptional,
   isValidConfig: isCifsConfig,
   mounting,
+  logPrefix: LOG_PREFIX,
+  diagnose,
   migrate,
 };
 

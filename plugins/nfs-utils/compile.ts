@@ -95,6 +95,7 @@ export function compile(request: MountRequest, context: Context): NfsMount {
 
   const by = stops || !tried.some(({ isCalled }) => isCalled) ? 'helper' : 'kernel';
   const mount: NfsMount = {
+    target: context.target,
     request,
     release,
     setup,

@@ -6,13 +6,12 @@ import { readArguments } from './helper/arguments.js';
 import { COMPONENT } from './helper/releases.js';
 import { NFS_TABLE } from './kernel/table.js';
 import { migrate } from './migrate.js';
+import { CLIENT_PACKAGES as CLIENT, diagnose, LOG_PREFIX } from './mount/diagnose.js';
 import { mounting } from './mount/index.js';
 import { NFS_RULES } from './rules.js';
 import type { NfsMount } from './stages.js';
 
 let options: readonly OptionSpec[] | undefined;
-
-const CLIENT = { debian: 'nfs-common', redhat: 'nfs-utils', suse: 'nfs-client' };
 
 export const nfsUtils: Plugin<NfsMount> = {
   name: 'nfs-utils',
@@ -44,6 +43,8 @@ export const nfsUtils: Plugin<NfsMount> = {
     checkData,
     isValidConfig: isNfsConfig,
     mounting,
+    logPrefix: LOG_PREFIX,
+    diagnose,
     migrate,
   },
   rules: NFS_RULES,

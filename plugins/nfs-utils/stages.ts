@@ -1,5 +1,5 @@
 // What mount.nfs and the kernel make of one request.
-import type { Compilation, Driver, Finding, Option } from 'mountwright/plugin';
+import type { Compilation, Driver, Finding, Option, Target } from 'mountwright/plugin';
 import type { Release } from './helper/releases.js';
 import type { Setup } from './helper/run-helper.js';
 import type { Quirk } from './kernel/series.js';
@@ -17,6 +17,7 @@ export interface Attempt {
 }
 
 export interface NfsMount extends Compilation {
+  readonly target: Target;
   readonly release: Release;
   readonly setup: Setup;
   /** Those that fail for their text alone before `outcome`, in order. */

@@ -153,7 +153,7 @@ test("another trial's lines in the kernel's log are not taken for this one's", a
   const { mounts } = await connect([`//nas/a /mnt/a cifs ${ALICE}`, 'nas:/c /mnt/c nfs defaults'], ({ name }) =>
     name === 'mount.cifs' ? errno(13, ...noise) : ended('an incorrect mount option was specified', ...noise),
   );
-  assert.match(mounts[0].reason, /or no right to the share a/);
+  assert.match(mounts[0].reason, /wrong password.*; or alice has no right to the share a/);
   assert.equal(mounts[1].reason, 'the kernel refused the options');
 });
 
@@ -228,9 +228,28 @@ test('an answer settles what the tables only suspect, but for the running kernel
 });
 
 test("an account that is missing here fails this machine's line, and not another's", async () => {
-  const [lines, answer] = [['//nas/a /mnt/a cifs guest'], () => ended('bad option uid="carol"')];
-  assert.deepEqual((await connect(lines, answer)).states, ['failed']);
-  assert.deepEqual((await connect(lines, answer, { isOwn: false })).states, ['mounted']);
+  const lines = ['//nas/a /mnt/a cifs guest'];
+  for (const [said, option] of [
+    ['bad option uid="carol"', 'uid'],
+    ['bad option: gid="staff"', 'gid'],
+    ['bad option: cruid="carol"', 'cruid'],
+  ]) {
+    const { states, mounts } = await connect(lines, () => ended(said));
+    assert.deepEqual([states, mounts[0].reason], [['failed'], `mount.cifs knows no account for ${option}=`]);
+    assert.deepEqual((await connect(lines, () => ended(said), { isOwn: false })).states, ['mounted']);
+  }
+});
+
+test('a missing share is told from a missing folder in it', async () => {
+  const reason = async (...log) =>
+    (await connect([`//nas/absent/folder /mnt/a cifs ${ALICE}`], () => errno(2, ...log))).mounts[0].reason;
+  const end = 'CIFS: VFS: cifs_mount failed w/return code = -2';
+  assert.equal(
+    await reason('CIFS: VFS:  BAD_NETWORK_NAME: \\\\nas\\absent', end),
+    'there is no such share: nas has none named absent',
+  );
+  assert.equal(await reason(end), 'the share absent has no directory folder');
+  assert.match(await reason(), /no such share.*; or .* no directory folder/);
 });
 
 test('a knock tells a server that answers from a closed and a silent one', async (context) => {

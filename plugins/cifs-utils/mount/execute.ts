@@ -1,10 +1,10 @@
-import { flagNames, joinWords, Secret, type MountSystem, type Word } from 'mountwright/plugin';
+import { flagNames, joinWords, Secret, summarizeCauses, type MountSystem, type Word } from 'mountwright/plugin';
 import type { CifsMount } from '../compile.js';
 import { attempts } from '../helper/attempts.js';
 import { keywordOf } from '../helper/keywords.js';
 import { fitsPassword, secretWord } from '../helper/login.js';
 import { EXIT } from '../helper/state.js';
-import { explainFailure } from './explain-failure.js';
+import { diagnose, failureOf, quotesNoSecret } from './diagnose.js';
 
 /** Lets the system's helper make the call. Passwords go by descriptor, and so does all that could hide one. */
 async function handOver({ request, helper }: CifsMount, typed: Word | undefined, system: MountSystem): Promise<number> {
@@ -75,12 +75,8 @@ export async function execute(mount: CifsMount, system: MountSystem): Promise<nu
     system.trace(errno ? `${call.address}: ${errno}` : request.switches.fake ? 'the call is skipped (-f)' : 'mounted');
   }
   if (errno) {
-    const { cause, next } = explainFailure({
-      errno,
-      log: log.join('\n'),
-      mount,
-      hasDriver: errno !== 'ENODEV' || system.hasDriver(request.type),
-    });
+    const kernelLog = log.filter((line) => quotesNoSecret(mount, line));
+    const { cause, next } = summarizeCauses(diagnose(failureOf(mount, { errno, output: [], kernelLog })));
     system.say(`cannot mount ${helper.source.shown} (${errno})${step.value === 0 ? ', which nofail allows' : ''}`);
     system.say(`likely cause: ${cause}`);
     system.say(`next step: ${next}`);

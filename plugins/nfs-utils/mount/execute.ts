@@ -1,7 +1,7 @@
-import { joinWords, type MountSystem } from 'mountwright/plugin';
+import { joinWords, summarizeCauses, type MountSystem } from 'mountwright/plugin';
 import type { NfsMount } from '../stages.js';
 import { EXIT } from '../helper/state.js';
-import { explainFailure } from './explain-failure.js';
+import { diagnose, failureOf } from './diagnose.js';
 
 /** The system's mount.nfs does the mounting, since it owns the talk with rpcbind and starts statd. */
 export async function execute(mount: NfsMount, system: MountSystem): Promise<number> {
@@ -34,12 +34,7 @@ export async function execute(mount: NfsMount, system: MountSystem): Promise<num
   const log = [...new Set(system.kernelLog())].filter(
     (line) => /nfs|rpc|lockd|gss/i.test(line) && !/Deprecated parameter|nfsd/i.test(line),
   );
-  const { cause, next } = explainFailure({
-    complaints,
-    log: log.join('\n'),
-    mount,
-    hasDriver: system.hasDriver('nfs'),
-  });
+  const { cause, next } = summarizeCauses(diagnose(failureOf(mount, complaints, log)));
   system.say(`cannot mount ${source.shown}`);
   system.say(`likely cause: ${cause}`);
   system.say(`next step: ${next}`);

@@ -1,15 +1,11 @@
 // How `boot --connect` tries an export with the system's mount.nfs, and what it makes of the result.
-import { joinWords, type Helper } from 'mountwright/plugin';
+import { joinWords, summarizeCauses, type Trial, type TrialEvidence, type TrialFailure } from 'mountwright/plugin';
 import { NFS_PORT } from '../helper/calls.js';
 import { retriesOf } from '../helper/retries.js';
 import { without } from '../helper/state.js';
 import { portOf } from '../plan.js';
 import { isOld, type NfsMount } from '../stages.js';
-import { explainFailure } from './explain-failure.js';
-
-type Trial = Exclude<ReturnType<Required<Required<Helper>['mounting']>['trial']>, string>;
-type TrialEvidence = Parameters<Trial['read']>[0];
-type TrialFailure = Extract<ReturnType<Trial['read']>, { cause: string }>;
+import { diagnose, failureOf } from './diagnose.js';
 
 /** One try in the foreground, with a superblock of its own. With locks, mount.nfs would start rpc.statd. */
 const IMPOSED = 'fg,retry=0,nosharecache,nolock,nofsc';
@@ -55,13 +51,13 @@ function readFailure(mount: NfsMount, { complaints, log }: TrialEvidence): Trial
   const own = log.filter((line) =>
     written.some(({ name, shown }) => shown.startsWith(name) && line.endsWith(`'${name}'`)),
   );
-  const isKerberos = String(mount.driver.settings.get('sec')).includes('krb5');
-  const isRefusedHere = complaints.includes('incorrect mount option') && !isKerberos;
-  const isRetried = /Connection refused|timed out|No route to host|unreachable/.test(complaints);
+  const causes = diagnose(failureOf(mount, complaints, own));
+  const kind = causes[0]?.kind;
+  const isRefusedHere = kind === 'option' && complaints.includes('incorrect mount option');
   return {
     blame: complaints.includes('No such device') ? 'trial' : isRefusedHere ? 'kernel' : undefined,
-    hangs: isRetried && retriesOf(written).minutes.value > 0,
-    ...explainFailure({ complaints, log: own.join('\n'), mount, hasDriver: false }),
+    hangs: kind === 'unreachable' && retriesOf(written).minutes.value > 0,
+    ...summarizeCauses(causes),
   };
 }
 

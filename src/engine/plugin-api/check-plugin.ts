@@ -75,6 +75,8 @@ const FILESYSTEM: Shape<Filesystem> = {
   checkEntry: 'function?',
   needs: 'function?',
   bootNeeds: 'function?',
+  logPrefix: 'object?',
+  diagnose: 'function?',
 };
 const RULE: Shape<Rule> = {
   id: 'string',
@@ -124,6 +126,8 @@ const HELPER: Shape<Helper> = {
   bypassesLibmount: 'boolean?',
   runtime: 'object?',
   mounting: 'object?',
+  logPrefix: 'object?',
+  diagnose: 'function?',
   migrate: 'function?',
   conversions: 'object?',
   asEntry: 'function?',

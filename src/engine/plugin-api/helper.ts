@@ -8,6 +8,7 @@ import type { Origin, Word, Written } from '../../base/syntax/words.js';
 import type { Component, Target } from '../../base/target/target.js';
 import type { Range } from '../../base/target/versions.js';
 import type { Secret } from '../../base/text/secret.js';
+import type { Diagnoses } from './diagnosis.js';
 import type { FileKind } from './file-kind.js';
 import type { Reporter } from './findings.js';
 import type { EntryMigration } from './migration.js';
@@ -101,7 +102,7 @@ export interface FilesystemType {
 }
 
 /** One mount helper, over a range of its releases, together with the kernel driver behind it. */
-export interface Helper<Mount extends Compilation = Compilation> {
+export interface Helper<Mount extends Compilation = Compilation> extends Diagnoses<Mount> {
   readonly component: Component;
   readonly releases: Range;
   /** One line, for `explain`. */

@@ -3,6 +3,7 @@ import type { BadValue, KernelOption, SettingValue } from '../../../schemas/kern
 import type { OptionSpec, Range } from '../../../schemas/option.js';
 import type { Option } from '../../base/syntax/options.js';
 import type { Superblock } from '../../../schemas/survey.js';
+import type { Diagnoses } from './diagnosis.js';
 import type { DiskTraits } from './disk.js';
 import type { Word } from '../../base/syntax/words.js';
 import type { Target } from '../../base/target/target.js';
@@ -236,7 +237,7 @@ export interface BootNeeds {
 }
 
 /** A filesystem that mount(8) hands straight to its driver, or to a program that takes the options as they are. */
-export interface Filesystem<Quirk extends string = never> extends Table<Quirk> {
+export interface Filesystem<Quirk extends string = never> extends Table<Quirk>, Diagnoses {
   /** The usual name first. */
   readonly types: readonly string[];
   /** One line, for `explain`. */
