@@ -61,3 +61,9 @@ export const stderr = new Output(2);
 export function complain(message: string): void {
   stderr.write(`mountwright: ${printable(message)}\n`);
 }
+
+/** What to tell the user of an error that ends a command. With MOUNTWRIGHT_DEBUG, this also prints its stack. */
+export function fatalMessage(error: unknown): string {
+  if (process.env.MOUNTWRIGHT_DEBUG && error instanceof Error) stderr.write(`${error.stack}\n`);
+  return error instanceof InputError ? error.message : `internal error: ${describeError(error)}`;
+}
