@@ -1,7 +1,8 @@
 import { chmodSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { build, type BuildOptions, type Metafile, type Plugin } from 'esbuild';
 import manifest from '../package.json' with { type: 'json' };
-import { writeCommand } from './command/write-command.js';
+import { BUNDLE } from '../src/apps/cli/code-cache.js';
+import { writeCodeCache } from './code-cache.js';
 
 export const COMMON: BuildOptions = {
   bundle: true,
@@ -43,23 +44,21 @@ export function noticesOf(metafiles: (Metafile | undefined)[]): string {
   return notices.join('\n\n');
 }
 
-export async function writeBundles(): Promise<void> {
-  const [command, ...others] = await Promise.all([
+export async function writeCommand(): Promise<(Metafile | undefined)[]> {
+  const results = await Promise.all([
     build({
       ...COMMON,
       entryPoints: ['src/apps/cli/main.ts'],
       format: 'cjs',
-      write: false,
+      outfile: `dist/${BUNDLE}`,
       supported: { 'dynamic-import': false },
+      // Every start reads all of it.
+      minify: true,
+      legalComments: 'none',
       alias: {},
       plugins: [forTheCommand],
-    }),
-    build({
-      ...COMMON,
-      entryPoints: ['src/index.ts', 'src/plugin.ts', 'src/testing.ts'],
-      format: 'esm',
-      splitting: true,
-      outdir: 'dist',
+      banner: { js: '(function (module, require, launcherImport) {"use strict";' },
+      footer: { js: '})' },
     }),
     build({ ...COMMON, entryPoints: ['yaml'], format: 'cjs', outfile: 'dist/yaml.cjs', minify: true }),
     // src/system/machine/programs.ts knows any copy of the launcher by this comment.
@@ -72,6 +71,15 @@ export async function writeBundles(): Promise<void> {
     }),
   ]);
   chmodSync('dist/mountwright.cjs', 0o755);
-  writeFileSync('dist/THIRD-PARTY-NOTICES.txt', noticesOf([command, ...others].map(({ metafile }) => metafile)));
-  await writeCommand(command.outputFiles[0]?.text ?? '');
+  await writeCodeCache();
+  return results.map(({ metafile }) => metafile);
+}
+
+export async function writeBundles(): Promise<void> {
+  const entryPoints = ['src/index.ts', 'src/plugin.ts', 'src/testing.ts'];
+  const [library, command] = await Promise.all([
+    build({ ...COMMON, entryPoints, format: 'esm', splitting: true, outdir: 'dist' }),
+    writeCommand(),
+  ]);
+  writeFileSync('dist/THIRD-PARTY-NOTICES.txt', noticesOf([library.metafile, ...command]));
 }

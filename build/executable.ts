@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { build } from 'esbuild';
 import manifest from '../package.json' with { type: 'json' };
 import type { Contents } from '../src/apps/cli/executable.js';
-import { FILES } from '../src/apps/cli/parts.js';
+import { BUNDLE, CACHE } from '../src/apps/cli/code-cache.js';
 import { OWN_MARK } from '../src/system/machine/programs.js';
 import { COMMON, noticesOf } from './bundles.js';
 
@@ -21,10 +21,10 @@ const IMPORTED = {
 
 /** Bundles the packages that an installation from npm finds in node_modules. */
 async function writeAssets(directory: string) {
-  const files = readdirSync('dist').filter((name) => name.endsWith('.cjs') && ![LAUNCHER, FILES.common].includes(name));
-  const embedded = [...files, ...Object.values(FILES)];
+  const files = readdirSync('dist').filter((name) => name.endsWith('.cjs') && ![LAUNCHER, BUNDLE].includes(name));
+  const embedded = [...files, BUNDLE, CACHE];
   const code = embedded.map((name) => readFileSync(`dist/${name}`, 'latin1')).join('');
-  // In a minified part, `require` has another name.
+  // In the minified bundle, `require` has another name.
   const packages = Object.keys(manifest.dependencies).filter(
     (name) => !(name in IMPORTED) && code.includes(`("${name}")`),
   );

@@ -1,4 +1,4 @@
-// The build rewrites Peggy's output for speed. Each parser must still give what Peggy's own does.
+// The build adds a pass to Peggy for speed. Each parser must still give what Peggy's own does.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import * as fc from 'fast-check';
@@ -13,7 +13,7 @@ function outcome(parse, text, startRule) {
   try {
     return { tree: parse(text, { ...(startRule && { startRule }), onLine: (line) => lines.push(line) }), lines };
   } catch (error) {
-    if (!(error instanceof SyntaxError) && !/did not accept/.test(error.message)) throw error;
+    if (!(error instanceof SyntaxError)) throw error;
     return 'refused';
   }
 }

@@ -1,8 +1,8 @@
-// The single executable's launcher. Like the other launcher, it runs the command's parts from V8's code cache.
+// The single executable's launcher. Like the other launcher, it runs the command's bundle from V8's code cache.
 // A start-up snapshot would be faster, but V8 refuses one on any processor with other features than the builder's.
-import { joinParts, storedScript, type Read } from './parts.js';
+import { compileCommand, loadCommand } from './code-cache.js';
 
-/** What build/executable.ts embeds: besides the command's parts, assets for require() and for import(). */
+/** What build/executable.ts embeds: besides the command's bundle, assets for require() and for import(). */
 export interface Contents {
   required: readonly string[];
   imported: readonly string[];
@@ -69,6 +69,6 @@ function requireEmbedded(name: string): unknown {
   return loaded.get(name);
 }
 
-const read: Read = (name, start = 0, length = Infinity) => bytesOf(`./${name}`).subarray(start, start + length);
-const main = joinParts((part) => storedScript(read, part), { require: requireEmbedded, importModule: importAnything });
+const script = compileCommand((file) => bytesOf(`./${file}`));
+const main = loadCommand(script, requireEmbedded, importAnything);
 void main(process.argv0, process.argv.slice(2)).then((status) => process.exit(status));

@@ -3,7 +3,6 @@ import { registryWith } from '../library/session.js';
 import { withoutOwnSuffix } from '../../engine/pipeline/registry.js';
 import { maskLoosely } from '../../base/syntax/secrets.js';
 import { describeError, InputError } from '../../base/text/errors.js';
-import { mountAs } from './commands/mount.js';
 import { complain, stderr, stdout } from './output.js';
 import { createProgram } from './program.js';
 
@@ -26,7 +25,7 @@ const OUTPUT: OutputConfiguration = {
 
 async function dispatch(calledAs: string, args: readonly string[]): Promise<number> {
   const name = withoutOwnSuffix(calledAs.slice(calledAs.lastIndexOf('/') + 1));
-  if (registryWith().typeOfProgram(name)) return mountAs(name, args);
+  if (registryWith().typeOfProgram(name)) return (await import('./commands/mount.js')).mountAs(name, args);
 
   let status = 0;
   const finish = async (result: Promise<number>) => void (status = await result);

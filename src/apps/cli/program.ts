@@ -2,12 +2,13 @@
 import { Command, InvalidArgumentError, Option, type OutputConfiguration } from 'commander';
 import { FORMATTERS } from '../../report/findings.js';
 import { isRelease } from '../../base/host/kernels.js';
-import { boot, DEFAULT_SECONDS, type BootFlags } from './commands/boot.js';
-import { lint, type LintFlags } from './commands/lint.js';
-import { lsp, type LspFlags } from './commands/lsp.js';
-import { migrate, type MigrateFlags } from './commands/migrate.js';
-import { mount, type MountFlags } from './commands/mount.js';
-import { compile, explain, parse, type ViewFlags } from './commands/views.js';
+import type { BootFlags } from './commands/boot.js';
+import type { LintFlags } from './commands/lint.js';
+import type { LspFlags } from './commands/lsp.js';
+import type { MigrateFlags } from './commands/migrate.js';
+import type { MountFlags } from './commands/mount.js';
+import type { ViewFlags } from './commands/views.js';
+import { DEFAULT_SECONDS } from './defaults.js';
 import { VERSION } from './version.js';
 
 const collect = (value: string, earlier: string[] = []) => [...earlier, value];
@@ -59,6 +60,7 @@ function define(command: Command, operands: string, description: string, ...flag
   return (operands === '' ? command : command.arguments(operands)).description(description);
 }
 
+/** Each action imports its command, so that a run does not load the code of the others. */
 const COMMANDS: Readonly<Record<string, (command: Command, finish: Finish) => void>> = {
   lint: (command, finish) =>
     define(
@@ -79,7 +81,9 @@ const COMMANDS: Readonly<Record<string, (command: Command, finish: Finish) => vo
       .option('--max-warnings <count>', 'exit with status 1 on more warnings than this', count)
       .option('--skip-unknown', 'skip named files that hold no mounts, as in a directory')
       .option('-q, --quiet', 'print errors only')
-      .action((files: string[], flags: LintFlags) => finish(lint(files, flags))),
+      .action((files: string[], flags: LintFlags) =>
+        finish(import('./commands/lint.js').then(({ lint }) => lint(files, flags))),
+      ),
 
   boot: (command, finish) =>
     define(
@@ -103,7 +107,9 @@ const COMMANDS: Readonly<Record<string, (command: Command, finish: Finish) => vo
       .option('--connect', 'ask the servers: mount each CIFS and NFS share read-only and in private, as root')
       .option('--timeout <seconds>', `how long --connect waits for each share (default: ${DEFAULT_SECONDS})`, seconds)
       .option('-v, --verbose', 'also show what needs no action, such as every disk that the boot relies on')
-      .action((file: string | undefined, flags: BootFlags) => finish(boot(file, flags))),
+      .action((file: string | undefined, flags: BootFlags) =>
+        finish(import('./commands/boot.js').then(({ boot }) => boot(file, flags))),
+      ),
 
   compile: (command, finish) =>
     define(
@@ -123,7 +129,9 @@ const COMMANDS: Readonly<Record<string, (command: Command, finish: Finish) => vo
       )
       .option('--all', 'a plan for every entry, not only for CIFS and NetWare')
       .option('--runtime <name=value>', 'values that exist only while mounting, such as ncpfd=20,wdogpid=4242', collect)
-      .action((operands: string[], flags: ViewFlags) => finish(compile(operands, flags))),
+      .action((operands: string[], flags: ViewFlags) =>
+        finish(import('./commands/views.js').then(({ compile }) => compile(operands, flags))),
+      ),
 
   parse: (command, finish) =>
     define(
@@ -133,7 +141,9 @@ const COMMANDS: Readonly<Record<string, (command: Command, finish: Finish) => vo
       FLAGS.target,
       FLAGS.format,
       ...READING,
-    ).action((file: string, flags: ViewFlags) => finish(parse(file, flags))),
+    ).action((file: string, flags: ViewFlags) =>
+      finish(import('./commands/views.js').then(({ parse }) => parse(file, flags))),
+    ),
 
   migrate: (command, finish) =>
     define(
@@ -153,7 +163,9 @@ const COMMANDS: Readonly<Record<string, (command: Command, finish: Finish) => vo
       .option('--extract-credentials <dir>', 'move inline passwords into new files in this directory')
       .option('--convert <component>', 'rewrite ncpfs entries for cifs-utils, or nucfs entries for ncpfs')
       .option('--as-commands', 'print each ncpfs entry as an ncpmount command')
-      .action((operands: string[], flags: MigrateFlags) => finish(migrate(operands, flags))),
+      .action((operands: string[], flags: MigrateFlags) =>
+        finish(import('./commands/migrate.js').then(({ migrate }) => migrate(operands, flags))),
+      ),
 
   explain: (command, finish) =>
     define(
@@ -162,7 +174,9 @@ const COMMANDS: Readonly<Record<string, (command: Command, finish: Finish) => vo
       'describe an option, a filesystem, a rule or a preset; with none, list the topics',
       FLAGS.format,
       ...PROJECT,
-    ).action((topic: string | undefined, flags: ViewFlags) => finish(explain(topic, flags))),
+    ).action((topic: string | undefined, flags: ViewFlags) =>
+      finish(import('./commands/views.js').then(({ explain }) => explain(topic, flags))),
+    ),
 
   lsp: (command, finish) =>
     define(
@@ -175,7 +189,7 @@ const COMMANDS: Readonly<Record<string, (command: Command, finish: Finish) => vo
     )
       .option('--stdio', 'accepted, since editors pass it; there is no other transport')
       .option('--trust-project', "run a project's JavaScript config and the plugins that its config names")
-      .action((flags: LspFlags) => finish(lsp(flags))),
+      .action((flags: LspFlags) => finish(import('./commands/lsp.js').then(({ lsp }) => lsp(flags)))),
 
   mount: (command, finish) =>
     define(command, '<source> <dir>', 'check the arguments, mount, and explain a failure', FLAGS.type, FLAGS.target)
@@ -186,7 +200,9 @@ const COMMANDS: Readonly<Record<string, (command: Command, finish: Finish) => vo
       .option('-n, --no-mtab', 'do not write /etc/mtab')
       .option('-v, --verbose', 'show the steps')
       .option('--force', 'try even what the kernel is expected to refuse')
-      .action((source: string, directory: string, flags: MountFlags) => finish(mount(source, directory, flags))),
+      .action((source: string, directory: string, flags: MountFlags) =>
+        finish(import('./commands/mount.js').then(({ mount }) => mount(source, directory, flags))),
+      ),
 };
 
 /** If `wanted` names a command, the others are left out, which makes for a faster start. */

@@ -1,0 +1,2 @@
+/** How long `--connect` waits for each share. */
+export const DEFAULT_SECONDS = 30;
