@@ -322,3 +322,23 @@ test('a device node is missed only in a /dev that holds more than the links', ()
   };
   assert.deepEqual([{}, { 'dev/sda': '' }, { 'dev/sdb1': '' }].map(outcomeWith), ['boots', 'emergency', 'boots']);
 });
+
+test('a mount with several servers fails only when all of them are away', () => {
+  const bootNeeds = () => ({ network: true, servers: ['One', '[2001:db8::2]'] });
+  const filesystems = [{ types: ['clusterfs'], about: 'A cluster.', options: () => [], bootNeeds }];
+  const text = fstab('one:/ /srv clusterfs _netdev 0 0');
+  const without = (...names) => boot(text, { target, without: names, plugins: [{ name: 'cluster', filesystems }] });
+  const one = without('ONE');
+  assert.deepEqual([one.outcome, one.mounts[1].resource], ['boots', 'one']);
+  assert.deepEqual(
+    one.resources.map(({ name, away, effect }) => [name, away, effect]),
+    [
+      ['one', true, 'none'],
+      ['2001:db8::2', false, 'none'],
+    ],
+  );
+  const both = without('one', '[2001:db8::2]');
+  assert.deepEqual([both.outcome, states(both)], ['degraded', ['failed']]);
+  assert.match(both.mounts[1].reason, /^`one` and `2001:db8::2` do not answer/);
+  assert.doesNotMatch(both.notes.join(), /No line has/);
+});

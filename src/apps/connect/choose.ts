@@ -17,9 +17,9 @@ export interface Share {
 }
 
 /** The helper's part in a line that makes a new mount of a share. */
-function helperOf({ role, server, bind, loop, checked }: Mount) {
+function helperOf({ role, servers, bind, loop, checked }: Mount) {
   const { invocation, entry } = checked ?? {};
-  if (role !== 'mount' || server === undefined || bind || loop || !entry || !invocation) return undefined;
+  if (role !== 'mount' || servers.length === 0 || bind || loop || !entry || !invocation) return undefined;
   const { reached, started, outcome, plugin } = invocation;
   if (!reached || !started || !('request' in outcome) || entry.flags & (MS.REMOUNT | MS.BIND | MS.MOVE))
     return undefined;
@@ -39,7 +39,7 @@ function wanted(model: BootModel, without: readonly string[], forgiven: readonly
   return model.mounts.filter((mount, index) => {
     const unit = unitOf(model, mount);
     const state = mounts[index]?.state;
-    if (!unit || mount.server === undefined || state === 'failed' || isAway(mount)) return false;
+    if (!unit || mount.servers.length === 0 || state === 'failed' || isAway(mount)) return false;
     // One in an ordering cycle is mounted at some boots.
     return state !== 'not-started' || model.started[unit.id] === 1;
   });

@@ -152,13 +152,13 @@ export class Schedule {
       return { kind: 'mounted', doubt };
     return {
       kind: 'failed',
-      cause: `${quote(share.mount.server ?? '')} serves a live mount's connection, but takes no new one on port ${borrowed.ports.join()}`,
+      cause: `${quote(share.mount.servers[0] ?? '')} serves a live mount's connection, but takes no new one on port ${borrowed.ports.join()}`,
       next: 'check the firewall',
       hangs: true,
     };
   }
 
-  #inVain({ mount }: Share, who = quote(mount.server ?? '')): Result {
+  #inVain({ mount }: Share, who = quote(mount.servers[0] ?? '')): Result {
     return {
       kind: 'failed',
       cause: `${who} did not answer within ${this.#rig.seconds} s`,

@@ -1,4 +1,5 @@
 // What is mounted now, as the kernel and mount(8) list it.
+import { NETWORK_TYPES } from '../target/network-types.js';
 import type { CurrentMount } from '../../../schemas/survey.js';
 import { decodeField } from '../syntax/fstab.js';
 import type { Host } from './host.js';
@@ -32,11 +33,15 @@ export function currentMounts(files: Pick<Host, 'readFile'>): CurrentMount[] | u
   });
 }
 
-const SERVED = /^(autofs|fuse(blk)?(\..*)?|nfs4?|cifs|smb3|9p|virtiofs|vboxsf|afs|ceph|lustre|gpfs|beegfs|ncpfs|coda)$/;
+/** These are served by a program, or by the host of a virtual machine. */
+const SERVED_LOCALLY = /^(autofs|fuse(blk)?(\..*)?|9p|virtiofs|vboxsf)$/;
 
 /** Whether a look into it could start a mount, or wait for a server or a FUSE program that no longer answers. */
 export const mayHang = ({ type, source, userOptions = '' }: CurrentMount): boolean =>
-  SERVED.test(type) || /^\/\/|^[^/]+:\//.test(source) || userOptions.split(',').includes('_netdev');
+  NETWORK_TYPES.has(type) ||
+  SERVED_LOCALLY.test(type) ||
+  /^\/\/|^[^/]+:\//.test(source) ||
+  userOptions.split(',').includes('_netdev');
 
 /** The mount that a path without links lies on. Of two on one mount point, the later covers the earlier. */
 export const mountHolding = (mounts: readonly CurrentMount[], path: string): CurrentMount | undefined =>

@@ -1,17 +1,8 @@
 // The types that mount(8) and blkid know by name. The list only helps to find the type in a broken line and to
 // spot a misspelling; a type that is not in it is never an error.
+import { NETWORK_TYPES as ALL, networkTypesWith } from '../../base/target/network-types.js';
+
 const words = (text: string): ReadonlySet<string> => new Set(text.split(' '));
-
-export const NETWORK_TYPES = words(
-  'nfs nfs4 afs ceph glusterfs lustre davfs sshfs fuse.sshfs fuse.glusterfs fuse.curlftpfs',
-);
-
-/** Helpers and FUSE programs that are of no use without the network, whether or not systemd knows that. */
-const NETWORK_PROGRAMS: ReadonlySet<string> = new Set([
-  ...words('sshfs curlftpfs davfs httpdirfs webdavfs smbnetfs rclone rclonefs google-drive-ocamlfuse onedriver'),
-  ...words('s3fs goofys geesefs mount-s3 s3backer gcsfuse blobfuse blobfuse2 ossfs cosfs obsfs efs aznfs'),
-  ...words('glusterfs ceph ceph-fuse juicefs weed moosefs mfsmount lizardfs beegfs wekafs quobyte'),
-]);
 
 /** The program that mount.fuse starts: from `fuse.NAME`, or from `NAME#source` or `NAME` with the type `fuse`. */
 export function fuseProgram(type: string, source: string): string | undefined {
@@ -20,7 +11,9 @@ export function fuseProgram(type: string, source: string): string | undefined {
 }
 
 export const needsNetwork = (type: string, source: string): boolean =>
-  NETWORK_PROGRAMS.has(fuseProgram(type, source) ?? type);
+  ALL.get(fuseProgram(type, source) ?? type)?.alwaysConnects === true;
+
+export const isCommonNetworkType = (type: string): boolean => ALL.get(type)?.isCommon === true;
 
 export const DISK_TYPES: ReadonlySet<string> = new Set([
   ...words('ext2 ext3 ext4 xfs btrfs bcachefs f2fs jfs reiserfs reiser4 nilfs2 gfs gfs2 ocfs2 erofs squashfs cramfs'),
@@ -30,7 +23,7 @@ export const DISK_TYPES: ReadonlySet<string> = new Set([
 ]);
 
 export const KNOWN_TYPES: ReadonlySet<string> = new Set([
-  ...NETWORK_TYPES,
+  ...networkTypesWith('isCommon'),
   ...DISK_TYPES,
   ...words('auto none swap ignore bind zfs ubifs jffs2'),
   ...words(
@@ -44,7 +37,7 @@ export const KNOWN_TYPES: ReadonlySet<string> = new Set([
 
 /** Real, and so never taken for a slip, but too rare to be what a slip was meant for. */
 export const RARE_TYPES: ReadonlySet<string> = new Set([
-  ...NETWORK_PROGRAMS,
+  ...networkTypesWith('alwaysConnects'),
   // In the kernel, now or once.
   ...words('bfs coda cpuset dlmfs exofs ext4dev functionfs gadgetfs gfs2meta hostfs nsfs ocfs2_dlmfs omfs openpromfs'),
   ...words('pvfs2 qnx4 qnx6 resctrl romfs rootfs smackfs spufs v7 xenfs xenix'),
@@ -120,3 +113,4 @@ export const PLACEHOLDER =
 export const SELF_CHECKING_TYPES = words('xfs btrfs zfs bcachefs overlay tmpfs squashfs erofs nfs nfs4 none');
 
 export const SOURCE_TAGS = words('UUID LABEL PARTUUID PARTLABEL ID');
+export const NETWORK_TYPES = { has: isCommonNetworkType };

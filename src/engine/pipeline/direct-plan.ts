@@ -3,7 +3,7 @@ import { EMPTY_PLAN, type DraftPlan } from '../plugin-api/helper.js';
 import type { Driver } from '../plugin-api/table.js';
 import { catalogueOf, rowFor, supportFor } from '../kernel/catalogue.js';
 import { programOf, usesNewApi } from '../kernel/filesystem.js';
-import { NETWORK_TYPES } from '../libmount/filesystem-types.js';
+import { isCommonNetworkType } from '../libmount/filesystem-types.js';
 import { flagNames, MS } from '../libmount/flags.js';
 import { driverOptions } from '../libmount/helper-options.js';
 import { isBind, type MountEntry } from '../libmount/sort-options.js';
@@ -20,7 +20,7 @@ export function programFor({ type: { text, shown } }: MountEntry, driver: Driver
   if (text === 'swap') return 'swapon';
   return (
     (driver && programOf(driver.table)) ??
-    (NETWORK_TYPES.has(text) || /^fuse(\.|$)/.test(text) ? `mount.${shown}` : undefined)
+    (isCommonNetworkType(text) || /^fuse(\.|$)/.test(text) ? `mount.${shown}` : undefined)
   );
 }
 

@@ -153,7 +153,7 @@ function ofFailure(origin: Unit, failure: Failure, boot: Boot, dependents: Map<U
   }
 
   // Without the root's own server there is no boot, and `nofail` would only let services start ahead of the mount.
-  const sharesRootServer = mount.server !== undefined && mount.server === boot.model.root?.server;
+  const sharesRootServer = mount.servers.length > 0 && mount.servers.join() === boot.model.root?.servers.join();
   const isAway = ['no-device', 'no-server', 'no-file'].includes(failure.kind) && !sharesRootServer;
   // `nofail` only lets go of what the generator ties to the boot.
   const awaited = required.flatMap(({ edge }) => (isLink(edge.why) ? [] : (edge.to.mount ?? [])));

@@ -5,7 +5,7 @@ import { droppedLines, spreadsFailure, unitOf, type BootModel } from '../../mode
 import { lineOf, type Mount } from '../../model/boot/mount.js';
 import { reach, type Step } from '../../model/boot/order.js';
 import { blameFor, describeFailure, unitName, withWait } from './phrases.js';
-import { awaitsPassphrase, resourceOf, simulate, type Boot } from '../../model/boot/simulate.js';
+import { awaitsPassphrase, resourceOf, simulate, type Boot, type Resource } from '../../model/boot/simulate.js';
 import { MULTI_USER, REMOUNT, type Unit } from '../../model/boot/units.js';
 import { Machine } from '../../model/machine/machine.js';
 import { degradedUnder } from '../machine/soundness-rules.js';
@@ -27,7 +27,7 @@ export interface BootMount {
   order: number;
   /** The mounts that it cannot do without, as indices. The first is its parent, if it has one below the root. */
   needs: number[];
-  /** The name of its disk or server among the `resources`. */
+  /** The name of its disk or server among the `resources`. Of several servers, it is the first. */
   resource: string | null;
   /** It is a share whose server `--connect` can ask. */
   askable: boolean;
@@ -76,7 +76,7 @@ export interface BootReport extends Verdict {
 }
 
 const finite = (seconds: number) => (seconds === Infinity ? null : seconds);
-const keyOf = ({ device, server }: Pick<Mount, 'device' | 'server'>) => device ?? server;
+const keysOf = ({ device, servers }: Resource) => (device === undefined ? servers : [device]);
 
 function stateOfRemount(mount: Mount, { model, failedRemounts, rootWritable }: Boot): string | null {
   const isApplied = !failedRemounts.has(mount) && model.started[model.graph.standard[REMOUNT].id];
@@ -150,23 +150,25 @@ function resourcesOf(boot: Boot): Map<string | undefined, BootResource> {
   const resources = new Map<string | undefined, BootResource>();
   for (const unit of graph.units) {
     const used = resourceOf(unit);
-    const key = keyOf(used);
-    if (key === undefined || (used.device && key === root?.device)) continue;
-    const name = used.device ? (used.source ?? key) : key;
-    const resource = resources.get(key) ?? {
-      name,
-      kind: used.device ? 'disk' : 'server',
-      away: false,
-      effect: 'none',
-      waitSeconds: 0,
-      withRoot: machine instanceof Machine && used.device !== undefined && machine.liesOnRootDisks(used.device),
-    };
-    resources.set(key, resource);
-    resource.away ||= boot.isAway(used);
-    if (!awaited.has(unit)) continue;
-    const patience = unit.mount?.background ? Infinity : boot.patienceFor(used);
-    resource.effect = vital.has(unit) || patience === Infinity || resource.effect === 'stops' ? 'stops' : 'stalls';
-    resource.waitSeconds = finite(Math.max(resource.waitSeconds ?? Infinity, patience));
+    if (used.device && used.device === root?.device) continue;
+    const keys = keysOf(used);
+    for (const key of keys) {
+      const resource = resources.get(key) ?? {
+        name: used.device ? (used.source ?? key) : key,
+        kind: used.device ? 'disk' : 'server',
+        away: false,
+        effect: 'none',
+        waitSeconds: 0,
+        withRoot: machine instanceof Machine && used.device !== undefined && machine.liesOnRootDisks(used.device),
+      };
+      resources.set(key, resource);
+      resource.away ||= boot.isAway(keys.length > 1 ? { ...used, servers: [key] } : used);
+      // If one of several servers is away, the mount uses another.
+      if (!awaited.has(unit) || keys.length > 1) continue;
+      const patience = unit.mount?.background ? Infinity : boot.patienceFor(used);
+      resource.effect = vital.has(unit) || patience === Infinity || resource.effect === 'stops' ? 'stops' : 'stalls';
+      resource.waitSeconds = finite(Math.max(resource.waitSeconds ?? Infinity, patience));
+    }
   }
   return resources;
 }
@@ -199,8 +201,8 @@ export function describeBoot(model: BootModel, without: readonly string[] = []):
       ...stateOf(mount, boot, inCycles),
       order: order.get(mount) ?? 0,
       needs: [...new Set(needs.flatMap(({ to }) => (to.mount && indices.get(to.mount)) ?? []))],
-      resource: resources.get(keyOf(mount))?.name ?? null,
-      askable: mount.server !== undefined && mount.checked?.invocation?.plugin.helper.mounting?.trial !== undefined,
+      resource: resources.get(keysOf(mount)[0])?.name ?? null,
+      askable: mount.servers.length > 0 && mount.checked?.invocation?.plugin.helper.mounting?.trial !== undefined,
       tried: mount.answer?.state === 'mounts' || mount.answer?.state === 'refused',
       doubts: doubts[index] ?? [],
     };

@@ -22,7 +22,7 @@ const SOURCELESS =
   /^(none|swap|\w*cgroup2?|(debug|trace|security|config|selinux|usb|efivar)fs|bpf|mqueue|pstore|binfmt_misc|rpc_pipefs|nfsd|fusectl|resctrl|xenfs)$/;
 
 function weighSource(mount: Mount, evidence: Evidence, isSurveyed: boolean): void {
-  const { checked, device, server, source, answer } = mount;
+  const { checked, device, servers, source, answer } = mount;
   if (checked && !checked.invocation && (deviceOfEntry(checked.entry) ?? imageOfEntry(checked.entry))) {
     if (!isSurveyed) evidence.doubt('device', 'whether the device is there, and what it holds');
     return;
@@ -38,16 +38,16 @@ function weighSource(mount: Mount, evidence: Evidence, isSurveyed: boolean): voi
     mount.unchecked !== 'type' &&
     (device || !SOURCELESS.test(mount.type))
   )
-    evidence.doubt('device', server ? 'whether its server takes it' : `whether ${quote(source)} is there`);
+    evidence.doubt('device', servers[0] ? 'whether its server takes it' : `whether ${quote(source)} is there`);
   for (const condition of ['device', 'type', 'sound'] as const) evidence.show(condition);
 }
 
 function weighOptions(mount: Mount, evidence: Evidence): void {
-  const { checked, unchecked, risky, server, type, answer } = mount;
+  const { checked, unchecked, risky, servers, type, answer } = mount;
   if (unchecked)
     evidence.doubt('options', `the ${unchecked === 'options' ? 'options of type' : 'type'} ${quote(type)}`);
   else if (risky)
-    evidence.doubt('options', `whether the ${server ? 'server' : 'disk'} and the kernel take it as written`);
+    evidence.doubt('options', `whether the ${servers[0] ? 'server' : 'disk'} and the kernel take it as written`);
   else if (checked) evidence.show('options');
   for (const doubt of answer?.state === 'mounts' ? [] : (mount.unseen ?? [])) evidence.doubt('programs', doubt);
 }

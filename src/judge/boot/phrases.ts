@@ -116,7 +116,7 @@ export function describeFailure(
     }
     case 'no-server':
       return {
-        reason: `${quote(mount.server ?? '')} does not answer`,
+        reason: `${listOf(mount.servers.map(quote), 'and')} ${mount.servers.length > 1 ? 'do' : 'does'} not answer`,
         wait: `up to ${duration(boot.patienceFor(mount))}`,
       };
     case 'no-file':

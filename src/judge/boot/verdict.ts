@@ -1,6 +1,6 @@
 // How a boot ends, in one sentence, and what that takes for granted.
 import { listOf, plural, quote } from '../../base/text/display.js';
-import { devicePath } from '../../model/boot/devices.js';
+import { devicePath, serverKey } from '../../model/boot/devices.js';
 import { unitOf } from '../../model/boot/model.js';
 import { nameOf, type Mount } from '../../model/boot/mount.js';
 import { Machine } from '../../model/machine/machine.js';
@@ -104,8 +104,8 @@ export function notesOn(boot: Boot, without: readonly string[]): string[] {
   const unused = without.filter(
     (name) =>
       !mounts.some(
-        ({ source, device, server }) =>
-          source === name || server === name.toLowerCase() || (device && device === devicePath(name)),
+        ({ source, device, servers }) =>
+          source === name || servers.includes(serverKey(name)) || (device && device === devicePath(name)),
       ),
   );
   const doubtful = [...boot.doubtful].flatMap(([{ mount }, holder]) => (mount && holder ? nameOf(mount) : []));

@@ -54,7 +54,7 @@ function hasOtherSource({ line, checked, current }: Pair, { now, machine, regist
       : current.type === 'tmpfs' || isShare(current, registry);
   }
   if (device?.backingFile && path) return device.backingFile !== path;
-  if (device) return mount.server !== undefined || mount.type === 'tmpfs' || (mount.loop && device.kind !== 'loop');
+  if (device) return mount.servers.length > 0 || mount.type === 'tmpfs' || (mount.loop && device.kind !== 'loop');
   // Where mounts share a filesystem, the kernel may show the source of the first for all.
   if (!checked.invocation || now.sharing(current).length > 1) return false;
   return (

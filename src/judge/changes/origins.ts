@@ -1,7 +1,7 @@
 // What a mount of now is a mount of: a disk, a share, memory, or a folder of another mount.
 import type { CurrentMount, Device } from '../../../schemas/survey.js';
 import { decodeField } from '../../base/syntax/fstab.js';
-import { fuseProgram, needsNetwork, NETWORK_TYPES } from '../../engine/libmount/filesystem-types.js';
+import { fuseProgram, needsNetwork, isCommonNetworkType } from '../../engine/libmount/filesystem-types.js';
 import type { Registry } from '../../engine/pipeline/registry.js';
 import type { Machine } from '../../model/machine/machine.js';
 import { below, joined, type MountedNow } from './mounted-now.js';
@@ -28,7 +28,7 @@ const DISK_NODE = /^\/dev\/(?!fuse|loop|zram|root)/;
 const FROM_HOST = /^(9p|virtiofs|vboxsf)$/;
 
 export const isShare = ({ type, source }: CurrentMount, registry: Registry): boolean =>
-  registry.handles(type) || NETWORK_TYPES.has(type) || needsNetwork(type, source);
+  registry.handles(type) || isCommonNetworkType(type) || needsNetwork(type, source);
 
 /** Whether its options name the very folder that is mounted, as those of a subvolume do. */
 function isNamedPart({ type, root, options }: CurrentMount, registry: Registry): boolean {

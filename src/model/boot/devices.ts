@@ -27,5 +27,8 @@ export function serverIn(source: string): string | undefined {
   return (match?.[1] ?? match?.[2] ?? match?.[3] ?? match?.[4] ?? match?.[5])?.toLowerCase();
 }
 
+/** A server's name as it is compared: in lower case, and an IPv6 address without its brackets. */
+export const serverKey = (name: string): string => name.toLowerCase().replace(/^\[|\]$/g, '');
+
 /** What stands for the server where a source is only a bucket, a volume or an address. */
 export const serviceIn = (source: string): string => source.slice(source.indexOf('#') + 1).toLowerCase();

@@ -8,7 +8,7 @@ import type { Entry } from '../../base/syntax/entry.js';
 import type { Option } from '../../base/syntax/options.js';
 import type { Place, Word } from '../../base/syntax/words.js';
 import { normalPath } from '../../base/text/paths.js';
-import { devicePath, serverIn, serviceIn } from './devices.js';
+import { devicePath, serverIn, serverKey, serviceIn } from './devices.js';
 import {
   DEFAULT_TIMEOUT,
   isExtrinsic,
@@ -73,7 +73,8 @@ export interface Mount {
   /** A source that is a file or directory. */
   sourcePath: string | undefined;
   device: string | undefined;
-  server: string | undefined;
+  /** The mount needs only one of them to answer. */
+  servers: readonly string[];
   /** It is ordered after the network. */
   remote: boolean;
   netdev: boolean;
@@ -114,6 +115,7 @@ export interface Mount {
   checked?: CheckedEntry;
 }
 
+export const NO_SERVERS: readonly string[] = [];
 const NO_LINKS: readonly Link[] = [];
 const isRelation = (name: string): name is (typeof RELATIONS)[number] => RELATIONS.some((known) => known === name);
 
@@ -152,6 +154,16 @@ function applyOption(mount: Mount, option: Option, links: Link[], systemd: Syste
   }
 }
 
+function serversOf(
+  source: string,
+  needs: BootNeeds & { servers?: readonly string[] },
+  alwaysConnects: boolean,
+): readonly string[] {
+  if (needs.servers?.length) return [...new Set(needs.servers.map(serverKey))];
+  const server = serverIn(source) ?? (alwaysConnects || needs.network ? serviceIn(source) : undefined);
+  return server === undefined ? NO_SERVERS : [server];
+}
+
 /** `needs` is what a plugin knows of the entry. */
 export function mountOf(entry: Entry, systemd: Systemd, needs: BootNeeds): Mount {
   const source = entry.source?.text ?? '';
@@ -169,7 +181,7 @@ export function mountOf(entry: Entry, systemd: Systemd, needs: BootNeeds): Mount
     where,
     sourcePath: undefined,
     device,
-    server: undefined,
+    servers: NO_SERVERS,
     remote: false,
     netdev: false,
     bind: type === 'bind' || type === 'rbind',
@@ -204,16 +216,15 @@ export function mountOf(entry: Entry, systemd: Systemd, needs: BootNeeds): Mount
   mount.nofail ||= mount.background;
   if (mount.bind) mount.device = undefined;
   else if (!device && (needs.network ?? (knownAsNetwork !== undefined || mount.netdev || needsNetwork(type, source))))
-    mount.server =
-      serverIn(mount.source) ?? (needsNetwork(type, source) || needs.network ? serviceIn(mount.source) : undefined);
+    mount.servers = serversOf(mount.source, needs, needsNetwork(type, source));
   const isFile = mount.bind || (!device && (!mount.remote || mount.loop));
-  if (isFile && source.startsWith('/') && (mount.bind || !mount.server)) mount.sourcePath = tidyPath(source);
+  if (isFile && source.startsWith('/') && (mount.bind || !mount.servers[0])) mount.sourcePath = tidyPath(source);
   return mount;
 }
 
 /** It needs a server, and systemd does not put it after the network unasked. */
-export const lacksNetworkOrder = ({ server, remote, ownOrder, automount, ordered }: Mount): boolean =>
-  server !== undefined && (!remote || ownOrder) && !automount && ordered;
+export const lacksNetworkOrder = ({ servers, remote, ownOrder, automount, ordered }: Mount): boolean =>
+  servers.length > 0 && (!remote || ownOrder) && !automount && ordered;
 
 export const lineOf = ({ place }: Mount): number => place.source.lineAt(place.start).line;
 

@@ -1,5 +1,6 @@
 // What systemd knows by name, and what one release makes of it.
 import { EXTENSION_OPTIONS } from '../../engine/libmount/generic-options.js';
+import { NETWORK_TYPES } from '../../base/target/network-types.js';
 import { SYSTEMD_QUIRKS } from '../../base/target/systemd.js';
 import type { Target } from '../../base/target/target.js';
 import { bounds, inRange, quirksOf } from '../../base/target/versions.js';
@@ -9,16 +10,6 @@ const OWN_RUN_LOCK = {
   vendors: ['debian', 'ubuntu', 'proxmox', 'raspbian', 'linuxmint', 'pop'],
   releases: '..256',
 } as const;
-
-/** The types that are mounted after the network even without `_netdev`, by the first release that does so. */
-const NETWORK_TYPES_SINCE: Readonly<Record<number, string>> = {
-  0: 'cifs smbfs sshfs ncpfs ncp nfs nfs4 gfs gfs2 glusterfs',
-  219: 'afs',
-  232: 'pvfs2 ocfs2 lustre',
-  241: 'smb3',
-  245: 'ceph davfs',
-  250: 'orangefs',
-};
 
 /** The options and network types that Red Hat's builds of a release have from later ones. */
 const BACKPORTED: Readonly<Record<string, string>> = {
@@ -52,8 +43,8 @@ function settle(release: string, backported: readonly string[], mountsRunLock: b
       }),
     ),
     networkTypes: new Map(
-      Object.entries(NETWORK_TYPES_SINCE).flatMap(([since, types]) =>
-        types.split(' ').flatMap((type) => [type, `fuse.${type}`].map((name) => [name, has(type, since)] as const)),
+      [...NETWORK_TYPES].flatMap(([type, { systemdSince: since }]) =>
+        since === undefined ? [] : [type, `fuse.${type}`].map((name) => [name, has(type, String(since))] as const),
       ),
     ),
   };

@@ -1,7 +1,7 @@
 // Runs the boot on paper.
-import { devicePath } from './devices.js';
+import { devicePath, serverKey } from './devices.js';
 import { spreadsFailure, startsTooEarly, unorderedLayer, type BootModel } from './model.js';
-import { tidyPath, type Fault, type Link, type Mount } from './mount.js';
+import { NO_SERVERS, tidyPath, type Fault, type Link, type Mount } from './mount.js';
 import { DEFAULT_TIMEOUT } from './releases.js';
 import { DEFAULT_TARGET, isUnloadable, LOCAL_FS, MULTI_USER, REMOUNT, type Edge, type Unit } from './units.js';
 
@@ -37,7 +37,7 @@ export interface Boot {
 }
 
 /** What names a disk or a server. */
-export type Resource = Pick<Mount, 'device' | 'server'> & Partial<Pick<Mount, 'source' | 'mountTimeout'>>;
+export type Resource = Pick<Mount, 'device' | 'servers'> & Partial<Pick<Mount, 'source' | 'mountTimeout'>>;
 
 /** Without a limit from systemd, a helper gives up by itself; mount.nfs is the slowest. */
 const HELPER_TIMEOUT = 120;
@@ -45,15 +45,16 @@ const HELPER_TIMEOUT = 120;
 export const resourceOf = (unit: Unit): Resource =>
   (unit.kind === 'mount' ? unit.mount : undefined) ?? {
     device: unit.kind === 'device' ? unit.name : undefined,
-    server: undefined,
+    servers: NO_SERVERS,
   };
 
 function awayTest({ machine }: BootModel, without: readonly string[]): Boot['isAway'] {
   const names = new Set(without.flatMap((name) => [name, devicePath(name) ?? name]));
-  const servers = new Set(without.map((name) => name.toLowerCase().replace(/^\[|\]$/g, '')));
-  return ({ device, server, source }) =>
+  const hosts = new Set(without.map(serverKey));
+  return ({ device, servers, source }) =>
     (device !== undefined && machine.absenceOf(device) !== undefined) ||
-    (without.length > 0 && (names.has(device ?? source ?? '') || servers.has(server ?? '')));
+    (without.length > 0 &&
+      (names.has(device ?? source ?? '') || (servers.length > 0 && servers.every((name) => hosts.has(name)))));
 }
 
 function patienceIn({ mounts, machine }: BootModel): Boot['patienceFor'] {
@@ -174,9 +175,9 @@ export function simulate(model: BootModel, without: readonly string[] = []): Boo
       failsAt = patienceFor(resource);
     } else if (!failure && unit.mount) {
       failure = ownFailure(unit, unit.mount);
-      const hangs = failure ? failure.kind === 'refused' && failure.fault.hangs : away && !!resource.server;
+      const hangs = failure ? failure.kind === 'refused' && failure.fault.hangs : away && resource.servers.length > 0;
       if (!failure && (start === Infinity || (away && unit.mount.background))) retrying.add(unit);
-      else if (away) failure ??= { kind: resource.server ? 'no-server' : 'no-file' };
+      else if (away) failure ??= { kind: resource.servers.length > 0 ? 'no-server' : 'no-file' };
       failsAt = start + (hangs ? patienceFor(resource) : 0);
     }
     if (failure) failures.set(unit, failure);

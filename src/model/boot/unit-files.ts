@@ -114,7 +114,7 @@ function generatedUnit({ source, type, optionsField }: Entry, { role, where, dev
 
 /** What follows from `What=`, `Type=` and `Options=`. */
 const OF_THE_MOUNT_SECTION = [
-  ...(['source', 'type', 'sourcePath', 'device', 'server', 'remote', 'netdev', 'bind', 'loop', 'readOnly'] as const),
+  ...(['source', 'type', 'sourcePath', 'device', 'servers', 'remote', 'netdev', 'bind', 'loop', 'readOnly'] as const),
   ...(['deviceFault', 'risky', 'unchecked', 'unseen', 'checked'] as const),
 ];
 
