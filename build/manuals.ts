@@ -54,8 +54,17 @@ ${program.commands.map(describeCommand).join('')}.SH EXIT STATUS
 0 if no error was found, 1 if one was, and 2 if the command could not run.
 .B boot
 returns 1 unless the machine boots with every mount.
+.B check
+returns 0 for OK, 1 for WARNING, 2 for CRITICAL and 3 for UNKNOWN; with
+.B \\-\\-format prometheus
+it returns 0.
 .B mount
 returns the statuses of the helper that it stands in for.
+.SH FILES
+.TP
+.I /etc/default/mountwright
+In the .deb and the rpm, this switches on the kernel hooks and the molly\\-guard script, and holds the settings of
+.BR mountwright\\-check.timer .
 .SH SEE ALSO
 .BR fstab (5),
 .BR mount (8),

@@ -2,26 +2,30 @@ import { CommanderError, type OutputConfiguration } from 'commander';
 import { registryWith } from '../library/session.js';
 import { withoutOwnSuffix } from '../../engine/pipeline/registry.js';
 import { maskLoosely } from '../../base/syntax/secrets.js';
-import { describeError, InputError } from '../../base/text/errors.js';
-import { complain, stderr, stdout } from './output.js';
+import { InputError } from '../../base/text/errors.js';
+import { complain, fatalMessage, stderr, stdout } from './output.js';
 import { createProgram } from './program.js';
 
 const COULD_NOT_RUN = 2;
 const HELPER_USAGE_ERROR = 1;
 
-const OUTPUT: OutputConfiguration = {
+/** Commander's message quotes the argument, which may hold a password. */
+const usageMessage = (text: string) =>
+  text
+    .trim()
+    .replace(/^error: /, '')
+    .replaceAll('\n', ' ')
+    .replace(/'(.*)'/, (_, quoted: string) => `'${maskLoosely(quoted)}'`);
+
+const outputFor = (command: string | undefined): OutputConfiguration => ({
   writeOut: (text) => stdout.write(text),
   writeErr: (text) => stderr.write(text),
-  // The message quotes the argument, which may hold a password.
-  outputError: (text) =>
-    complain(
-      text
-        .trim()
-        .replace(/^error: /, '')
-        .replaceAll('\n', ' ')
-        .replace(/'(.*)'/, (_, quoted: string) => `'${maskLoosely(quoted)}'`),
-    ),
-};
+  outputError(text) {
+    // For `check`, a wrong argument is a result like any other.
+    if (command === 'check') throw new InputError(usageMessage(text));
+    complain(usageMessage(text));
+  },
+});
 
 async function dispatch(calledAs: string, args: readonly string[]): Promise<number> {
   const name = withoutOwnSuffix(calledAs.slice(calledAs.lastIndexOf('/') + 1));
@@ -29,7 +33,7 @@ async function dispatch(calledAs: string, args: readonly string[]): Promise<numb
 
   let status = 0;
   const finish = async (result: Promise<number>) => void (status = await result);
-  const program = createProgram(finish, OUTPUT, args[0]);
+  const program = createProgram(finish, outputFor(args[0]), args[0]);
   try {
     await program.parseAsync(args, { from: 'user' });
     return status;
@@ -44,8 +48,9 @@ export async function main(calledAs: string, args: readonly string[]): Promise<n
   try {
     return await dispatch(calledAs, args);
   } catch (error) {
-    complain(error instanceof InputError ? error.message : `internal error: ${describeError(error)}`);
-    if (process.env.MOUNTWRIGHT_DEBUG && error instanceof Error) stderr.write(`${error.stack}\n`);
+    const message = fatalMessage(error);
+    if (args[0] === 'check') return (await import('./commands/check.js')).reportCheckFailure(message, args);
+    complain(message);
     return COULD_NOT_RUN;
   }
 }

@@ -3,12 +3,13 @@ import { Command, InvalidArgumentError, Option, type OutputConfiguration } from 
 import { FORMATTERS } from '../../report/findings.js';
 import { isRelease } from '../../base/host/kernels.js';
 import type { BootFlags } from './commands/boot.js';
+import type { CheckFlags } from './commands/check.js';
 import type { LintFlags } from './commands/lint.js';
 import type { LspFlags } from './commands/lsp.js';
 import type { MigrateFlags } from './commands/migrate.js';
 import type { MountFlags } from './commands/mount.js';
 import type { ViewFlags } from './commands/views.js';
-import { DEFAULT_SECONDS } from './defaults.js';
+import { CHECK_SECONDS, DEFAULT_SECONDS } from './defaults.js';
 import { VERSION } from './version.js';
 
 const collect = (value: string, earlier: string[] = []) => [...earlier, value];
@@ -41,6 +42,12 @@ const FLAGS = {
     ),
   type: () => new Option('-t, --type <type>', 'the filesystem type'),
   options: () => new Option('-o, --options <options>', 'an option string to use instead of a file'),
+  kernel: () =>
+    new Option('--kernel <release>', 'suppose that this installed kernel boots next, such as 6.12.9-amd64').argParser(
+      release,
+    ),
+  connect: () =>
+    new Option('--connect', 'ask the servers: mount each CIFS and NFS share read-only and in private, as root'),
   showSecrets: () => new Option('--show-secrets', 'print passwords instead of ***'),
   format: (formats = ['text', 'json']) =>
     new Option('--format <format>', 'the form of the output').choices(formats).default('text'),
@@ -103,12 +110,32 @@ const COMMANDS: Readonly<Record<string, (command: Command, finish: Finish) => vo
         'suppose that this server or disk is away, such as nas or LABEL=backup',
         collect,
       )
-      .option('--kernel <release>', 'suppose that this installed kernel boots next, such as 6.12.9-amd64', release)
-      .option('--connect', 'ask the servers: mount each CIFS and NFS share read-only and in private, as root')
+      .addOption(FLAGS.kernel())
+      .addOption(FLAGS.connect())
       .option('--timeout <seconds>', `how long --connect waits for each share (default: ${DEFAULT_SECONDS})`, seconds)
       .option('-v, --verbose', 'also show what needs no action, such as every disk that the boot relies on')
       .action((file: string | undefined, flags: BootFlags) =>
         finish(import('./commands/boot.js').then(({ boot }) => boot(file, flags))),
+      ),
+
+  check: (command, finish) =>
+    define(
+      command,
+      '[fstab]',
+      'check the next boot for a monitoring system: one line, and the status OK, WARNING, CRITICAL or UNKNOWN',
+      FLAGS.connect,
+      () => FLAGS.format(['text', 'json', 'prometheus']),
+      FLAGS.target,
+      FLAGS.kernel,
+      FLAGS.probe,
+      FLAGS.noProbe,
+      FLAGS.root,
+      ...PROJECT,
+    )
+      .option('--timeout <seconds>', 'the most that the whole check may take', seconds, CHECK_SECONDS)
+      .option('-v, --verbose', 'after the line, also print the report of boot')
+      .action((file: string | undefined, flags: CheckFlags) =>
+        finish(import('./commands/check.js').then(({ check }) => check(file, flags))),
       ),
 
   compile: (command, finish) =>
