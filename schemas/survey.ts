@@ -107,7 +107,7 @@ const Driver = record({
   at: maybe(text),
 });
 
-/** A kernel or an initramfs that a boot entry names. */
+/** A file of the boot loader, or a kernel or an initramfs that a boot entry names. */
 const BootFile = record({
   /** As the entry has it. */
   written: text,
@@ -116,6 +116,25 @@ const BootFile = record({
   state: maybe(Type.Enum(['there', 'missing', 'cut-short'])),
   /** The part of that file, in a unified kernel image. */
   part: maybe(record({ offset: count, bytes: count })),
+});
+
+/** The boot loader. Only its name and menu are known in a copy of a machine. */
+const Loader = record({
+  name: Type.Enum(['GRUB', 'systemd-boot', 'other']),
+  /** Its main configuration file. */
+  config: maybe(text),
+  /** The file or directory that should hold its entries, and holds none. */
+  emptyMenu: maybe(text),
+  /** The programs on the EFI partition that the firmware tries, in its order. */
+  programs: maybe(Type.Array(BootFile)),
+  /** The path of the one that it started this time, if it will try that again. */
+  lastStarted: maybe(text),
+  /** What the first of them that is there loads next: GRUB after shim, and GRUB's modules. */
+  files: maybe(Type.Array(BootFile)),
+  /** A grub.cfg on the EFI partition that finds the main one by the UUID of its filesystem. */
+  pointer: maybe(record({ file: text, filesystem: text })),
+  /** With a BIOS: the disk that holds /boot, and whether GRUB's code is at its start. */
+  bootCode: maybe(record({ disk: text, isThere: flag })),
 });
 
 /** What the boot loader starts next. */
@@ -128,6 +147,16 @@ const BootEntry = record({
   /** The file in which people change it, and the command that then applies the change. */
   editedIn: text,
   appliedBy: maybe(text),
+  /** By word, the file that sets it, where that is not `editedIn`. */
+  setIn: maybe(byName(text)),
+  /** The command line is changed with grubby, which also keeps the change for later kernels. */
+  hasGrubby: maybe(flag),
+  /** What the loader asks a person for before it starts the entry. */
+  prompts: maybe(Type.Array(record({ kind: Type.Enum(['password', 'passphrase', 'choice']), isCertain: flag }))),
+  /** Entries, or lines of one, that the loader skips. */
+  skipped: maybe(
+    Type.Array(record({ file: text, line: count, why: Type.Enum(['no-kernel', 'blank-line', 'second-options']) })),
+  ),
   /** The kernel's. */
   release: maybe(text),
   /** The UUID of the filesystem on which the loader looks for the files. */
@@ -183,6 +212,7 @@ export const Survey = record({
   gaps: byName(text),
   /** By path, why a file or directory that the boot reads could not be read here. */
   unreadable: maybe(byName(text)),
+  loader: maybe(Loader),
   entry: maybe(BootEntry),
   initramfs: maybe(Initramfs),
   /** The resume device that initramfs-tools is set up with. */
@@ -236,6 +266,7 @@ export type LogicalVolume = Static<typeof LogicalVolume>;
 export type CurrentMount = Static<typeof CurrentMount>;
 export type SurveyedPath = Static<typeof Path>;
 export type SurveyedDriver = Static<typeof Driver>;
+export type Loader = Static<typeof Loader>;
 export type BootEntry = Static<typeof BootEntry>;
 export type BootFile = Static<typeof BootFile>;
 export type Initramfs = Static<typeof Initramfs>;
