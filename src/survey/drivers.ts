@@ -2,7 +2,7 @@
 // works without root and on a copy of a machine.
 import type { Survey, SurveyedDriver } from '../../schemas/survey.js';
 import type { Host } from '../base/host/host.js';
-import { installedImages, nextKernel } from '../base/host/kernels.js';
+import { installedImages, isRelease, nextKernel } from '../base/host/kernels.js';
 import { namesIn, once, readLines } from '../base/host/tables.js';
 import { moduleConfig, moduleName, type ModuleConfig } from './module-config.js';
 import { buildsOf, moduleLists, typeIn, type Module } from './module-lists.js';
@@ -67,11 +67,13 @@ export function surveyDrivers(
   const loaded = isOwnProc || container ? loadedTypes(host) : undefined;
   const next = container ? undefined : (release ?? nextKernel(host, running));
   const lists = moduleLists(host, next);
-  const isBare = !lists && installedImages(host).includes(next ?? '');
+  const others = () => ['/lib/modules', '/usr/lib/modules'].flatMap((folder) => namesIn(host, folder));
+  // Arch's image has no release in its name. ostree keeps the modules of another kernel in another deployment.
+  const isNamedByEntry = release !== undefined && !commandLine.some((word) => word.startsWith('ostree='));
+  const isBare = !lists && (installedImages(host).includes(next ?? '') || (isNamedByEntry && others().some(isRelease)));
   // What another kernel of the machine has as a module, one that lost its modules most likely had so too.
   const reference =
-    lists ??
-    (isBare ? [running, ...namesIn(host, '/lib/modules')].map((it) => moduleLists(host, it)).find(Boolean) : undefined);
+    lists ?? (isBare ? [running, ...others()].map((it) => moduleLists(host, it)).find(Boolean) : undefined);
   const config = moduleConfig(host, commandLine);
   const isLocked = isOwnProc && readLines(host, '/proc/sys/kernel/modules_disabled')?.[0] === '1';
   const inUse = new Set(isOwnProc ? readLines(host, '/proc/modules')?.map((line) => line.split(' ')[0]) : []);

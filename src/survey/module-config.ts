@@ -1,6 +1,7 @@
 // The settings that decide which modules may be loaded at boot: modprobe.d, modules-load.d and sysctl.d.
 import type { Host } from '../base/host/host.js';
 import { namesIn, readLines } from '../base/host/tables.js';
+import { valuesFor } from './boot-entry/command-line.js';
 
 export interface Setting {
   readonly setting: string;
@@ -56,8 +57,9 @@ export function moduleConfig(host: Host, commandLine: readonly string[]): Module
     )
       replaced.set(module, { ...line, isCommand: true });
   }
+  // dracut writes its blacklist to /run, so that holds after the initramfs too.
   for (const setting of commandLine) {
-    const [, key, list = ''] = /^(modprobe\.blacklist|module_blacklist)=(.*)/.exec(setting) ?? [];
+    const [, key, list = ''] = /^((?:modprobe|rd\.driver)\.blacklist|module_blacklist)=(.*)/.exec(setting) ?? [];
     for (const name of key ? list.split(',') : [])
       (key === 'module_blacklist' ? replaced : blacklisted).set(moduleName(name), {
         setting,
@@ -71,7 +73,10 @@ export function moduleConfig(host: Host, commandLine: readonly string[]): Module
     replaced,
     blacklisted,
     inInitramfs: modulesIn(settingsIn(host, '/etc/initramfs-tools/modules')),
-    loadedAtStart: modulesIn([...dropIns(host, 'modules-load.d'), ...settingsIn(host, '/etc/modules')]),
+    loadedAtStart: new Set([
+      ...modulesIn([...dropIns(host, 'modules-load.d'), ...settingsIn(host, '/etc/modules')]),
+      ...valuesFor(commandLine, 'rd.driver.pre').flatMap((list) => list.split(',').map(moduleName)),
+    ]),
     lockedAt: lock?.at,
   };
 }

@@ -8,12 +8,22 @@ import { decodeField } from '../base/syntax/fstab.js';
 import { maskLoosely } from '../base/syntax/secrets.js';
 import { escapeUnitPath } from '../base/syntax/unit-name.js';
 import type { Registry } from '../engine/pipeline/registry.js';
-import { hasOwnProc, isContainer, runningCommandLine, valuesFor, wordsOf } from './boot-entry/command-line.js';
+import {
+  earlyWords,
+  hasOwnProc,
+  isContainer,
+  runningCommandLine,
+  valuesFor,
+  wordsOf,
+} from './boot-entry/command-line.js';
 import type { Followed } from './boot-entry/entry.js';
+import { surveyLoader } from './boot-entry/loader-files.js';
+import { pathsOfRdWords, searchedPath } from './boot-entry/named-devices.js';
 import { DeviceTree } from './device-tree.js';
 import { surveyDevices, surveyNodes } from './devices.js';
 import { surveyDrivers } from './drivers.js';
 import { resumeIn, surveyInitramfs } from './initramfs/contents.js';
+import { likelyMaker, wordsReadBy } from './initramfs/makers.js';
 import { surveyPaths, surveyPrograms } from './paths.js';
 import type { Questions } from './questions.js';
 import { raidConfig } from './raid-config.js';
@@ -60,8 +70,15 @@ export function takeSurvey(plainHost: Host, next: Followed, questions: Questions
     ofDisks: tree.all.flatMap(({ modules }) => modules ?? []),
   };
   const { initramfs, gap } = entry ? surveyInitramfs(plainHost, entry, early) : {};
-  // The image may name a resume device of its own.
-  const stored = valuesFor(initramfs?.words ?? [], 'resume').flatMap((name) => questions.deviceNamed(name) ?? []);
+  const loader = next.loader && surveyLoader(plainHost, next.loader, mounts ?? [], tree);
+  const words = earlyWords({ initramfs, commandLine });
+  // The image may name devices of its own. These are looked up, and not opened.
+  const awaited = [
+    ...['resume', 'boot'].flatMap((key) => valuesFor(words, key)).map(questions.deviceNamed),
+    ...[entry?.filesystem, loader?.pointer?.filesystem].map(searchedPath),
+    ...pathsOfRdWords(words),
+  ].flatMap((path) => path ?? []);
+  const programs = surveyPrograms(host, questions);
   const builds = tree.all.flatMap(({ format = '', superblock }) =>
     superblock ? (registry.tableFor(format)?.disk?.features ?? []).flatMap(({ build }) => build ?? []) : [],
   );
@@ -85,6 +102,7 @@ export function takeSurvey(plainHost: Host, next: Followed, questions: Questions
     distribution: host.distribution?.(),
     gaps: { ...gaps, ...(next.gap && { entry: next.gap }), ...(gap && { initramfs: gap }) },
     unreadable,
+    loader,
     entry,
     initramfs,
     resume: resumeIn(readLines(host, '/etc/initramfs-tools/conf.d/resume') ?? []),
@@ -93,13 +111,13 @@ export function takeSurvey(plainHost: Host, next: Followed, questions: Questions
       release: entry?.release,
       builds: [...questions.builds, ...builds],
       rootTypes,
-      commandLine,
+      commandLine: commandLine && wordsReadBy(likelyMaker({ initramfs, programs }), commandLine),
       container,
       isOwnProc: hasOwnProc(host),
     }),
-    programs: surveyPrograms(host, questions),
+    programs,
     needs: Object.fromEntries(needs.filter(([, isMet]) => isMet !== undefined)),
-    nodes: { ...surveyNodes(host, stored), ...nodes },
+    nodes: { ...surveyNodes(host, awaited), ...nodes },
     devices,
     logicalVolumes,
     raidConfig: raidConfig(host),

@@ -230,7 +230,8 @@ test("a Raspberry Pi's command line is the first line of the file that config.tx
       '/boot/firmware/cmdline.txt': 'console=tty1 root=PARTUUID=0a-02 rootwait\r\nrootflags=x\n',
       '/boot/firmware/other.txt': 'root=LABEL=writable',
     }).entry;
-  assert.deepEqual([pi('').words, pi('').initramfs], [['root=PARTUUID=0a-02'], undefined]);
+  assert.deepEqual([pi('').words, pi('').initramfs], [['root=PARTUUID=0a-02'], []]);
+  assert.equal(pi('auto_initramfs=1\n').initramfs, undefined);
   assert.deepEqual(pi('[all]\ncmdline=other.txt\n').words, ['root=LABEL=writable']);
   assert.equal(pi('initramfs initrd.img followkernel\n').initramfs[0].state, 'missing');
   assert.equal(pi('[pi5]\ncmdline=other.txt\n'), undefined);

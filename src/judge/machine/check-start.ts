@@ -15,7 +15,7 @@ import type { Machine } from '../../model/machine/machine.js';
 import { deviceNamed, type RootEntry } from '../../model/machine/root-entry.js';
 import { rebuilding, startHitches, whereToEdit, type EarlyMount } from '../../model/machine/start.js';
 import { isOn, valuesFor } from '../../survey/boot-entry/command-line.js';
-import { GRUB_SETTINGS } from '../../survey/boot-entry/entry.js';
+import { GRUB_SETTINGS } from '../../survey/boot-entry/grub-settings.js';
 import type { CostedFinding } from '../lint/diagnostics.js';
 
 /** In seconds, for a device that initramfs-tools misses. */

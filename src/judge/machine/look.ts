@@ -32,7 +32,9 @@ export function lookAtMachine(
   const { settings } = run;
   const followed = nextEntry(run.host);
   const { entry = followed.entry } = settings.survey ?? {};
-  const next = entry ? { entry: settings.kernel ? entryForKernel(run.host, entry, settings.kernel) : entry } : followed;
+  const next = entry
+    ? { loader: followed.loader, entry: settings.kernel ? entryForKernel(run.host, entry, settings.kernel) : entry }
+    : followed;
   const surveyFor = (known: Machine | undefined) => {
     const unreadable: Record<string, string> = {};
     const host = recordingUnreadable(run.host, unreadable);

@@ -1,4 +1,5 @@
 // The kernel's command line, as far as it bears on mounts.
+import type { Survey } from '../../../schemas/survey.js';
 import type { Host } from '../../base/host/host.js';
 import { isThere, readLines } from '../../base/host/tables.js';
 import { maskLoosely } from '../../base/syntax/secrets.js';
@@ -6,7 +7,13 @@ import { MASK } from '../../base/text/secret.js';
 
 /** The rest may hold secrets, such as an iSCSI login. */
 const BEARS_ON_MOUNTS =
-  /^(r[ow]$|(rd\.)?(luks|lvm|md|auto)([.=]|$)|root(flags|fstype|delay)?=|(no)?resume(=|$)|boot=|init=|crypt(device|opts)=|modprobe\.blacklist=|module_blacklist=|fips=|ostree(\.prepare-root\.composefs)?=|systemd\.(volatile|mask=)|fstab=|dm-mod\.create=|md=|mount\.usr=)/;
+  /^(r[ow]$|(rd\.)?(luks|lvm|md|auto)([.=]|$)|rd\.driver\.(blacklist|pre)=|root(flags|fstype|delay)?=|(no)?resume(flags)?(=|$)|boot=|init=|crypt(device|opts)=|modprobe\.blacklist=|module_blacklist=|fips=|ostree(\.prepare-root\.composefs)?=|systemd\.(volatile|mask=)|fstab=|dm-mod\.create=|md=|mount\.usr=)/;
+
+/** The words of the command line that count in the initramfs: those stored in the image come first. */
+export const earlyWords = ({ initramfs, commandLine = [] }: Pick<Survey, 'initramfs' | 'commandLine'>): string[] => [
+  ...(initramfs?.words ?? []),
+  ...commandLine,
+];
 
 export const bearsOnMounts = (word: string): boolean => BEARS_ON_MOUNTS.test(word);
 

@@ -1,6 +1,8 @@
 // Follows GRUB's script on paper. Where a condition cannot be told, both ways are followed, and what then differs is not known.
 import { parse } from '../../../generated/grub.js';
+import { LIMITS } from '../../base/text/limits.js';
 import { bearsOnMounts } from './command-line.js';
+import { NotFollowed } from './entry.js';
 
 /** In a value, these stand for text that is not known: any text, and text that has no word about mounts. */
 export const UNKNOWN = '\uffff';
@@ -21,11 +23,12 @@ export interface Command {
 
 export type Variables = Map<string, string>;
 
-/** Thrown for a script that is not as grub-mkconfig writes it. */
-export class NotFollowed extends Error {}
-
 const DEEPEST = 40;
-const MOST_STEPS = 100_000;
+/** In characters that are read or expanded. Far above what a real script takes. */
+const MOST_WORK = 8_000_000;
+const WORK_OF_A_STEP = 80;
+
+const syntaxError = (file: string) => new NotFollowed(`${file} has a syntax error`);
 
 const keywordOf = (word: Word | undefined) => (word?.length === 1 && !word[0]?.isQuoted ? word[0]?.text : undefined);
 
@@ -36,7 +39,7 @@ function tokensOf(text: string, file: string): Command[] {
     for (; at < start; at++) if (text[at] === '\n') line++;
     const commands: Word[][] = [[]];
     for (const word of words) {
-      if (word.some(({ isStray }) => isStray)) throw new NotFollowed();
+      if (word.some(({ isStray }) => isStray)) throw syntaxError(file);
       const current = commands.at(-1) as Word[];
       const alone = current.length === 0 ? /^([{}]|if|then|elif|else|fi|do|done)$/ : /^[{}]$/;
       if (alone.test(keywordOf(word) ?? '')) commands.push([word], []);
@@ -51,10 +54,10 @@ export function parseScript(text: string, file: string): Command[] {
   const next = () => keywordOf(tokens.at(-1)?.words[0]);
   const take = (keyword: string) => next() === keyword && tokens.pop() !== undefined;
   const expect = (keyword: string) => {
-    if (!take(keyword)) throw new NotFollowed();
+    if (!take(keyword)) throw syntaxError(file);
   };
   const block = (depth: number, end?: string): Command[] => {
-    if (depth > DEEPEST) throw new NotFollowed();
+    if (depth > DEEPEST) throw new NotFollowed(`${file} is nested too deeply`);
     const commands: Command[] = [];
     while (tokens.length > 0 && !/^([{}]|then|elif|else|fi|do|done)$/.test(next() ?? '')) {
       const [keyword, command] = [next(), tokens.pop() as Command];
@@ -72,9 +75,12 @@ export function parseScript(text: string, file: string): Command[] {
     return commands;
   };
   const script = block(0);
-  if (tokens.length > 0) throw new NotFollowed();
+  if (tokens.length > 0) throw syntaxError(file);
   return script;
 }
+
+const lengthOf = (words: readonly Word[], variables: Variables) =>
+  words.flat().reduce((sum, { name, text }) => sum + (text ?? variables.get(name ?? '') ?? '').length, 0);
 
 /** A variable outside quotes is split at blanks. */
 function expand(words: readonly Word[], variables: Variables): string[] {
@@ -103,6 +109,8 @@ function splitAt(words: readonly string[], operator: string): string[][] {
 
 export interface Surroundings {
   exists(path: string): Truth;
+  /** The value that a variable takes when the script assigns this one. */
+  assigned(name: string, value: string): string;
   /** Carries out any command that is not the script's own. `isSure` is false under a condition that is not known. */
   run(words: readonly string[], command: Command, variables: Variables, isSure: boolean): void;
 }
@@ -135,16 +143,24 @@ function merge(into: Variables, other: Variables): void {
 export class Interpreter {
   readonly functions = new Map<string, readonly Command[]>();
   readonly #surroundings: Surroundings;
-  #steps = 0;
+  readonly #file: string;
+  #work = 0;
   #depth = 0;
 
-  constructor(surroundings: Surroundings) {
+  constructor(file: string, surroundings: Surroundings) {
+    this.#file = file;
     this.#surroundings = surroundings;
+  }
+
+  /** Bounds the time and memory that a script can take. */
+  countWork(characters: number): void {
+    this.#work += characters;
+    if (this.#work > MOST_WORK) throw new NotFollowed(`${this.#file} runs too many commands to be checked`);
   }
 
   /** Returns the status of the last command. */
   run(commands: readonly Command[], variables: Variables, isSure = true): Truth {
-    if (++this.#depth > DEEPEST) throw new NotFollowed();
+    if (++this.#depth > DEEPEST) throw new NotFollowed(`${this.#file} is nested too deeply`);
     let status: Truth = true;
     for (const command of commands) status = this.#step(command, variables, isSure);
     this.#depth--;
@@ -152,6 +168,7 @@ export class Interpreter {
   }
 
   #either(variables: Variables, one: readonly Command[], other: readonly Command[]): undefined {
+    for (const value of variables.values()) this.countWork(value.length + 1);
     const copy = new Map(variables);
     this.run(one, variables, false);
     this.run(other, copy, false);
@@ -159,7 +176,10 @@ export class Interpreter {
   }
 
   #step(command: Command, variables: Variables, isSure: boolean): Truth {
-    if (++this.#steps > MOST_STEPS) throw new NotFollowed();
+    const length = lengthOf(command.words, variables);
+    if (length > LIMITS.lineLength)
+      throw new NotFollowed(`${command.file}:${command.line} expands to more than ${LIMITS.lineLength} characters`);
+    this.countWork(WORK_OF_A_STEP + length);
     const { branches, body } = command;
     if (branches) {
       const [first, ...rest] = branches;
@@ -172,7 +192,7 @@ export class Interpreter {
     const [name = '', ...args] = words;
     const [, assigned, value = ''] = /^(\w+)=(.*)$/s.exec(name === 'set' ? (args[0] ?? '') : name) ?? [];
     const called = this.functions.get(name);
-    if (assigned !== undefined) variables.set(assigned, value);
+    if (assigned !== undefined) variables.set(assigned, this.#surroundings.assigned(assigned, value));
     else if (name === 'unset') variables.delete(args[0] ?? '');
     else if (name === '[' || name === 'test') return test(name === '[' ? args.slice(0, -1) : args, this.#surroundings);
     else if (name === 'function' && body) this.functions.set(args[0] ?? '', body);

@@ -1,122 +1,151 @@
 // The entry that GRUB starts next: its menu, its default and its saved environment.
 import type { BootEntry } from '../../../schemas/survey.js';
 import type { Host } from '../../base/host/host.js';
-import { currentMounts, mountHolding } from '../../base/host/mount-table.js';
-import { bytesAt } from '../../base/host/raw-disk.js';
-import { isThere, readLines } from '../../base/host/tables.js';
-import { decodeBytes } from '../../base/text/bytes.js';
 import { parentOf } from '../../base/text/paths.js';
 import { wordsOf } from './command-line.js';
-import { compareNames, GRUB_SETTINGS, type Followed } from './entry.js';
-import {
-  Interpreter,
-  isUnsure,
-  NotFollowed,
-  parseScript,
-  UNKNOWN,
-  type Command,
-  type Variables,
-} from './grub-script.js';
+import { EmptyMenu, loaderLines, nameOfFile, NotFollowed } from './entry.js';
+import { environmentInSectors, placesOf, specifiedEntries, withoutDevice, type SpecifiedEntry } from './grub-files.js';
+import { Interpreter, isUnsure, parseScript, UNKNOWN, type Command, type Variables } from './grub-script.js';
+import { remedyFor } from './grub-settings.js';
 import { findFile, readKernel } from './images.js';
-import { entriesUnder, nameOfFile, type Keys } from './specification.js';
 
-interface Item {
+interface Item extends Partial<SpecifiedEntry> {
   readonly names: readonly string[];
   readonly body: readonly Command[];
   readonly isMenu: boolean;
   /** False where it may not be in the menu at all. */
   readonly isSure: boolean;
-  readonly keys?: Keys;
+  /** Once `superusers` is set, it starts only after a login. */
+  readonly isRestricted: boolean;
 }
 
 const FEATURES = ['menuentry_id', 'default_font_path', 'platform_search_hint', 'all_video_module', 'timeout_style'];
 const SET_BY_GRUB = ['root', 'grub_platform', 'grub_cpu', 'cmdpath', 'lockdown', 'shim_lock', '?'];
 /** What an entry's commands leave behind. */
 const RESULTS = ['kernel', 'words', 'initramfs', 'filesystem', 'file', 'line', 'other'];
+/** These start something that is not followed, or add entries that are not. */
+const OTHER_LOADERS =
+  /^(\w*configfile|\w+_source|normal|chainloader|multiboot2?|xen_hypervisor|uki|blsuki|bls_import|exit)$/;
+/** A script without any of these words starts nothing, whatever else is wrong with it. */
+const STARTS_SOMETHING = /\b(menuentry|submenu|blscfg|uki|source|configfile|linux(16|efi)?|chainloader)\s/;
 const DEEPEST_MENU = 8;
-const SECTOR = 512;
+
+const valueAfter = (args: readonly string[], option: string) =>
+  args
+    .findLast((word, index) => args[index - 1] === option || word.startsWith(`${option}=`))
+    ?.replace(`${option}=`, '');
 
 /** An entry of the specification, as the commands that GRUB makes of it. */
-function itemOf(keys: Keys, isSure: boolean): Item {
-  const body = ['linux', 'initrd'].flatMap((key) => {
-    const text = [key, ...keys.all(key), ...(key === 'linux' ? keys.all('options') : [])].join(' ');
-    const [command] = keys.last(key) ? parseScript(text.replaceAll(';', '\\;'), keys.path) : [];
-    return command ? { ...command, line: keys.lineOf('options') } : [];
-  });
-  const names = [keys.last('title') ?? '', nameOfFile(keys.path).replace(/\.conf$/, ''), ...keys.all('id')];
-  return { names, body, isMenu: false, isSure, keys };
-}
-
-/** Where a path of GRUB's may be. It starts at the top of the filesystem that holds /boot, whatever part of that is mounted. */
-function placesOf(path: string, host: Host, startsAtSubvolume: boolean): string[] {
-  const holder = host.running && mountHolding(currentMounts(host) ?? [], '/boot');
-  if (!holder) return [`/boot${/.*\/boot(\/.*)/.exec(path)?.[1] ?? path.replace(/^.*@[^/]*/, '')}`, path];
-  const top = holder.target.replace(/\/$/, '');
-  if (holder.root === '/' || startsAtSubvolume) return [top + path.replace(/^.*@(?=\/)/, '')];
-  return path.startsWith(`${holder.root}/`) ? [top + path.slice(holder.root.length)] : [];
+function itemOf({ keys, skipped }: SpecifiedEntry, variables: Variables, isSure: boolean): Item {
+  const first = (key: string) => keys.all(key)[0];
+  const commands = [
+    ['linux', first('linux'), first('options') ?? '$default_kernelopts'],
+    ...(first('initrd') ? [['initrd', ...keys.all('initrd')]] : []),
+  ];
+  const body = commands
+    .flatMap((words) => parseScript(words.join(' ').replaceAll(';', '\\;'), keys.path).slice(0, 1))
+    .map((command) => ({ ...command, line: keys.lineOf('options') }));
+  const names = [first('title') ?? '', nameOfFile(keys.path).replace(/\.conf$/, ''), ...keys.all('id')];
+  // Unlike a `menuentry`, it is open to everybody unless it names users.
+  const users = first('grub_users')?.replace(/\$(\w+)/g, (_, name: string) => variables.get(name)?.slice(0, 1) ?? '');
+  return { names, body, isMenu: false, isSure, isRestricted: Boolean(users), keys, skipped };
 }
 
 class Grub {
   readonly #host: Host;
   readonly #config: string;
+  readonly #folder: string;
   readonly #interpreter: Interpreter;
   #menu: Item[] = [];
+  /** Where `blscfg` looked, and the entries there that it could not use. */
+  #specified: { folder: string; skipped: SpecifiedEntry['skipped'] } | undefined;
+  #isRestricted = false;
 
   constructor(host: Host, config: string) {
     this.#host = host;
     this.#config = config;
-    this.#interpreter = new Interpreter({
+    const folder = (this.#folder = parentOf(config));
+    this.#interpreter = new Interpreter(config, {
       exists: (path) => {
-        const status = path.startsWith(`${parentOf(config)}/`) ? host.stat(path) : 'unknown';
+        const status = path.startsWith(`${folder}/`) ? host.stat(path) : 'unknown';
         return status === 'unknown' ? undefined : status !== 'unlisted';
       },
+      // CoreOS and bootc set the prefix again, to the same directory on a device that they have searched for.
+      assigned: (name, value) =>
+        name === 'prefix' && /^\(.*\)\/./.test(value) && folder.endsWith(withoutDevice(value)) ? folder : value,
       run: (...args) => this.#run(...args),
     });
   }
 
-  #linesOf(path: string): string[] {
-    const lines = path.startsWith(`${parentOf(this.#config)}/`) ? readLines(this.#host, path) : undefined;
-    if (!lines) throw new NotFollowed();
-    return lines;
+  #undecided(what: string): NotFollowed {
+    return new NotFollowed(`in ${this.#config}, ${what} is decided only at boot`);
   }
 
-  #source(path: string, variables: Variables, isSure: boolean): void {
-    this.#interpreter.run(parseScript(this.#linesOf(path).join('\n'), path), variables, isSure);
+  #placesOf(written: string, variables: Variables): string[] {
+    const path = withoutDevice(written);
+    return placesOf(path, this.#host, /^(y|1)$/.test(variables.get('btrfs_relative_path') ?? ''));
   }
 
-  /** GRUB cannot write to a file on btrfs, so it keeps `next_entry` in some sectors that the filesystem leaves free. */
-  #linesAt(sector: number, count: number): string[] {
-    const { running } = this.#host;
-    const device = running && mountHolding(currentMounts(this.#host) ?? [], this.#config)?.source;
-    const block =
-      running && device?.startsWith('/dev/') && bytesAt(device, sector * SECTOR, count * SECTOR, running.run);
-    const lines = block ? decodeBytes(new Uint8Array(block.buffer)).split('\n') : [];
-    if (lines[0] !== '# GRUB Environment Block') throw new NotFollowed();
+  /** GRUB goes on without a file that is missing. One outside its own directory may be on another device. */
+  #linesOf(written: string, variables: Variables, isSure: boolean): { path: string; lines: string[] } {
+    const isOwn = written.startsWith(`${this.#folder}/`);
+    const places = isOwn ? [written] : this.#placesOf(written, variables);
+    const path = places.find((place) => this.#host.stat(place) !== 'unlisted');
+    if (isUnsure(withoutDevice(written)) || (!path && !isOwn && isSure)) throw this.#undecided('which file is read');
+    const lines = (path && loaderLines(this.#host, path)) || [];
+    this.#interpreter.countWork(lines.reduce((sum, line) => sum + line.length + 1, 1000));
+    return { path: path ?? written, lines };
+  }
+
+  #source(written: string, variables: Variables, isSure: boolean): void {
+    const { path, lines } = this.#linesOf(written, variables, isSure);
+    const text = lines.join('\n');
+    if (path === this.#config && !STARTS_SOMETHING.test(`${text}\n`)) throw new EmptyMenu(path);
+    this.#interpreter.run(parseScript(text, path), variables, isSure);
+  }
+
+  #savedLines(path: string, variables: Variables): string[] {
+    const [, sector, count] = /^(\d+)\+(\d)$/.exec(withoutDevice(path)) ?? [];
+    if (!sector) return this.#linesOf(path, variables, !path.startsWith('/')).lines;
+    // Those sectors hold only the choice for a single boot, which a copy of a machine does not have.
+    if (!this.#host.running && path === variables.get('env_block')) return [];
+    const lines = environmentInSectors(this.#host, this.#config, Number(sector), Number(count));
+    if (!lines) throw new NotFollowed(`the sectors from which ${this.#config} loads its environment could not be read`);
     return lines;
   }
 
   #loadEnvironment(args: readonly string[], variables: Variables): void {
-    const path = /^(-f|--file)$/.test(args[0] ?? '') ? (args[1] ?? '') : `${parentOf(this.#config)}/grubenv`;
-    if (!isUnsure(path) && path.startsWith('/') && this.#host.stat(path) === 'unlisted') return;
-    const [, sector, count] = /^(?:\([^)]*\))?(\d+)\+(\d)$/.exec(path) ?? [];
-    for (const line of sector ? this.#linesAt(Number(sector), Number(count)) : this.#linesOf(path)) {
+    const path = valueAfter(args, '-f') ?? valueAfter(args, '--file') ?? `${this.#folder}/grubenv`;
+    for (const line of this.#savedLines(path, variables)) {
       const [, name, value = ''] = /^(\w+)=(.*)/.exec(line) ?? [];
       if (name !== undefined) variables.set(name, value.replaceAll('\\\\', '\\'));
     }
   }
 
+  /** Red Hat's GRUB takes the directory from `blsdir`, and upstream's from `--path`. Both then try the usual one. */
+  #addSpecified(args: readonly string[], variables: Variables, isSure: boolean): void {
+    if (this.#specified) return;
+    const given = valueAfter(args, '--path') ?? valueAfter(args, '-p');
+    const named = given ?? variables.get('blsdir');
+    const isPlain = args.every((word) => word === given || /^(-[pf]|--path(=.*)?|--enable-fallback)$/.test(word));
+    if (!isPlain || isUnsure(withoutDevice(named ?? ''))) throw this.#undecided('which entries `blscfg` reads');
+    const places = named ? [named, '/boot/loader/entries'].flatMap((path) => this.#placesOf(path, variables)) : [];
+    const folder = named ? places.find((path) => this.#host.stat(path) !== 'unlisted') : '/boot/loader/entries';
+    if (!folder) throw new NotFollowed(`the directory ${named}, which ${this.#config} reads, was not found`);
+    this.#specified = { folder, skipped: [] };
+    for (const entry of specifiedEntries(this.#host, folder))
+      if (entry.keys.last('linux')) this.#menu.push(itemOf(entry, variables, isSure));
+      else this.#specified.skipped.push(...entry.skipped);
+  }
+
   #run([name = '', ...args]: readonly string[], command: Command, variables: Variables, isSure: boolean): void {
     const { body, file, line } = command;
     if (body && (name === 'menuentry' || name === 'submenu')) {
-      const id = args.findLast((word, index) => args[index - 1] === '--id' || word.startsWith('--id='));
-      const names = [args[0] ?? '', id?.replace('--id=', '') ?? ''];
-      this.#menu.push({ names, body, isMenu: name === 'submenu', isSure });
-    } else if (name === 'blscfg') {
-      const entries = args.length === 0 && !variables.get('blsdir') ? entriesUnder(this.#host, '/boot') : undefined;
-      if (!entries) throw new NotFollowed();
-      for (const keys of entries.toSorted((a, b) => compareNames(b.path.slice(0, -5), a.path.slice(0, -5))))
-        this.#menu.push(itemOf(keys, isSure));
-    } else if (name === 'load_env') this.#loadEnvironment(args, variables);
+      const names = [args[0] ?? '', valueAfter(args, '--id') ?? ''];
+      const isRestricted = valueAfter(args, '--users') !== undefined || !args.includes('--unrestricted');
+      this.#menu.push({ names, body, isMenu: name === 'submenu', isSure, isRestricted });
+    } else if (name === 'blscfg') this.#addSpecified(args, variables, isSure);
+    else if (name === 'load_env') this.#loadEnvironment(args, variables);
     else if (name === 'source' || name === '.') this.#source(args[0] ?? '', variables, isSure);
     else if (/^linux(16|efi)?$/.test(name)) {
       const quoted = args.slice(1).map((word) => (/\s/.test(word) ? `"${word}"` : word));
@@ -126,9 +155,13 @@ class Grub {
         .set('@file', file)
         .set('@line', String(line));
     } else if (/^initrd(16|efi)?$/.test(name)) variables.set('@initramfs', args.join('\0'));
-    else if (/^(configfile|normal|chainloader|multiboot2?|xen_hypervisor)$/.test(name)) variables.set('@other', name);
-    else if (name === 'search' && args.includes('--fs-uuid') && args.includes('--set=root'))
-      variables.set('@filesystem', args.at(-1) ?? '');
+    else if (OTHER_LOADERS.test(name)) variables.set('@other', name);
+    else if (name === 'cryptomount') {
+      // With a password, a key file or a TPM it may not ask, and a volume that is open is not asked for again.
+      const hasKey = args.some((word) => /^(-[pkP]|--(password|key-file|protector)\b)/.test(word));
+      variables.set('@passphrase', variables.get('@passphrase') || (hasKey ? UNKNOWN : 'asked'));
+    } else if (name === 'search' && args.includes('--fs-uuid') && args.includes('--set=root'))
+      variables.set('@filesystem', args.findLast((word) => !word.startsWith('-')) ?? '');
     else
       for (const [index, word] of args.entries()) {
         const assigned = word === '--set' ? args[index + 1] : /^--set=(?:\d+:)?(\w+)/.exec(word)?.[1];
@@ -146,10 +179,11 @@ class Grub {
     const index = menu[found] ? found : 0;
     const item = menu[index];
     const counted = isNumber || found === -1 ? menu.slice(0, index + 1) : [item];
-    if (!item || isUnsure(wanted) || counted.some((it) => !it?.isSure) || depth > DEEPEST_MENU) throw new NotFollowed();
-    if (!item.isMenu) return item;
     // Without a default of its own, a submenu waits for a key.
-    if (rest.length === 0) throw new NotFollowed();
+    const isUndecided = isUnsure(wanted) || counted.some((it) => !it?.isSure) || (item?.isMenu && rest.length === 0);
+    if (!item || isUndecided || depth > DEEPEST_MENU) throw this.#undecided('the default entry');
+    this.#isRestricted ||= item.isRestricted;
+    if (!item.isMenu) return item;
     this.#menu = [];
     this.#interpreter.run(item.body, variables);
     return this.#choose(rest.join('>'), variables, depth + 1);
@@ -157,7 +191,8 @@ class Grub {
 
   #start(item: Item, outer: Variables): Variables {
     const variables = new Map(outer);
-    variables.delete('@filesystem');
+    // An entry of the specification has no `search` of its own.
+    if (!item.keys) variables.delete('@filesystem');
     this.#interpreter.run(item.body, variables);
     // Ubuntu's cloud images try without an initramfs first, and take it at the next try.
     const hasSecondTry = !variables.get('@initramfs') && this.#interpreter.functions.has('initrdfail');
@@ -166,60 +201,62 @@ class Grub {
       : variables;
   }
 
-  #remedy({ keys }: Item, file: string, line: number): Pick<BootEntry, 'editedIn' | 'appliedBy'> {
-    const isOwn = keys && !keys.all('options').some((text) => /\$\{?kernelopts/.test(text));
-    if (isOwn) return { editedIn: keys.path };
-    if (file.endsWith('/custom.cfg')) return { editedIn: file };
-    // grub-mkconfig marks what each of its scripts wrote, and one of those holds entries as an admin typed them.
-    const mark = readLines(this.#host, file)
-      ?.slice(0, line)
-      .findLast((text) => text.startsWith('### BEGIN '));
-    const editedIn = /\/\S+_custom\b/.exec(mark ?? '')?.[0] ?? GRUB_SETTINGS;
-    const generator = this.#config.startsWith('/boot/grub/') ? 'grub-mkconfig' : 'grub2-mkconfig';
-    const hasWrapper = isThere(this.#host, '/usr/sbin/update-grub') || isThere(this.#host, '/etc/debian_version');
-    return { editedIn, appliedBy: hasWrapper ? 'update-grub' : `${generator} -o ${this.#config}` };
+  #promptsOf(variables: Variables): NonNullable<BootEntry['prompts']> {
+    const [passphrase, superusers, timeout] = ['@passphrase', 'superusers', 'timeout'].map((it) => variables.get(it));
+    // A copy of a machine may have only a part of the script.
+    const hasNoTimeout = timeout === undefined ? this.#host.running !== undefined : /^-\d+$/.test(timeout);
+    return [
+      ...(passphrase ? [{ kind: 'passphrase', isCertain: !isUnsure(passphrase) } as const] : []),
+      ...(hasNoTimeout ? [{ kind: 'choice', isCertain: true } as const] : []),
+      ...(superusers && this.#isRestricted ? [{ kind: 'password', isCertain: !isUnsure(superusers) } as const] : []),
+    ];
   }
 
-  follow(): Followed {
-    const [host, folder] = [this.#host, parentOf(this.#config)];
-    const atTop: Variables = new Map([
+  #readMenu(): Variables {
+    const variables: Variables = new Map([
       ...FEATURES.map((name) => [`feature_${name}`, 'y'] as const),
       ...SET_BY_GRUB.map((name) => [name, UNKNOWN] as const),
-      ['prefix', folder],
-      ['config_directory', folder],
+      ['prefix', this.#folder],
+      ['config_directory', this.#folder],
     ]);
-    this.#source(this.#config, atTop, true);
+    this.#source(this.#config, variables, true);
+    if (variables.get('@other')) throw new NotFollowed(`${this.#config} starts another loader or script`);
+    const opensFirmware = ({ body }: Item) => body.some(({ words }) => words[0]?.[0]?.text === 'fwsetup');
+    if (!variables.has('@kernel') && this.#menu.every(opensFirmware)) {
+      const { folder = this.#config, skipped = [] } = this.#specified ?? {};
+      throw new EmptyMenu(skipped[0]?.file ?? folder);
+    }
+    return variables;
+  }
+
+  follow(): BootEntry {
+    const host = this.#host;
+    const atTop = this.#readMenu();
     const item = this.#choose(atTop.get('default') ?? '', atTop);
     const variables = this.#start(item, atTop);
-    const [kernel = '', words = '', initramfs = '', filesystem = '', file = '', line = '', other] = RESULTS.map(
+    const [kernel = '', commandLine = '', initramfs = '', filesystem = '', file = '', line = '', other] = RESULTS.map(
       (name) => variables.get(`@${name}`),
     );
-    if (!kernel || other) return { gap: `the default entry of ${this.#config} starts another loader` };
-    const relevant = wordsOf(words);
-    const paths = [kernel, ...initramfs.split('\0')].filter(Boolean).map((path) => path.replace(/^\([^)]*\)/, ''));
-    if (words.includes(UNKNOWN) || [...relevant, ...paths, file, line].some(isUnsure)) throw new NotFollowed();
+    if (!kernel || other) throw new NotFollowed(`the default entry of ${this.#config} starts another loader`);
+    const words = wordsOf(commandLine);
+    const paths = [kernel, ...initramfs.split('\0')].filter(Boolean).map(withoutDevice);
+    if (commandLine.includes(UNKNOWN) || [...words, ...paths, file, line].some(isUnsure))
+      throw this.#undecided('the kernel or its command line');
 
-    const isRelative = /^(y|1)$/.test(variables.get('btrfs_relative_path') ?? '');
-    const [image, ...images] = paths.map((path) => findFile(host, path, placesOf(path, host, isRelative)));
-    const entry: BootEntry = {
-      file,
-      line: Number(line),
-      words: relevant,
-      ...this.#remedy(item, file, Number(line)),
+    const [image, ...images] = paths.map((path) => findFile(host, path, this.#placesOf(path, variables)));
+    const entry = { file, line: Number(line), words };
+    const prompts = this.#promptsOf(variables);
+    const skipped = [...(this.#specified?.skipped ?? []), ...(item.skipped ?? [])];
+    return {
+      ...entry,
+      ...remedyFor(host, this.#config, entry, item.keys),
       ...(image && readKernel(host, image, item.keys?.last('version'))),
       initramfs: images,
       filesystem: filesystem === '' || isUnsure(filesystem) ? undefined : filesystem,
+      ...(prompts.length > 0 && { prompts }),
+      ...(skipped.length > 0 && { skipped }),
     };
-    return { entry };
   }
 }
 
-export function grubEntry(host: Host, config: string): Followed {
-  if (host.readFile(config).state !== 'read') return { gap: `${config} could not be read` };
-  try {
-    return new Grub(host, config).follow();
-  } catch (error) {
-    if (error instanceof NotFollowed) return { gap: `${config} could not be followed` };
-    throw error;
-  }
-}
+export const grubEntry = (host: Host, config: string): BootEntry => new Grub(host, config).follow();

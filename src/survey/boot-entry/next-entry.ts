@@ -3,12 +3,15 @@ import type { BootEntry, BootFile } from '../../../schemas/survey.js';
 import type { Host } from '../../base/host/host.js';
 import { nextKernel } from '../../base/host/kernels.js';
 import { isThere, namesIn, readLines } from '../../base/host/tables.js';
+import { readTextFile } from '../../base/host/text-files.js';
 import { isContainer, runningCommandLine } from './command-line.js';
-import type { Followed } from './entry.js';
+import { follow, NotFollowed, type Followed } from './entry.js';
+import { loaderVariable, PARTITIONS } from './firmware.js';
+import { GRUB_SETTINGS } from './grub-settings.js';
 import { grubEntry } from './grub.js';
 import { findFile, readKernel } from './images.js';
 import { raspberryPiEntry } from './raspberry-pi.js';
-import { loaderVariable, PARTITIONS, systemdBootEntry } from './systemd-boot.js';
+import { systemdBootEntry } from './systemd-boot.js';
 
 /** Older releases of RHEL keep the whole script on the EFI partition, where others have only a pointer to /boot. */
 function grubConfigs(host: Host): string[] {
@@ -16,30 +19,51 @@ function grubConfigs(host: Host): string[] {
   if (host.running && !isThere(host, '/sys/firmware/efi')) return inBoot;
   const onPartition = namesIn(host, '/boot/efi/EFI')
     .map((vendor) => `/boot/efi/EFI/${vendor}/grub.cfg`)
-    .filter((path) => readLines(host, path)?.some((line) => line.startsWith('### BEGIN /etc/grub.d/')));
+    .filter((path) => {
+      const file = readTextFile(host, path);
+      // One that cannot be read may be the whole script, if /boot has none.
+      if (file.state !== 'read') return file.state === 'unreadable' && inBoot.length === 0;
+      return file.lines.some((line) => line.startsWith('### BEGIN /etc/grub.d/'));
+    });
   return host.running && onPartition.length > 0 ? onPartition : [...inBoot, ...onPartition];
+}
+
+/** proxmox-boot-tool lists the EFI partitions here. It mounts them only to update them, and /boot/grub is not used. */
+const PROXMOX_PARTITIONS = '/etc/kernel/proxmox-boot-uuids';
+
+function proxmoxEntry(): never {
+  throw new NotFollowed('proxmox-boot-tool keeps the boot entries on EFI partitions that are not mounted');
 }
 
 /** A running machine shows what started it, so that the files of a loader that is not in use are passed over. */
 function candidates(host: Host): Followed[] {
-  const grub = () => grubConfigs(host).map((config) => grubEntry(host, config));
+  if (readLines(host, PROXMOX_PARTITIONS)?.some((line) => line.trim()))
+    return [follow({ name: 'other' }, proxmoxEntry)];
+  const grub = () => grubConfigs(host).map((config) => follow({ name: 'GRUB', config }, () => grubEntry(host, config)));
+  const systemdBoot = (hasMenu: boolean) =>
+    follow({ name: hasMenu ? 'systemd-boot' : 'other' }, () => systemdBootEntry(host, hasMenu));
   const pi = () =>
     ['/boot/firmware', '/boot']
       .filter((folder) => isThere(host, `${folder}/cmdline.txt`) || isThere(host, `${folder}/config.txt`))
       .slice(0, 1)
-      .map((folder) => raspberryPiEntry(host, folder));
+      .map((folder) => follow({ name: 'other' }, () => raspberryPiEntry(host, folder)));
   if (host.running) {
     const [commandLine = '', loader] = [runningCommandLine(host), loaderVariable(host, 'LoaderInfo')];
-    if (loader?.startsWith('systemd-boot')) return [systemdBootEntry(host, true)];
-    if (/(^|\s)BOOT_IMAGE=/.test(commandLine)) return grub();
-    if (loader === undefined && loaderVariable(host, 'StubInfo')) return [systemdBootEntry(host, false)];
+    if (loader?.startsWith('systemd-boot')) return [systemdBoot(true)];
+    if (/(^|\s)BOOT_IMAGE=/.test(commandLine)) {
+      const found = grub();
+      // syslinux writes that word too.
+      const isInstalled = isThere(host, GRUB_SETTINGS) || loader?.startsWith('GRUB') || isThere(host, '/etc/grub.d');
+      return found.length === 0 && isInstalled ? [{ loader: { name: 'GRUB' }, gap: 'no grub.cfg was found' }] : found;
+    }
+    if (loader === undefined && loaderVariable(host, 'StubInfo')) return [systemdBoot(false)];
     return readLines(host, '/proc/device-tree/model')?.[0]?.startsWith('Raspberry Pi') ? pi() : [];
   }
   const found = [...grub(), ...pi()];
   const has = (path: string) => PARTITIONS.some((top) => isThere(host, `${top}/${path}`));
   // GRUB reads the same entries, so only a file of systemd-boot's own shows that it may be in use beside another.
   const hasOwn = has('loader/loader.conf') || (found.length === 0 && (has('loader/entries') || has('EFI/Linux')));
-  return hasOwn ? [...found, systemdBootEntry(host, true)] : found;
+  return hasOwn ? [...found, systemdBoot(true)] : found;
 }
 
 const essenceOf = ({ entry }: Followed) =>
@@ -48,9 +72,12 @@ const essenceOf = ({ entry }: Followed) =>
 export function nextEntry(host: Host): Followed {
   const [first, ...others] = isContainer(host) ? [] : candidates(host);
   if (!first) return { gap: 'no boot loader was found that can be followed' };
-  return others.every((other) => essenceOf(other) === essenceOf(first))
-    ? first
-    : { gap: 'several boot loaders have files here, and they differ' };
+  if (others.every((other) => essenceOf(other) === essenceOf(first))) return first;
+  const gaps = [first, ...others].flatMap(({ gap }) => gap ?? []);
+  return {
+    loader: { name: 'other' },
+    gap: ['several boot loaders have files here, and they differ', ...gaps].join('; '),
+  };
 }
 
 export const releaseOfNextBoot = (host: Host, running: string | undefined): string | undefined =>

@@ -1,31 +1,42 @@
-// The entries of the Boot Loader Specification, which GRUB on RHEL and Fedora and systemd-boot both read.
+// The entries of the Boot Loader Specification, which GRUB's `blscfg` and systemd-boot both read.
 import type { Host } from '../../base/host/host.js';
-import { namesIn, readLines } from '../../base/host/tables.js';
+import { loaderLines, loaderNames } from './entry.js';
+
+export interface KeyLine {
+  /** Empty for a blank line. */
+  readonly key: string;
+  readonly value: string;
+  readonly line: number;
+}
 
 export interface Keys {
   readonly path: string;
+  /** All but the comments. */
+  readonly lines: readonly KeyLine[];
   /** Every value of a key, in order. */
   all(key: string): string[];
   last(key: string): string | undefined;
   lineOf(key: string): number;
 }
 
-/** A file with a key and its value on each line. Undefined if it cannot be read. */
+export function keysOf(path: string, lines: readonly KeyLine[]): Keys {
+  const all = (wanted: string) => lines.flatMap(({ key, value }) => (key === wanted && value ? value : []));
+  const lineOf = (wanted: string) => lines.find(({ key }) => key === wanted)?.line ?? 1;
+  return { path, lines, all, last: (key) => all(key).at(-1), lineOf };
+}
+
+/** A file with a key and its value on each line. Undefined if it is not there. */
 export function readKeys(host: Host, path: string): Keys | undefined {
-  const rows = readLines(host, path)?.map((line) => /^\s*([\w-]+)\s+(.*\S)/.exec(line) ?? []);
-  if (!rows) return undefined;
-  const all = (wanted: string) => rows.flatMap(([, key, value = '']) => (key === wanted ? value : []));
-  const lineOf = (wanted: string) => rows.findIndex(([, key]) => key === wanted) + 1 || 1;
-  return { path, all, last: (key) => all(key).at(-1), lineOf };
+  const lines = loaderLines(host, path)?.flatMap((text, index) => {
+    // A byte-order mark is no blank to the loaders, so it spoils the first key.
+    const [start = '', key = ''] = /^[ \t]*([^ \t\r]*)/.exec(text) ?? [];
+    const value = text.slice(start.length).trim();
+    return key.startsWith('#') ? [] : { key, value: value.replace(/^"([^"]*)"$/, '$1'), line: index + 1 };
+  });
+  return lines && keysOf(path, lines);
 }
 
-export const nameOfFile = (path: string): string => path.slice(path.lastIndexOf('/') + 1);
-
-/** Undefined if one of them cannot be read, since that may be the one that boots. */
-export function entriesUnder(host: Host, top: string): Keys[] | undefined {
-  const folder = `${top}/loader/entries`;
-  const entries = namesIn(host, folder)
+export const entriesIn = (host: Host, folder: string): Keys[] =>
+  loaderNames(host, folder)
     .filter((name) => /^[^.].*\.conf$/.test(name))
-    .map((name) => readKeys(host, `${folder}/${name}`));
-  return entries.includes(undefined) || host.stat(folder) === 'unknown' ? undefined : (entries as Keys[]);
-}
+    .flatMap((name) => readKeys(host, `${folder}/${name}`) ?? []);

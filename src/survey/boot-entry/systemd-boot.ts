@@ -1,33 +1,23 @@
 // The entry that systemd-boot starts next, which may be a unified kernel image.
 import type { BootEntry } from '../../../schemas/survey.js';
 import type { Host } from '../../base/host/host.js';
-import { namesIn } from '../../base/host/tables.js';
+import { isThere } from '../../base/host/tables.js';
+import { quote } from '../../base/text/display.js';
 import { globMatches } from '../../base/text/glob.js';
 import { wordsOf } from './command-line.js';
-import { compareNames, type Followed } from './entry.js';
+import { compareNames, EmptyMenu, loaderNames, nameOfFile, NotFollowed, unreadable } from './entry.js';
+import { loaderVariable, PARTITIONS } from './firmware.js';
 import { findFile, readKernel, readUnified, type UnifiedImage } from './images.js';
-import { entriesUnder, nameOfFile, readKeys, type Keys } from './specification.js';
+import { entriesIn, readKeys, type Keys } from './specification.js';
 
-/** Where the EFI partition and the extended boot partition are mounted. */
-export const PARTITIONS = ['/efi', '/boot/efi', '/boot'];
-const VENDOR = '4a67b082-0a4c-41cf-b6c7-440b29bb8c4f';
 /** A name may end in the tries that are left, and those that were made. */
 const TRIES = /\+(\d+)(-\d+)?(?=\.\w+$)/;
-
-/** One of the EFI variables by which systemd-boot and the system talk. After four bytes of attributes, it is UTF-16. */
-export function loaderVariable(host: Host, name: string): string | undefined {
-  const file = host.running && host.readFile(`/sys/firmware/efi/efivars/${name}-${VENDOR}`);
-  if (file?.state !== 'read') return undefined;
-  return String.fromCharCode(...file.bytes.subarray(4, 1024).filter((_, index) => index % 2 === 0)).replace(
-    /\0.*/s,
-    '',
-  );
-}
 
 interface Item {
   readonly path: string;
   /** Its sort key, its machine's id and its version. */
   readonly order: readonly (string | undefined)[];
+  readonly hasKernel: boolean;
   read(): BootEntry | undefined;
 }
 
@@ -38,12 +28,14 @@ function entryOfUnified({ commandLine, hasProfiles, release, kernel, initramfs }
   return { file, line: 1, words: wordsOf(commandLine ?? ''), ...remedy, release, kernel, initramfs };
 }
 
-function itemOfKeys(host: Host, top: string, keys: Keys): Item {
+function itemOfKeys(host: Host, top: string, keys: Keys): Item[] {
   const find = (written: string) => findFile(host, written, [`${top}/${written.replace(/^\//, '')}`]);
+  const linux = keys.last('linux');
+  const program = linux ?? keys.last('uki') ?? keys.last('efi');
+  if (program === undefined) return [];
+  const { path, state } = find(program);
   const read = (): BootEntry | undefined => {
-    const [linux, program] = [keys.last('linux'), keys.last('uki') ?? keys.last('efi')];
     const options = keys.all('options').join(' ');
-    const { path } = find(linux ?? program ?? '');
     const unified = path === undefined ? undefined : readUnified(host, path);
     // Whether options take the place of an image's own command line depends on Secure Boot.
     if (unified && path) return options === '' ? entryOfUnified(unified, path) : undefined;
@@ -58,17 +50,20 @@ function itemOfKeys(host: Host, top: string, keys: Keys): Item {
       initramfs: [...keys.all('initrd').flatMap((names) => names.split(/\s+/)), ...inOptions].map(find),
     };
   };
-  return { path: keys.path, order: ['sort-key', 'machine-id', 'version'].map(keys.last), read };
+  const order = ['sort-key', 'machine-id', 'version'].map(keys.last);
+  return [{ path: keys.path, order, hasKernel: state !== 'missing', read }];
 }
 
 function unifiedUnder(host: Host, top: string): Item[] {
-  return namesIn(host, `${top}/EFI/Linux`).flatMap((name) => {
+  return loaderNames(host, `${top}/EFI/Linux`).flatMap((name) => {
     const path = `${top}/EFI/Linux/${name}`;
-    const image = /\.efi$/i.test(name) ? readUnified(host, path) : undefined;
+    if (!/^[^.].*\.efi$/i.test(name)) return [];
+    if (!host.readPart?.(path, 0, 1)) throw unreadable(path, 'it is not a regular file, or permission is denied');
+    const image = readUnified(host, path);
     const first = (...keys: string[]) =>
       keys.map((key) => new RegExp(`^${key}=["']?([^"'\n]+)`, 'm').exec(image?.osRelease ?? '')?.[1]).find(Boolean);
     const order = [first('IMAGE_ID', 'ID'), undefined, first('IMAGE_VERSION', 'VERSION', 'VERSION_ID', 'BUILD_ID')];
-    return image ? { path, order, read: () => entryOfUnified(image, path) } : [];
+    return image ? { path, order, hasKernel: true, read: () => entryOfUnified(image, path) } : [];
   });
 }
 
@@ -91,29 +86,58 @@ function compareItems(first: Item, second: Item): number {
   );
 }
 
+/** The first of the patterns that matches an entry counts. Without one, the top of the menu does. */
+function choose(menu: readonly Item[], patterns: readonly string[]): Item | undefined {
+  const matching = (pattern: string) =>
+    menu.find((item) => [pattern, `${pattern}.conf`].some((glob) => globMatches(glob, idOf(item))));
+  for (const pattern of patterns) {
+    if (pattern === '@saved' || pattern.startsWith('auto-'))
+      throw new NotFollowed(`the default of the boot menu is ${quote(pattern)}`);
+    const found = matching(pattern);
+    if (found) return found;
+  }
+  return menu[0];
+}
+
+/** Where an entry should be, if the partition that has the loader is mounted. */
+function folderOfEntries(host: Host): string | undefined {
+  const top = PARTITIONS.find((it) => isThere(host, `${it}/loader`) || isThere(host, `${it}/EFI`));
+  return top && `${top}/${loaderVariable(host, 'StubInfo') ? 'EFI/Linux' : 'loader/entries'}`;
+}
+
 /** `hasMenu` is false where the firmware starts an image by itself, so that only a single one can be followed. */
-export function systemdBootEntry(host: Host, hasMenu: boolean): Followed {
-  const items: Item[] = [];
-  for (const top of PARTITIONS) {
-    const entries = hasMenu ? entriesUnder(host, top) : [];
-    if (!entries) return { gap: `the entries in ${top} could not be read` };
-    items.push(...entries.map((keys) => itemOfKeys(host, top, keys)), ...unifiedUnder(host, top));
+export function systemdBootEntry(host: Host, hasMenu: boolean): BootEntry {
+  const items = PARTITIONS.flatMap((top) => [
+    ...(hasMenu ? entriesIn(host, `${top}/loader/entries`) : []).flatMap((keys) => itemOfKeys(host, top, keys)),
+    ...unifiedUnder(host, top),
+  ]).toSorted(compareItems);
+  if (!hasMenu && items.length !== 1) throw new NotFollowed('the firmware decides which kernel image is started');
+  const settings = hasMenu
+    ? PARTITIONS.map((top) => readKeys(host, `${top}/loader/loader.conf`)).find(Boolean)
+    : undefined;
+  const variable = (name: string) => (hasMenu ? loaderVariable(host, name) : undefined);
+  const patterns = [variable('LoaderEntryOneShot'), variable('LoaderEntryDefault'), settings?.last('default')]
+    .map((wish) => (wish === '@saved' ? (variable('LoaderEntryLastBooted') ?? wish) : wish))
+    .flatMap((wish) => (wish ? wish.toLowerCase() : []));
+
+  // An entry whose kernel is gone is left out of the menu. If all are, the report names the one that was meant.
+  const meant = choose(items, patterns);
+  const chosen =
+    choose(
+      items.filter(({ hasKernel }) => hasKernel),
+      patterns,
+    ) ?? meant;
+  if (!chosen) {
+    const folder = folderOfEntries(host);
+    throw folder ? new EmptyMenu(folder) : new NotFollowed('the partition with the boot entries is not mounted');
   }
-  const configured = PARTITIONS.map((top) => readKeys(host, `${top}/loader/loader.conf`))
-    .find(Boolean)
-    ?.last('default');
-  const wishes = [loaderVariable(host, 'LoaderEntryOneShot'), loaderVariable(host, 'LoaderEntryDefault'), configured];
-  const menu = items.toSorted(compareItems);
-  const unclear = { gap: 'the default of the boot menu could not be followed' };
-  if (!hasMenu && menu.length > 1) return unclear;
-  let chosen = menu[0];
-  for (const wish of hasMenu ? wishes.filter(Boolean) : []) {
-    const pattern = (wish === '@saved' ? loaderVariable(host, 'LoaderEntryLastBooted') : wish)?.toLowerCase();
-    if (pattern === undefined || pattern.startsWith('auto-')) return unclear;
-    const found = menu.find((item) => [pattern, `${pattern}.conf`].some((glob) => globMatches(glob, idOf(item))));
-    chosen = found ?? chosen;
-    if (found) break;
-  }
-  const entry = chosen?.read();
-  return entry ? { entry } : unclear;
+  const entry = chosen.read();
+  if (!entry) throw new NotFollowed(`${chosen.path} does not tell which command line is used`);
+  const timeout = variable('LoaderConfigTimeout') ?? settings?.last('timeout');
+  return {
+    ...entry,
+    ...(meant && meant !== chosen && { skipped: [{ file: meant.path, line: 1, why: 'no-kernel' }] }),
+    ...(timeout === 'menu-force' &&
+      !variable('LoaderEntryOneShot') && { prompts: [{ kind: 'choice', isCertain: true }] }),
+  };
 }

@@ -8,6 +8,7 @@ import { moduleConfig, type ModuleConfig } from '../module-config.js';
 import { moduleLists, nameOfModule, typeIn } from '../module-lists.js';
 import { raidLines } from '../raid-config.js';
 import { readImage, type Listing, type Reading } from './archive.js';
+import { makerOf, recognizeMaker, wordsReadBy, type InitramfsMaker } from './makers.js';
 
 const CRYPTTAB = /^(cryptroot|etc)\/crypttab$/;
 const RAID_CONFIG = /^etc\/(mdadm\/)?mdadm\.conf$/;
@@ -25,6 +26,8 @@ const PROGRAMS = [
   'cryptsetup',
   'systemd-cryptsetup',
   'systemd',
+  'systemd-hibernate-resume',
+  'fips.sh',
   'multipath',
   'clevis',
   'thin_check',
@@ -81,9 +84,10 @@ function driversIn(
   { release, words }: BootEntry,
   { byName, ofDisks }: Requests,
   listing: Listing,
+  maker: InitramfsMaker | undefined,
 ): Pick<Initramfs, 'drivers' | 'denied'> {
   const lookUp = moduleLists(host, release);
-  const config = moduleConfigIn(listing, words);
+  const config = moduleConfigIn(listing, wordsReadBy(maker, words));
   const held = new Set(
     [...listing.keys()].filter((name) => name.includes(`lib/modules/${release}/`)).map(nameOfModule),
   );
@@ -95,8 +99,10 @@ function driversIn(
       continue;
     }
     found.drivers[request] = modules.find(({ name }) => !held.has(name))?.name ?? true;
-    // udev asks for a disk's driver by an alias, unless a list names it first.
-    const isByAlias = ofDisks.includes(request) && !config.loadedAtStart.has(request);
+    // udev asks for a disk's driver by an alias, and the kernel for a filesystem's, unless a list names it first.
+    const isAskedFor =
+      ofDisks.includes(request) || (request.startsWith('fs-') && maker?.loadsRootDriverByName === false);
+    const isByAlias = isAskedFor && !config.loadedAtStart.has(modules[0]?.name ?? request);
     const driver = stateOfModules(modules, isByAlias, config, host);
     if (driver.state === 'denied') (found.denied ??= {})[request] = driver;
   }
@@ -120,13 +126,10 @@ export function surveyInitramfs(
 
   const names = [...listing.keys()];
   const programs = new Set(names.flatMap((name) => IN_PROGRAM_FOLDER.exec(name)?.[1] ?? []));
-  const maker = listing.has('scripts/local')
-    ? 'initramfs-tools'
-    : names.some((name) => name.includes('lib/dracut/'))
-      ? 'dracut'
-      : undefined;
+  const maker = recognizeMaker(names);
+  const settings = settingsOf(listing);
   // dracut can pack all but its start into a filesystem of its own.
-  const isPacked = names.some((name) => /^(squash|erofs)[-/]root\.img$/.test(name));
+  const isPacked = names.some((name) => /^(squash|squashfs|erofs)[-/]root\.img$/.test(name));
   // Microcode alone is no initramfs, and the kernel goes on without one.
   const isOnlyMicrocode = names.length > 0 && names.every((name) => /^(kernel\b|early_cpio|TRAILER|\.?$)/.test(name));
   const isNone =
@@ -135,9 +138,15 @@ export function surveyInitramfs(
   const initramfs: Initramfs = {
     state: isNone ? 'none' : isCut ? 'cut-short' : gap || isPacked ? 'partly-read' : 'whole',
     maker,
-    ...driversIn(host, entry, requests, listing),
+    ...driversIn(
+      host,
+      { ...entry, words: [...(settings.words ?? []), ...entry.words] },
+      requests,
+      listing,
+      makerOf({ maker }),
+    ),
     programs: Object.fromEntries(PROGRAMS.map((name) => [name, programs.has(name)])),
-    ...settingsOf(listing),
+    ...settings,
   };
   return { initramfs, gap };
 }
