@@ -45,10 +45,21 @@ export function extractCredentials(migration: Migration): void {
     (option, index) => (index === 0 ? rewrite(option, `credentials=${path}`) : removeOption(option)) ?? [],
   );
   if (loginOf(migration.trial('to', edits).mount) !== loginOf(mount)) return refuse('the login would change');
-  return migration.change({
+  migration.change({
     action: 'rewritten',
     at,
     edits,
-    reason: `the login now stands in ${path}, which only its owner can read`,
+    reason: `the login is now in ${path}, which only its owner can read`,
+  });
+  // mount.cifs opens the file with the rights of the user who runs it.
+  const forUsers = entry.options.findLast(({ text }) => /^(no)?users?$/.test(text));
+  if (!forUsers || forUsers.text.startsWith('no')) return undefined;
+  return migration.change({
+    action: 'manual',
+    reason: `\`${forUsers.text}\` lets other users mount this share, but their mount fails if they cannot read ${path}`,
+    choices: [
+      'make that user the owner of the file with chown, and let them enter its directory',
+      `remove \`${forUsers.text}\` if only root mounts it`,
+    ],
   });
 }

@@ -35,9 +35,9 @@ class Output {
       for (let offset = 0; offset < bytes.length && !this.#closed;)
         offset += whenReady(() => writeSync(this.#descriptor, bytes, offset));
     } catch (error) {
-      this.#closed = true;
       // A reader such as `head` has seen all that it wants.
-      if (errorCode(error) !== 'EPIPE' && this.#descriptor === 1)
+      this.#closed = errorCode(error) === 'EPIPE';
+      if (!this.#closed && this.#descriptor === 1)
         throw new InputError(`cannot write the output: ${describeError(error)}`);
     }
   }

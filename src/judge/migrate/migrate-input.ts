@@ -6,12 +6,13 @@ import type { Located } from '../../engine/pipeline/merge-findings.js';
 import { Run } from '../../engine/pipeline/run.js';
 import { Pipeline } from '../../engine/pipeline/stages.js';
 import { utf16Order } from '../../base/syntax/cleaning.js';
-import { encodeText } from '../../base/text/bytes.js';
+import { decodeBytes, encodeText } from '../../base/text/bytes.js';
 import { keepColumns } from '../../base/text/columns.js';
 import { applyEdits, byPosition, spanBeforeEdits, type Edit } from '../../base/text/edits.js';
 import { InputError } from '../../base/text/errors.js';
 import { firstIndex } from '../../base/text/source.js';
 import type { ChangeRecord } from './changes.js';
+import { passwordsInComments } from './passwords-in-comments.js';
 import { conversionOf, EntryMigrator, recordOf, type EntryChange, type MigrationSettings } from './migrate-entry.js';
 
 export interface Migrated {
@@ -106,10 +107,12 @@ export function migrateInput(sides: MigrationSettings, input: Input): Migrated {
     },
   });
   const bytes = withEdits(text, edits.all);
+  sides.newFiles?.keepThoseNamedIn(decodeBytes(bytes));
   if (!text.entriesAsSaved) return { bytes, changes };
 
   const run = new Run(sides.to);
-  checkInput(new Pipeline(run), { ...input, kind: kind.name, bytes });
+  const { source } = checkInput(new Pipeline(run), { ...input, kind: kind.name, bytes });
+  if (sides.newFiles) changes.push(...passwordsInComments(source, sides.newFiles.planned));
   addRemainingErrors(changes, run);
   return {
     bytes,

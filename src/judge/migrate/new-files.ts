@@ -12,15 +12,15 @@ export interface NewFile {
 
 /** The credentials files that a migration plans. Nothing is written here. */
 export class NewFiles {
-  readonly planned: NewFile[] = [];
+  planned: NewFile[] = [];
   readonly #directory: string;
-  readonly #isTaken: (path: string) => boolean;
+  readonly #isTaken: (path: string, content: Secret) => boolean;
   readonly #byContent = new Map<string, string>();
   readonly #byPath = new Map<string, string>();
   readonly #lastNumber = new Map<string, number>();
 
   /** `directory` is as the migrated file will name it. */
-  constructor(directory: string, isTaken: (path: string) => boolean) {
+  constructor(directory: string, isTaken: (path: string, content: Secret) => boolean) {
     if (!directory.startsWith('/') || /[,"\n]/.test(directory)) {
       throw new InputError(
         `cannot put credentials in ${quote(directory)}: an option can only name an absolute path without commas or quotes`,
@@ -42,12 +42,18 @@ export class NewFiles {
     }`;
     let number = this.#lastNumber.get(stem) ?? 0;
     do path = `${stem}${++number === 1 ? '' : `-${number}`}.cred`;
-    while (this.#byPath.has(path) || this.#isTaken(path));
+    while (this.#byPath.has(path) || this.#isTaken(path, content));
     this.#lastNumber.set(stem, number);
     this.#byContent.set(content.reveal(), path);
     this.#byPath.set(path, content.reveal());
     this.planned.push({ path, content });
     return path;
+  }
+
+  /** A file may be planned for an edit that is then not made. Its name, unlike its directory, is never escaped. */
+  keepThoseNamedIn(text: string): void {
+    const names = new Set(text.match(/(?<=\/)[\w.-]+\.cred/g));
+    this.planned = this.planned.filter(({ path }) => names.has(path.slice(this.#directory.length + 1)));
   }
 
   /** The host as it will be once the files exist. */

@@ -61,7 +61,7 @@ async function repair(
     stdout.write(await formatDiff(settings, input, bytes, stdout.isTerminal));
     return input;
   }
-  const backup = replaceFile(path, input.bytes, bytes);
+  const backup = await replaceFile(path, input.bytes, bytes);
   complain(`made ${plural(count, 'repair')} in ${path}; the old file is ${backup}`);
   return { ...input, bytes };
 }

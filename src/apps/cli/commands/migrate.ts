@@ -1,9 +1,9 @@
-import { mkdirSync, rmSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { isTaken } from '../../../system/files/create-file.js';
 import { readInput } from '../../../system/files/read-input.js';
-import { createFile, isTaken, replaceFile, syncDirectory } from '../../../system/files/safe-write.js';
+import { createCompanions, replaceFile, type Companion } from '../../../system/files/safe-write.js';
 import { foresee, type BootReport } from '../../library/boot.js';
 import { migrationSettings } from '../../library/migration-settings.js';
+import type { Input } from '../../../judge/check-input.js';
 import { changesAround } from '../../../judge/machine/upgrade-changes.js';
 import { commandAsEntry, entriesAsCommands, type Reformed } from '../../../judge/migrate/change-form.js';
 import { needsUser, type ChangeRecord } from '../../../judge/migrate/changes.js';
@@ -15,8 +15,9 @@ import { formatDiff, maskedText } from '../../../report/diff.js';
 import { toJson } from '../../../report/layout.js';
 import { decodeBytes, encodeText } from '../../../base/text/bytes.js';
 import { printable } from '../../../base/text/display.js';
-import { describeError, InputError } from '../../../base/text/errors.js';
+import { InputError } from '../../../base/text/errors.js';
 import { MASK } from '../../../base/text/secret.js';
+import { credentialsFiles, credentialsPlace } from '../credentials.js';
 import { complain, stderr, stdout } from '../output.js';
 import { bootEnvironment, hostFor, isOwnFstab, openProject, type ProjectFlags } from '../project.js';
 
@@ -42,44 +43,8 @@ interface Outcome {
   boots?: { before: BootReport; after: BootReport } | undefined;
   /** The result with its secrets masked. */
   shown(): string;
-  /** Prints or writes the result. Undefined leaves that to `shown`. */
-  deliver?(): Promise<void>;
-}
-
-/** A directory inside --root is named without that prefix, as the machine itself will see it. */
-function credentialsPlace({ extractCredentials: directory, root }: MigrateFlags): {
-  named?: string;
-  onDisk(path: string): string;
-} {
-  const absolute = directory === undefined ? undefined : resolve(directory);
-  const prefix = root === undefined ? '' : resolve(root);
-  if (prefix.length < 2 || !absolute?.startsWith(`${prefix}/`)) return { named: absolute, onDisk: (path) => path };
-  return { named: absolute.slice(prefix.length), onDisk: (path) => join(prefix, path) };
-}
-
-/** The files are made before anything names them, and go again if that then fails. */
-async function withNewFiles(
-  { newFiles }: MigrationSettings,
-  onDisk: (path: string) => string,
-  work: () => Promise<void>,
-): Promise<void> {
-  const created: string[] = [];
-  try {
-    for (const { path, content } of newFiles?.planned ?? []) {
-      try {
-        mkdirSync(dirname(onDisk(path)), { recursive: true, mode: 0o700 });
-        createFile(onDisk(path), encodeText(content.reveal()), 0o600);
-        created.push(onDisk(path));
-        syncDirectory(dirname(onDisk(path)));
-      } catch (error) {
-        throw new InputError(`cannot create ${onDisk(path)}: ${describeError(error)}`);
-      }
-    }
-    await work();
-  } catch (error) {
-    for (const path of created) rmSync(path, { force: true });
-    throw error;
-  }
+  /** Where a whole file was migrated: that file, and its new content. */
+  file?: { input: Input; bytes: Uint8Array };
 }
 
 /** Bytes go to a pipe or file as they are. A terminal gets its control characters escaped. */
@@ -100,16 +65,15 @@ function migrateFile(path: string, sides: MigrationSettings, flags: MigrateFlags
     changes: [...changes, ...around],
     boots: before && after && { before: before.report, after: after.report },
     shown: () => maskedText(sides.to, { ...input, bytes }).shown,
-    async deliver() {
-      if (flags.write && !flags.diff) {
-        if (!Buffer.from(bytes).equals(input.bytes))
-          complain(`wrote ${path}; the old file is ${replaceFile(path, input.bytes, bytes)}`);
-      } else if (flags.format === 'text') {
-        if (flags.diff) stdout.write(await formatDiff(sides.to, input, bytes, stdout.isTerminal));
-        else print(bytes);
-      }
-    },
+    file: { input, bytes },
   };
+}
+
+async function write({ input, bytes }: NonNullable<Outcome['file']>, companions: readonly Companion[]): Promise<void> {
+  if (Buffer.from(bytes).equals(input.bytes)) return;
+  const backup = await replaceFile(input.name, input.bytes, bytes, companions);
+  const warning = companions.length > 0 ? '. Remove it when you no longer need it: it may still hold passwords' : '';
+  complain(`wrote ${input.name}; the old file is ${backup}${warning}`);
 }
 
 const verdict = ({ outcome, summary, rootWritable, stage }: BootReport) => ({ outcome, summary, rootWritable, stage });
@@ -145,13 +109,13 @@ export async function migrate(operands: string[], flags: MigrateFlags): Promise<
   const project = await openProject(flags);
   const [first] = operands;
   const isCommand = operands.length > 1 || project.registry.typeOfProgram(first ?? '') !== undefined;
-  const { named, onDisk } = credentialsPlace(flags);
+  const { named, onDisk } = credentialsPlace(flags.extractCredentials, flags.root);
   const host = hostFor(flags, isCommand || (first !== undefined && isOwnFstab(first)), bootEnvironment());
   const sides = migrationSettings(
     { ...flags, host, extractCredentials: named },
     { ...project, isTaken: (path) => isTaken(onDisk(path)) },
   );
-  const { changes, boots, shown, deliver } = chooseWork(
+  const { changes, boots, shown, file } = chooseWork(
     operands,
     sides,
     { ...flags, to: flags.to ?? project.configuredTarget },
@@ -161,26 +125,25 @@ export async function migrate(operands: string[], flags: MigrateFlags): Promise<
   const [from, to] = [sides.from, sides.to].map(({ target }) =>
     flags.format === 'text' ? target.describe() : String(target),
   );
-  const finish = async () => {
-    await deliver?.();
+  const planned = sides.newFiles?.planned ?? [];
+  const boot = boots && { before: verdict(boots.before), after: verdict(boots.after) };
+  const printResult = () => {
     if (flags.format === 'json')
-      stdout.write(
-        toJson({
-          from,
-          to,
-          changes,
-          boot: boots && { before: verdict(boots.before), after: verdict(boots.after) },
-          output: shown(),
-          files: sides.newFiles?.planned.map(({ path }) => path) ?? [],
-        }),
-      );
-    else if (!deliver) print(encodeText(shown()));
+      stdout.write(toJson({ from, to, changes, boot, output: shown(), files: planned.map(({ path }) => path) }));
+    else if (!flags.write) print(file?.bytes ?? encodeText(shown()));
   };
-  await (flags.diff ? finish() : withNewFiles(sides, onDisk, finish));
+  const companions = credentialsFiles(planned, onDisk);
+  if (file && flags.diff) {
+    if (flags.format === 'json') printResult();
+    else stdout.write(await formatDiff(sides.to, file.input, file.bytes, stdout.isTerminal));
+  } else if (file && flags.write) {
+    await write(file, companions);
+    printResult();
+  } else await createCompanions(companions, printResult);
   if (flags.format === 'text') {
     stderr.write(formatChanges(changes, `from ${from} to ${to}`, stderr.paint));
     if (boots) stderr.write(formatBootChange(boots.before, boots.after, sides.to.target.describe(), stderr.paint));
-    if (!deliver && !flags.showSecrets && shown().includes(MASK))
+    if (!file && !flags.showSecrets && shown().includes(MASK))
       complain(`a password is shown as ${MASK}; add --show-secrets to print it`);
   }
   return needsUser(changes) ? 1 : 0;
