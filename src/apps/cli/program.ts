@@ -2,8 +2,10 @@
 import { Command, InvalidArgumentError, Option, type OutputConfiguration } from 'commander';
 import { FORMATTERS } from '../../report/findings.js';
 import { isRelease } from '../../base/host/kernels.js';
+import type { AddFlags } from './commands/add.js';
 import type { BootFlags } from './commands/boot.js';
 import type { CheckFlags } from './commands/check.js';
+import type { EditFlags } from './commands/edit.js';
 import type { LintFlags } from './commands/lint.js';
 import type { LspFlags } from './commands/lsp.js';
 import type { MigrateFlags } from './commands/migrate.js';
@@ -90,6 +92,44 @@ const COMMANDS: Readonly<Record<string, (command: Command, finish: Finish) => vo
       .option('-q, --quiet', 'print errors only')
       .action((files: string[], flags: LintFlags) =>
         finish(import('./commands/lint.js').then(({ lint }) => lint(files, flags))),
+      ),
+
+  edit: (command, finish) =>
+    define(
+      command,
+      '[file]',
+      'edit an fstab or crypttab in your editor, and check it before it is saved; without a file /etc/fstab',
+      FLAGS.target,
+      FLAGS.probe,
+      FLAGS.noProbe,
+      ...READING,
+    )
+      .option('--resume <copy>', 'start from the copy that an earlier edit has kept')
+      .action((file: string | undefined, flags: EditFlags) =>
+        finish(import('./commands/edit.js').then(({ edit }) => edit(file, flags))),
+      ),
+
+  add: (command, finish) =>
+    define(
+      command,
+      '<source> [dir]',
+      'print the fstab line for a disk, share, folder or swap; with only a directory, for what is mounted there now',
+      FLAGS.type,
+      FLAGS.target,
+      FLAGS.probe,
+      FLAGS.noProbe,
+      FLAGS.root,
+      FLAGS.showSecrets,
+      ...PROJECT,
+    )
+      .usage('[options] [source] <dir>')
+      .option('-o, --options <options>', 'mount options; a password among them is moved to a credentials file', collect)
+      .option('--fstab <file>', 'the file to add the line to (default: /etc/fstab)')
+      .option('--write', 'add the line, keeping a backup, and create the mount point and the credentials file')
+      .option('--required', 'let the boot wait for this mount: do not add nofail')
+      .option('--credentials-dir <dir>', 'where a credentials file is created (default: /etc/credentials)')
+      .action((first: string, second: string | undefined, flags: AddFlags) =>
+        finish(import('./commands/add.js').then(({ add }) => add(first, second, flags))),
       ),
 
   boot: (command, finish) =>

@@ -37,7 +37,13 @@ const refusal = (advice: string): Offer => ({ keep: null, advice: [advice] });
 const field = (text: string) => text.split('\\').map(encodeField).join('\\134');
 
 /** Null for text that has no escape which every reader knows, and that could not be copied from a terminal. */
-function lineOf(source: string, target: string, type: string, options: readonly string[], passno = '0'): string | null {
+export function lineOf(
+  source: string,
+  target: string,
+  type: string,
+  options: readonly string[],
+  passno = '0',
+): string | null {
   const line = [source, target, type, options.join(',') || 'defaults', '0', passno].map(field).join(' ');
   return printable(line) === line && !/^#|\\01[25]/.test(line) ? line : null;
 }
@@ -53,7 +59,7 @@ export function stableName(device: Device, { tree }: Machine, spansDevices = fal
   return tag ? `${tag}=${device.tags[tag]}` : device.path;
 }
 
-function adviceOnStack(device: Device, machine: Machine): string[] {
+export function adviceOnStack(device: Device, machine: Machine): string[] {
   const { tree, volumes, underRoot } = machine;
   return tree.stackOf(device).flatMap((layer) => {
     if (underRoot.has(layer)) return [];
@@ -66,11 +72,13 @@ function adviceOnStack(device: Device, machine: Machine): string[] {
   });
 }
 
-const isOverNetwork = (device: Device | undefined, { tree }: Machine) =>
+export const isCheckedAtBoot = (type: string): boolean => !SELF_CHECKING_TYPES.has(type) && !NEVER_CHECKED.test(type);
+
+export const isOverNetwork = (device: Device | undefined, { tree }: Machine): boolean =>
   (device ? tree.stackOf(device) : []).some(({ name, transport }) => OVER_NETWORK.test(transport ?? name));
 
 /** Whether the mount, or one that leads to a path that it needs, comes only with the network. */
-function liesOnNetwork(paths: readonly (string | undefined)[], { now, machine, registry }: Offering): boolean {
+export function liesOnNetwork(paths: readonly (string | undefined)[], { now, machine, registry }: Offering): boolean {
   return paths
     .flatMap((path) => (path ? now.leadingTo(path) : []))
     .filter(({ target }) => target !== '/')
@@ -110,8 +118,7 @@ export function offerMount(mount: CurrentMount, origin: Origin, offering: Offeri
     !systemd.networkTypes.get(type) &&
     (liesOnNetwork([target, device?.backingFile], offering) || /(^|,)_netdev(,|$)/.test(mount.userOptions ?? ''));
   const isAwaited = origin.kind === 'memory' || (device !== undefined && !needsNetdev && AWAITED.test(target));
-  const isChecked =
-    origin.kind === 'disk' && !device?.backingFile && !SELF_CHECKING_TYPES.has(type) && !NEVER_CHECKED.test(type);
+  const isChecked = origin.kind === 'disk' && !device?.backingFile && isCheckedAtBoot(type);
   const all = [
     ...(device?.backingFile ? ['loop'] : []),
     ...options,

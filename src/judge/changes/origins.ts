@@ -27,7 +27,7 @@ export interface Surroundings {
 const DISK_NODE = /^\/dev\/(?!fuse|loop|zram|root)/;
 const FROM_HOST = /^(9p|virtiofs|vboxsf)$/;
 
-export const isShare = ({ type, source }: CurrentMount, registry: Registry): boolean =>
+export const isShare = ({ type, source }: Pick<CurrentMount, 'type' | 'source'>, registry: Registry): boolean =>
   registry.handles(type) || isCommonNetworkType(type) || needsNetwork(type, source);
 
 /** Whether its options name the very folder that is mounted, as those of a subvolume do. */

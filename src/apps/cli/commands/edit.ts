@@ -1,0 +1,64 @@
+import { shellCommand } from '../../../base/text/display.js';
+import { describeError, InputError } from '../../../base/text/errors.js';
+import { readInput } from '../../../system/files/read-input.js';
+import { NothingWritten } from '../../../system/files/safe-write.js';
+import { ENDING_SIGNALS } from '../../../system/files/undisturbed.js';
+import { NOT_SAVED } from '../../edit/approve.js';
+import { Editing } from '../../edit/editing.js';
+import { checkWritable, openFile, reviewSettings, type ChangeFlags } from '../../edit/open-file.js';
+import { chooseEditor } from '../../edit/run-editor.js';
+import { otherCopies, WorkingCopy } from '../../edit/working-copy.js';
+import { complain } from '../output.js';
+import { openProject } from '../project.js';
+import { defaultFile } from './lint.js';
+
+export interface EditFlags extends ChangeFlags {
+  kind?: string;
+  resume?: string;
+}
+
+export async function edit(file: string | undefined, flags: EditFlags): Promise<number> {
+  const project = await openProject(flags);
+  const path = file ?? defaultFile(flags.root);
+  checkWritable(path);
+  const old = openFile(path, flags.kind, project);
+  // A wrong target or root must show before the user has done any work.
+  reviewSettings(old, flags, project);
+  const editor = chooseEditor();
+  const root = flags.root === undefined ? [] : ['--root', flags.root];
+  const howToResume = (copy: string) =>
+    `to continue with it, run: ${shellCommand(['mountwright', 'edit', path, ...root, '--resume', copy])}`;
+  for (const { path: other, pid } of otherCopies(path))
+    if (pid !== undefined) complain(`process ${pid} is editing ${path} too; only the first to finish can save`);
+    else if (other !== flags.resume)
+      complain(`an earlier edit of ${path} was killed. Its copy is ${other}; ${howToResume(other)}`);
+
+  const copy = new WorkingCopy(path, flags.resume === undefined ? old.bytes : readInput(flags.resume, old.kind).bytes);
+  const editing = new Editing(old, copy, flags, project);
+  const keepCopy = () => {
+    if (!editing.endedBy && !copy.holdsWork(old.bytes)) return copy.remove();
+    complain(`your edited copy is ${copy.path}; ${howToResume(copy.path)}`);
+    // After a signal, nobody may be there to read this.
+    return editing.endedBy ? undefined : copy.keep();
+  };
+  for (const signal of ENDING_SIGNALS) process.on(signal, editing.onSignal);
+  try {
+    // Nothing can be said after SIGKILL, so it is said now.
+    complain(`editing ${path} in the copy ${copy.path}`);
+    const reason = await editing.run(editor);
+    if (reason === undefined) {
+      copy.remove();
+      return 0;
+    }
+    complain(`${path} was not saved: ${reason}`);
+    keepCopy();
+    return NOT_SAVED;
+  } catch (error) {
+    complain(error instanceof InputError ? error.message : `${path} was not saved: ${describeError(error)}`);
+    keepCopy();
+    // Any other InputError comes after the file was replaced.
+    return error instanceof InputError && !(error instanceof NothingWritten) ? 2 : NOT_SAVED;
+  } finally {
+    for (const signal of ENDING_SIGNALS) process.off(signal, editing.onSignal);
+  }
+}

@@ -1,0 +1,74 @@
+// What `edit` and `add` say about a change before they save it, and what is left to do afterwards.
+import { printable, shellCommand } from '../base/text/display.js';
+import type { Located } from '../engine/pipeline/merge-findings.js';
+import type { BootMount, BootReport } from '../judge/boot/describe.js';
+import type { BootChange } from '../judge/changes/change.js';
+import { formatAfterReboot } from './after-reboot.js';
+import { framedFindings } from './findings.js';
+import type { Paint } from './layout.js';
+
+export interface Review {
+  /** Only those that the old file did not have. */
+  findings: Located[];
+  /** Undefined where no boot is predicted from the file. */
+  boots: { before: BootReport; after: BootReport } | undefined;
+  isWorse: boolean;
+  /** What the reboot will change, and would not have changed with the old file. */
+  changes: BootChange[];
+  /** Why the change is not saved without asking. */
+  objection: string | undefined;
+}
+
+export interface NextStep {
+  command: string;
+  purpose: string;
+}
+
+const nameOf = ({ type, source, target }: Pick<BootMount, 'type' | 'source' | 'target'>) =>
+  type === 'swap' ? source : target;
+
+function formatWorseBoot({ before, after }: NonNullable<Review['boots']>, paint: Paint): string {
+  const failedBefore = new Set(before.mounts.filter(({ state }) => state === 'failed').map(nameOf));
+  const failures = after.mounts
+    .filter((mount) => mount.state === 'failed' && !failedBefore.has(nameOf(mount)))
+    .map((mount) => `  ${printable(`${nameOf(mount)} (line ${mount.line}) fails: ${mount.reason}`)}\n`);
+  return `Before this change: ${printable(before.summary)}.\nWith this change:   ${paint('error', printable(after.summary))}.\n${failures.join('')}\n`;
+}
+
+export function* formatReview({ findings, boots, isWorse, changes }: Review, paint: Paint): Iterable<string> {
+  yield* framedFindings(findings, paint);
+  // A new line is among the next steps.
+  yield formatAfterReboot(
+    changes.filter(({ kind }) => kind !== 'new'),
+    paint,
+  );
+  if (boots && isWorse) yield formatWorseBoot(boots, paint);
+}
+
+/** The commands that apply the changed lines of an fstab without a reboot. With `knowsMounts`, the review has seen what is mounted now. */
+export function mountSteps({ boots, changes }: Review, file: string, knowsMounts: boolean): NextStep[] {
+  const known = new Set(boots?.before.mounts.filter(({ state }) => state === 'mounted').map(nameOf));
+  const mounts = boots?.after.mounts.filter((mount) => mount.file === file && mount.state === 'mounted') ?? [];
+  return mounts.flatMap((mount): NextStep[] => {
+    const name = nameOf(mount);
+    const change = changes.find(({ kind, target }) => target === name && (kind === 'new' || kind === 'changed'));
+    const [start, stop] = (mount.type === 'swap' ? ['swapon', 'swapoff'] : ['mount', 'umount']).map((program) =>
+      shellCommand([program, name]),
+    );
+    if (change?.kind === 'changed') {
+      const canRemount =
+        mount.type !== 'swap' && !mount.askable && change.differences.every(({ what }) => what !== 'source');
+      const command = canRemount ? shellCommand(['mount', '-o', 'remount', name]) : `${stop} && ${start}`;
+      return [{ command, purpose: 'applies the changed line now' }];
+    }
+    const isNew = change !== undefined || (!knowsMounts && !known.has(name) && name !== '/');
+    return isNew ? [{ command: change?.command ?? (start as string), purpose: 'tries the new line now' }] : [];
+  });
+}
+
+export function formatNextSteps(steps: readonly NextStep[], heading: string, paint: Paint): string {
+  const rows = steps.map(
+    ({ command, purpose }) => `  ${paint('bold', printable(command))}  ${paint('dim', `# ${purpose}`)}\n`,
+  );
+  return rows.length > 0 ? `${heading}\n${rows.join('')}` : '';
+}
