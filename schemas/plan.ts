@@ -1,4 +1,4 @@
-import { Type, type Static, type TSchema } from 'typebox';
+import { Type, type Static, type TSchema, type TUnsafe } from 'typebox';
 
 export const nullable = <Schema extends TSchema>(schema: Schema) => Type.Union([schema, Type.Null()]);
 
@@ -15,6 +15,19 @@ export const Origin = Type.Object(
 
 /** A value that knows where it came from. */
 export const sourced = <Schema extends TSchema>(value: Schema) => Type.Object({ value, origin: Origin });
+
+/** An object that takes any key. The known ones are listed with their help, for the JSON Schema. */
+export function byOptionName<Schema extends TSchema>(
+  known: readonly { names: readonly string[]; help: string }[],
+  value: Schema,
+  description: string,
+) {
+  const listed = known.flatMap(({ names, help }) =>
+    names.map((name) => [name, Type.Optional({ ...value, description: help })] as const),
+  );
+  const schema: TSchema = Type.Object(Object.fromEntries(listed), { description, additionalProperties: value });
+  return schema as TUnsafe<Partial<Record<string, Static<Schema>>>>;
+}
 
 export const Id = Type.Integer({ minimum: 0, maximum: 0xffffffff });
 
@@ -73,6 +86,7 @@ export const Plan = Type.Object(
     login: Type.Optional(
       Type.Object({ method: Type.String(), user: Type.String(), password: nullable(Type.String()) }),
     ),
+    configKind: Type.Optional(Type.String({ description: 'Which schema the config follows, such as cifs' })),
     config: nullable(Type.Record(Type.String(), Type.Unknown(), { description: "Follows the plugin's own schema" })),
     prerequisites: Type.Array(Type.Object({ name: Type.String(), reason: Type.String() })),
     connection: nullable(Connection),

@@ -23,6 +23,11 @@ import { Run, type Settings } from './engine/pipeline/run.js';
 import { Pipeline } from './engine/pipeline/stages.js';
 import { encodeText } from './base/text/bytes.js';
 
+export type { CifsConfig } from '../schemas/cifs/config.js';
+export type { NcpfsConfig } from '../schemas/ncpfs/config.js';
+export type { NfsConfig } from '../schemas/nfs/config.js';
+export type { NucfsConfig } from '../schemas/nucfs/config.js';
+export { configOf, type ConfigKinds } from './apps/library/config-of.js';
 export { diskHost } from './system/machine/disk.js';
 export type { Host } from './base/host/host.js';
 export { memoryHost } from './base/host/memory.js';

@@ -186,6 +186,7 @@ export function buildPlan(stages: Stages): Omit<DraftPlan, 'refusal'> {
       ? null
       : { source: secretOf(helper.source), target, type, flags, flagNames: flagNames(flags), data },
     needsPassword: helper.needsPassword,
+    configKind: 'cifs',
     config: buildConfig(helper),
     prerequisites: needsOf(stages),
     connection,

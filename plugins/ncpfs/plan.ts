@@ -119,6 +119,7 @@ export function buildPlan(stages: Stages): Omit<DraftPlan, 'refusal'> {
     mount: call(version),
     needsPassword: login.via === 'prompt',
     login: { method, user: secretOf(user), password: login.password ? secretOf(upperCased(login.password)) : null },
+    configKind: 'ncpfs',
     config: Object.fromEntries([...entries, ...found]),
     prerequisites: buildPrerequisites(stages),
     connection: {

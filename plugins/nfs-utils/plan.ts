@@ -153,6 +153,7 @@ export function buildPlan(mount: NfsMount): DraftPlan {
     mount: request.switches.fake ? null : callOf(mount, first),
     refusal,
     needsPassword: false,
+    configKind: 'nfs',
     config: buildConfig(mount, calls),
     prerequisites: needsOf(mount),
     connection: buildConnection(mount, calls),

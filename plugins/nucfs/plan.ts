@@ -61,6 +61,7 @@ export function buildPlan(mount: NucfsMount): DraftPlan {
     ...EMPTY_PLAN,
     mount: { source, target, type: 'nucfs', flags, flagNames: flagNames(flags), data },
     command: ['mount', '-F', 'nucfs', '-o', data, source, target],
+    configKind: 'nucfs',
     config,
     settings: Object.fromEntries(Object.entries(config).filter(([, setting]) => setting !== undefined)),
     prerequisites: [{ name: 'NetWare login', reason: `${who} must have an authenticated connection already` }],

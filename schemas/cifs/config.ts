@@ -1,5 +1,5 @@
 import { Type, type Static } from 'typebox';
-import { Id, nullable, sourced } from '../plan.js';
+import { byOptionName, Id, nullable, sourced } from '../plan.js';
 import { KERNEL_OPTIONS } from './kernel-options.js';
 
 const Text = sourced(Type.String());
@@ -24,16 +24,10 @@ export const CifsConfig = Type.Object(
     backupuid: Account,
     backupgid: Account,
     nofail: Type.Boolean(),
-    passed: Type.Object(
-      Object.fromEntries(
-        KERNEL_OPTIONS.flatMap(({ names, help }) =>
-          names.map((name) => [name, Type.Optional({ ...Passed, description: help })]),
-        ),
-      ),
-      {
-        description: 'What is passed to the kernel unread, by name. Of two, the later counts.',
-        additionalProperties: Passed,
-      },
+    passed: byOptionName(
+      KERNEL_OPTIONS,
+      Passed,
+      'What is passed to the kernel unread, by name. Of two, the later counts.',
     ),
   },
   { title: 'What mount.cifs makes of its input', additionalProperties: false },

@@ -1,24 +1,35 @@
-import { Type, type Static } from 'typebox';
+import { Type, type Static, type TOptional, type TSchema } from 'typebox';
 import { Id, sourced } from '../plan.js';
 import { NCP_OPTIONS, type NcpOption } from './options.js';
 
-function valueSchema({ kind, means, min, max }: NcpOption) {
-  if (kind === 'text' || typeof means === 'string') return Type.String();
-  if (kind === 'flag') return Type.Boolean();
-  // A name that could not be looked up here stays a named hole.
-  if (kind === 'user' || kind === 'group') return Type.Union([Id, Type.String({ pattern: '^<' })]);
-  return Type.Integer({ minimum: min ?? 0, maximum: max ?? 0xffffffff });
+/** Each setting takes its help and its range from the first option that sets it. */
+function settings<const Name extends string, Value extends TSchema>(
+  names: Name[],
+  valueOf: (spec: NcpOption) => Value,
+) {
+  const schemaOf = (name: Name): TSchema => {
+    const spec = NCP_OPTIONS.find(({ setting }) => setting === name) as NcpOption;
+    return Type.Optional({ ...sourced(valueOf(spec)), description: spec.help });
+  };
+  return Object.fromEntries(names.map((name) => [name, schemaOf(name)])) as Record<
+    Name,
+    TOptional<ReturnType<typeof sourced<Value>>>
+  >;
 }
 
-const settings = NCP_OPTIONS.toReversed().flatMap((spec) =>
-  spec.setting
-    ? [[spec.setting, Type.Optional({ ...sourced(valueSchema(spec)), description: spec.help })] as const]
-    : [],
+export const NcpfsConfig = Type.Object(
+  {
+    ...settings(['server', 'tree', 'user', 'passwd', 'passwdfile', 'auth'], () => Type.String()),
+    ...settings(['volume', 'ipserver', 'transport', 'iocharset', 'codepage'], () => Type.String()),
+    ...settings(['bindery', 'multiple', 'soft', 'strong', 'symlinks'], () => Type.Boolean()),
+    ...settings(['extras', 'nfsextras', 'nonfs', 'nolong'], () => Type.Boolean()),
+    // A name that could not be looked up here stays a named hole.
+    ...settings(['uid', 'gid', 'owner'], () => Type.Union([Id, Type.String({ pattern: '^<' })])),
+    ...settings(['pass-fd', 'timeo', 'retry', 'signature', 'ttl', 'mode', 'dirmode', 'version'], ({ min, max }) =>
+      Type.Integer({ minimum: min ?? 0, maximum: max ?? 0xffffffff }),
+    ),
+  },
+  { title: 'What ncpmount makes of its input', additionalProperties: false },
 );
-
-export const NcpfsConfig = Type.Object(Object.fromEntries(settings), {
-  title: 'What ncpmount makes of its input',
-  additionalProperties: false,
-});
 
 export type NcpfsConfig = Static<typeof NcpfsConfig>;

@@ -1,13 +1,9 @@
 import { Type, type Static } from 'typebox';
-import type { KernelOption } from '../kernel-option.js';
-import { sourced } from '../plan.js';
+import { byOptionName, sourced } from '../plan.js';
 import { kernelOptions } from './options.js';
 
 const Text = sourced(Type.String());
 const Passed = sourced(Type.Union([Type.String(), Type.Number(), Type.Null()]));
-
-const describe = ({ names, help }: KernelOption) =>
-  names.map((name) => [name, Type.Optional({ ...Passed, description: help })]);
 
 export const NfsConfig = Type.Object(
   {
@@ -19,10 +15,11 @@ export const NfsConfig = Type.Object(
     background: sourced(Type.Boolean()),
     retryMinutes: sourced(Type.Number({ minimum: 0 })),
     sloppy: sourced(Type.Boolean()),
-    options: Type.Object(Object.fromEntries(kernelOptions().flatMap(describe)), {
-      description: "The filesystem's own options, from the line and from nfsmount.conf. Of two, the later counts.",
-      additionalProperties: Passed,
-    }),
+    options: byOptionName(
+      kernelOptions(),
+      Passed,
+      "The filesystem's own options, from the line and from nfsmount.conf. Of two, the later counts.",
+    ),
   },
   { title: 'What mount.nfs makes of its input', additionalProperties: false },
 );
