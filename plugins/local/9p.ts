@@ -1,4 +1,5 @@
 import { isKernelAddress, kernelNumber, quote, row, type Conflict, type Filesystem } from 'mountwright/plugin';
+import { shareOfHost } from './host-shares.js';
 import { SERIES } from './native-common.js';
 
 const { flag, number, text, choice, linux, misplaced } = row;
@@ -101,5 +102,6 @@ export const ninep: Filesystem<'refusesMalformed' | 'takesCacheBits'> = {
         advice: "write the server's IP address alone, and the directory as `aname=`",
       });
   },
+  needs: (entry, driver) => (driver.find('trans=*') && !driver.find('trans=virtio') ? [] : shareOfHost('9p', entry)),
   bootNeeds: ({ own }) => ({ network: own.some((option) => /^trans=(tcp|rdma)$/.test(option.text)) }),
 };

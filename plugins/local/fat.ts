@@ -46,6 +46,7 @@ const obsolete = () =>
 /** Only the last one given is loaded. */
 const disk: DiskTraits = {
   formats: { vfat: ['vfat'], msdos: ['vfat'] },
+  assumedSound: 'FAT has no optional features, and mounts even if it was not unmounted cleanly',
   modules(options) {
     const last = (wanted: string) => options.findLast(({ name }) => name === wanted)?.value;
     return [`cp${last('codepage') ?? 437}`, last('iocharset')].flatMap((charset) => (charset ? `nls_${charset}` : []));

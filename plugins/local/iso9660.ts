@@ -15,7 +15,7 @@ const readSession = (written: string): BadValue | undefined =>
 export const iso9660: Filesystem = {
   types: ['iso9660'],
   // blkid calls a disc that holds both by its newer format.
-  disk: { formats: { iso9660: ['iso9660', 'udf'] } },
+  disk: { formats: { iso9660: ['iso9660', 'udf'] }, assumedSound: 'ISO 9660 is never written to' },
   about: 'CDs and their images, which are always read-only.',
   series: SERIES,
   shown: ISO9660_SHOWN,

@@ -6,6 +6,7 @@ export const squashfs: Filesystem = {
   types: ['squashfs'],
   about: 'Compressed read-only images, as of live systems and snaps.',
   series: SERIES,
+  disk: { assumedSound: 'squashfs is never written to' },
   shown: SQUASHFS_SHOWN,
   genericParser: '5.4..',
   skipsUnknown: '..5.4',

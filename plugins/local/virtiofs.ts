@@ -1,4 +1,5 @@
 import { row, type Filesystem } from 'mountwright/plugin';
+import { shareOfHost } from './host-shares.js';
 import { directAccess, SERIES } from './native-common.js';
 
 const byValue = (value: string) => [
@@ -14,6 +15,7 @@ export const virtiofs: Filesystem = {
   series: SERIES,
   genericParser: '..',
   keepsOwners: true,
+  needs: (entry) => shareOfHost('virtiofs', entry),
   options: () => [
     directAccess({
       help: "Which files are mapped from the host's memory, without a cache of their own. Bare, it means all.",

@@ -110,9 +110,9 @@ function* formatTree({ mounts, unverified }: BootReport, file: string, paint: Pa
   if (rows.length > 0) yield '\n';
 }
 
-function formatUnverified(unverified: BootReport['unverified'], file: string): string {
+function formatByLine(title: string, remarks: BootReport['unverified'], file: string): string {
   const places = new Map<string, string[]>();
-  for (const { file: name, line, what } of unverified) {
+  for (const { file: name, line, what } of remarks) {
     if (!places.get(what)?.push(name === file ? String(line) : name))
       places.set(what, [name === file ? String(line) : name]);
   }
@@ -122,7 +122,7 @@ function formatUnverified(unverified: BootReport['unverified'], file: string): s
     return `${wrap(plain(`${noun}${listOf(shown, 'and')}: ${what}`), '  ', '    ', COLUMNS)}\n`;
   });
   const more = places.size > rows.length ? `  and ${places.size - rows.length} more\n` : '';
-  return rows.length > 0 ? `Not verified:\n${rows.join('')}${more}\n` : '';
+  return rows.length > 0 ? `${title}:\n${rows.join('')}${more}\n` : '';
 }
 
 /** What lies on the root's own disks cannot be away alone. */
@@ -173,6 +173,9 @@ const otherDoubts = ({ mounts, unverified }: BootReport): BootReport['unverified
     )
     .map(({ file, line, doubts }) => ({ file, line, what: listOf(doubts, 'and') }));
 
+const assumptionsIn = ({ mounts }: BootReport): BootReport['unverified'] =>
+  mounts.flatMap(({ file, line, assumptions }) => assumptions.map((what) => ({ file, line, what })));
+
 /** What must be acted on comes first, and the small print last. */
 export function* formatBoot(view: BootView): Iterable<string> {
   const { report, file, target, without, findings, paint, verbose = false, mayConnect } = view;
@@ -185,7 +188,9 @@ export function* formatBoot(view: BootView): Iterable<string> {
   const isEarly = stage === 'initramfs' || stage === 'boot-loader';
   if (verbose || !isEarly || report.mounts.some(({ state, target: at }) => state === 'failed' && at !== '/'))
     yield* formatTree(report, file, paint);
-  if (verbose || ends) yield formatUnverified([...unverified, ...(verbose ? otherDoubts(report) : [])], file);
+  if (verbose || ends)
+    yield formatByLine('Not verified', [...unverified, ...(verbose ? otherDoubts(report) : [])], file);
+  if (verbose) yield formatByLine('Assumed, and not checked', assumptionsIn(report), file);
   if (without.length === 0 && (verbose || ends)) yield formatResources(resources, verbose, paint);
 
   const hasShares =

@@ -45,6 +45,8 @@ export interface DiskTraits {
   readonly features?: readonly DiskFeature[];
   /** What `examine` must find before the filesystem counts as verified. */
   readonly tells?: readonly (keyof Superblock)[];
+  /** Why a filesystem that is not examined may be assumed to mount. Without this, its state stays not verified. */
+  readonly assumedSound?: string;
   /** The folder of the filesystem that a mount with these options shows, from its top. Left out, that is the top. */
   folderFor?(options: readonly Option[], superblock: Superblock | undefined): string | undefined;
   /** Asks the filesystem's own programs, which must only read. Undefined where they do not tell. */

@@ -17,6 +17,8 @@ export interface Need {
   readonly ruledOutBy?: string;
   /** Looks for it, by reading files only. Undefined where that cannot be told. `name` must say what is looked for. */
   isMet?(host: Host): boolean | undefined;
+  /** It is what the line's source names, such as the tag of a share. */
+  readonly isSource?: true;
   /** For what no look can tell. It completes "not verified: ". */
   readonly doubt?: string;
   /** What to do where it is missing. For a program, the default is to install its package, from a plugin's `packages`. */

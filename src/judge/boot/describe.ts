@@ -9,7 +9,7 @@ import { awaitsPassphrase, resourceOf, simulate, type Boot, type Resource } from
 import { MULTI_USER, REMOUNT, type Unit } from '../../model/boot/units.js';
 import { Machine } from '../../model/machine/machine.js';
 import { degradedUnder } from '../machine/soundness-rules.js';
-import { doubtsOn, unverifiedIn, type Unverified } from './doubts.js';
+import { uncheckedOf, unverifiedIn, type Unverified } from './doubts.js';
 import { notesOn, verdictOf, type Verdict } from './verdict.js';
 
 export interface BootMount {
@@ -35,6 +35,8 @@ export interface BootMount {
   tried: boolean;
   /** What could not be checked of it. */
   doubts: string[];
+  /** What was taken as true of it without a check, each with the reason. */
+  assumptions: string[];
 }
 
 export interface BootResource {
@@ -185,7 +187,8 @@ function cautionsOf({ start, cautions = [], mounts, machine }: BootModel): Cause
 /** `without` names the disks and servers that are away. */
 export function describeBoot(model: BootModel, without: readonly string[] = []): BootReport {
   const boot = simulate(model, without);
-  const doubts = model.mounts.map((mount) => doubtsOn(mount, boot));
+  const unchecked = model.mounts.map((mount) => uncheckedOf(mount, boot));
+  const doubts = unchecked.map((it) => it.doubts);
   const inCycles = new Set(model.cycleGroups.flat());
   const order = bootOrder(model);
   const resources = resourcesOf(boot);
@@ -205,6 +208,7 @@ export function describeBoot(model: BootModel, without: readonly string[] = []):
       askable: mount.servers.length > 0 && mount.checked?.invocation?.plugin.helper.mounting?.trial !== undefined,
       tried: mount.answer?.state === 'mounts' || mount.answer?.state === 'refused',
       doubts: doubts[index] ?? [],
+      assumptions: unchecked[index]?.assumptions ?? [],
     };
   });
   const unverified = unverifiedIn(boot, doubts);

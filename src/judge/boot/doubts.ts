@@ -19,7 +19,7 @@ export interface Unverified {
 
 /** The kernel makes these out of nothing, whatever their source says. */
 const SOURCELESS =
-  /^(none|swap|\w*cgroup2?|(debug|trace|security|config|selinux|usb|efivar)fs|bpf|mqueue|pstore|binfmt_misc|rpc_pipefs|nfsd|fusectl|resctrl|xenfs)$/;
+  /^(none|swap|proc|devpts|overlay|(tmp|devtmp|ram|sys|hugetlb)fs|\w*cgroup2?|(debug|trace|security|config|selinux|usb|efivar)fs|bpf|mqueue|pstore|binfmt_misc|rpc_pipefs|nfsd|fusectl|resctrl|xenfs)$/;
 
 function weighSource(mount: Mount, evidence: Evidence, isSurveyed: boolean): void {
   const { checked, device, servers, source, answer } = mount;
@@ -27,19 +27,20 @@ function weighSource(mount: Mount, evidence: Evidence, isSurveyed: boolean): voi
     if (!isSurveyed) evidence.doubt('device', 'whether the device is there, and what it holds');
     return;
   }
+  evidence.notNeeded('type', 'sound');
   const hasReader = checked?.invocation ?? (checked?.driver && !DISK_TYPES.has(checked.type));
-  // A server whose helper or table is known is taken to answer, unless it was to be asked.
+  const hasNoSource = mount.bind || mount.role === 'remount' || (!device && SOURCELESS.test(mount.type));
   if (answer?.state === 'untried') evidence.doubt('device', answer.why);
   else if (answer?.state === 'mounts' && answer.doubt) evidence.doubt('device', answer.doubt);
-  else if (
-    !hasReader &&
-    !mount.bind &&
-    mount.role !== 'remount' &&
-    mount.unchecked !== 'type' &&
-    (device || !SOURCELESS.test(mount.type))
-  )
-    evidence.doubt('device', servers[0] ? 'whether its server takes it' : `whether ${quote(source)} is there`);
-  for (const condition of ['device', 'type', 'sound'] as const) evidence.show(condition);
+  else if (answer?.state === 'mounts') evidence.show('device', true);
+  // Of an unknown type, the type itself is the doubt.
+  else if (hasNoSource || mount.unchecked === 'type') evidence.notNeeded('device');
+  else if (!hasReader)
+    evidence.doubt('device', servers.length > 0 ? 'whether its server takes it' : `whether ${quote(source)} is there`);
+  else if (servers.length > 0)
+    evidence.assume('device', 'its server answers and allows the mount, because it was not asked');
+  else if (!evidence.wasChecked('device'))
+    evidence.assume('device', 'its source is there, because it was not looked for');
 }
 
 function weighOptions(mount: Mount, evidence: Evidence): void {
@@ -48,7 +49,7 @@ function weighOptions(mount: Mount, evidence: Evidence): void {
     evidence.doubt('options', `the ${unchecked === 'options' ? 'options of type' : 'type'} ${quote(type)}`);
   else if (risky)
     evidence.doubt('options', `whether the ${servers[0] ? 'server' : 'disk'} and the kernel take it as written`);
-  else if (checked) evidence.show('options');
+  else if (checked) evidence.show('options', true);
   for (const doubt of answer?.state === 'mounts' ? [] : (mount.unseen ?? [])) evidence.doubt('programs', doubt);
 }
 
@@ -57,7 +58,12 @@ function weighUnits(mount: Mount, evidence: Evidence, { model, racing, doubtful 
   const unit = unitOf(model, mount);
   if (racing.has(mount)) evidence.doubt('units', 'whether its layers are mounted in time');
   if (mount.isConditional) evidence.doubt('units', 'the conditions of its unit');
-  if (!machine.survey?.live || !unit) return evidence.show('units');
+  if (!unit) return evidence.notNeeded('units');
+  if (!machine.survey?.live)
+    return evidence.assume(
+      'units',
+      'the units and directories that it needs are there, because the running machine was not checked',
+    );
   if (doubtful.has(unit)) evidence.doubt('units', 'whether its mount point exists on a filesystem that is read-only');
   for (const { relation, name } of mount.links)
     if (
@@ -74,23 +80,26 @@ function weighUnits(mount: Mount, evidence: Evidence, { model, racing, doubtful 
   for (const { to, pull } of unit.edges)
     if (to.kind === 'foreign' && pull === 'requires' && !isRead(to.name))
       evidence.doubt('units', `the unit ${quote(to.name)}`);
-  if (machine.unitKind(fileNameOf('mount', mount))) evidence.show('units');
+  if (machine.unitKind(fileNameOf('mount', mount))) evidence.show('units', true);
 }
 
-/** A line that fails, or that systemd passes over, has none. */
-export function doubtsOn(mount: Mount, boot: Boot): string[] {
+/** A line that fails, or that systemd passes over, has neither. */
+export function uncheckedOf(mount: Mount, boot: Boot): { doubts: string[]; assumptions: string[] } {
   const { machine, root, start } = boot.model;
   const unit = unitOf(boot.model, mount);
-  if (unit ? boot.failures.has(unit) : mount.role !== 'remount') return [];
+  if (unit ? boot.failures.has(unit) : mount.role !== 'remount') return { doubts: [], assumptions: [] };
   const isSurveyed = machine instanceof Machine;
   const evidence = isSurveyed && mount.checked ? machine.evidenceOf(mount.checked.entry) : new Evidence();
-  // Where the machine was not surveyed, drivers and programs are taken to be there. A remount needs none.
-  if (!isSurveyed) for (const condition of ['driver', 'programs'] as const) evidence.show(condition);
+  // A remount needs no driver or program.
+  if (!isSurveyed && mount.role !== 'remount')
+    for (const condition of ['driver', 'programs'] as const)
+      evidence.assume(condition, 'its driver and programs are installed, because the machine was not checked');
   weighSource(mount, evidence, isSurveyed);
   weighOptions(mount, evidence);
   weighUnits(mount, evidence, boot);
   const own = evidence.doubtsOf(mount.role === 'remount' ? ['device', 'type', 'sound', 'options'] : undefined);
-  return [...new Set([...own, ...((mount === root && start?.doubts) || [])])];
+  const doubts = [...new Set([...own, ...((mount === root && start?.doubts) || [])])];
+  return { doubts, assumptions: evidence.assumptions };
 }
 
 const unverifiedAt = ({ source, start }: Place, doubts: readonly string[]): Unverified[] =>
@@ -101,17 +110,17 @@ const unverifiedAt = ({ source, start }: Place, doubts: readonly string[]): Unve
 /** Of all that the boot requires: the root, even without a line, other lines, volumes, and unreadable files. `doubts` are by mount. */
 export function unverifiedIn({ model }: Boot, doubts: readonly (readonly string[])[]): Unverified[] {
   const { mounts, root, start, vital, machine } = model;
-  const ofLines = mounts.flatMap((mount, index) => {
+  const required = mounts.flatMap((mount, index) => {
     const unit = unitOf(model, mount);
-    return (unit ? vital.has(unit) : mount === root) ? unverifiedAt(mount.place, doubts[index] ?? []) : [];
+    return (unit ? vital.has(unit) : mount === root) ? { place: mount.place, doubts: doubts[index] ?? [] } : [];
   });
+  // A line on a volume has the volume's doubt as its own.
+  const listed = new Set(required.flatMap((line) => line.doubts));
   const volumes = machine instanceof Machine && machine.survey.live ? machine.doubtfulVolumes : [];
   return [
     ...(start && !root ? unverifiedAt(start.place, start.doubts) : []),
-    ...ofLines,
-    ...volumes.flatMap(({ volume, what }) =>
-      ofLines.some((line) => line.what.includes(what)) ? [] : unverifiedAt(volume.place, [what]),
-    ),
+    ...required.flatMap((line) => unverifiedAt(line.place, line.doubts)),
+    ...volumes.flatMap(({ volume, what }) => (listed.has(what) ? [] : unverifiedAt(volume.place, [what]))),
     ...Object.entries(machine.survey?.unreadable ?? {}).map(([file, reason]) => ({
       file,
       line: 1,

@@ -53,7 +53,8 @@ function checkFormat(entry: MountEntry, source: Written, machine: Machine, run: 
   // A remount never looks at the type, and zram is formatted as it is set up.
   const isExempt = isMadeAtBoot || (target?.text === '/' && isRead) || device?.name.startsWith('zram');
   const verdicts = type.text.split(',').map((name) => (format === undefined ? undefined : takes(name, format, run)));
-  if (isExempt || (isRead && verdicts.includes(true))) return evidence.show('type');
+  if (isExempt) return evidence.notNeeded('type');
+  if (isRead && verdicts.includes(true)) return evidence.show('type', true);
   const { gaps } = machine.survey;
   if (!isRead) evidence.doubt('type', imageOfEntry(entry) && 'what the image holds', gaps.devices ?? gaps.contents);
   if (format === undefined || target?.text === '/' || verdicts.some((verdict) => verdict !== false)) return;

@@ -94,6 +94,12 @@ function ofSetting({ name, reason, advice, ruledOutBy }: Requirement, { commandL
   );
 }
 
+function ofSource({ name, advice }: Requirement, { needs }: Survey): Outcome {
+  if (needs[name] === undefined) return `whether there is ${name}`;
+  const message = `this machine does not have ${name}${FAILS}`;
+  return needs[name] || { rule: 'missing-device', effect: 'fails', message, advice };
+}
+
 function* outcomesOf(
   need: Requirement,
   checked: CheckedEntry,
@@ -107,7 +113,8 @@ function* outcomesOf(
   for (const name of programs) yield ['programs', ofProgram(name, need, survey, run)];
   if (build) yield ['driver', ofBuild(build, need, machine)];
   if (module) yield ['driver', ofModule(module, checked, machine, run)];
-  if (isMet ?? ruledOutBy) yield ['programs', ofSetting(need, survey)];
+  if (need.isSource) yield ['device', ofSource(need, survey)];
+  else if (isMet ?? ruledOutBy) yield ['programs', ofSetting(need, survey)];
 }
 
 /** Runs after the entry's helper and driver, since they tell what it needs. Returns what it has reported. */
@@ -116,11 +123,12 @@ export function checkNeeds(checked: CheckedEntry, machine: Machine, run: Run): L
   const evidence = machine.evidenceOf(entry);
   const needs = requirementsOf(checked, run.settings);
   const outcomes = needs.flatMap((need) => [...outcomesOf(need, checked, machine, run)]);
-  for (const condition of ['driver', 'programs'] as const) evidence.show(condition);
+  for (const condition of ['driver', 'programs'] as const)
+    if (!outcomes.some(([about]) => about === condition)) evidence.notNeeded(condition);
   for (const [condition, outcome] of outcomes) {
-    // A copy of a machine is taken to have what it does not show.
-    if (typeof outcome === 'string' && machine.survey.live && !machine.upgrade) evidence.doubt(condition, outcome);
-    if (typeof outcome === 'object') evidence.show(condition, false);
+    if (typeof outcome !== 'string') evidence.show(condition, outcome === true);
+    else if (condition === 'device' || (machine.survey.live && !machine.upgrade)) evidence.doubt(condition, outcome);
+    else evidence.assume(condition, 'its driver and programs are installed, because the system is not running now');
   }
   if (machine.upgrade && needs.length > 0) evidence.doubt('driver', `the drivers and programs of ${machine.upgrade}`);
 

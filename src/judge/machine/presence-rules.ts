@@ -90,7 +90,7 @@ function checkFile(entry: MountEntry, machine: Machine, run: Run, evidence: Evid
   const path = tidyPath(source.text);
   const exists = machine.exists(path);
   if (isImage && exists === undefined) evidence.doubt('device', 'whether the image is there');
-  else if (isImage) evidence.show('device', exists);
+  else if (isImage) evidence.show('device', exists === true);
   if (exists !== false) return;
   const isThereNow = machine.survey.paths[path]?.type !== 'missing';
   run.report({

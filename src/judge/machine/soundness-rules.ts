@@ -59,15 +59,15 @@ const damagedFilesystem: Rule = {
   severity: 'warning',
   summary: 'The filesystem has recorded errors at which the fsck at boot stops, or is larger than its device.',
   entry: onMachine((entry, machine, run, evidence) => {
-    const tells = run.table?.disk?.tells ?? [];
-    // Of an image only the format is read, and a swap file has its own rule.
-    if (imageOfEntry(entry) && entry.type.text !== 'swap') evidence.show('sound');
+    const { tells = [], assumedSound } = run.table?.disk ?? {};
+    if (assumedSound) return evidence.assume('sound', `the filesystem is not damaged, because ${assumedSound}`);
     for (const device of devicesOf(entry, machine)) {
       const { superblock, bytes, name } = device;
-      const isRead = tells.every(
-        (fact) => superblock?.[fact] !== undefined && (fact !== 'bytes' || bytes !== undefined),
-      );
-      if (isRead || device.format === '') evidence.show('sound');
+      const isRead =
+        (tells.length > 0 || entry.type.text === 'swap') &&
+        tells.every((fact) => superblock?.[fact] !== undefined && (fact !== 'bytes' || bytes !== undefined));
+      if (device.format === '') evidence.notNeeded('sound');
+      else if (isRead) evidence.show('sound', true);
       else evidence.doubt('sound', undefined, machine.survey.gaps[name]);
       checkDamage(entry, device, run, evidence);
     }
@@ -142,7 +142,7 @@ const badSwapFile: Rule = {
     const path = imageOfEntry(entry) ?? '';
     const { hasHoles, copyOnWrite, real = path, type } = survey.paths[path] ?? {};
     if (type !== 'file') return;
-    if (survey.swaps?.some((swap) => swap.path === real)) return evidence.show('sound');
+    if (survey.swaps?.some((swap) => swap.path === real)) return evidence.show('sound', true);
     const holder = mountHolding(survey.mounts ?? [], real)?.type ?? '';
     const [fault, advice] = hasHoles
       ? ['has holes', 'make it anew with dd or fallocate, not truncate']

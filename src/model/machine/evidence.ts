@@ -19,10 +19,22 @@ const OF_THE_DISK: readonly Condition[] = ['device', 'type', 'sound'];
 export class Evidence {
   readonly #shown = new Map<Condition, boolean>();
   readonly #doubts = new Map<Condition, Set<string>>();
+  readonly #assumed = new Map<Condition, Set<string>>();
+  readonly #notNeeded = new Set<Condition>();
 
-  /** What was once shown false stays so. */
-  show(condition: Condition, holds = true): void {
+  /** Records what a check has seen. What was once shown false stays so. */
+  show(condition: Condition, holds: boolean): void {
     this.#shown.set(condition, holds && (this.#shown.get(condition) ?? true));
+  }
+
+  /** Takes a condition as true without having seen it. The report lists `reason`, which says what is assumed, and why. */
+  assume(condition: Condition, reason: string): void {
+    this.#assumed.set(condition, (this.#assumed.get(condition) ?? new Set<string>()).add(reason));
+  }
+
+  /** The line mounts without these, as a tmpfs does without a device. */
+  notNeeded(...conditions: readonly Condition[]): void {
+    for (const condition of conditions) this.#notNeeded.add(condition);
   }
 
   /** Says what a check could not tell, which no other check's success makes up for. `gap` says why. */
@@ -30,14 +42,25 @@ export class Evidence {
     this.#doubts.set(condition, (this.#doubts.get(condition) ?? new Set<string>()).add(withGap(what, gap)));
   }
 
+  /** Whether a check has looked at a condition, whatever it found. */
+  wasChecked(condition: Condition): boolean {
+    return this.#shown.has(condition) || this.#doubts.has(condition);
+  }
+
   /** What is not known of some conditions, or of all. */
   doubtsOf(conditions: readonly Condition[] = Object.keys(OPEN_QUESTIONS) as Condition[]): string[] {
-    const isTrue = (condition: Condition) => this.#shown.get(condition) && !this.#doubts.has(condition);
+    const isTrue = (condition: Condition) =>
+      !this.#doubts.has(condition) &&
+      (this.#shown.get(condition) ?? (this.#assumed.has(condition) || this.#notNeeded.has(condition)));
     const firstOfDisk = OF_THE_DISK.find((condition) => !isTrue(condition));
     return conditions
       .filter((condition) => !isTrue(condition) && this.#shown.get(condition) !== false)
       .filter((condition) => !OF_THE_DISK.includes(condition) || condition === firstOfDisk)
       .flatMap((condition) => [...(this.#doubts.get(condition) ?? [OPEN_QUESTIONS[condition]])]);
+  }
+
+  get assumptions(): string[] {
+    return [...new Set([...this.#assumed.values()].flatMap((reasons) => [...reasons]))];
   }
 }
 
