@@ -1,7 +1,12 @@
 // The plugin API: all that the bundled plugins import, and all that a third party may.
 export type { OptionSpec, Replacement } from '../schemas/option.js';
 export { row, type BadValue, type KernelOption, type SettingValue } from '../schemas/kernel-option.js';
-export { isShellSyntax, lookUpAccount, replaceOption } from './engine/plugin-api/common-checks.js';
+export {
+  isShellSyntax,
+  lookUpAccount,
+  refuseGenericOptions,
+  replaceOption,
+} from './engine/plugin-api/common-checks.js';
 export type { DiskTraits } from './engine/plugin-api/disk.js';
 export type { EntrySource, ReadContext, WrittenMount } from './engine/plugin-api/entry-source.js';
 export type {

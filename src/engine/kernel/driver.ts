@@ -135,7 +135,7 @@ class Reading<Quirk extends string> implements Driver<Quirk> {
   }
 
   /** Settles what a rejection means for the mount. */
-  #settle(fate: Fate): Consequence {
+  #settle(fate: Fate, doubt = this.kernel.doubt): Consequence {
     const { kernel, table } = this;
     const reader = table.readBy ?? kernel.label;
     const isGuess = kernel.offTheMap && !table.readBy;
@@ -146,7 +146,7 @@ class Reading<Quirk extends string> implements Driver<Quirk> {
     const warning = (words: string, effect?: Effect): Consequence => ({ fate, words, severity: 'warning', effect });
     if (isUnread) return warning('is not read at a remount, but is refused at any other mount');
     if (fate === 'skipped') return warning(`is silently skipped by ${reader}`);
-    if (fate === 'uncertain') return warning(`may be refused by ${reader} (not known: ${kernel.doubt})`, 'unknown');
+    if (fate === 'uncertain') return warning(`may be refused by ${reader} (not known: ${doubt})`, 'unknown');
     if (isGuess)
       return warning(`will probably be refused by ${reader} (judged by ${kernel.judgedBy})`, 'probably-fails');
     this.refuses = true;
@@ -174,8 +174,9 @@ class Reading<Quirk extends string> implements Driver<Quirk> {
     const { table, kernel } = this;
     const vocabulary = this.#context.vocabulary ?? vocabularyOf(table);
     const usual = this.#fateOfUnknown();
-    const isOpen = usual === 'refused' && kernel.judgedBy !== undefined && mayBeNew(option, vocabulary);
-    const { words, severity, effect, fate } = this.#settle(isOpen ? 'uncertain' : usual);
+    const mayLackNames = (table.whyIncomplete ?? kernel.judgedBy) !== undefined;
+    const isOpen = usual === 'refused' && mayLackNames && mayBeNew(option, vocabulary);
+    const { words, severity, effect, fate } = this.#settle(isOpen ? 'uncertain' : usual, table.whyIncomplete);
     const isLate =
       fate === 'refused' && rowFor(table, 'sloppy', kernel) && this.#options.some(({ text }) => text === 'sloppy');
     reportUnknownOption(

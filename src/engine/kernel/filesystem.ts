@@ -81,16 +81,15 @@ function checkNewApi(filesystem: Filesystem, driver: Driver, options: readonly O
   }
 }
 
-/** The program that reads a table's options, where that is not the kernel. */
-export const programOf = ({ readBy, programs }: Pick<Filesystem, 'readBy' | 'programs'>): string | undefined =>
-  readBy ?? programs?.[0]?.name;
+type MountedBy = Pick<Filesystem, 'readBy' | 'helper' | 'programs'>;
+
+/** The program that mount(8) runs for a table's type, where it does not call the kernel itself. */
+export const programOf = ({ readBy, helper, programs }: MountedBy): string | undefined =>
+  readBy ?? helper ?? programs?.[0]?.name;
 
 /** Whether mount(8) hands the entry's options to the kernel through fsconfig(2). */
-export const usesNewApi = (
-  entry: MountEntry,
-  filesystem: Pick<Filesystem, 'readBy' | 'programs'> | undefined,
-  target: Target,
-): boolean => entry.mountedBy !== 'mount(2)' && !(filesystem && programOf(filesystem)) && libmountOf(target).usesNewApi;
+export const usesNewApi = (entry: MountEntry, filesystem: MountedBy | undefined, target: Target): boolean =>
+  entry.mountedBy !== 'mount(2)' && !(filesystem && programOf(filesystem)) && libmountOf(target).usesNewApi;
 
 function checkDriver(filesystem: Filesystem, driver: Driver, { type }: MountEntry, target: Target): void {
   const { linux = '..', vendor, leftOutBy, withoutDriver: advice } = filesystem;

@@ -69,7 +69,9 @@ export class Registry implements Lexicon {
     const inUse = new Set([...this.#byType.values()].flat());
     this.helpers = plugins.filter((plugin): plugin is HelperPlugin => inUse.has(plugin as HelperPlugin));
     this.#successors = new Map(
-      this.helpers.flatMap(({ helper }) => Object.entries(helper.formerTypes ?? {})).toReversed(),
+      [...this.helpers.map(({ helper }) => helper), ...this.#tables.values()]
+        .flatMap(({ formerTypes }) => Object.entries(formerTypes ?? {}))
+        .toReversed(),
     );
     this.fileKinds = firstOfEachName(plugins.flatMap((plugin) => plugin.fileKinds ?? []));
     this.sources = firstOfEachName(plugins.flatMap((plugin) => plugin.sources ?? []));

@@ -4,7 +4,11 @@ import { rewrite, type Origin, type Word } from '../../base/syntax/words.js';
 import { quote } from '../../base/text/display.js';
 import type { Edit } from '../../base/text/edits.js';
 import type { Replacement } from '../../../schemas/option.js';
-import type { Reporter } from './findings.js';
+import { helperOptions } from '../libmount/helper-options.js';
+import { libmountOf } from '../libmount/releases.js';
+import type { MountEntry } from '../libmount/sort-options.js';
+import type { Finding, Reporter } from './findings.js';
+import type { Driver } from './table.js';
 
 /** The edit that a declared replacement stands for, where it has an exact equivalent. */
 export function replaceOption(option: Option, { equivalent }: Replacement): Edit[] | undefined {
@@ -41,4 +45,21 @@ export function lookUpAccount(
   const advice = `write a ${table} of the client, or a decimal id`;
   context.report({ rule: 'unknown-account', at, message, advice });
   return 'unlisted';
+}
+
+/** mount(8) passes most of its own options to a helper too. Refuses those among `names` that the target's mount(8) passes. */
+export function refuseGenericOptions(
+  entry: MountEntry,
+  driver: Driver,
+  { host, target }: Reporter,
+  names: readonly string[],
+  rest?: Partial<Finding>,
+): void {
+  if (entry.mountedBy === 'mount(2)' || !entry.options.some(({ name }) => names.includes(name))) return;
+  for (const option of helperOptions(entry, host, libmountOf(target)))
+    if (names.includes(option.name) && !entry.own.includes(option))
+      driver.reject(option, 'refused', 'unknown-option', ', because mount(8) passes it on for this type', {
+        advice: 'remove it',
+        ...rest,
+      });
 }

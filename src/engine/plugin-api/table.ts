@@ -136,7 +136,7 @@ export interface Rejection {
 
 /** One reading of mount data by a driver. Unlike the real one, it goes on after the first refusal. */
 export interface Driver<Quirk extends string = never> {
-  readonly table: Pick<Table, 'options' | 'conflicts' | 'usualName' | 'readBy' | 'programs' | 'shown'>;
+  readonly table: Pick<Table, 'options' | 'conflicts' | 'usualName' | 'readBy' | 'helper' | 'programs' | 'shown'>;
   readonly kernel: Kernel<Quirk>;
   readonly type: string;
   /** Of mount(2). */
@@ -186,6 +186,10 @@ export interface Table<Quirk extends string = never> extends History<Quirk> {
   readonly skipsAtRemount?: Range;
   /** The program that reads the options, where that is not the kernel and its releases need not be told apart. */
   readonly readBy?: string;
+  /** The program that mount(8) runs for the type, where that passes the options on to the kernel. */
+  readonly helper?: string;
+  /** Why a name that the table lacks may be taken all the same. Only a near miss of a known name is then an error. */
+  readonly whyIncomplete?: string;
   /** Each file has its own owner and mode, so that `uid=` and `umask=` have no place. */
   readonly keepsOwners?: true;
   /** The rule for an option that the target is too old or too new for, if not `unsupported-option`. */
@@ -231,15 +235,21 @@ interface Part {
 export interface BootNeeds {
   /** Whether it reaches a server before the mount command returns. */
   readonly network?: boolean;
+  /** The servers, if the entry names several, without their ports. The mount fails only when all of them are away. */
+  readonly servers?: readonly string[];
   readonly builtFrom?: readonly Part[];
   /** Its program refuses `nofail`, which systemd keeps to itself but mount(8) passes on. */
   readonly refusesNofail?: boolean;
+  /** What the table cannot tell of the source, such as whether its server accepts it. It completes "not verified: ". */
+  readonly doubt?: string;
 }
 
 /** A filesystem that mount(8) hands straight to its driver, or to a program that takes the options as they are. */
 export interface Filesystem<Quirk extends string = never> extends Table<Quirk>, Diagnoses {
   /** The usual name first. */
   readonly types: readonly string[];
+  /** Types that no longer exist or never did, and the type to write instead. */
+  readonly formerTypes?: Readonly<Record<string, string>>;
   /** One line, for `explain`. */
   readonly about: string;
   /** Where a remount through the new mount API refuses every option of the filesystem's own. */

@@ -78,6 +78,7 @@ export class MountReader {
       mount.checked = checked;
       mount.unseen = declaredNeeds(checked, this.#registry).flatMap(({ doubt }) => doubt ?? []);
     }
+    if (needs.doubt) mount.unseen = [needs.doubt, ...(mount.unseen ?? [])];
     mount.unchecked = uncheckedPart(checked, mount, this.#registry);
     const presence = mount.device ? machine?.presence(mount.device) : undefined;
     for (const finding of findings) {
