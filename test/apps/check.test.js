@@ -48,7 +48,10 @@ test('a mount that is there now and will be lost is a warning', () => {
 
 test('OK says what was not seen', () => {
   assert.match(checkLine(ofText('')), /^OK - .* Not verified: .*\. Not checked: the disks, drivers and programs/);
-  assert.match(checkLine(ofText('nas:/a /a nfs nofail 0 0\n')), /^OK - .*for 1 share \(add --connect\)$/);
+  assert.match(checkLine(ofText('nas:/a /a nfs nofail 0 0\n')), /^OK - .*the server of 1 share \(add --connect\)$/);
+  const withConnect = (text) => checkLine(checkResultOf(boot(text, { target: 'debian@12' }), undefined, true));
+  assert.match(withConnect('nas:/a /a nfs nofail 0 0\n'), /the server of 1 share that could not be tried$/);
+  assert.match(withConnect(''), /^OK - .*The file has no entries/);
   assert.ok(ofText('LABEL=a /a ext4 nofail 0 0\n').unverified.some(({ line }) => line === 2));
   for (const [change, expected] of [
     [{ privileged: false }, /run it as root/],
@@ -61,7 +64,7 @@ test('OK says what was not seen', () => {
 test('where the servers do not all answer in time, a known fault stays and OK does not', () => {
   const late = (result) => resultOf({ answer: { result }, failure: 'did not finish within 30 s' });
   assert.match(checkLine(late(ofText(''))), /^UNKNOWN - Asking the servers did not finish within 30 s/);
-  assert.match(checkLine(late(ofText('tmpfs /a tmpfs sise=1G 0 0\n'))), /^CRITICAL - .*Not checked: .*the servers/);
+  assert.match(checkLine(late(ofText('tmpfs /a tmpfs sise=1G 0 0\n'))), /^CRITICAL - .*Asking the servers did not/);
 });
 
 test("the line is one short line of plain text, whatever the file's names hold", () => {
@@ -105,6 +108,7 @@ test('whatever goes wrong is UNKNOWN, in the format that was asked for', () => {
     [['--wrong'], 3, /^UNKNOWN - unknown option '--wrong'\n$/],
     [['a', 'b', '--format=prometheus'], 0, /^# UNKNOWN - too many arguments[^]*^mountwright_check_status 3$/m],
     [['absent'], 3, /^UNKNOWN - cannot read absent: no such file or directory\n$/],
+    [['/dev/fd/77'], 3, /^UNKNOWN - cannot read \/dev\/fd\/77: /],
     [['--plugin', './exits.cjs'], 3, /^UNKNOWN - The check ended early, with exit status 0\n$/],
     [['never-written', '--timeout', '0.8'], 3, /^UNKNOWN - The check did not finish within 0\.8 s\n$/],
   ]) {

@@ -69,18 +69,21 @@ function limitOf(survey: Survey | undefined, upgrade: string | null): string | f
 }
 
 /** `survey` is undefined where the machine was not looked at. */
-export function checkResultOf(report: BootReport, survey: Survey | undefined, askedServers: boolean): CheckResult {
+export function checkResultOf(report: BootReport, survey: Survey | undefined, hasConnect: boolean): CheckResult {
   const { outcome, summary, causes, cautions, mounts, changes } = report;
   const failingLater = mounts.filter(failsWhenUsed).map(nameOf);
   const failing = [...new Set([...mounts.filter(({ state }) => state === 'failed').map(nameOf), ...failingLater])];
   const lost = [...new Set(changes.filter(({ kind }) => kind === 'lost').map(({ target }) => target))];
   const mayStop = outcome === 'emergency' || outcome === 'unpredictable';
   const hasFault = outcome === 'degraded' || failing.length + lost.length > 0;
-  const shares = askedServers ? [] : mounts.filter((mount) => mount.askable && willMount(mount));
+  const untried = mounts.filter((mount) => mount.askable && !mount.tried && willMount(mount));
+  const why = hasConnect ? 'that could not be tried' : '(add --connect)';
   return {
     status: mayStop ? 'CRITICAL' : hasFault ? 'WARNING' : 'OK',
     reasons: [
       summary,
+      // A failed `ssh host cat /etc/fstab` gives such a file.
+      ...(mounts.length === 0 ? ['The file has no entries'] : []),
       ...causes.slice(0, 1).flatMap(firstStepOf),
       ...(failingLater.length > 0 ? [`Will fail when first used: ${someOf(failingLater)}`] : []),
       ...(lost.length > 0 ? [`In use now, but not after a reboot: ${someOf(lost)}`] : []),
@@ -92,7 +95,7 @@ export function checkResultOf(report: BootReport, survey: Survey | undefined, as
     unverified: unverifiedLines(report),
     notChecked: [
       limitOf(survey, report.upgrade),
-      shares.length > 0 && `whether the server answers, for ${plural(shares.length, 'share')} (add --connect)`,
+      untried.length > 0 && `the server of ${plural(untried.length, 'share')} ${why}`,
     ].filter((what) => typeof what === 'string'),
   };
 }

@@ -1,4 +1,5 @@
 // `check`: whatever happens, it prints a status in time.
+import { existsSync } from 'node:fs';
 import { CHECK_STATUSES, unknownResult, type CheckResult } from '../../../judge/boot/check-status.js';
 import { CHECK_FORMATTERS, type CheckFormat } from '../../../report/check.js';
 import { describeError } from '../../../base/text/errors.js';
@@ -35,16 +36,14 @@ export function resultOf({ answer, failure }: WorkerEnd<CheckAnswer>): CheckResu
   const { result } = answer;
   if (failure === undefined) return result;
   const reason = `Asking the servers ${failure}`;
-  return result.status === 'OK'
-    ? unknownResult(reason)
-    : { ...result, notChecked: [...result.notChecked, `the servers, since asking them ${failure}`] };
+  return result.status === 'OK' ? unknownResult(reason) : { ...result, reasons: [...result.reasons, reason] };
 }
 
 /** The worker cannot open this process's descriptors by name, as in `<(ssh host cat /etc/fstab)`. */
 function descriptorNamed(file = ''): number | undefined {
   if (file === '-' || file === '/dev/stdin') return 0;
   const number = /^\/(?:dev|proc\/self)\/fd\/(\d{1,5})$/.exec(file)?.[1];
-  return number === undefined ? undefined : Number(number);
+  return number !== undefined && existsSync(file) ? Number(number) : undefined;
 }
 
 export async function check(file: string | undefined, { format, timeout, ...flags }: CheckFlags): Promise<number> {
