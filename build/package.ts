@@ -1,4 +1,4 @@
-// `npm run package`: release/mountwright, which needs no Node, and a Debian package of it.
+// `npm run package`: release/mountwright, which needs no Node, and a .deb and an rpm of it.
 import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -11,6 +11,7 @@ const EXECUTABLE = `${RELEASE}/mountwright`;
 await import('./build.js');
 const { writeExecutable } = await import('./executable.js');
 const { writeDeb } = await import('./deb.js');
+const { writeRpm } = await import('./rpm.js');
 
 rmSync(RELEASE, { recursive: true, force: true });
 mkdirSync(RELEASE);
@@ -20,6 +21,8 @@ try {
   console.log(EXECUTABLE);
   if (findSystemProgram('dpkg-deb')) console.log(writeDeb(RELEASE, EXECUTABLE, notices, scratch));
   else console.error('dpkg-deb is not installed, so no Debian package was made');
+  if (findSystemProgram('rpmbuild')) console.log(writeRpm(RELEASE, EXECUTABLE, notices, scratch));
+  else console.error('rpmbuild is not installed, so no rpm was made');
 } finally {
   rmSync(scratch, { recursive: true, force: true });
 }

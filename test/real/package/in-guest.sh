@@ -26,6 +26,21 @@ step 'hook off' "$hook 6.12.9-amd64"
 sed -i s/=no/=yes/ /etc/default/mountwright
 step 'hook, good kernel' "$hook 5.10.0-30-amd64"
 step 'hook, bad kernel' "$hook 6.12.9-amd64"
+plugin=/usr/lib/kernel/install.d/99-mountwright.install
+# The other plugins would need that kernel's modules.
+mkdir -p /boot /etc/kernel/install.d; : > /tmp/vmlinuz
+for other in /usr/lib/kernel/install.d/*; do [ $other = $plugin ] || ln -sf /dev/null /etc/kernel/install.d/${other##*/}; done
+step kernel-install 'kernel-install add 6.12.9-amd64 /tmp/vmlinuz'
+step 'kernel-install, from a kernel package' 'DEB_MAINT_PARAMS=configure kernel-install add 6.12.9-amd64 /tmp/vmlinuz'
+step 'kernel-install remove' 'kernel-install remove 6.12.9-amd64'
+
+# A process that writes to a frozen filesystem cannot be killed, like one that waits for a dead disk.
+mkdir /mnt/frozen; mount -o loop /root/disk.img /mnt/frozen; fsfreeze --freeze /mnt/frozen
+echo 'require("fs").writeFileSync("/mnt/frozen/a", "")' > /tmp/stuck.cjs
+step 'frozen disk' 'mountwright check --plugin /tmp/stuck.cjs | cat; status=${PIPESTATUS[0]}
+  echo "stuck: $(cat /proc/[0-9]*/stat | grep -c "(mountwright) D")"; exit $status'
+fsfreeze --unfreeze /mnt/frozen
+
 echo 'exit 3 "' >> /etc/default/mountwright
 step 'hook, broken setting' "$hook 6.12.9-amd64"
 
@@ -37,5 +52,7 @@ step 'as the helper' "mount -t cifs //nas/public /mnt/a -o guest && $read"
 rm /usr/sbin/mount.cifs.distrib
 step 'as the only helper' 'mount -t cifs //nas/public /mnt/a -o guest'
 
+systemctl --quiet enable mountwright-check.timer
 step purge 'dpkg --purge mountwright'
-step 'left behind' "ls -d /usr/bin/mountwright /usr/share/doc/mountwright /etc/default/mountwright $hook"
+step 'left behind' "ls -d /usr/bin/mountwright /usr/share/doc/mountwright /etc/default/mountwright $hook $plugin \
+  /etc/molly-guard/run.d/20-mountwright /etc/systemd/system/timers.target.wants/mountwright-check.timer"
