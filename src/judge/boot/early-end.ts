@@ -1,13 +1,14 @@
 // A boot that ends before systemd starts, and what the start adds to one that goes on.
 import { unitOf, type BootModel } from '../../model/boot/model.js';
-import type { EarlyFailure, Ending } from '../../model/boot/start.js';
+import { isPrompt, type EarlyFailure, type Ending } from '../../model/boot/start.js';
 import { causeOf } from './causes.js';
 import type { BootReport } from './describe.js';
 
 /** In the order that a boot meets them. */
 const ENDINGS: Readonly<Record<Ending, string>> = {
   loader: 'stop in the boot loader',
-  'no-initramfs': 'stop in a kernel panic, for want of a working initramfs',
+  'loader-prompt': 'wait in the boot loader until somebody answers at the console',
+  'no-initramfs': 'stop in a kernel panic, because it has no working initramfs',
   passphrase: 'wait in the initramfs until somebody types a passphrase',
   wait: 'wait for ever in the initramfs',
   'no-root': 'stop in a kernel panic, as the kernel cannot mount its root',
@@ -23,24 +24,24 @@ function failsAtUsr(model: BootModel, { mounts }: BootReport): boolean {
 /** What fails later stays in the report, since it is next in line once the start has been mended. */
 export function withEarlyEnd(report: BootReport, model: BootModel): BootReport {
   const rank = ({ ending }: EarlyFailure) =>
-    ending === 'passphrase' ? Infinity : Object.keys(ENDINGS).indexOf(ending);
-  const failures = (model.start?.failures ?? []).toSorted((a, b) => Math.sign(rank(a) - rank(b)) || 0);
+    Object.keys(ENDINGS).indexOf(ending) + (isPrompt(ending) ? Object.keys(ENDINGS).length : 0);
+  const failures = (model.start?.failures ?? []).toSorted((a, b) => rank(a) - rank(b));
   const [first] = failures;
   const isAtUsr = failsAtUsr(model, report);
   if (!first && !isAtUsr) return report;
   const causes = [...failures.map(causeOf), ...report.causes];
-  const isOnlyPrompt = first?.ending === 'passphrase' && !isAtUsr;
+  const isOnlyPrompt = first !== undefined && isPrompt(first.ending) && !isAtUsr;
   // A passphrase is typed at every boot of such a machine, so anything that stops it afterwards is the news.
   if (isOnlyPrompt && (report.outcome === 'emergency' || report.outcome === 'unpredictable'))
     return { ...report, causes: [...report.causes, ...failures.map(causeOf)] };
   const { ending, isCertain } =
-    first && (isOnlyPrompt || first.ending !== 'passphrase') ? first : ({ ending: 'shell', isCertain: true } as const);
+    first && (isOnlyPrompt || !isPrompt(first.ending)) ? first : ({ ending: 'shell', isCertain: true } as const);
   const ended: BootReport = {
     ...report,
     outcome: 'emergency',
-    stage: ending === 'loader' ? 'boot-loader' : 'initramfs',
+    stage: ending === 'loader' || ending === 'loader-prompt' ? 'boot-loader' : 'initramfs',
     summary: `This machine will ${isCertain ? '' : 'probably '}${ENDINGS[ending]}`,
-    waitSeconds: ending === 'passphrase' || ending === 'wait' ? null : report.waitSeconds,
+    waitSeconds: isPrompt(ending) || ending === 'wait' ? null : report.waitSeconds,
     causes,
   };
   if (isOnlyPrompt) return ended;

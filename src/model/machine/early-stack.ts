@@ -1,14 +1,17 @@
 // Whether the initramfs, or a kernel without one, can bring up a device and all that lies under it.
-import type { Device, Initramfs } from '../../../schemas/survey.js';
+import type { Device, EarlyVolume, Initramfs } from '../../../schemas/survey.js';
 import { installAdvice, SYSTEM_PACKAGES, type PackageNames } from '../../base/target/packages.js';
 import { quote } from '../../base/text/display.js';
 import { CRYPTTAB } from '../../read/crypttab.js';
 import { isOn, valuesFor } from '../../survey/boot-entry/command-line.js';
+import { arrayPath } from '../../survey/boot-entry/named-devices.js';
+import { makerOf } from '../../survey/initramfs/makers.js';
 import { ON_COMMAND_LINE } from '../../survey/module-config.js';
 import { withGap } from './evidence.js';
 import type { MachineFacts } from './presence.js';
 import { arrayAtBoot, digitsOf } from './raid.js';
 import { comesOverNetwork, findLogical, logicalAtBoot, STACK_MODULES } from './stack.js';
+import type { WordChange } from './start-advice.js';
 import { VOLUME_MODULE, volumesNamed } from './volumes.js';
 
 /** What keeps a device from coming up before systemd starts. */
@@ -17,15 +20,15 @@ export interface Obstacle {
   readonly message: string;
   /** What to do first. */
   readonly advice?: string | undefined;
-  /** What must then be written anew. */
-  readonly changes: 'initramfs' | 'entry';
+  /** What is to be changed: the initramfs, or a word of the command line. */
+  readonly changes: 'initramfs' | WordChange;
   readonly isCertain: boolean;
   /** It comes up once somebody types a passphrase. */
   readonly asks?: true;
 }
 
 /** An obstacle, or as text what could not be checked. */
-export type Hitch = Obstacle | string;
+export type StackResult = Obstacle | string;
 
 export interface Early {
   readonly machine: MachineFacts;
@@ -42,33 +45,52 @@ const inImage = (message: string, advice?: string, isCertain = true): Obstacle =
   changes: 'initramfs',
   isCertain,
 });
-const inEntry = (message: string, advice: string): Obstacle => ({ message, advice, changes: 'entry', isCertain: true });
+const inEntry = (message: string, advice: string, changes: WordChange): Obstacle => ({
+  message,
+  advice,
+  changes,
+  isCertain: true,
+});
+
+/** An image that was not read to its end may hold the word itself. */
+const missingWord = ({ state }: Initramfs, task: string, add: string): StackResult =>
+  state === 'whole'
+    ? inEntry(`is not told to ${task}`, `add ${quote(add)}`, { add })
+    : `whether the initramfs is told to ${task}`;
+
+/** Intel RST and VROC, and DDF. blkid shows no UUID of the array on such a disk. */
+export const isFirmwareRaid = ({ format }: Device): boolean =>
+  format === 'isw_raid_member' || format === 'ddf_raid_member';
 
 /** Only in an image that was read to its end, and whose maker's ways are known, is a thing known to be missing. */
-const lacking = ({ state, maker }: Initramfs, obstacle: Obstacle): Hitch =>
+const lacking = ({ state, maker }: Initramfs, obstacle: Obstacle): StackResult =>
   state === 'none' || (state === 'whole' && maker) ? obstacle : 'what the initramfs holds';
 
-export function driverHitches(request: string | undefined, initramfs: Initramfs, isCertain = true): Hitch[] {
+export function driverResults(request: string | undefined, initramfs: Initramfs, isCertain = true): StackResult[] {
   const found = request === undefined || initramfs.drivers[request];
   const { module, setting = '', at } = initramfs.denied?.[request ?? ''] ?? {};
   if (module) {
     const message = `is kept from loading the module ${module} by ${quote(setting)} in ${at}`;
     const advice = `remove ${quote(setting)}`;
-    return [{ message, advice, changes: at === ON_COMMAND_LINE ? 'entry' : 'initramfs', isCertain: false }];
+    return [{ message, advice, changes: at === ON_COMMAND_LINE ? { remove: setting } : 'initramfs', isCertain: false }];
   }
   if (found === true) return [];
   if (!found) return [`whether the next kernel has ${quote(request?.replace(/^fs-/, '') ?? '')} in time for the root`];
-  const list = initramfs.maker === 'dracut' ? '`add_drivers+=` in /etc/dracut.conf.d' : '/etc/initramfs-tools/modules';
-  return [lacking(initramfs, inImage(`lacks the module ${found}`, initramfs.maker && `add it to ${list}`, isCertain))];
+  const list = makerOf(initramfs)?.moduleList;
+  return [lacking(initramfs, inImage(`lacks the module ${found}`, list && `add it to ${list}`, isCertain))];
 }
 
-function programHitches(names: readonly string[], packages: PackageNames, { initramfs, machine }: Early): Hitch[] {
+function programResults(
+  names: readonly string[],
+  packages: PackageNames,
+  { initramfs, machine }: Early,
+): StackResult[] {
   if (names.some((name) => initramfs.programs[name])) return [];
   const advice = `${installAdvice(packages, machine.survey)} if it is missing`;
   return [lacking(initramfs, inImage(`lacks \`${names[0]}\``, advice))];
 }
 
-function logicalHitches(device: Device, early: Early): Hitch[] {
+function logicalResults(device: Device, early: Early): StackResult[] {
   const { machine, initramfs, words, path } = early;
   const volume = findLogical(device.path, machine);
   if (!volume) {
@@ -77,19 +99,20 @@ function logicalHitches(device: Device, early: Early): Hitch[] {
   }
   const { group, name, checker } = volume;
   const tools = [
-    ...programHitches(['lvm'], 'lvm2', early),
-    ...(checker ? programHitches([checker.path.replace(/.*\//, '')], SYSTEM_PACKAGES.thin_check, early) : []),
+    ...programResults(['lvm'], 'lvm2', early),
+    ...(checker ? programResults([checker.path.replace(/.*\//, '')], SYSTEM_PACKAGES.thin_check, early) : []),
   ];
-  if (initramfs.maker === 'dracut') {
+  if (makerOf(initramfs)?.readsRdWords) {
     const [groups, volumes] = [valuesFor(words, 'rd.lvm.vg'), valuesFor(words, 'rd.lvm.lv')];
-    if (isOn(words, 'rd.lvm') === false) return [...tools, inEntry('is told to leave LVM out', 'remove `rd.lvm=0`')];
+    if (isOn(words, 'rd.lvm') === false)
+      return [...tools, inEntry('is told to leave LVM out', 'remove `rd.lvm=0`', { remove: 'rd.lvm=0' })];
     if (volumes.includes(`${group}/${name}`)) return tools;
     // Told of none, it activates every group, even without `rd.auto`. A volume's flags may then keep it out.
     if (groups.length + volumes.length === 0 || groups.includes(group))
       return logicalAtBoot(volume, machine).state === 'present'
         ? tools
         : [...tools, `whether the initramfs activates ${group}/${name}`];
-    return [...tools, inEntry(`is not told to activate ${group}/${name}`, `add \`rd.lvm.lv=${group}/${name}\``)];
+    return [...tools, missingWord(initramfs, `activate ${group}/${name}`, `rd.lvm.lv=${group}/${name}`)];
   }
   // The older script activates only a volume that is named by its path, whatever its flags say.
   if (initramfs.programs.lvm2)
@@ -101,18 +124,27 @@ function logicalHitches(device: Device, early: Early): Hitch[] {
   return [...tools, inImage(`leaves a device out that ${presence.message}`, presence.advice, false)];
 }
 
-function arrayHitches(device: Device, early: Early): Hitch[] {
+function arrayResults(device: Device, early: Early): StackResult[] {
   const { machine, initramfs, words, path } = early;
   const { tree, survey } = machine;
   const [member = device] = tree.parentsOf(device);
-  const tools = programHitches(['mdadm'], 'mdadm', early);
+  const tools = programResults(['mdadm'], 'mdadm', early);
+  const named = valuesFor(words, 'rd.md.uuid');
+  const needsWord = makerOf(initramfs)?.readsRdWords;
+  const isOff = isOn(words, 'rd.md') === false;
+  if (isFirmwareRaid(member)) {
+    // dracut goes by the UUID of the container, which udev links like that of an array.
+    const containers = tree.childrenOf(member).filter((it) => it !== device && !it.bytes);
+    const isNamed = named.some((uuid) => containers.some((it) => tree.at(arrayPath(uuid)) === it));
+    const isTold = !isOff && (named.length > 0 ? isNamed : isOn(words, 'rd.auto'));
+    return needsWord && isTold ? tools : [...tools, `whether the initramfs assembles the firmware RAID ${device.path}`];
+  }
   const uuid = digitsOf(member.tags.UUID ?? '');
-  const named = valuesFor(words, 'rd.md.uuid').map(digitsOf);
-  const isTold = isOn(words, 'rd.md') !== false && (named.length > 0 ? named.includes(uuid) : isOn(words, 'rd.auto'));
-  if (initramfs.maker === 'dracut' && !isTold)
+  const isTold = !isOff && (named.length > 0 ? named.map(digitsOf).includes(uuid) : isOn(words, 'rd.auto'));
+  if (needsWord && !isTold)
     return [
       ...tools,
-      inEntry(`is not told to assemble ${device.path}`, `add \`rd.md.uuid=${uuid.replace(/.{8}(?!$)/g, '$&:')}\``),
+      missingWord(initramfs, `assemble ${device.path}`, `rd.md.uuid=${uuid.replace(/.{8}(?!$)/g, '$&:')}`),
     ];
   const presence = arrayAtBoot(member, path, { ...survey, raidConfig: initramfs.raidConfig });
   if (presence.state !== 'absent') return presence.state === 'unknown' ? [...tools, presence.what] : tools;
@@ -127,101 +159,93 @@ export const promptFor = (name: string): Obstacle => ({
   asks: true,
 });
 
-function cryptHitches(device: Device, early: Early): Hitch[] {
+/** For a maker that opens only the volumes of its own crypttab. */
+function missingLine(
+  outer: Device,
+  name: string,
+  tools: readonly StackResult[],
+  { machine, initramfs }: Early,
+): StackResult[] {
+  const own = machine.volumes.find(({ device: source }) => machine.deviceOf(source?.text ?? '') === outer);
+  // update-initramfs looks a volume up by the name under which it is open now.
+  const advice = !own
+    ? `add ${quote(`${name} UUID=${outer.tags.UUID} none luks`)} to ${CRYPTTAB}`
+    : own.name.text === name
+      ? undefined
+      : `in ${CRYPTTAB}, change ${quote(own.name.shown)} back to ${quote(name)}, under which it is open now`;
+  const obstacle = lacking(initramfs, inImage(`has no crypttab line for the encrypted volume ${quote(name)}`, advice));
+  return own?.name.text === name ? [...tools, obstacle] : [obstacle, ...tools];
+}
+
+const howOpened = (name: string) => `how the initramfs opens ${quote(name)}, which may be by asking for its passphrase`;
+
+function keyResults(outer: Device, name: string, key: EarlyVolume['key'], { initramfs }: Early): StackResult[] {
+  const { keyFileAdvice, usesSystemd } = makerOf(initramfs) ?? {};
+  if (key === 'file') return [];
+  if (key === 'lost' && keyFileAdvice)
+    return [lacking(initramfs, inImage(`lacks the key file of ${quote(name)}`, keyFileAdvice))];
+  const mayHaveToken = outer.tokens?.length !== 0 && (usesSystemd ?? initramfs.programs.clevis);
+  return [key === 'other' || mayHaveToken !== false || initramfs.state !== 'whole' ? howOpened(name) : promptFor(name)];
+}
+
+function cryptResults(device: Device, early: Early): StackResult[] {
   const { machine, initramfs, words, path } = early;
   const [outer = device] = machine.tree.parentsOf(device);
   const name = device.path.slice('/dev/mapper/'.length);
   const { UUID: uuid } = outer.tags;
-  const isDracut = initramfs.maker === 'dracut';
+  const maker = makerOf(initramfs);
+  const hasOwnWay = words.some((word) => /^(cryptopts|rd\.luks\.(key|options|partuuid|serial))=/.test(word));
+  if (!maker || !initramfs.volumes || !uuid || hasOwnWay) return [howOpened(name)];
   const tools = [
-    ...programHitches(
-      ['cryptsetup', 'systemd-cryptsetup'],
-      isDracut ? SYSTEM_PACKAGES.cryptsetup : 'cryptsetup-initramfs',
-      early,
-    ),
-    ...driverHitches(VOLUME_MODULE, initramfs),
+    ...programResults(['cryptsetup', 'systemd-cryptsetup'], maker.cryptPackages ?? 'cryptsetup', early),
+    ...driverResults(VOLUME_MODULE, initramfs),
   ];
-  const howOpened = `how the initramfs opens ${quote(name)}, which may be by asking for its passphrase`;
-  if (
-    !initramfs.maker ||
-    !initramfs.volumes ||
-    !uuid ||
-    words.some((word) => /^(cryptopts|rd\.luks\.(key|options|partuuid|serial))=/.test(word))
-  )
-    return [howOpened];
   const line = initramfs.volumes.find(({ source }) => machine.deviceOf(source) === outer || source.endsWith(uuid));
   const listed = [...volumesNamed(words, 'rd.'), ...volumesNamed(words, '')];
   const isListed = listed.length > 0 ? listed.some((start) => uuid.startsWith(start)) : line || isOn(words, 'rd.auto');
-  if (isDracut && (!isListed || isOn(words, 'rd.luks') === false))
-    return [...tools, inEntry(`is not told to open the volume ${quote(name)}`, `add \`rd.luks.uuid=${uuid}\``)];
-  if (!isDracut && !line) {
-    const own = machine.volumes.find(({ device: source }) => machine.deviceOf(source?.text ?? '') === outer);
-    // update-initramfs looks a volume up by the name under which it is open now.
-    const advice = !own
-      ? `add ${quote(`${name} UUID=${uuid} none luks`)} to ${CRYPTTAB}`
-      : own.name.text === name
-        ? undefined
-        : `in ${CRYPTTAB}, change ${quote(own.name.shown)} back to ${quote(name)}, under which it is open now`;
-    const obstacle = lacking(
-      initramfs,
-      inImage(`has no crypttab line for the encrypted volume ${quote(name)}`, advice),
-    );
-    return own?.name.text === name ? [...tools, obstacle] : [obstacle, ...tools];
+  if (maker.readsRdWords && (!isListed || isOn(words, 'rd.luks') === false)) {
+    const word = name === `luks-${uuid}` || line ? `rd.luks.uuid=${uuid}` : `rd.luks.name=${uuid}=${name}`;
+    return [...tools, missingWord(initramfs, `open the volume ${quote(name)}`, word)];
   }
-  if (line && path === device.path && line.name !== name && !isDracut)
-    return [
-      ...tools,
-      inEntry(`opens ${quote(path)} as ${quote(line.name)}`, `write ${quote(`root=/dev/mapper/${line.name}`)}`),
-    ];
-  const { key = 'none' } = line ?? {};
-  if (key === 'file') return tools;
-  if (key === 'lost' && !isDracut)
-    return [
-      ...tools,
-      lacking(
-        initramfs,
-        inImage(
-          `lacks the key file of ${quote(name)}`,
-          'let KEYFILE_PATTERN in /etc/cryptsetup-initramfs/conf-hook match it',
-        ),
-      ),
-    ];
-  const mayHaveToken = outer.tokens
-    ? outer.tokens.length > 0 && (isDracut || initramfs.programs.clevis)
-    : isDracut || initramfs.programs.clevis;
-  if (key === 'other' || mayHaveToken !== false || initramfs.state !== 'whole') return [...tools, howOpened];
-  return [...tools, promptFor(name)];
+  if (maker.opensOwnCrypttab && !line) return missingLine(outer, name, tools, early);
+  const given = ['rd.luks.name', 'luks.name'].flatMap((key) => valuesFor(valuesFor(words, key), uuid)).at(-1);
+  const openedAs = line?.name ?? given ?? `luks-${uuid}`;
+  if (path === device.path && openedAs !== name && (line || initramfs.state === 'whole')) {
+    const add = `root=/dev/mapper/${openedAs}`;
+    return [...tools, inEntry(`opens ${quote(path)} as ${quote(openedAs)}`, `write ${quote(add)}`, { add })];
+  }
+  return [...tools, ...keyResults(outer, name, line?.key ?? 'none', early)];
 }
 
-function layerHitches(device: Device, early: Early): Hitch[] {
+function layerResults(device: Device, early: Early): StackResult[] {
   const { kind, name, modules, path } = device;
   const { initramfs } = early;
   if (kind === 'part') return [];
   if (kind === 'disk' && !comesOverNetwork(device) && !/^(drbd|zram)/.test(name))
-    return modules?.flatMap((module) => driverHitches(module, initramfs, false)) ?? [`the drivers of ${quote(path)}`];
-  const driver = driverHitches(STACK_MODULES[kind], initramfs);
-  if (kind === 'lvm') return [...logicalHitches(device, early), ...driver];
-  if (name.startsWith('md')) return [...arrayHitches(device, early), ...driver];
-  if (kind === 'crypt') return cryptHitches(device, early);
+    return modules?.flatMap((module) => driverResults(module, initramfs, false)) ?? [`the drivers of ${quote(path)}`];
+  const driver = driverResults(STACK_MODULES[kind], initramfs);
+  if (kind === 'lvm') return [...logicalResults(device, early), ...driver];
+  if (name.startsWith('md')) return [...arrayResults(device, early), ...driver];
+  if (kind === 'crypt') return cryptResults(device, early);
   return [`how the initramfs sets ${quote(path)} up`];
 }
 
 /** From the disks up, as the boot meets them. */
-export function stackHitches(top: Device, early: Early): Hitch[] {
+export function stackResults(top: Device, early: Early): StackResult[] {
   const { tree } = early.machine;
   const members = top.superblock?.members ? tree.sharingUuid(top) : [top];
   // Only the device itself, or the one that it is a partition of, goes by the name that is asked for.
   const named = new Set([top, ...(top.kind === 'part' ? tree.parentsOf(top) : [])]);
-  const hitches = tree
+  const results = tree
     .stackOf(...members)
     .toReversed()
     .flatMap((device) =>
-      layerHitches(device, named.has(device) || device.kind === 'lvm' ? early : { ...early, path: '' }),
+      layerResults(device, named.has(device) || device.kind === 'lvm' ? early : { ...early, path: '' }),
     );
   const expected = top.superblock?.members ?? 1;
-  if (members.length >= expected) return hitches;
+  if (members.length >= expected) return results;
   const isAllowed = valuesFor(early.words, 'rootflags').some((flags) => flags.split(',').includes('degraded'));
   const message = `finds only ${members.length} of the filesystem's ${expected} devices`;
   const advice = 'replace or remove the missing one';
-  return [...hitches, isAllowed ? 'whether it mounts without its missing device' : inImage(message, advice)];
+  return [...results, isAllowed ? 'whether it mounts without its missing device' : inImage(message, advice)];
 }

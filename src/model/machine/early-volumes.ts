@@ -1,20 +1,21 @@
 // The encrypted volumes of crypttab that the initramfs opens, before systemd reads that file.
 import { optionOf, type Volume } from '../../read/crypttab.js';
-import { valuesFor } from '../../survey/boot-entry/command-line.js';
+import { earlyWords, valuesFor } from '../../survey/boot-entry/command-line.js';
 import { logicalVolumeIn } from '../../survey/device-tree.js';
+import { makerOf } from '../../survey/initramfs/makers.js';
 import type { Fate, MachineFacts } from './presence.js';
 import { deviceNamed } from './root-entry.js';
 import { mappedPath, volumesNamed } from './volumes.js';
 
 export function opensEarly(volume: Volume, machine: MachineFacts): boolean {
-  const { initramfs, commandLine = [], devices } = machine.survey;
+  const { initramfs, devices } = machine.survey;
   const source = volume.device?.text ?? '';
   const outer = machine.deviceOf(source);
   if (outer !== undefined && machine.underRoot.has(outer)) return true;
-  const words = [...(initramfs?.words ?? []), ...commandLine];
+  const words = earlyWords(machine.survey);
   const uuid = outer?.tags.UUID ?? source.replace(/^UUID=/, '');
   if (volumesNamed(words, 'rd.').some((start) => uuid.startsWith(start))) return true;
-  if (initramfs?.maker === 'initramfs-tools' && initramfs.volumes)
+  if (makerOf(initramfs)?.opensOwnCrypttab && initramfs?.volumes)
     return initramfs.volumes.some(({ name }) => name === volume.name.text);
   const resume = deviceNamed(valuesFor(words, 'resume').at(-1) ?? machine.survey.resume ?? '');
   const holdsResume =

@@ -4,6 +4,7 @@ import { escapeUnitPath } from '../../base/syntax/unit-name.js';
 import type { Settings } from '../../engine/pipeline/settings.js';
 import { keyFileOf, type Volume } from '../../read/crypttab.js';
 import { valuesFor } from '../../survey/boot-entry/command-line.js';
+import { makerPrograms } from '../../survey/initramfs/makers.js';
 import type { Questions } from '../../survey/questions.js';
 import { Graph } from '../boot/graph.js';
 import { UNSEEN_MACHINE } from '../boot/machine.js';
@@ -11,7 +12,7 @@ import type { Mount } from '../boot/mount.js';
 import type { Systemd } from '../boot/releases.js';
 import { ANY_DRIVER, deviceIn, deviceOfEntry, imageOfEntry, requirementsOf } from './needs.js';
 import { deviceNamed } from './root-entry.js';
-import { BUILT_IN_INITRAMFS, IMAGE_MAKERS } from './start.js';
+import { BUILT_IN_INITRAMFS } from './start.js';
 import { STACK_MODULES, ZRAM_PROGRAMS } from './stack.js';
 import { CLEVIS_UNIT, defaultKeysOf, GENERATORS, mappedPath, REMOTE_VOLUMES, VOLUME_MODULE } from './volumes.js';
 
@@ -83,7 +84,7 @@ export function questionsFor(
     programs: [
       ...(mounts.some(({ device }) => device?.startsWith('/dev/zram')) ? ZRAM_PROGRAMS : []),
       ...needs.flatMap(({ standIn = [], programs = [] }) => [standIn, programs].flat()),
-      ...(words.length > 0 ? Object.keys(IMAGE_MAKERS) : []),
+      ...(words.length > 0 ? makerPrograms() : []),
       ...(volumes.length > 0 ? GENERATORS : []),
       ...(mounts.some(({ netdev, device }) => netdev && device) ? ['iscsiadm'] : []),
     ],

@@ -1,12 +1,14 @@
 // The programs that make an initramfs, and all that differs between their images. No other file asks which one it is.
 import type { Initramfs, Survey } from '../../../schemas/survey.js';
-import { SYSTEM_PACKAGES, type PackageNames } from '../../base/target/packages.js';
+import { SYSTEM_PACKAGES, type Family, type PackageNames } from '../../base/target/packages.js';
 
 export interface InitramfsMaker {
   /** Whether a file of this name shows that it made the image. Without this, its images are not understood. */
   readonly isOwnFile?: (name: string) => boolean;
   /** The program that shows that it is installed. */
   readonly program: string;
+  /** The file name of a kernel's image. `suffix` follows `vmlinuz` in the kernel's own name. */
+  imageName(suffix: string, family: Family | undefined): string;
   /** The command that makes an image. */
   command(path: string, release: string): string[];
   /** Where to name a module that the image must hold. */
@@ -36,6 +38,7 @@ const MAKERS = {
   'initramfs-tools': {
     isOwnFile: (name) => name === 'scripts/local',
     program: 'mkinitramfs',
+    imageName: (suffix) => `initrd.img${suffix}`,
     command: (path, release) =>
       path === `/boot/initrd.img-${release}`
         ? ['update-initramfs', '-c', '-k', release]
@@ -53,6 +56,8 @@ const MAKERS = {
   dracut: {
     isOwnFile: (name) => name.includes('lib/dracut/'),
     program: 'dracut',
+    imageName: (suffix, family) =>
+      family === 'debian' ? `initrd.img${suffix}` : family === 'suse' ? `initrd${suffix}` : `initramfs${suffix}.img`,
     command: (path, release) => ['dracut', '--force', path, release],
     moduleList: '`add_drivers+=` in /etc/dracut.conf.d',
     cryptPackages: SYSTEM_PACKAGES.cryptsetup,
@@ -62,7 +67,12 @@ const MAKERS = {
     readsRdWords: true,
     loadsRootDriverByName: false,
   },
-  mkinitcpio: { program: 'mkinitcpio', command: () => ['mkinitcpio', '-P'], resumeWait: 10 },
+  mkinitcpio: {
+    program: 'mkinitcpio',
+    imageName: (suffix) => `initramfs${suffix}.img`,
+    command: () => ['mkinitcpio', '-P'],
+    resumeWait: 10,
+  },
 } satisfies Record<string, InitramfsMaker>;
 
 const ALL: Readonly<Record<string, InitramfsMaker>> = MAKERS;
