@@ -60,4 +60,5 @@ test("a kernel's packages are named by its release", () => {
     assert.match(reinstallKernelAdvice(release, { distribution }), again);
     assert.match(extraModulesAdvice(release, { distribution }), extra);
   }
+  assert.match(extraModulesAdvice(undefined, { brand: 'ubuntu' }), /`apt install linux-modules-extra-\$\(uname -r\)`/);
 });

@@ -1,5 +1,6 @@
 // What mount.cifs and the CIFS driver print when a mount fails, and what that means.
 import {
+  extraModulesAdvice,
   findCauses,
   installAdvice,
   listOf,
@@ -119,7 +120,7 @@ function optionRows({ errno, options, target, type }: FailedMount<CifsMount>): M
     kind: 'option',
     option: 'iocharset',
     message: `the kernel lacks the character set ${name}`,
-    advice: 'install the package with its nls module, or remove iocharset=',
+    advice: `${extraModulesAdvice(undefined, target)}, or remove iocharset=`,
   });
   const needsOtherVersion = (message: string): Cause => ({
     kind: 'option',
@@ -246,7 +247,7 @@ function serverRows(failure: FailedMount<CifsMount>): MessageRow[] {
       {
         kind: 'driver',
         message: `this kernel has no ${type} driver`,
-        advice: 'install its modules, or reboot if the kernel was just upgraded',
+        advice: `reboot if the kernel was just upgraded; otherwise ${extraModulesAdvice(undefined, failure.target)}`,
         check: ['modprobe', '-n', '-v', 'cifs'],
       },
     ],

@@ -1,5 +1,6 @@
 // What mount.nfs and the NFS client print when a mount fails, and what that means.
 import {
+  extraModulesAdvice,
   findCauses,
   installAdvice,
   listOf,
@@ -70,7 +71,7 @@ function clientRows(failure: FailedMount<NfsMount>): MessageRow[] {
       {
         kind: 'helper',
         message: 'version 3 needs rpc.statd for its locks, and it did not start',
-        advice: 'install and start rpcbind and rpc-statd, or add nolock',
+        advice: `${installAdvice('rpcbind', failure.target)} and start rpcbind and rpc-statd, or add nolock`,
         check: ['systemctl', 'status', 'rpcbind', 'rpc-statd'],
       },
     ],
@@ -96,7 +97,7 @@ function clientRows(failure: FailedMount<NfsMount>): MessageRow[] {
       {
         kind: 'driver',
         message: 'this kernel has no NFS client',
-        advice: 'install its modules, or reboot if the kernel was just upgraded',
+        advice: `reboot if the kernel was just upgraded; otherwise ${extraModulesAdvice(undefined, failure.target)}`,
         check: ['modprobe', '-n', '-v', 'nfs'],
       },
     ],

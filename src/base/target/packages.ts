@@ -103,15 +103,15 @@ export function reinstallKernelAdvice(release: string | undefined, on: Distribut
   return `${advice} (${advise(shellCommand(command[family]), on)})`;
 }
 
-/** For a driver that the kernel's own package lacks. Some distributions put the rarer ones in a second package. */
+/** For a module that a kernel lacks; without a `release`, the running one. Some distributions package the rarer ones apart. */
 export function extraModulesAdvice(release: string | undefined, on: Distribution): string {
   const { brand, family } = identify(on);
   const advice = 'install its module';
-  if (!release || !family || (family === 'debian' && brand !== 'ubuntu')) return advice;
+  if (!family || (family === 'debian' && brand !== 'ubuntu')) return advice;
   const name = {
-    debian: `linux-modules-extra-${release}`,
+    debian: `linux-modules-extra-${release ? shellCommand([release]) : '$(uname -r)'}`,
     redhat: 'kernel-modules-extra',
-    suse: `kernel-${release.replace(/.*-/, '')}-extra`,
+    suse: shellCommand([`kernel-${release?.replace(/.*-/, '') ?? 'default'}-extra`]),
   }[family];
-  return `${advice}; to get the less common modules, ${installAdvice(shellCommand([name]), on)}`;
+  return `${advice} (for the less common modules, ${installAdvice(name, on)})`;
 }

@@ -37,7 +37,7 @@ function ofModule(request: string, { entry }: CheckedEntry, machine: Machine, { 
     return {
       rule: 'unmet-prerequisite',
       message: `the module ${request} is not installed for Linux ${kernel.next}, which boots next${FAILS}`,
-      advice: "install the package with that kernel's extra modules, or use another character set",
+      advice: `${extraModulesAdvice(kernel.next, target)}, or use another character set`,
     };
   if (state === 'absent' && !machine.upgrade)
     return {
