@@ -5,6 +5,7 @@ import * as fc from 'fast-check';
 import { nextKernel } from '../../src/base/host/kernels.js';
 import { memoryHost } from '../../src/base/host/memory.js';
 import { entryForKernel, nextEntry } from '../../src/survey/boot-entry/next-entry.js';
+import { efiProgram, variable } from '../support/efi.js';
 
 const item = (title, id, release, words = '') => `menuentry '${title}' --class os $id_option '${id}' {
   if [ x$grub_platform = xxen ]; then insmod xzio; fi
@@ -180,31 +181,12 @@ test('GRUB on RHEL takes the entries of the specification, with kernelopts from 
     ]);
 });
 
-function unified(sections, cut = 0) {
-  const image = Buffer.alloc(4096 + 512 * Object.keys(sections).length);
-  image.write('MZ');
-  image.writeUInt32LE(64, 0x3c);
-  image.write('PE', 64);
-  image.writeUInt16LE(Object.keys(sections).length, 70);
-  for (const [index, [name, text]] of Object.entries(sections).entries()) {
-    const [at, offset] = [88 + 40 * index, 4096 + 512 * index];
-    image.write(name, at);
-    for (const field of [8, 16]) image.writeUInt32LE(name === '.linux' ? 512 : text.length, at + field);
-    image.writeUInt32LE(offset, at + 20);
-    image.write(text, offset);
-  }
-  return image.subarray(0, image.length - cut);
-}
-
 test('systemd-boot goes by its variables, its default and its order, and reads unified images', () => {
   const entries = {
     '/boot/loader/entries/a-6.1.0.conf': 'linux /vmlinuz-6.1.0\noptions root=LABEL=a\n',
     '/boot/loader/entries/a-6.12.1+3.conf': 'linux /vmlinuz-6.12.1\noptions root=LABEL=a\noptions rw\n',
     '/boot/loader/entries/a-7.0+0-3.conf': 'linux /vmlinuz-7.0\n',
   };
-  const variable = (name, text) => ({
-    [`/sys/firmware/efi/efivars/${name}-4a67b082-0a4c-41cf-b6c7-440b29bb8c4f`]: Buffer.from(`\0\0${text}\0`, 'utf16le'),
-  });
   assert.deepEqual(follow(entries).entry.words, ['root=LABEL=a', 'rw']);
   assert.equal(follow({ ...entries, '/boot/loader/loader.conf': 'default a-6.1.*\n' }).entry.release, '6.1.0');
   assert.equal(follow({ ...entries, '/boot/loader/loader.conf': 'default @saved\n' }).entry, undefined);
@@ -218,9 +200,9 @@ test('systemd-boot goes by its variables, its default and its order, and reads u
     '.initrd': 'abc',
     '.linux': '',
   };
-  const { words, release, kernel, initramfs } = follow({ '/efi/EFI/Linux/a.efi': unified(sections) }).entry;
+  const { words, release, kernel, initramfs } = follow({ '/efi/EFI/Linux/a.efi': efiProgram(sections) }).entry;
   assert.deepEqual([words, release, kernel.state, initramfs[0].part.bytes], [['root=LABEL=u'], '6.9.1', 'there', 3]);
-  assert.equal(follow({ '/efi/EFI/Linux/a.efi': unified(sections, 100) }).entry.kernel.state, 'cut-short');
+  assert.equal(follow({ '/efi/EFI/Linux/a.efi': efiProgram(sections, 100) }).entry.kernel.state, 'cut-short');
 });
 
 test("a Raspberry Pi's command line is the first line of the file that config.txt names", () => {
@@ -277,4 +259,148 @@ test('without an entry, the next kernel is the newest, whatever lies beside its 
   );
   assert.equal(next('6.1.0-1', '/boot/vmlinuz-6.1.0-2', '/boot/vmlinuz-6.1.0-2.sig'), '6.1.0-2');
   assert.equal(next('6.9.7-arch1-1', '/usr/lib/modules/6.9.7-arch2-1/vmlinuz'), '6.9.7-arch2-1');
+});
+
+const MINIMAL = `set timeout=5\n${item('a', 'a', '6.1.0')}\n`;
+const withEntry = (text, script = 'blscfg\n', more = {}) => ({
+  '/boot/grub2/grub.cfg': script,
+  '/boot/loader/entries/a.conf': text,
+  ...more,
+});
+
+test("SUSE's snapshot menu and saved sector do not hide the default entry", () => {
+  const script = `set btrfs_relative_path="y"
+if [ -f \${config_directory}/grubenv ]; then load_env -f \${config_directory}/grubenv; fi
+if [ "\${env_block}" ] ; then set env_block="(\${root})\${env_block}"; load_env -f "\${env_block}"; fi
+${item('SLES', 'simple', '6.1.0', '${extra_cmdline}')}
+btrfs-mount-subvol ($root) /.snapshots @/.snapshots
+if [ -f "/.snapshots/grub-snapshot.cfg" ]; then source "/.snapshots/grub-snapshot.cfg"; fi\n`;
+  const menu = 'if [ -z "$extra_cmdline" ]; then submenu "Snapshots" { source "/.snapshots/2/grub-snapshot.cfg"; }; fi';
+  const files = { '/boot/grub2/grub.cfg': script, '/boot/grub2/grubenv': 'env_block=512+1\n' };
+  for (const more of [{}, { '/.snapshots/grub-snapshot.cfg': menu }]) {
+    const { release, appliedBy } = follow({ ...files, ...more }).entry;
+    assert.deepEqual([release, appliedBy], ['6.1.0', 'grub2-mkconfig -o /boot/grub2/grub.cfg']);
+  }
+});
+
+test('a script that sets its prefix again, as on CoreOS, is followed, and so is blsdir', () => {
+  const script = `if [ -d (md/md-boot)/grub2 ]; then set boot=md/md-boot; set prefix=($boot)/grub2
+else search --label boot --set boot; fi
+set root=$boot
+if [ -f $prefix/console.cfg ]; then source $prefix/console.cfg; fi
+if [ -f "($boot)/ignition.firstboot" ]; then source "($boot)/ignition.firstboot"; set first="ignition.firstboot"; fi
+blscfg\n`;
+  assert.deepEqual(follow(withEntry(specified('6.1.0', 'root=LABEL=a $first'), script)).entry.words, ['root=LABEL=a']);
+  const elsewhere = { '/boot/other/b.conf': specified('6.12.1', 'root=LABEL=b') };
+  const releaseWith = (start) => follow(withEntry(specified('6.1.0', 'ro'), start, elsewhere)).entry?.release;
+  assert.deepEqual(
+    ['set blsdir=/other\nblscfg', 'blscfg --path /other', 'set blsdir=/root/boot/loader/entries\nblscfg'].map(
+      releaseWith,
+    ),
+    ['6.12.1', '6.12.1', '6.1.0'],
+  );
+});
+
+test('blscfg stops at a blank line and takes the first options, and systemd-boot does neither', () => {
+  const text = 'linux /vmlinuz-6.1.0\noptions root=LABEL=a\noptions rw\n\ninitrd /initrd.img-6.1.0\n';
+  const told = ({ entry: { words, initramfs, skipped = [] } }) => [
+    words,
+    initramfs.length,
+    skipped.map((it) => it.line),
+  ];
+  assert.deepEqual(told(follow(withEntry(text))), [['root=LABEL=a'], 0, [3, 4]]);
+  assert.deepEqual(told(follow({ '/boot/loader/entries/a.conf': text })), [['root=LABEL=a', 'rw'], 1, []]);
+});
+
+test('systemd-boot skips an entry whose kernel is gone, and the grub.cfg of proxmox-boot-tool is not used', () => {
+  const { release, skipped } = follow({
+    '/boot/loader/loader.conf': 'default b.conf\n',
+    '/boot/loader/entries/a.conf': 'linux /vmlinuz-6.1.0\n',
+    '/boot/loader/entries/b.conf': 'linux /vmlinuz-7.0\n',
+  }).entry;
+  assert.deepEqual([release, skipped[0].file], ['6.1.0', '/boot/loader/entries/b.conf']);
+  assert.match(follow({ ...grub('0'), '/etc/kernel/proxmox-boot-uuids': 'EA72-BD09\n' }).gap, /^proxmox-boot-tool/);
+});
+
+test('GRUB asks for a login, a passphrase or a choice', () => {
+  const prompts = (files) =>
+    (follow(files).entry.prompts ?? []).map((it) => `${it.kind}${it.isCertain ? '' : '?'}`).join();
+  const locked = 'set superusers="root"\npassword root Hunter2\n';
+  for (const [script, wanted] of [
+    [locked + MINIMAL, 'password'],
+    [locked + MINIMAL.replace('--class', '--unrestricted --class'), ''],
+    [
+      `${locked}set default="0>0"\nsubmenu s { ${item('a', 'a', '6.1.0').replace('--class', '--unrestricted --class')}\n}`,
+      'password',
+    ],
+    [MINIMAL.replace('search', 'cryptomount -u 12\nsearch'), 'passphrase'],
+    [`cryptomount -u 12 -P tpm2\n${MINIMAL.replace('search', 'cryptomount -u 12\nsearch')}`, 'passphrase?'],
+    [`${MINIMAL}menuentry other { cryptomount -u 12; }`, ''],
+    [`${MINIMAL}set timeout=-1`, 'choice'],
+  ]) {
+    assert.equal(prompts({ '/boot/grub/grub.cfg': script }), wanted, script);
+    assert.doesNotMatch(JSON.stringify(follow({ '/boot/grub/grub.cfg': script })), /Hunter2/);
+  }
+  const users = (value) => prompts(withEntry(specified('6.1.0', 'ro', `grub_users ${value}\n`), `${locked}blscfg`));
+  assert.deepEqual(['$grub_users', 'root'].map(users), ['', 'password']);
+});
+
+test('a file in grub.d that overrides the command line is the one to edit', () => {
+  const cloud = '/etc/default/grub.d/50-cloudimg-settings.cfg';
+  const remedy = (text) => {
+    const settings = { '/etc/default/grub': 'GRUB_CMDLINE_LINUX="rootflags=discard"\n', [cloud]: text };
+    const { editedIn, setIn } = follow({ ...grub('1>0'), ...settings }).entry;
+    return [editedIn, setIn];
+  };
+  assert.deepEqual(remedy('GRUB_CMDLINE_LINUX_DEFAULT="console=ttyS0"\n'), [
+    cloud,
+    { 'rootflags=discard': '/etc/default/grub' },
+  ]);
+  assert.deepEqual(remedy('GRUB_CMDLINE_LINUX_DEFAULT="$GRUB_CMDLINE_LINUX_DEFAULT ro"\n'), [
+    '/etc/default/grub',
+    { ro: cloud },
+  ]);
+});
+
+test("any of a loader's files that cannot be read is named, and no entry is chosen without it", () => {
+  const machines = [
+    { ...grub('0'), '/boot/grub/custom.cfg': '' },
+    withEntry(specified('6.1.0', 'ro')),
+    { '/boot/loader/loader.conf': '', '/boot/loader/entries/a.conf': specified('6.1.0', 'ro') },
+    {
+      '/boot/firmware/config.txt': 'include more.txt\n',
+      '/boot/firmware/more.txt': '',
+      '/boot/firmware/cmdline.txt': 'ro',
+    },
+  ];
+  for (const files of machines) {
+    assert.ok(follow(files).entry);
+    for (const path of Object.keys(files)) {
+      const { readFile } = memoryHost({ files });
+      const refusing = (state) => ({ readFile: (it) => (it === path ? { state, reason: 'why' } : readFile(it)) });
+      for (const { gap } of [
+        follow(files, refusing('unusable')),
+        follow(files, refusing('unknown')),
+        follow({ ...files, [path]: Buffer.from('\ufeffdefault a\n', 'utf16le') }),
+        follow({ ...files, [path]: 'a'.repeat(100_000) }),
+      ])
+        assert.ok(gap?.startsWith(`${path} could not be read: `), `${path}: ${gap}`);
+    }
+  }
+});
+
+test('a script that is empty or grows without bound is named, and blanks after a key do not count', () => {
+  const gapOf = (script) => follow({ '/boot/grub/grub.cfg': script }).gap;
+  assert.equal(gapOf(''), '/boot/grub/grub.cfg has no boot entry');
+  assert.match(
+    gapOf(`set a=x\n${'set a="$a$a"\n'.repeat(40)}${MINIMAL}`),
+    /^\/boot\/grub\/grub.cfg:\d+ expands to more/,
+  );
+  const calls = Array.from({ length: 30 }, (_, n) => `function f${n} { f${n + 1}; f${n + 1}; }\n`).join('');
+  assert.match(
+    gapOf(`${calls}set a=${'a'.repeat(60_000)}\nfunction f30 { echo $a; }\nf0\n${MINIMAL}`),
+    /too many commands/,
+  );
+  const padded = `title${' '.repeat(100_000)}\n${specified('6.1.0', 'ro')}`;
+  assert.equal(follow({ '/boot/loader/entries/a.conf': padded }).entry.release, '6.1.0');
 });
