@@ -117,3 +117,20 @@ export function foundKind(input: Input, registry: Registry): InputKind | undefin
     ? fstabKind
     : undefined;
 }
+
+/** Whether anything in a file looks like a line of fstab, however broken. A file with only comments counts. */
+export function resemblesFstab(input: Input, registry: Registry): boolean {
+  const lines = firstLines(input.bytes);
+  // /etc/exports and /etc/shells have lines that start with a path too.
+  const hasFields = (line: string) => {
+    const fields = line.split(/\s+/, 8);
+    return fields[1]?.startsWith('/') || fields.slice(1).some((field) => isKnownType(field, registry));
+  };
+  const isNamed = /fstab/i.test(fileNameOf(input.name));
+  return (
+    lines.length === 0 ||
+    lines.some(
+      (line) => (resemblesEntry(line, registry) && (isNamed || hasFields(line))) || readsAsEntry(line, registry),
+    )
+  );
+}

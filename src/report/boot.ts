@@ -207,6 +207,14 @@ export function* formatBoot(view: BootView): Iterable<string> {
   yield paint('dim', paragraph(small.join(' ')).trimEnd()) + '\n';
 }
 
+/** The verdict on one line, with the first cause. */
+export function formatBootLine(file: string, { outcome, summary, causes }: BootReport, paint: Paint): string {
+  const [step] = causes[0]?.steps ?? [];
+  const place = !step?.file ? '' : step.file === file ? `line ${step.line}: ` : `${step.file}:${step.line}: `;
+  const cause = step && outcome !== 'boots' ? ` (${place}${step.text})` : '';
+  return `${printable(file)}: ${paint(OUTCOMES[outcome], outcome)}: ${plain(summary + cause)}\n`;
+}
+
 const ENDINGS: Record<BootReport['outcome'], (mood: string) => string> = {
   boots: (mood) => `nothing in it ${mood} stop the boot`,
   degraded: (mood) => `the boot ${mood} end, but not as the file says`,

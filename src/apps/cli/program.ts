@@ -89,7 +89,7 @@ const COMMANDS: Readonly<Record<string, (command: Command, finish: Finish) => vo
       .option('--rule <id=level>', "set a rule's level to off, info, warning or error", collect)
       .option('--max-warnings <count>', 'exit with status 1 on more warnings than this', count)
       .option('--skip-unknown', 'skip named files that hold no mounts, as in a directory')
-      .option('-q, --quiet', 'print errors only')
+      .option('-q, --quiet', 'print only errors, and warnings that stop the boot')
       .action((files: string[], flags: LintFlags) =>
         finish(import('./commands/lint.js').then(({ lint }) => lint(files, flags))),
       ),
@@ -135,8 +135,8 @@ const COMMANDS: Readonly<Record<string, (command: Command, finish: Finish) => vo
   boot: (command, finish) =>
     define(
       command,
-      '[fstab]',
-      'say how the next boot will end; without a file /etc/fstab',
+      '[files...]',
+      'say how the next boot will end; without a file /etc/fstab, and one line each for several files or a directory',
       FLAGS.target,
       FLAGS.probe,
       FLAGS.noProbe,
@@ -154,8 +154,9 @@ const COMMANDS: Readonly<Record<string, (command: Command, finish: Finish) => vo
       .addOption(FLAGS.connect())
       .option('--timeout <seconds>', `how long --connect waits for each share (default: ${DEFAULT_SECONDS})`, seconds)
       .option('-v, --verbose', 'also show what needs no action, such as every disk that the boot relies on')
-      .action((file: string | undefined, flags: BootFlags) =>
-        finish(import('./commands/boot.js').then(({ boot }) => boot(file, flags))),
+      .option('-q, --quiet', 'print only one line for each file that has a problem')
+      .action((files: string[], flags: BootFlags) =>
+        finish(import('./commands/boot.js').then(({ boot }) => boot(files, flags))),
       ),
 
   check: (command, finish) =>

@@ -1,15 +1,20 @@
+import { findFiles, isDirectory } from '../../../system/files/find-files.js';
 import { readInput } from '../../../system/files/read-input.js';
+import { printable } from '../../../base/text/display.js';
 import { InputError } from '../../../base/text/errors.js';
 import { askServers } from '../../connect/ask-servers.js';
 import { thisRig } from '../../connect/rig.js';
 import { modelBoot, reportBoot, type BootReport } from '../../library/boot.js';
 import { settingsFor } from '../../library/session.js';
+import type { Settings } from '../../../engine/pipeline/settings.js';
+import { foundKind, guessKind, mayHoldMounts, resemblesFstab } from '../../../read/guess-kind.js';
+import type { Input } from '../../../read/kind.js';
 import { selectFindings, toDiagnostic } from '../../../judge/lint/diagnostics.js';
-import { formatBoot } from '../../../report/boot.js';
+import { formatBoot, formatBootLine } from '../../../report/boot.js';
 import { toJson, type Paint } from '../../../report/layout.js';
-import { stdout } from '../output.js';
+import { complain, stdout } from '../output.js';
 import { Progress } from '../progress.js';
-import { bootEnvironment, hostFor, isOwnFstab, openProject, type ProjectFlags } from '../project.js';
+import { bootEnvironment, hostFor, isOwnFstab, openProject, type Project, type ProjectFlags } from '../project.js';
 import { defaultFile } from './lint.js';
 
 export interface BootFlags extends ProjectFlags {
@@ -18,6 +23,7 @@ export interface BootFlags extends ProjectFlags {
   format: 'text' | 'json';
   showSecrets?: boolean;
   verbose?: boolean;
+  quiet?: boolean;
   kernel?: string;
   connect?: boolean;
   timeout?: number;
@@ -25,23 +31,49 @@ export interface BootFlags extends ProjectFlags {
 
 export const DEFAULT_SECONDS = 30;
 
+type PredictionFlags = Omit<BootFlags, 'format'>;
+
+function settingsOf(flags: PredictionFlags, project: Project, isOwn: boolean): Settings {
+  const host = hostFor(flags, isOwn, bootEnvironment());
+  const { kernel } = flags;
+  const machine = kernel && project.machine ? { ...project.machine, kernelRelease: () => kernel } : project.machine;
+  const options = { ...flags, host, probe: flags.probe ?? isOwn };
+  return { ...settingsFor('lint', options, { ...project, machine }), kernel };
+}
+
+/** The machine boots with its own fstab whatever that holds, so only a file that is named can be refused. */
+function readFstab(file: string, { registry }: Project): Input {
+  const input = readInput(file, undefined);
+  const kind = guessKind(input, registry)?.name;
+  if (!isOwnFstab(file) && (kind === undefined || (kind === 'fstab' && !resemblesFstab(input, registry))))
+    throw new InputError(`${input.name}: this is not an fstab, and boot takes only an fstab`);
+  return input;
+}
+
 /** A boot that has been modelled. Its servers may be asked before it is reported. */
-export async function startPrediction(file: string | undefined, flags: Omit<BootFlags, 'format'>) {
+export async function startPrediction(file: string | undefined, flags: PredictionFlags) {
   if (flags.connect && flags.root !== undefined)
     throw new InputError('--connect mounts from this machine, so it cannot speak for the one under --root');
   const project = await openProject(flags);
   const isOwn = flags.root === undefined && (file === undefined || isOwnFstab(file));
-  const host = hostFor(flags, isOwn, bootEnvironment());
-  const { kernel, without = [], verbose = false } = flags;
-  const machine = kernel && project.machine ? { ...project.machine, kernelRelease: () => kernel } : project.machine;
-  const options = { ...flags, host, probe: flags.probe ?? isOwn };
-  const settings = { ...settingsFor('lint', options, { ...project, machine }), kernel };
-  const input = readInput(file ?? defaultFile(flags.root), undefined);
+  const settings = settingsOf(flags, project, isOwn);
+  const input = file === undefined ? readInput(defaultFile(flags.root), undefined) : readFstab(file, project);
+  return predict(input, settings, flags, project, isOwn);
+}
+
+function predict(input: Input, settings: Settings, flags: PredictionFlags, project: Project, isOwn: boolean) {
+  const { without = [], verbose = false } = flags;
   const look = flags.probe ?? (isOwn || flags.root !== undefined);
   const modelled = modelBoot(settings, input, look, flags.connect);
   const findings = () => selectFindings(modelled.run.findings, project.levels);
+  const data = (report: BootReport) => ({
+    target: String(settings.target),
+    ...report,
+    diagnostics: findings().map(toDiagnostic),
+  });
   let notes: string[] = [];
   return {
+    file: input.name,
     survey: modelled.model.machine.survey,
     /** Waits up to `seconds` for each share. */
     async connect(seconds: number): Promise<void> {
@@ -53,8 +85,8 @@ export async function startPrediction(file: string | undefined, flags: Omit<Boot
       const report = reportBoot(modelled, without);
       return { ...report, notes: [...report.notes, ...notes] };
     },
-    json: (report: BootReport) =>
-      toJson({ target: String(settings.target), ...report, diagnostics: findings().map(toDiagnostic) }),
+    data,
+    json: (report: BootReport) => toJson(data(report)),
     text: (report: BootReport, paint: Paint) =>
       formatBoot({
         report,
@@ -69,11 +101,71 @@ export async function startPrediction(file: string | undefined, flags: Omit<Boot
   };
 }
 
-export async function boot(file: string | undefined, flags: BootFlags): Promise<number> {
+/** The fstabs that are named, and those below the directories that are named. */
+function* fstabsAt(
+  paths: readonly string[],
+  project: Project,
+  fail: (error: unknown) => void,
+): Generator<[string, Input]> {
+  const { registry } = project;
+  for (const given of paths) {
+    const isSearched = isDirectory(given);
+    let count = 0;
+    for (const path of isSearched ? findFiles(given, (found) => mayHoldMounts(found, registry), fail) : [given]) {
+      try {
+        const input = isSearched ? readInput(path, undefined, { allowBinary: true }) : readFstab(path, project);
+        if (isSearched && foundKind(input, registry)?.name !== 'fstab') continue;
+        count++;
+        yield [path, isSearched ? { ...input, kind: 'fstab' } : input];
+      } catch (error) {
+        fail(error);
+      }
+    }
+    if (isSearched && count === 0) fail(new InputError(`${given}: there is no fstab in this directory, or below it`));
+  }
+}
+
+/** One file that cannot be read does not keep the others from being checked. */
+async function bootEach(paths: readonly string[], flags: BootFlags): Promise<number> {
+  if (flags.connect) throw new InputError('--connect takes one fstab');
+  const project = await openProject(flags);
+  const ofOthers = settingsOf(flags, project, false);
+  const { paint } = stdout;
+  const files: object[] = [];
+  let status = 0;
+  const fail = (error: unknown) => {
+    if (!(error instanceof InputError)) throw error;
+    complain(error.message);
+    status = 2;
+  };
+  for (const [path, input] of fstabsAt(paths, project, fail)) {
+    const isOwn = flags.root === undefined && isOwnFstab(path);
+    let prediction;
+    try {
+      prediction = predict(input, isOwn ? settingsOf(flags, project, true) : ofOthers, flags, project, isOwn);
+    } catch (error) {
+      fail(error);
+      continue;
+    }
+    const report = prediction.report();
+    if (report.outcome !== 'boots') status ||= 1;
+    if (flags.format === 'json') files.push({ file: input.name, ...prediction.data(report) });
+    else if (flags.verbose && !flags.quiet)
+      stdout.writeAll([`${paint('bold', `${printable(input.name)}:`)}\n`, ...prediction.text(report, paint), '\n']);
+    else if (!flags.quiet || report.outcome !== 'boots') stdout.write(formatBootLine(input.name, report, paint));
+  }
+  if (flags.format === 'json') stdout.write(toJson({ files }));
+  return status;
+}
+
+export async function boot(paths: readonly string[], flags: BootFlags): Promise<number> {
   if (flags.timeout !== undefined && !flags.connect) throw new InputError('--timeout needs --connect');
-  const prediction = await startPrediction(file, flags);
+  if (paths.length > 1 || paths.some(isDirectory)) return bootEach(paths, flags);
+  const prediction = await startPrediction(paths[0], flags);
   if (flags.connect) await prediction.connect(flags.timeout ?? DEFAULT_SECONDS);
   const report = prediction.report();
-  stdout.writeAll(flags.format === 'json' ? [prediction.json(report)] : prediction.text(report, stdout.paint));
+  if (flags.format === 'json') stdout.write(prediction.json(report));
+  else if (!flags.quiet) stdout.writeAll(prediction.text(report, stdout.paint));
+  else if (report.outcome !== 'boots') stdout.write(formatBootLine(prediction.file, report, stdout.paint));
   return report.outcome === 'boots' ? 0 : 1;
 }
