@@ -29,7 +29,7 @@ const isRemounted = (path) => path === '/' || path === '/run/lock';
 const SAYS_FAILS = /\b(fails|will (probably )?be refused|does not take|refuses|is not mounted)\b/;
 const HEDGES = /\b(may|either|then|unless|if|when|whenever|where|by hand)\b/;
 
-const isCostly = ({ cost = 'nothing at boot' }) => cost !== 'nothing at boot';
+const isCostly = ({ cost = 'nothing at boot', mayStopBoot }) => mayStopBoot || cost !== 'nothing at boot';
 const claimOf = ({ message }) => message.split('; ')[0];
 const saysFails = (finding) => isCostly(finding) || SAYS_FAILS.test(claimOf(finding));
 

@@ -13,7 +13,7 @@ const fixed = (lines) =>
     .trimEnd()
     .split('\n');
 
-test('boot-stall is said once a server, and its fix covers every line', () => {
+test('boot-stall is said once a server', () => {
   const lines = [
     '//nas/a /mnt/a cifs guest 0 0',
     'other:/b /mnt/b nfs defaults 0 0',
@@ -22,18 +22,11 @@ test('boot-stall is said once a server, and its fix covers every line', () => {
   ];
   assert.deepEqual(found(lines), ['1 warning boot-stall', '2 warning boot-stall']);
   assert.match(findings(lines)[0].message, /\(also on lines 3 and 4\)/);
-  assert.deepEqual(fixed(lines), [
-    '//nas/a /mnt/a cifs guest,nofail 0 0',
-    'other:/b /mnt/b nfs defaults,nofail 0 0',
-    'NAS:/c /mnt/c nfs nofail',
-    '//nas/d /mnt/d cifs guest,nofail 0 0',
-  ]);
   const many = Array.from({ length: 20 }, (_, index) => `nas:/${index} /mnt/${index} nfs ro 0 0`);
   assert.match(findings(many)[0].message, /lines 2, 3, 4, 5, 6, 7 and 13 more/);
-  assert.deepEqual(found(fixed(many)), []);
 });
 
-test('`nofail` is not added where the wait may be wanted', () => {
+test('`nofail` is never added, and the advice says how a service can wait for its mount', () => {
   const kept = [
     'nas:/a /mnt/a nfs _netdev 0 0',
     'nas:/b /var/lib/data nfs defaults 0 0',
@@ -43,7 +36,9 @@ test('`nofail` is not added where the wait may be wanted', () => {
     '# mountwright-disable-next-line boot-stall',
     'nas:/f /mnt/f nfs defaults 0 0',
   ];
-  assert.deepEqual(fixed([...kept, 'nas:/g /mnt/g nfs ro 0 0']), [...kept, 'nas:/g /mnt/g nfs ro,nofail 0 0']);
+  const lines = [...kept, 'nas:/pg /srv/pg nfs defaults', '//other/a /mnt/g cifs guest 0 0'];
+  assert.deepEqual(fixed(lines), lines);
+  assert.match(findings(lines.at(-2))[0].message, /`nofail`.*`RequiresMountsFor=\/srv\/pg`/);
   assert.deepEqual(found(kept), ['2 warning boot-stall']);
   assert.deepEqual(found([...kept.slice(5), 'nas:/g /mnt/g nfs ro 0 0']), ['3 warning boot-stall']);
 });

@@ -12,6 +12,7 @@ import type { Finding } from '../../engine/plugin-api/findings.js';
 import type { Run, Text } from '../../engine/pipeline/run.js';
 import { quote } from '../../base/text/display.js';
 import { addCosts } from './costs.js';
+import { reportUnexplained, sharedCauses } from './unexplained.js';
 
 type Report = (mount: Mount, finding: Finding) => void;
 
@@ -99,10 +100,12 @@ export function checkModel(model: BootModel, run: Run, text: Text, firstFinding:
   const report: Report = ({ place, optionsAt }, finding) =>
     run.about(place, () => run.report({ at: optionsAt, ...finding }));
   const boot = simulate(model);
-  const firstOfModel = run.findings.length;
   reportCycles(model, report);
   reportDefeatedOptions(model, new Set(model.cycleGroups.flat()), report);
   reportFailures(boot, report);
   reportPools(model, run.probe ? run.host : undefined, report);
-  addCosts(run.findings, firstFinding, boot, text, firstOfModel);
+  const findings = run.findings.slice(firstFinding);
+  const shared = sharedCauses(boot, findings, text);
+  reportUnexplained(boot, run, findings, shared);
+  addCosts(run.findings.slice(firstFinding), boot, text, shared);
 }

@@ -12,8 +12,16 @@ export type Cost =
   'stops the boot' | 'leaves / read-only' | 'this mount and those that need it' | 'only this mount' | 'nothing at boot';
 
 export interface CostedFinding extends Located {
-  cost?: Cost;
+  cost?: Cost | undefined;
+  /** The boot may stop for it, but an ordering cycle makes the outcome unpredictable. */
+  mayStopBoot?: true | undefined;
+  /** The finding on another line from which this one follows. Suppressing that one suppresses both. */
+  follows?: Located;
 }
+
+/** Whether `lint` exits with 1 for this finding even as a warning. */
+export const stopsBoot = ({ severity, cost, mayStopBoot }: CostedFinding): boolean =>
+  severity !== 'info' && (cost === 'stops the boot' || mayStopBoot === true);
 
 /** A finding as plain data. Lines and columns count from 1; a column is a Unicode code point, and a tab is one. */
 export interface Diagnostic {
@@ -27,26 +35,33 @@ export interface Diagnostic {
   fixable: boolean;
   /** For an error in an fstab that systemd reads, and for a warning that the mount is likely to fail. */
   cost?: Cost;
+  /** For an ordering cycle, and in place of the cost `stops the boot` where a cycle makes the boot unpredictable. */
+  mayStopBoot?: true;
 }
 
 /** Applies rule levels and suppression comments, sorts by file and place, and makes one finding of each group. */
-export function selectFindings(findings: readonly Located[], levels: Levels): Located[] {
-  const files = new Map<Source, { isSuppressed: ReturnType<typeof readSuppressions>; kept: Located[] }>();
+export function selectFindings(findings: readonly CostedFinding[], levels: Levels): CostedFinding[] {
+  const files = new Map<Source, CostedFinding[]>();
+  const suppressions = new Map<Source, ReturnType<typeof readSuppressions>>();
+  const levelOf = ({ rule, severity, place: { source, start } }: Located): Level => {
+    const level = levels.get(rule.id) ?? (rule.severity === 'off' ? 'off' : severity);
+    if (level === 'off') return level;
+    if (!suppressions.has(source)) suppressions.set(source, readSuppressions(source));
+    return suppressions.get(source)?.(rule.id, source.lineAt(start).line) ? 'off' : level;
+  };
   const firstByName = new Map<string, Source>();
   for (const finding of findings) {
-    const { rule, place } = finding;
-    const level = levels.get(rule.id) ?? (rule.severity === 'off' ? 'off' : finding.severity);
-    if (level === 'off' || finding.unless?.()) continue;
+    const { source } = finding.place;
+    const level = levelOf(finding);
+    if (level === 'off' || finding.unless?.() || (finding.follows && levelOf(finding.follows) === 'off')) continue;
     // A file may be reached twice: named by an entry, and on the command line.
-    const first = firstByName.get(place.source.name) ?? place.source;
+    const first = firstByName.get(source.name) ?? source;
     firstByName.set(first.name, first);
-    if (first !== place.source && first.text === place.source.text) continue;
-    let file = files.get(place.source);
-    if (!file) files.set(place.source, (file = { isSuppressed: readSuppressions(place.source), kept: [] }));
-    if (file.isSuppressed(rule.id, place.source.lineAt(place.start).line)) continue;
-    file.kept.push(level === finding.severity ? finding : { ...finding, severity: level });
+    if (first !== source && first.text === source.text) continue;
+    const kept = level === finding.severity ? finding : { ...finding, severity: level };
+    if (!files.get(source)?.push(kept)) files.set(source, [kept]);
   }
-  return [...files.values()].flatMap(({ kept }) => foldGroups(kept.toSorted((a, b) => a.place.start - b.place.start)));
+  return [...files.values()].flatMap((kept) => foldGroups(kept.toSorted((a, b) => a.place.start - b.place.start)));
 }
 
 export function toDiagnostic({
@@ -56,14 +71,20 @@ export function toDiagnostic({
   place: { source, start },
   fix,
   cost,
+  mayStopBoot,
 }: CostedFinding): Diagnostic {
   const { line, column } = source.position(start);
   const diagnostic = { rule: rule.id, severity, message, file: source.name, line, column, fixable: fix !== undefined };
-  return cost ? { ...diagnostic, cost } : diagnostic;
+  return cost ? { ...diagnostic, cost } : mayStopBoot ? { ...diagnostic, mayStopBoot } : diagnostic;
 }
 
 /** For the formats that have no field for a cost. */
-export function withCost({ message, cost }: Pick<Diagnostic, 'message' | 'cost'>): string {
+export function withCost({
+  message,
+  cost,
+  mayStopBoot,
+}: Pick<CostedFinding, 'message' | 'cost' | 'mayStopBoot'>): string {
+  if (mayStopBoot) return `${message} (may stop the boot)`;
   return cost
     ? `${message} (${cost === 'stops the boot' || cost === 'leaves / read-only' ? '' : 'costs '}${cost})`
     : message;

@@ -2,25 +2,20 @@
 // One mistake can hide another: a blank in a name keeps the options from being read at all. So the file is repaired in
 // memory and checked again, and what that uncovers is placed in the text as it stands.
 import { reworded, type Located } from '../../engine/pipeline/merge-findings.js';
-import type { Text } from '../../engine/pipeline/run.js';
 import { placeIn } from '../../base/syntax/words.js';
 import { encodeText } from '../../base/text/bytes.js';
 import { applyEdits, byPosition, spanBeforeEdits, type Edit } from '../../base/text/edits.js';
 import { firstEndingAfter, type Source, type Span } from '../../base/text/source.js';
 import { compatible } from './compatible-fixes.js';
-import { selectFindings, type Levels } from './diagnostics.js';
-
-export interface Pass {
-  text: Text;
-  findings: readonly Located[];
-}
+import { selectFindings, type CostedFinding, type Levels } from './diagnostics.js';
+import { lineOfFinding, type Pass, type Recheck } from './repairs.js';
 
 /** One repair uncovers the next, but real files settle in three or four. */
 const MAX_DEPTH = 8;
 /** Of an fstab longer than this many characters, only the repaired lines are checked again. */
 const CHECKED_WHOLE = 64 * 1024;
 
-const isOwn = (finding: Located, { source }: Text) => finding.place.source === source;
+const isOwn = (finding: Located, { source }: Pass['text']) => finding.place.source === source;
 
 /** The edits, and others that take out every line which they leave alone. */
 function withoutOtherLines(source: Source, edits: readonly Edit[]): Edit[] {
@@ -80,12 +75,7 @@ function recogniser({ text, findings }: Pass): (finding: Located) => boolean {
  * The findings that would appear once the fixes of `checked` were made. `check` checks other bytes as the same file.
  * Whatever it finds to be a password is concealed in the first text too.
  */
-export function hiddenFindings(
-  checked: Pass,
-  check: (bytes: Uint8Array) => Pass,
-  levels: Levels,
-  depth = 0,
-): Located[] {
+export function hiddenFindings(checked: Pass, check: Recheck, levels: Levels, depth = 0): CostedFinding[] {
   const { source, repairs } = checked.text;
   // The encoding has been repaired in memory already, and a note or a precaution hides nothing.
   const fixable = checked.findings.filter(
@@ -118,14 +108,26 @@ export function hiddenFindings(
   };
   const isKnown = recogniser(checked);
   const repairedLines = new Set(chosen.map(({ start }) => source.lineAt(start).line));
+  // A cost was worked out for the repaired file. It is told only where the line costs the same as it stands.
+  const costKey = (finding: CostedFinding) =>
+    `${lineOfFinding(finding)} ${finding.mayStopBoot ?? finding.cost} ${finding.place.source.name}`;
+  const costs = new Set(checked.findings.map(costKey));
+  const asItStands = (finding: CostedFinding): CostedFinding =>
+    costs.has(costKey(finding)) ? finding : { ...finding, cost: undefined, mayStopBoot: undefined };
   return found.flatMap((finding) => {
-    if (!isOwn(finding, again.text)) return isKnown(finding) ? [] : finding;
+    // What follows from a hidden mistake does not happen yet.
+    if (finding.follows) return [];
+    if (!isOwn(finding, again.text)) return isKnown(finding) ? [] : asItStands(finding);
     // The entry has an error or a cause already, in whose company such a finding is left out.
     if (finding.rule.role === 'consequence' && finding.severity !== 'error') return [];
     // The number of another line would be wrong.
     if (linesMoved && finding.refersTo) return [];
     const { start, end } = back(finding.place);
-    const placed = { ...finding, place: placeIn(source, start, Math.max(start, end)), fix: fixBack(finding) };
+    const placed = asItStands({
+      ...finding,
+      place: placeIn(source, start, Math.max(start, end)),
+      fix: fixBack(finding),
+    });
     if (isKnown(placed)) return [];
     // What it says of another line may hold only of that line as repaired.
     const own = source.lineAt(start).line;

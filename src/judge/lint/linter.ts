@@ -1,6 +1,6 @@
 // Checks files as `lint` does, for the command, the library and the editor alike.
 import type { Severity } from '../../engine/plugin-api/findings.js';
-import type { Located } from '../../engine/pipeline/merge-findings.js';
+import { reworded, type Located } from '../../engine/pipeline/merge-findings.js';
 import { Run, type Settings } from '../../engine/pipeline/run.js';
 import { Pipeline } from '../../engine/pipeline/stages.js';
 import type { Target } from '../../base/target/target.js';
@@ -9,6 +9,7 @@ import type { Levels } from './diagnostics.js';
 import { kindOf } from '../../read/guess-kind.js';
 import type { Checked, Input } from '../../read/kind.js';
 import { hiddenFindings } from './hidden-findings.js';
+import { lineOfFinding, planRepairs, type Pass } from './repairs.js';
 
 export interface LintSettings extends Settings {
   /**
@@ -54,6 +55,26 @@ function describeTargets(pipelines: readonly Pipeline[], nameOf: (target: Target
   return `all current presets (${names.join(', ')})`;
 }
 
+/**
+ * Whether the repairs of a file need a trial of their own. `repaired` is what the search for hidden findings ended with:
+ * where nothing fails in that, the repairs do no harm. That search leaves out the repairs of the encoding.
+ */
+function mayHarmBoot({ text, findings }: Pass, repaired: Pass | undefined): boolean {
+  if (!text.bootModel) return false;
+  if (findings.some(({ fix }) => fix && text.repairs.has(fix))) return true;
+  if (!repaired) return false;
+  return (
+    repaired.text.bootModel?.root?.readOnly ||
+    repaired.findings.some(({ cost, mayStopBoot }) => mayStopBoot || (cost && cost !== 'nothing at boot'))
+  );
+}
+
+function asAdvice(finding: Located): Located {
+  const { message, advice } = finding.wording;
+  const warning = '`--fix` does not do this, because the boot would be worse until the other mistakes are corrected';
+  return { ...reworded(finding, { message, advice: advice ? `${advice}; ${warning}` : warning }), fix: undefined };
+}
+
 /** It remembers the files that entries name, so use a new one when they may have changed. */
 export class Linter {
   readonly pipeline: Pipeline;
@@ -69,10 +90,15 @@ export class Linter {
   /** Also finds the mistakes that others hide. `onEntry` sees each entry once, as the first target has it. */
   check(input: Input, levels: Levels, onEntry?: (checked: Checked) => void): FileReport {
     const report = this.checkAsWritten(input, onEntry);
-    const again = (bytes: Uint8Array) =>
+    const recheck = (bytes: Uint8Array) =>
       new Linter(this.#settings).checkAsWritten({ ...input, kind: report.kind, bytes });
-    report.findings = report.findings.concat(hiddenFindings(report, again, levels));
-    return report;
+    let repaired: Pass | undefined;
+    const findings = report.findings.concat(hiddenFindings(report, (bytes) => (repaired = recheck(bytes)), levels));
+    if (!mayHarmBoot(report, repaired)) return { ...report, findings };
+    const { unsafeLines } = planRepairs(report, recheck, levels);
+    const isUnsafe = (finding: Located) =>
+      finding.fix && finding.place.source === report.text.source && unsafeLines.has(lineOfFinding(finding));
+    return { ...report, findings: findings.map((finding) => (isUnsafe(finding) ? asAdvice(finding) : finding)) };
   }
 
   checkAsWritten(input: Input, onEntry?: (checked: Checked) => void): FileReport {

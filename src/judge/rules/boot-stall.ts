@@ -4,17 +4,15 @@ import { NETWORK_TYPES } from '../../engine/libmount/filesystem-types.js';
 import { isBind, type MountEntry } from '../../engine/libmount/sort-options.js';
 import { serverIn } from '../../model/boot/devices.js';
 import { anySystemd } from '../../model/boot/releases.js';
-import { isFstabLine, reachesFstab } from '../../base/syntax/entry.js';
+import { reachesFstab } from '../../base/syntax/entry.js';
 import type { Option } from '../../base/syntax/options.js';
-import { rawText } from '../../base/syntax/words.js';
-import type { Edit } from '../../base/text/edits.js';
+import { quote } from '../../base/text/display.js';
 import { pair, share } from './examples.js';
 import { mountPointOf } from './table.js';
 
 const LIMITS_THE_WAIT = ['noauto', 'nofail', 'x-systemd.automount', 'x-systemd.mount-timeout'];
-const ASKS_FOR_THE_WAIT = ['_netdev', 'x-systemd.before', 'x-systemd.required-by', 'x-initrd.mount'];
 
-/** With `nofail`, services and logins would start on the empty directory. */
+/** On a machine with its root on a server, these are most likely on that server too. */
 const SYSTEM_DIRECTORY = /^\/((boot|efi|etc|lib|opt|usr|var)(\/|$)|(home|root)$)/;
 /** The source of a root whose server is named on the kernel's command line. */
 const NETWORK_ROOT = '/dev/nfs';
@@ -46,20 +44,12 @@ function limitsTheWait(entry: MountEntry, context: RuleContext): boolean {
 
 const serverOf = ({ source }: MountEntry) => (source ? (serverIn(source.text) ?? source.text) : '');
 
-function addNofail({ optionsField, type, unclosed }: MountEntry): Edit[] | undefined {
-  const { origin, text } = optionsField ?? type;
-  // After an open quote or a final backslash, a comma starts no new option, and nothing is read after a NUL.
-  if (origin.kind !== 'text' || unclosed || /\\$|\\[04]00|\0/.test(rawText(origin))) return undefined;
-  const separator = !optionsField ? ' ' : text.endsWith(',') ? '' : ',';
-  return [{ start: origin.end, end: origin.end, text: `${separator}nofail` }];
-}
-
 export const bootStall: Rule = {
   id: 'boot-stall',
   severity: 'warning',
   role: 'safety',
   summary:
-    'If the server is unreachable, the boot waits for a network mount until it times out. Reported once for each server, unless that server also holds the root; with `_netdev` it is only an info. `--fix` adds `nofail` to CIFS, NFS and NetWare lines, except those with `_netdev` and those for system directories such as /var or /home. Services then no longer wait for the share, so give `RequiresMountsFor=` to any that needs it.',
+    'If the server is unreachable, the boot waits for a network mount until it times out. Reported once for each server, unless that server also holds the root; with `_netdev` it is only an info. Whether the boot should wait is your decision, so `--fix` leaves it. With `nofail`, services no longer wait for the share, and may start on the empty directory beneath it. To prevent that, run `systemctl edit` on each service that needs the share, and add `RequiresMountsFor=` with the mount point under `[Unit]`.',
   example: pair('//nas/data /mnt/data cifs guest 0 0', share('guest')),
   entry(entry, context) {
     const { target, type, generic, optionsField } = entry;
@@ -72,14 +62,11 @@ export const bootStall: Rule = {
     if (target.text === '/' || limitsTheWait(entry, context)) return;
     const server = serverOf(entry);
     const isSystem = SYSTEM_DIRECTORY.test(mountPointOf(entry) ?? '');
-    // Other helpers, and older FUSE programs, may refuse `nofail`.
-    const canFix = filesystem && isFstabLine(entry) && !isSystem && !hasAny(entry, ASKS_FOR_THE_WAIT);
     context.report({
       at: (optionsField ?? type).origin,
       severity: generic.has('_netdev') ? 'info' : 'warning',
       message: 'the boot will wait for this mount whenever the server is unreachable',
-      advice: `add ${needs?.refusesNofail ? '' : '`nofail`, or '}\`x-systemd.automount\` to mount on first use`,
-      fix: canFix ? addNofail(entry) : undefined,
+      advice: `if it should not wait, add ${needs?.refusesNofail ? '' : '`nofail`, or '}\`x-systemd.automount\` to mount on first use; give each service that must not start without this mount ${quote(`RequiresMountsFor=${target.shown}`)}`,
       group: server,
       // Without the root's server there is no boot to stall.
       unless: () => root.server === server || (root.server === NETWORK_ROOT && isSystem),

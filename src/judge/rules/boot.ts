@@ -11,6 +11,7 @@ import { disk, pair, share } from './examples.js';
 
 const onShare = (options: string) => `//nas/data /mnt/data cifs guest 0 0\n/mnt/data/www /srv/www none ${options} 0 0`;
 const onOptional = (options: string) => `${disk('nofail')}\n/mnt/data/www /srv/www none ${options} 0 0`;
+const onBroken = (options: string) => `${disk(options)}\n/mnt/data/www /srv/www none bind,nofail 0 0`;
 const overlay = (more: string) => `${disk('defaults')}\noverlay /srv/all overlay lowerdir=/mnt/data/a:/opt${more} 0 0`;
 const pool = (branches: string) =>
   `${disk('defaults')}\n${branches} /srv/all fuse.mergerfs x-systemd.requires-mounts-for=/mnt/data 0 0`;
@@ -129,6 +130,14 @@ export const BOOT_RULES: readonly Rule[] = [
     summary:
       'A mount is masked, or requires a unit that is missing or masked, or a directory that cannot be made because its filesystem is read-only. Most of these are seen only under --probe.',
     example: pair(onReadOnly('ro'), onReadOnly('defaults')),
+  },
+  {
+    id: 'fails-at-boot',
+    severity: 'warning',
+    effect: 'probably-fails',
+    summary:
+      'The line fails at boot, or systemd ignores it, and no other rule says why. Often the line is correct, and needs a mount that fails. The finding then goes away when the other line is corrected, or when the finding on that line is suppressed.',
+    example: pair(onBroken('umask=022,nofail'), onBroken('nofail')),
   },
   systemdOption,
 ];

@@ -55,11 +55,12 @@ export const badMountPoint: Rule = {
     const { target, type, generic } = entry;
     if (unitOf(entry)) checkLinksInUnit(entry, context);
     // With `noauto`, such an entry is the usual way to keep a desktop from mounting a disk.
-    if (target?.text !== 'none' || !DISK_TYPES.has(type.text) || generic.has('noauto')) return;
+    if ((target?.text !== 'none' && target?.text !== 'swap') || generic.has('noauto')) return;
+    if (!DISK_TYPES.has(type.text) && type.text !== 'auto') return;
     context.report({
       at: target.origin,
-      message: 'only swap can have no mount point, so the mount fails',
-      advice: 'write a directory',
+      message: `${quote(target.shown)} is a mount point only for the type \`swap\`, so this line is not mounted, and is not used as swap`,
+      advice: `write the type \`swap\` in place of ${quote(type.shown)}, or write a directory as the mount point`,
     });
   },
 };

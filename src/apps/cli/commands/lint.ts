@@ -6,7 +6,13 @@ import { replaceFile } from '../../../system/files/safe-write.js';
 import { resolveInRoot } from '../../../system/machine/root.js';
 import { lintSettings } from '../../library/lint-settings.js';
 import { kindOf, optionStringEntry, type Input } from '../../../judge/check-input.js';
-import { selectFindings, type Levels } from '../../../judge/lint/diagnostics.js';
+import {
+  selectFindings,
+  stopsBoot,
+  toDiagnostic,
+  type Diagnostic,
+  type Levels,
+} from '../../../judge/lint/diagnostics.js';
 import { fixInput } from '../../../judge/lint/fix.js';
 import { foundKind, mayHoldMounts } from '../../../read/guess-kind.js';
 import { Linter, type FileReport, type LintSettings } from '../../../judge/lint/linter.js';
@@ -153,6 +159,16 @@ function lintOptionString(type: string, options: string, settings: LintSettings)
   return { found: pipeline.run.findings, linter, failures: 0 };
 }
 
+/** Says why the status is 1 where there is no error. */
+function describeStop(warnings: readonly Located[]): string {
+  const [{ file, line, rule }] = warnings.slice(0, 1).map(toDiagnostic) as [Diagnostic];
+  const others = warnings.length > 1 ? ` and ${plural(warnings.length - 1, 'other warning')}` : '';
+  return (
+    `the boot would probably stop: see ${file}:${line}${others}. ` +
+    `If you know that it will not, write \`# mountwright-disable-next-line ${rule}\` above that line`
+  );
+}
+
 export async function lint(files: string[], flags: LintFlags): Promise<number> {
   checkUsage(files, flags);
   const project = await openProject(flags);
@@ -168,7 +184,9 @@ export async function lint(files: string[], flags: LintFlags): Promise<number> {
       : lintOptionString(flags.type, flags.options ?? '', settings);
   const findings = selectFindings(found, project.levels);
   const output = flags.diff ? stderr : stdout;
-  const shown = flags.quiet ? findings.filter(({ severity }) => severity === 'error') : findings;
+  const shown = flags.quiet
+    ? findings.filter((finding) => finding.severity === 'error' || stopsBoot(finding))
+    : findings;
   output.writeAll(
     FORMATTERS[flags.format]({
       findings: shown,
@@ -181,5 +199,8 @@ export async function lint(files: string[], flags: LintFlags): Promise<number> {
   const warnings = countOf(findings, 'warning');
   const tooMany = warnings > (flags.maxWarnings ?? Infinity);
   if (tooMany) complain(`${plural(warnings, 'warning')}, and --max-warnings allows ${flags.maxWarnings}`);
-  return failures > 0 ? 2 : tooMany || countOf(findings, 'error') > 0 ? 1 : 0;
+  const hasErrors = countOf(findings, 'error') > 0;
+  const stopping = findings.filter(stopsBoot);
+  if (!hasErrors && stopping.length > 0) complain(describeStop(stopping));
+  return failures > 0 ? 2 : tooMany || hasErrors || stopping.length > 0 ? 1 : 0;
 }

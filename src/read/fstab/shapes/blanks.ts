@@ -3,7 +3,16 @@ import { SOURCE_TAGS } from '../../../engine/libmount/filesystem-types.js';
 import { isKnownType } from '../../../engine/pipeline/resolve-type.js';
 import type { Field } from '../../../base/syntax/fstab.js';
 import type { Edit } from '../../../base/text/edits.js';
-import { fateOf, gapBefore, isCurrentOption, NUMBER, PATH, type Shape, type ShapeFinding } from './shape.js';
+import {
+  fateOf,
+  gapBefore,
+  isCurrentOption,
+  looksLikeOptions,
+  NUMBER,
+  PATH,
+  type Shape,
+  type ShapeFinding,
+} from './shape.js';
 
 /** A source that can hold a space: a share, an export, a label, or a path that is not a device's. */
 const FREE_SOURCE = /^["']?([/\\]{2}[^/\\]+[/\\]|[\w.@#-]+:\/|(PART)?LABEL=|\/(?!\/|dev\/))/;
@@ -122,14 +131,16 @@ export function spaceInOptions(shape: Shape): ShapeFinding | undefined {
     const text = hidden ? undefined : meantForBlank((pieces[index] as Field).raw, piece.raw, registry);
     return text === undefined ? undefined : { ...gapBefore(piece), text };
   });
-  const fix = edits.every((edit) => edit !== undefined) ? edits : undefined;
+  // Without a known type, the third field may be the rest of the mount point, and the fourth a misspelt type.
+  const startsOptions = typeAt === 2 || looksLikeOptions(first.raw, registry);
+  const fix = startsOptions && edits.every((edit) => edit !== undefined) ? edits : undefined;
   return {
     rule: 'space-in-options',
     // The blank may stand inside a value, and what comes of the half that systemd reads is not known.
     effect: fix ? 'fails' : 'unknown',
     at: at(gapBefore(second)),
     message: `a blank ends the options, so ${line.kind === 'malformed' ? fateOf(shape, 'systemd drops the rest') : 'the rest is lost'}`,
-    advice: adviceOnBlank(source, first, second, edits[0] !== undefined),
+    advice: adviceOnBlank(source, first, second, startsOptions && edits[0] !== undefined),
     fix,
   };
 }

@@ -72,11 +72,15 @@ export function explainShape(suspect: Suspect): ShapeFinding {
     const { raw } = fields[index] ?? { raw: '' };
     return !raw.includes('=') && isKnownType(raw, registry);
   };
+  // `none` is a mount point where a type follows it, and a type where the options of a bind do.
+  const isTypeOfBind = (index: number) => fields[index]?.raw === 'none' && BINDS.test(fields[index + 1]?.raw ?? '');
+  const isLateType = (index: number) =>
+    isType(index) && (fields[index]?.raw !== 'none' || (index > 2 && isTypeOfBind(index)));
   // `none`, `swap` and `auto` are also a mount point or an option, so the usual place is tried first.
   const typeAt =
     isType(2) && !(isType(3) && fields[2]?.raw === 'none')
       ? 2
-      : fields.findIndex((_, index) => index > 0 && index < 12 && isType(index) && fields[index]?.raw !== 'none');
+      : fields.findIndex((_, index) => index > 0 && index < 12 && isLateType(index));
   const shape: Shape = {
     ...suspect,
     fields,

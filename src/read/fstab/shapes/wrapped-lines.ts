@@ -50,8 +50,9 @@ export function findWrapped(source: Source, lines: readonly Line[], registry: Re
       const message = `${cause}, so each part is read as an entry of its own`;
       const advice = 'write the entry on one line';
       const at = continued ? placeIn(source, tail.end - 1, tail.end) : placeIn(source, head.start, head.end);
+      const refersTo = lines.slice(0, count + 1).map(({ start }) => source.lineAt(start).line);
       return {
-        finding: { rule: 'wrapped-line', at, message, advice, fix: certain ? fix : undefined },
+        finding: { rule: 'wrapped-line', at, message, advice, refersTo, fix: certain ? fix : undefined },
         lineCount: count + 1,
       };
     }
