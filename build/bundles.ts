@@ -16,6 +16,9 @@ export const COMMON: BuildOptions = {
   logLevel: 'warning',
 };
 
+/** Packages that few runs need. Each is a file beside the command, so that it works without node_modules. */
+const LOADED_LATER = ['yaml', 'diff'];
+
 const forTheCommand: Plugin = {
   name: 'for-the-command',
   setup(bundler) {
@@ -23,7 +26,10 @@ const forTheCommand: Plugin = {
     bundler.onLoad({ filter: /import-module\.ts$/ }, () => ({
       contents: 'export const importModule = launcherImport;',
     }));
-    bundler.onResolve({ filter: /^yaml$/ }, () => ({ path: './yaml.cjs', external: true }));
+    bundler.onResolve({ filter: new RegExp(`^(${LOADED_LATER.join('|')})$`) }, ({ path }) => ({
+      path: `./${path}.cjs`,
+      external: true,
+    }));
     // commander loads child_process at once, though only to run external subcommands, and there are none.
     bundler.onResolve({ filter: /^node:child_process$/ }, ({ importer }) =>
       importer.includes('/commander/') ? { path: 'unused', namespace: 'unused' } : undefined,
@@ -60,7 +66,9 @@ export async function writeCommand(): Promise<(Metafile | undefined)[]> {
       banner: { js: '(function (module, require, launcherImport) {"use strict";' },
       footer: { js: '})' },
     }),
-    build({ ...COMMON, entryPoints: ['yaml'], format: 'cjs', outfile: 'dist/yaml.cjs', minify: true }),
+    ...LOADED_LATER.map((name) =>
+      build({ ...COMMON, external: [], entryPoints: [name], format: 'cjs', outfile: `dist/${name}.cjs`, minify: true }),
+    ),
     // src/system/machine/programs.ts knows any copy of the launcher by this comment.
     build({
       ...COMMON,

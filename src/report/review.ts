@@ -27,12 +27,21 @@ export interface NextStep {
 const nameOf = ({ type, source, target }: Pick<BootMount, 'type' | 'source' | 'target'>) =>
   type === 'swap' ? source : target;
 
-function formatWorseBoot({ before, after }: NonNullable<Review['boots']>, paint: Paint): string {
+/** Nothing is said of a boot that was good and stays so. */
+function formatBoots({ before, after }: NonNullable<Review['boots']>, isWorse: boolean, paint: Paint): string {
+  if (!isWorse && before.outcome === 'boots' && after.outcome === 'boots') return '';
   const failedBefore = new Set(before.mounts.filter(({ state }) => state === 'failed').map(nameOf));
-  const failures = after.mounts
+  const details = after.mounts
     .filter((mount) => mount.state === 'failed' && !failedBefore.has(nameOf(mount)))
-    .map((mount) => `  ${printable(`${nameOf(mount)} (line ${mount.line}) fails: ${mount.reason}`)}\n`);
-  return `Before this change: ${printable(before.summary)}.\nWith this change:   ${paint('error', printable(after.summary))}.\n${failures.join('')}\n`;
+    .map((mount) => `${nameOf(mount)} (line ${mount.line}) fails: ${mount.reason}`);
+  if (before.rootWritable && !after.rootWritable) details.unshift('the root filesystem stays read-only');
+  const summary = paint(after.outcome === 'boots' && !isWorse ? 'good' : 'error', `${printable(after.summary)}.`);
+  const verdicts =
+    before.summary === after.summary
+      ? [`With and without this change: ${summary}`]
+      : [`Without this change: ${printable(before.summary)}.`, `With this change:    ${summary}`];
+  const heading = before.summary === after.summary && details.length > 0 ? ['But with this change:'] : [];
+  return `${[...verdicts, ...heading, ...details.map((detail) => `  ${printable(detail)}`)].join('\n')}\n\n`;
 }
 
 export function* formatReview({ findings, boots, isWorse, changes }: Review, paint: Paint): Iterable<string> {
@@ -42,7 +51,7 @@ export function* formatReview({ findings, boots, isWorse, changes }: Review, pai
     changes.filter(({ kind }) => kind !== 'new'),
     paint,
   );
-  if (boots && isWorse) yield formatWorseBoot(boots, paint);
+  if (boots) yield formatBoots(boots, isWorse, paint);
 }
 
 /** The commands that apply the changed lines of an fstab without a reboot. With `knowsMounts`, the review has seen what is mounted now. */

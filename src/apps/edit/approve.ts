@@ -1,8 +1,10 @@
 // The steps that `edit` and `add` share: judge a change, ask about a doubtful one, and say what is left to do.
+import { HELPER_DIRECTORIES } from '../../base/host/host.js';
 import { printable } from '../../base/text/display.js';
 import { formatDiff } from '../../report/diff.js';
 import { formatNextSteps, formatReview, mountSteps, type NextStep, type Review } from '../../report/review.js';
 import { isContainer } from '../../survey/boot-entry/command-line.js';
+import { likelyMaker, makerPrograms } from '../../survey/initramfs/makers.js';
 import { complain, stderr } from '../cli/output.js';
 import { choose, hasTerminal } from './ask.js';
 import { repairNewLines, type ReviewSettings } from './review.js';
@@ -45,18 +47,14 @@ export async function decide(
   return { action: 'stop', reason: choice ? 'you discarded the change' : 'the question was not answered' };
 }
 
-/** By the program that shows which is installed. */
-const REBUILD_INITRAMFS = [
-  ['/usr/sbin/update-initramfs', 'update-initramfs -u'],
-  ['/usr/bin/dracut', 'dracut --force'],
-  ['/usr/bin/mkinitcpio', 'mkinitcpio -P'],
-] as const;
-
 function initramfsStep({ settings, old }: ReviewSettings, { boots }: Review): NextStep[] {
   const [before, after] = [boots?.before, boots?.after].map((boot) =>
     boot?.mounts.flatMap(({ source, target, type }) => (/^\/(usr)?$/.test(target) ? [source, type] : [])).join(),
   );
-  const [, command] = REBUILD_INITRAMFS.find(([path]) => typeof settings.host.stat(path) === 'object') ?? [];
+  const isInstalled = (name: string) =>
+    HELPER_DIRECTORIES.some((folder) => typeof settings.host.stat(`${folder}/${name}`) === 'object');
+  const programs = Object.fromEntries(makerPrograms().map((name) => [name, isInstalled(name)]));
+  const command = likelyMaker({ programs })?.updateCommand;
   if (command === undefined) return [];
   if (old.kind === 'crypttab')
     return [{ command, purpose: 'if the root filesystem or the resume device is on a changed volume' }];

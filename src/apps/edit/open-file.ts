@@ -39,6 +39,9 @@ export function checkWritable(path: string): void {
 /** A file that does not exist is empty and has no `status`. */
 export function openFile(path: string, kind: string | undefined, { registry }: Project): Input {
   if (path === '-') throw new InputError('standard input cannot be changed; name a file');
+  // Reading a FIFO would never end.
+  if (existsSync(path) && !statSync(path).isFile())
+    throw new InputError(`cannot read ${path}: it is not a regular file`);
   const input = isTaken(path)
     ? readInput(path, kind)
     : { name: path, bytes: new Uint8Array(), kind, neighbours: NEIGHBOURS };

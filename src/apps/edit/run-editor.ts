@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { shellCommand } from '../../base/text/display.js';
 import { describeError, InputError } from '../../base/text/errors.js';
-import { childProcess } from '../../system/machine/builtins.js';
+import { childProcess, tty } from '../../system/machine/builtins.js';
 import { findProgram } from '../mount-helper/children.js';
 
 /** An editor that is told to end gets this long to write its recovery file and reset the terminal. */
@@ -16,6 +16,9 @@ export function chooseEditor(): string {
   if (named) return named.startsWith('/') && existsSync(named) ? shellCommand([named]) : named;
   const program = findProgram('editor') ?? findProgram('vi');
   if (program === undefined) throw new InputError('neither `editor` nor `vi` is installed; set EDITOR to your editor');
+  // The system's own editors need a screen, and without one Vim waits for ever.
+  if (!tty().isatty(0) && /^(\/usr)?\/bin\//.test(program))
+    throw new InputError(`${program} needs a terminal; without one, set EDITOR to a command that changes the file`);
   return shellCommand([program]);
 }
 

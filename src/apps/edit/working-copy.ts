@@ -2,28 +2,37 @@
 // knows the syntax, and its own backup and swap files are private too.
 import { existsSync, lstatSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync, unlinkSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
+import { decodeBytes, encodeText } from '../../base/text/bytes.js';
 import { describeError, errorCode, InputError } from '../../base/text/errors.js';
+import type { Input } from '../../judge/check-input.js';
 import { attempt, createFile } from '../../system/files/create-file.js';
+import { readInput } from '../../system/files/read-input.js';
 
 const PREFIX = 'mountwright-edit-';
 /** Holds the process id and the file's path, until the user has been told where the copy is. */
 const MARKER = '.mountwright-open';
+/** The file as it was when the edit began. */
+const ORIGINAL = '.mountwright-original';
 
 /** /var/tmp outlasts a reboot. In an emergency shell it may not be mounted. */
 const placesFor = (file: string) => [
   ...new Set([process.env.TMPDIR || '/var/tmp', '/var/tmp', '/tmp', dirname(file)].map((place) => resolve(place))),
 ];
 
+const hasEditorFiles = (copy: string) =>
+  readdirSync(dirname(copy)).some((name) => ![MARKER, ORIGINAL, basename(copy)].includes(name));
+
 export class WorkingCopy {
   readonly path: string;
 
-  constructor(file: string, bytes: Uint8Array) {
+  constructor(file: string, original: Uint8Array, bytes: Uint8Array) {
     const failures: string[] = [];
     for (const place of placesFor(file)) {
       let directory: string | undefined;
       try {
         directory = mkdtempSync(join(place, PREFIX));
         createFile(join(directory, MARKER), Buffer.from(`${process.pid}\n${resolve(file)}`), 0o600);
+        createFile(join(directory, ORIGINAL), original, 0o600);
         this.path = join(directory, basename(file));
         createFile(this.path, bytes, 0o600);
         return;
@@ -47,8 +56,7 @@ export class WorkingCopy {
   /** Whether it differs from `original`, or the editor has left a file of its own, such as one for recovery. */
   holdsWork(original: Uint8Array): boolean {
     try {
-      const others = readdirSync(dirname(this.path)).filter((name) => name !== MARKER && name !== basename(this.path));
-      return others.length > 0 || (existsSync(this.path) && !readFileSync(this.path).equals(original));
+      return hasEditorFiles(this.path) || (existsSync(this.path) && !readFileSync(this.path).equals(original));
     } catch (error) {
       return errorCode(error) !== 'ENOENT';
     }
@@ -62,6 +70,28 @@ export class WorkingCopy {
   remove(): void {
     attempt(() => rmSync(dirname(this.path), { recursive: true }));
   }
+}
+
+/** The text of a kept copy, with whatever has been changed in the file since that edit began. */
+export async function resumedText(copy: string, current: Input): Promise<Uint8Array> {
+  const { bytes } = readInput(copy, current.kind);
+  const originalPath = join(dirname(copy), ORIGINAL);
+  const original = existsSync(originalPath) ? readFileSync(originalPath) : undefined;
+  if (!original || original.equals(current.bytes)) return bytes;
+  const { applyPatch, structuredPatch } = await import('diff');
+  const patch = structuredPatch('', '', decodeBytes(original), decodeBytes(bytes), '', '', { context: 1 });
+  const merged = applyPatch(decodeBytes(current.bytes), patch);
+  if (merged !== false) return encodeText(merged);
+  throw new InputError(
+    `${current.name} has changed at the same lines as ${copy}; edit it without --resume, and copy your changes by hand`,
+  );
+}
+
+/** Removes a kept copy whose text is saved now. Any other file that --resume was given stays. */
+export function removeResumed(copy: string): void {
+  attempt(() => {
+    if (existsSync(join(dirname(copy), ORIGINAL)) && !hasEditorFiles(copy)) rmSync(dirname(copy), { recursive: true });
+  });
 }
 
 function isRunning(pid: number): boolean {

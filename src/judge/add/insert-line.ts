@@ -12,6 +12,8 @@ export function insertLine(fstab: Uint8Array, entries: readonly Entry[], line: s
   // Comments directly above a line belong to it, unless they are the heading of the file.
   const commentsStart = lines.slice(0, index).findLastIndex((above) => !above.trimStart().startsWith('#')) + 1;
   if (place && commentsStart > 0) index = commentsStart;
+  // A byte order mark must stay at the start of the file.
+  if (text.startsWith('\ufeff')) index = Math.max(1, index);
   const separator = index > 0 && !lines[index - 1]?.endsWith('\n') ? lineEnd : '';
   return encodeText(lines.toSpliced(index, 0, separator + line + lineEnd).join(''));
 }

@@ -43,6 +43,7 @@ export interface NewLine {
 
 /** The options with which the user has said whether the boot waits. */
 const DECIDES_WAITING = /^(nofail|noauto|bg|x-systemd\.automount)$/;
+const SSH_SOURCE = /^[^/:]+@[^/]*:/;
 const UUID_LINKS = '/dev/disk/by-uuid';
 
 export const isBindOption = (option: string): boolean => option === 'bind' || option === 'rbind';
@@ -80,6 +81,11 @@ function checkFormat(source: string, format: string | undefined, inner: readonly
     throw new InputError(`${shown(source)} holds ${format}, which cannot be mounted itself; ${instead ?? advice}`);
 }
 
+export function isMissing(source: string, offering: Offering): boolean {
+  const [{ paths, nodes }, path] = [offering.machine.survey, deviceIn(source)];
+  return path === undefined ? paths[source]?.type === 'missing' : !deviceAt(source, offering) && nodes[path] === false;
+}
+
 type Fields = Omit<NewLine, 'target'>;
 
 /** For a device, or for a file that holds a filesystem or swap. */
@@ -89,9 +95,9 @@ function diskFields(source: string, request: LineRequest, offering: Offering): F
   const device = deviceAt(source, offering);
   const file = path === undefined ? machine.survey.paths[source] : undefined;
   const format = (device ?? file)?.format;
-  const isMissing = path === undefined ? file?.type === 'missing' : !device && machine.survey.nodes[path] === false;
   if (request.type === undefined) {
-    if (isMissing) throw new InputError(`${shown(source)} was not found; check the name, or give its type with -t`);
+    if (isMissing(source, offering))
+      throw new InputError(`${shown(source)} was not found; check the name, or give its type with -t`);
     checkFormat(source, format, device ? machine.tree.childrenOf(device) : []);
   }
   const type = request.type ?? format ?? (request.target === 'none' ? 'swap' : 'auto');
@@ -125,18 +131,19 @@ function fieldsFor(source: string, request: LineRequest, offering: Offering): Fi
   // `tmpfs` and `proc` are their own sources.
   const type =
     request.type ??
-    (/^[^/:]+@[^/]*:/.test(source) ? undefined : registry.typeOfSource(source, true)) ??
+    (SSH_SOURCE.test(source) ? 'fuse.sshfs' : registry.typeOfSource(source, true)) ??
     (KNOWN_TYPES.has(source) ? source : undefined);
-  if (type === undefined) throw new InputError(`cannot tell the filesystem type of ${shown(source)}; give it with -t`);
+  if (type === undefined || (request.type === undefined && source.includes('://')))
+    throw new InputError(`cannot tell the filesystem type of ${shown(source)}; give it with -t`);
   if (!isShare({ type, source }, registry) && !systemd.networkTypes.has(type)) return { ...plain, type };
   const isKnownAsShare = run.target.has('systemd') && systemd.networkTypes.get(type);
   const isDecided = request.isRequired || request.options.some((option) => DECIDES_WAITING.test(option));
-  const name = source.startsWith('\\\\') ? source.replaceAll('\\', '/') : source;
+  // mount(8) passes `nofail` on to a FUSE program, which may refuse it.
+  const optional = type.startsWith('fuse.') && run.target.has('systemd') ? 'x-systemd.automount' : 'nofail';
   return {
     ...plain,
-    source: name,
     type,
-    options: [...(isKnownAsShare ? [] : ['_netdev']), ...(isDecided ? [] : ['nofail'])],
+    options: [...(isKnownAsShare ? [] : ['_netdev']), ...(isDecided ? [] : [optional])],
   };
 }
 
@@ -171,11 +178,16 @@ function fieldsOfMounted(
   };
 }
 
+/** Windows and file managers write the address of a share in ways of their own. */
+const asFstabSource = (source: string) =>
+  source.startsWith('\\\\') ? source.replaceAll('\\', '/') : source.replace(/^(smb|cifs):(?=\/\/)/, '');
+
 const nameOfOption = (option: string) => option.split('=', 1)[0];
 
 export function newLine(request: LineRequest, offering: Offering): NewLine {
   const { source, options: given } = request;
-  const fields = source === undefined ? fieldsOfMounted(request, offering) : fieldsFor(source, request, offering);
+  const fields =
+    source === undefined ? fieldsOfMounted(request, offering) : fieldsFor(asFstabSource(source), request, offering);
   const isSwap = fields.type === 'swap';
   if (isSwap !== (request.target === 'none'))
     throw new InputError(

@@ -11,6 +11,8 @@ export interface InitramfsMaker {
   imageName(suffix: string, family: Family | undefined): string;
   /** The command that makes an image. */
   command(path: string, release: string): string[];
+  /** The command that makes the present kernel's image again. */
+  readonly updateCommand: string;
   /** Where to name a module that the image must hold. */
   readonly moduleList?: string;
   readonly cryptPackages?: PackageNames;
@@ -43,6 +45,7 @@ const MAKERS = {
       path === `/boot/initrd.img-${release}`
         ? ['update-initramfs', '-c', '-k', release]
         : ['mkinitramfs', '-o', path, release],
+    updateCommand: 'update-initramfs -u',
     moduleList: '/etc/initramfs-tools/modules',
     cryptPackages: 'cryptsetup-initramfs',
     keyFileAdvice: 'let KEYFILE_PATTERN in /etc/cryptsetup-initramfs/conf-hook match it',
@@ -59,6 +62,7 @@ const MAKERS = {
     imageName: (suffix, family) =>
       family === 'debian' ? `initrd.img${suffix}` : family === 'suse' ? `initrd${suffix}` : `initramfs${suffix}.img`,
     command: (path, release) => ['dracut', '--force', path, release],
+    updateCommand: 'dracut --force',
     moduleList: '`add_drivers+=` in /etc/dracut.conf.d',
     cryptPackages: SYSTEM_PACKAGES.cryptsetup,
     storedResumeAdvice: 'correct or remove any `resume=` in /etc/dracut.conf.d',
@@ -71,6 +75,7 @@ const MAKERS = {
     program: 'mkinitcpio',
     imageName: (suffix) => `initramfs${suffix}.img`,
     command: () => ['mkinitcpio', '-P'],
+    updateCommand: 'mkinitcpio -P',
     resumeWait: 10,
   },
 } satisfies Record<string, InitramfsMaker>;

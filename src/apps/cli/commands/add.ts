@@ -1,5 +1,4 @@
 import { resolve } from 'node:path';
-import type { Host } from '../../../base/host/host.js';
 import { utf16Order } from '../../../base/syntax/cleaning.js';
 import type { Entry } from '../../../base/syntax/entry.js';
 import { maskLoosely } from '../../../base/syntax/secrets.js';
@@ -7,21 +6,22 @@ import { encodeText } from '../../../base/text/bytes.js';
 import { listOf, printable } from '../../../base/text/display.js';
 import { InputError } from '../../../base/text/errors.js';
 import { insertLine } from '../../../judge/add/insert-line.js';
-import { movePassword, TYPED_PASSWORD, type MovedPassword } from '../../../judge/add/move-password.js';
 import {
   isBindOption,
   isForSamePlace,
+  isMissing,
   lastingName,
   newLine,
   type LineRequest,
   type NewLine,
 } from '../../../judge/add/new-line.js';
 import { entriesOf, surveyForLine } from '../../../judge/add/survey-for-line.js';
-import { lineOf, type Offering } from '../../../judge/changes/offered-line.js';
+import type { Offering } from '../../../judge/changes/offered-line.js';
 import { createCompanions, NothingWritten, type Companion } from '../../../system/files/safe-write.js';
 import { resolveInRoot } from '../../../system/machine/root.js';
+import { withLogin } from '../../edit/add-login.js';
+import { addRequest } from '../../edit/add-request.js';
 import { decide, NOT_SAVED, printReview, printSaved } from '../../edit/approve.js';
-import { hasTerminal } from '../../edit/ask.js';
 import {
   checkWritable,
   isOwnFile,
@@ -31,7 +31,6 @@ import {
   type ChangeFlags,
 } from '../../edit/open-file.js';
 import { reviewChange, type ReviewSettings } from '../../edit/review.js';
-import { askPassword } from '../../mount-helper/ask-password.js';
 import { credentialsFiles, credentialsPlace } from '../credentials.js';
 import { complain, stdout } from '../output.js';
 import { openProject } from '../project.js';
@@ -50,61 +49,6 @@ const CREDENTIALS_DIRECTORY = '/etc/credentials';
 const MOST_NAMES = 4;
 /** `add` writes these by itself, so a line of the file that lacks them is still the line that was asked for. */
 const ADDED_UNASKED = /^(defaults|nofail|_netdev|loop)$/;
-
-function requestOf(first: string, second: string | undefined, flags: AddFlags, host: Host): LineRequest {
-  const absolute = (path: string) => {
-    if (flags.root !== undefined && !path.startsWith('/'))
-      throw new InputError(`with --root, give ${maskLoosely(path)} as an absolute path, as that machine sees it`);
-    return resolve(path);
-  };
-  const typeOf = (path: string) => {
-    const status = flags.root !== undefined && !path.startsWith('/') ? undefined : host.stat(resolve(path));
-    return typeof status === 'object' ? status.type : undefined;
-  };
-  // Swap has no mount point, so it may be named alone.
-  const isSourceAlone = second === undefined && /^(block device|file)$/.test(typeOf(first) ?? '');
-  const [given, directory] = isSourceAlone || second !== undefined ? [first, second ?? 'none'] : [undefined, first];
-  if (given === '' || directory === '') throw new InputError('the source and the directory cannot be empty');
-  const isPath =
-    given !== undefined &&
-    !/^(\/\/|\\\\)|^[^/]*[:=]/.test(given) &&
-    (given.includes('/') || (flags.type === undefined && typeOf(given) !== undefined));
-  const target = /^(none|swap)$/.test(directory) && given !== undefined ? undefined : absolute(directory);
-  return {
-    source: isPath && !flags.type?.startsWith('fuse') && flags.type !== 'zfs' ? absolute(given) : given,
-    target: target === undefined ? 'none' : (host.resolve?.(target) ?? target),
-    type: flags.type,
-    options: flags.options?.filter(Boolean).flatMap((list) => list.split(',')) ?? [],
-    isRequired: flags.required ?? false,
-  };
-}
-
-function textOf({ source, target, type, options, passno }: NewLine): string {
-  const text = lineOf(source, target, type, options, passno);
-  if (text === null)
-    throw new InputError('a line of fstab cannot hold a line break or control character, nor start with #');
-  return text;
-}
-
-/** Where the line names a user and no password, `--write` asks for one on the terminal. */
-async function withLogin(
-  line: NewLine,
-  { run: { settings } }: Offering,
-  directory: string,
-  write: boolean,
-): Promise<MovedPassword> {
-  const plain = movePassword(settings, textOf(line), directory);
-  const user = line.options.find((option) => /^user(name)?=./.test(option));
-  const hasLogin = line.options.some((option) => /^(pass|cred|guest$|sec=(krb5|none))/.test(option));
-  if (user === undefined || hasLogin || plain.files.length > 0 || (write && !hasTerminal())) return plain;
-  const text = textOf({ ...line, options: [...line.options, `password=${TYPED_PASSWORD}`] });
-  const untyped = movePassword(settings, text, directory);
-  if (untyped.files.length === 0) return plain;
-  if (!write) return { ...untyped, notes: [...untyped.notes, '--write asks for the password on the terminal'] };
-  const password = await askPassword(`Password for ${user.slice(user.indexOf('=') + 1)} at ${line.source}: `);
-  if (!password?.reveal()) throw new NothingWritten('no password was given, so nothing was written');
-  return movePassword(settings, text, directory, password);
-}
 
 /** The mount point, unless it is there. A file can only be bound on a file. */
 function missingMountPoint({ source, target, options }: NewLine, { machine, run }: Offering): Companion[] {
@@ -190,7 +134,7 @@ async function addLine(first: string, second: string | undefined, flags: AddFlag
   if (utf16Order(old.bytes)) throw new InputError(`${path}:1: the file is saved as UTF-16; run lint --fix on it first`);
   const given = reviewSettings(old, flags, project, true);
   const { settings } = given;
-  const request = requestOf(first, second, flags, settings.host);
+  const request = addRequest(first, second, flags, settings.host);
   const entries = entriesOf(settings, old);
   const offering = surveyForLine(settings, old, entries, request);
   const line = newLine(request, offering);
@@ -202,7 +146,7 @@ async function addLine(first: string, second: string | undefined, flags: AddFlag
     flags.credentialsDir === undefined
       ? { named: undefined, onDisk: inRoot }
       : credentialsPlace(flags.credentialsDir, flags.root);
-  const login = await withLogin(line, offering, named, flags.write ?? false);
+  const login = await withLogin(line, settings, named, flags.write ?? false);
   const [wanted] = entriesOf(settings, { name: path, bytes: encodeText(login.line) });
   if (!wanted) throw new InputError(`mount(8) would not read this line: ${maskLoosely(login.line)}`);
   const mountPoint = missingMountPoint(line, offering);
@@ -232,6 +176,9 @@ async function addLine(first: string, second: string | undefined, flags: AddFlag
     return 0;
   }
   for (const note of [...line.notes, ...login.notes]) complain(`note: ${note}`);
+  // Where the machine is part of the review, that is a finding.
+  if (!given.look && isMissing(line.source, offering))
+    complain(`warning: ${maskLoosely(line.source)} was not found on this machine`);
   warnOfHiddenFiles(line, offering);
   const planned = [...credentialsFiles(login.newFiles, (inside) => inside), ...mountPoint];
   const { source, start, end } = wanted.place;

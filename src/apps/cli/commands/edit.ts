@@ -1,13 +1,12 @@
 import { shellCommand } from '../../../base/text/display.js';
 import { describeError, InputError } from '../../../base/text/errors.js';
-import { readInput } from '../../../system/files/read-input.js';
 import { NothingWritten } from '../../../system/files/safe-write.js';
 import { ENDING_SIGNALS } from '../../../system/files/undisturbed.js';
 import { NOT_SAVED } from '../../edit/approve.js';
 import { Editing } from '../../edit/editing.js';
 import { checkWritable, openFile, reviewSettings, type ChangeFlags } from '../../edit/open-file.js';
 import { chooseEditor } from '../../edit/run-editor.js';
-import { otherCopies, WorkingCopy } from '../../edit/working-copy.js';
+import { otherCopies, removeResumed, resumedText, WorkingCopy } from '../../edit/working-copy.js';
 import { complain } from '../output.js';
 import { openProject } from '../project.js';
 import { defaultFile } from './lint.js';
@@ -33,7 +32,11 @@ export async function edit(file: string | undefined, flags: EditFlags): Promise<
     else if (other !== flags.resume)
       complain(`an earlier edit of ${path} was killed. Its copy is ${other}; ${howToResume(other)}`);
 
-  const copy = new WorkingCopy(path, flags.resume === undefined ? old.bytes : readInput(flags.resume, old.kind).bytes);
+  const copy = new WorkingCopy(
+    path,
+    old.bytes,
+    flags.resume === undefined ? old.bytes : await resumedText(flags.resume, old),
+  );
   const editing = new Editing(old, copy, flags, project);
   const keepCopy = () => {
     if (!editing.endedBy && !copy.holdsWork(old.bytes)) return copy.remove();
@@ -48,6 +51,7 @@ export async function edit(file: string | undefined, flags: EditFlags): Promise<
     const reason = await editing.run(editor);
     if (reason === undefined) {
       copy.remove();
+      if (flags.resume !== undefined) removeResumed(flags.resume);
       return 0;
     }
     complain(`${path} was not saved: ${reason}`);
