@@ -25,6 +25,10 @@ const Superblock = record({
   subvolumes: maybe(byName(text)),
   /** The id of the one that is mounted where none is named. */
   defaultSubvolume: maybe(text),
+  /** Its parts on other devices, such as a `journal`. The UUID and `major:minor` are empty where it does not store them. */
+  external: maybe(Type.Array(record({ part: text, uuid: text, number: text }))),
+  /** The number of its files and directories. It is not up to date while the filesystem is mounted, and then left out. */
+  files: maybe(count),
 });
 
 const Device = record({
@@ -38,7 +42,12 @@ const Device = record({
   kind: text,
   /** The names of the devices that it is made of. */
   parents: texts,
+  /** After the reboot, where the partition table has changed. */
   bytes: maybe(count),
+  /** Of a logical volume or an array: by the name of each device under it, how large that must be. */
+  bytesNeeded: maybe(byName(count)),
+  /** Its first sector, and its number in the running kernel and in the table on the disk: 0 where that lacks it. */
+  partition: maybe(record({ start: count, now: count, next: count })),
   /** Of a disk: `sata`, `iscsi`, `fcoe` and so on. For NVMe, that of its controller: `pcie`, `tcp`, `rdma` or `fc`. */
   transport: maybe(text),
   /** Of an iSCSI disk, whether its target is logged in to at boot. */
@@ -49,6 +58,10 @@ const Device = record({
   missingMembers: maybe(count),
   /** Of a LUKS2 header, the types of its tokens, such as `systemd-tpm2`. */
   tokens: maybe(texts),
+  /** Of a LUKS header, the numbers of the slots that hold a key. */
+  keySlots: maybe(Type.Array(count)),
+  /** Of an open encrypted volume, whether it was opened from a LUKS header. */
+  isLuks: maybe(flag),
   backingFile: maybe(text),
   /** blkid's name for what it holds. Empty where it holds nothing. */
   format: maybe(text),
@@ -64,6 +77,7 @@ const LogicalVolume = record({
   name: text,
   /** Why the boot leaves it inactive, or `nothing`. */
   inactiveBy: maybe(Type.Enum(['nothing', 'volume', 'group', 'skip-flag', 'list', 'missing-device'])),
+  isReadOnly: maybe(flag),
   /** The program with which LVM checks its pool or cache before it activates it, or false if there is none. */
   checker: maybe(Type.Union([Type.Literal(false), record({ path: text, isInstalled: flag })])),
 });
@@ -93,6 +107,8 @@ const Path = record({
   size: maybe(count),
   /** The rest is known of swap files and images. */
   format: maybe(text),
+  bytes: maybe(count),
+  superblock: maybe(Superblock),
   hasHoles: maybe(flag),
   copyOnWrite: maybe(flag),
 });
@@ -237,6 +253,10 @@ export const Survey = record({
   /** For each path in /dev that was asked for: the name of its device, true for one that is there, or false. */
   nodes: byName(Type.Union([text, flag])),
   devices: maybe(Type.Array(Device)),
+  /** Partition tables, labels and keys were asked for. In a survey without this, they are assumed to be unchanged. */
+  disksRead: maybe(flag),
+  /** By the name of each volume of crypttab, the trial of its key file. */
+  keys: maybe(byName(record({ opens: flag, isNewerThanInitramfs: maybe(flag) }))),
   logicalVolumes: maybe(Type.Array(LogicalVolume)),
   /** The ARRAY, AUTO and HOMEHOST lines of mdadm.conf, as words. */
   raidConfig: maybe(Type.Array(texts)),

@@ -5,6 +5,8 @@ const TOP_LEVEL = '5';
 /** The inode number of every subvolume's own top folder. */
 const TOP_FOLDER = '256';
 
+type Run = Parameters<NonNullable<DiskTraits['examine']>>[1];
+
 interface Subvolume {
   parent: string;
   /** From its parent. */
@@ -43,15 +45,24 @@ function fromTree(dump: string): Record<string, string> {
   return Object.fromEntries([...all].map(([id, subvolume]) => [id, pathOf(subvolume)]));
 }
 
+/** Counted only where that is quick: all files lie in one block of the top level. */
+function filesIn(roots: string, devices: readonly string[], run: Run): number | undefined {
+  if (/ROOT_REF/.test(roots) || /FS_TREE ROOT_ITEM[^]*?\slevel (\d+)/.exec(roots)?.[1] !== '0') return undefined;
+  const dump = run('btrfs', ['inspect-internal', 'dump-tree', '--noscan', '-t', 'fs', ...devices])?.output;
+  return dump?.match(/^\s*item \d+ key \(\d+ INODE_ITEM/gm)?.length;
+}
+
 export const btrfsDisk: DiskTraits = {
   mixesAccess: true,
-  tells: ['features', 'members', 'subvolumes'],
+  tells: ['features', 'bytes', 'members', 'subvolumes'],
   features: [
     { name: /^compress_zstd$/, linux: '4.14..' },
     { name: /^metadata_uuid$/, linux: '5.0..' },
     { name: /^raid1c34$/, linux: '5.5..' },
     { name: /^block_group_tree$/, linux: '6.1..' },
     { name: /^simple_quota$/, linux: '6.7..' },
+    { name: /^unknown_incompat_/, refusedBy: 'known-kernels' },
+    { name: /^unknown_compat_ro_/, refusedBy: 'known-kernels', sparedBy: ['ro'] },
   ],
   folderFor(options, superblock) {
     const last = (wanted: string) => options.findLast(({ name }) => name === wanted)?.value ?? undefined;
@@ -63,15 +74,20 @@ export const btrfsDisk: DiskTraits = {
     const header = run('btrfs', ['inspect-internal', 'dump-super', devices[0] ?? ''])?.output ?? '';
     const members = Number(/^num_devices\s+(\d+)/m.exec(header)?.[1]);
     if (!(members > 0)) return undefined;
-    const flags = [...header.matchAll(/^(?:in)?compat\w*_flags.*\n\s+\(([^)]*)\)/gm)].map(([, names]) => names).join();
-    const found = { members, features: flags.toLowerCase().match(/\w+/g) ?? [] };
+    // btrfs(8) prints the bits that it has no name for as one number.
+    const flags = [...header.matchAll(/^((?:in)?compat\w*)_flags.*\n\s+\(([^)]*)\)/gm)]
+      .map(([, kind, names = '']) => names.replace('unknown flag: ', `unknown_${kind}_`))
+      .join();
+    // That of this member, and not of the whole filesystem.
+    const bytes = Number(/^dev_item\.total_bytes\s+(\d+)/m.exec(header)?.[1]) || undefined;
+    const found = { members, bytes, features: flags.toLowerCase().match(/\w+/g) ?? [] };
     // What is mounted may have changes that have not reached the disk.
     const listed = mounted
       ? run('btrfs', ['subvolume', 'list', mounted.target])
       : run('btrfs', ['inspect-internal', 'dump-tree', '--noscan', '-t', 'root', ...devices]);
     if (listed?.status !== 0 || !(mounted ? /^(ID |$)/ : /FS_TREE ROOT_ITEM/).test(listed.output)) return found;
     const mountedId = /(?:^|,)subvolid=(\d+)/.exec(mounted?.options ?? '')?.[1];
-    if (!mounted) return { ...found, subvolumes: fromTree(listed.output) };
+    if (!mounted) return { ...found, subvolumes: fromTree(listed.output), files: filesIn(listed.output, devices, run) };
     const [, defaultSubvolume] =
       /^ID (\d+)/.exec(run('btrfs', ['subvolume', 'get-default', mounted.target])?.output ?? '') ?? [];
     return { ...found, subvolumes: fromList(listed.output, mountedId), defaultSubvolume };

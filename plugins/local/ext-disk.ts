@@ -15,29 +15,56 @@ function judgeTrial(trial: { status: number; output: string } | undefined) {
   return trial.status === 4 && problems.every((problem) => ROUTINE_REPAIR.test(problem)) ? 'harmless' : 'grave';
 }
 
+type Field = (name: string) => string | undefined;
+
+function journalOf(field: Field) {
+  const uuid = field('Journal UUID');
+  if (!uuid || field('Journal inode') || !field('Filesystem features')?.includes('has_journal')) return [];
+  const device = Number(field('Journal device') ?? 0);
+  return [{ part: 'journal', uuid, number: `${(device >> 8) & 0xfff}:${(device & 0xff) | ((device >> 12) & 0xfff00)}` }];
+}
+
+function filesOf(field: Field): number | undefined {
+  const files = Number(field('Inode count')) - Number(field('Free inodes')) - Number(field('First inode'));
+  return files >= 0 && !field('Filesystem features')?.includes('needs_recovery') ? files : undefined;
+}
+
 export const extDisk: DiskTraits = {
   // An older type refuses the features of a newer one, and ext3 needs a journal.
   formats: { ext4: ['ext4', 'ext3', 'ext2', 'ext4dev'], ext3: ['ext3'], ext2: ['ext2', 'ext3'] },
-  tells: ['features', 'bytes', 'damage'],
+  tells: ['features', 'bytes', 'damage', 'external'],
+  externalParts: [
+    {
+      name: 'journal',
+      option: 'journal_path',
+      format: 'jbd',
+      isRefusedIfInternal: true,
+      skippedBy: ['noload', 'norecovery'],
+      advice: 'bring that device back, or unmount the filesystem and run `tune2fs -f -O ^has_journal` and `e2fsck -f` on it',
+    },
+  ],
   features: [
     // dumpe2fs has no name for what the e2fsck of its own package does not know.
     { name: /^feature_/, refusedBy: 'fsck', advice: 'install a newer e2fsprogs, or write 0 in the last field' },
+    // Its letter tells the kind: without an `i` feature a kernel does not mount, and without an `r` one it does not write.
+    { name: /^(feature_i\d+|compression|dirdata)$/, refusedBy: 'driver' },
+    { name: /^(feature_r\d+|replica|shared_blocks)$/, refusedBy: 'driver', sparedBy: ['ro'] },
     { name: /^metadata_csum_seed$/, linux: '4.4..' },
     { name: /^(ea_inode|large_dir)$/, linux: '4.13..' },
     { name: /^casefold$/, linux: '5.2..', build: 'UNICODE' },
     { name: /^project$/, linux: '4.5..', sparedBy: ['ro'] },
     { name: /^verity$/, linux: '5.4..', sparedBy: ['ro'] },
   ],
-  examine({ devices: [device = ''], isChecked }, run) {
+  examine({ devices: [device = ''], isChecked, mounted }, run) {
     // With -f it goes on at a feature that it does not know.
     const listing = run('dumpe2fs', ['-h', '-f', device])?.output ?? '';
-    const field = (name: string) => new RegExp(`^${name}: +(.*)`, 'm').exec(listing)?.[1];
+    const field = (name: string) => new RegExp(`^${name}:[ \\t]+(.*)`, 'm').exec(listing)?.[1];
     const [features, state] = [field('Filesystem features'), field('Filesystem state')];
     const bytes = Number(field('Block count')) * Number(field('Block size'));
     if (features === undefined || state === undefined || !(bytes > 0)) return undefined;
     const mode = /\bjournal_data(?:_(\w+))?/.exec(field('Default mount options') ?? '');
     const defaults = [...(mode ? [`data=${mode[1] ?? 'journal'}`] : []), ...(field('Mount options')?.split(',') ?? [])];
-    const found = { features: features.trim().toLowerCase().split(' '), bytes, defaults };
+    const found = { features: features.trim().toLowerCase().split(' '), bytes, defaults, external: journalOf(field), files: mounted ? undefined : filesOf(field) };
     if (!state.includes('errors')) return { ...found, damage: 'none' };
     // With -n it opens the device read-only, and answers no to every question.
     return { ...found, damage: isChecked ? judgeTrial(run('e2fsck', ['-n', device])) : 'untried' };

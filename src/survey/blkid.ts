@@ -29,7 +29,7 @@ export function jsonFrom(result: ReturnType<RunProgram>): unknown {
 const bytesToText = (bytes: number[]) => decodeBytes(Uint8Array.from(bytes));
 
 /** In the C locale, lsblk writes each byte outside ASCII as \xNN. */
-const textOf = (value: unknown): string | undefined =>
+export const textOf = (value: unknown): string | undefined =>
   typeof value === 'string' && value !== ''
     ? value.replace(/(\\x[\da-f]{2})+/g, (run) =>
         bytesToText(
@@ -114,6 +114,12 @@ export function probe(
     rest = rest.slice(stop + 1);
   }
   return found;
+}
+
+/** Reads a range of a disk, for a partition that has no device yet. Undefined if that fails. */
+export function probePart(disk: string, offset: number, bytes: number, run: RunProgram): Contents | undefined {
+  const result = run('blkid', ['-p', '-o', 'export', '-O', String(offset), '-S', String(bytes), disk]);
+  return result?.status === NOTHING_FOUND ? { format: '', tags: {} } : readExport(result?.output ?? '').get(disk);
 }
 
 /** Reads every device, with no cache read or written. Undefined if that fails. */

@@ -18,6 +18,12 @@ export function logicalVolumeIn(path: string): { group: string; name: string } |
   return folder && file ? { group: folder, name: file } : undefined;
 }
 
+/** The running kernel has it, and the table on the disk does not. */
+export const isDeletedPartition = ({ partition }: Device): boolean => partition?.next === 0;
+
+/** The table on the disk has it, and the running kernel does not: its path leads elsewhere until the reboot. */
+export const isNewPartition = ({ partition }: Device): boolean => partition?.now === 0;
+
 export class DeviceTree {
   readonly all: readonly Device[];
   readonly #nodes: Survey['nodes'];
@@ -30,6 +36,10 @@ export class DeviceTree {
     this.#byName = new Map(devices.map((device) => [device.name, device]));
     for (const device of devices)
       for (const parent of device.parents) this.#children.set(parent, [...(this.#children.get(parent) ?? []), device]);
+  }
+
+  with(added: readonly Device[]): DeviceTree {
+    return added.length > 0 ? new DeviceTree({ devices: [...this.all, ...added], nodes: this.#nodes }) : this;
   }
 
   parentsOf = ({ parents }: Device): Device[] => parents.flatMap((name) => this.#byName.get(name) ?? []);
@@ -69,11 +79,26 @@ export class DeviceTree {
     return device.name.startsWith('md') ? 1 : this.multipathOver(device) ? -1 : 0;
   }
 
+  /** Whether what a deleted partition holds is found again in a new one. */
+  wasMoved({ tags, format }: Device): boolean {
+    return this.all.some((it) => isNewPartition(it) && tags.UUID && it.tags.UUID === tags.UUID && it.format === format);
+  }
+
+  /** The partition that takes over this one's number at the reboot, or else the device itself. */
+  #successorOf(device: Device): Device {
+    const { partition } = device;
+    if (!partition || partition.now === 0 || partition.now === partition.next) return device;
+    const siblings = this.parentsOf(device).flatMap(this.childrenOf);
+    return siblings.find((it) => it.partition?.next === partition.now) ?? device;
+  }
+
   /** Every device that the path may lead to after a reboot: for a tag, those among which udev may choose. */
   named(path: string): Device[] {
     const tagged = tagOfLink(path);
-    if (!tagged) return [this.at(path) ?? []].flat();
-    const found = this.all.filter((device) => device.tags[tagged.tag] === tagged.value);
+    if (!tagged) return [this.at(path) ?? []].flat().map((device) => this.#successorOf(device));
+    const all = this.all.filter((device) => device.tags[tagged.tag] === tagged.value);
+    // A deleted partition is kept only to tell why nothing has the tag.
+    const found = all.every(isDeletedPartition) ? all : all.filter((device) => !isDeletedPartition(device));
     if (found.length < 2) return found;
     // The legs of a mirror, and what lies under a snapshot's origin, show the tags of the whole.
     const inner = new Set(this.stackOf(...found.flatMap(this.parentsOf)));

@@ -6,9 +6,11 @@ import { parentOf } from '../base/text/paths.js';
 import type { Registry } from '../engine/pipeline/registry.js';
 import { Asking } from './asking.js';
 import { listDevices, probe, probeAll, type Contents } from './blkid.js';
-import { DeviceTree, logicalVolumeIn, tagOfLink } from './device-tree.js';
+import { DeviceTree, isDeletedPartition, isNewPartition, logicalVolumeIn, tagOfLink } from './device-tree.js';
 import type { Questions } from './questions.js';
-import { logicalVolumes } from './lvm.js';
+import { examine } from './filesystems.js';
+import { logicalVolumes, measureVolumes } from './lvm.js';
+import { applyTable, readTable } from './partition-tables.js';
 import { describeDevice, modulesOfDisk } from './sysfs.js';
 
 const DISK = /^((s|h|v|xv)d[a-z]|nvme\d|mmcblk\d)/;
@@ -46,7 +48,7 @@ function confirm(tree: DeviceTree, needed: readonly string[], run: RunProgram): 
     .filter(({ kind }) => kind !== 'part')
     .flatMap(tree.parentsOf);
   const unread = [...new Set([...named.flatMap((device) => [device, ...tree.sharingUuid(device)]), ...members])].filter(
-    ({ probed }) => !probed,
+    (device) => !device.probed && !isNewPartition(device),
   );
   // A device that cannot be opened, such as a drive without its medium, also gives blkid nothing.
   const canRead = (path: string) => run('blockdev', ['--getsize64', path])?.status === 0;
@@ -67,39 +69,44 @@ function confirm(tree: DeviceTree, needed: readonly string[], run: RunProgram): 
   return isRead;
 }
 
-/** Without locks it writes nothing, not even the repair of a header. It shows no key. */
-function tokensOf({ path }: Device, run: RunProgram): string[] | undefined {
-  const dump = run('cryptsetup', ['luksDump', '--disable-locks', path])?.output ?? '';
-  const section = /^Tokens:\n((?:\s.*\n)*)/m.exec(dump)?.[1];
-  return section === undefined ? undefined : [...section.matchAll(/^ +\d+: (\S+)/gm)].map(([, type = '']) => type);
+/** Brings the tables of some disks into the survey. The result also has the partitions that the kernel does not know yet. */
+function withTables(tree: DeviceTree, among: readonly Device[], asking: Asking, host: Host): DeviceTree {
+  const unread = tree.stackOf(...among).filter(({ kind, partition }) => kind === 'part' && !partition);
+  const disks = [...new Set(unread.flatMap(tree.parentsOf))];
+  asking.prepare(disks.map((disk) => (run) => readTable(disk, run, host)));
+  const added = disks.flatMap(
+    (disk) =>
+      asking.ask(`table of ${disk.name}`, (run) => {
+        const table = readTable(disk, run, host);
+        return table && applyTable(disk, table, tree, run, host);
+      }) ?? [],
+  );
+  return tree.with(added);
 }
 
-function examine(
-  tree: DeviceTree,
-  questions: Questions,
-  mounts: readonly CurrentMount[],
-  registry: Registry,
-  asking: Asking,
-): void {
-  const needed = questions.devices.filter(({ isNeeded }) => isNeeded);
-  const checked = new Set(needed.flatMap(({ path, isChecked }) => (isChecked ? tree.named(path) : [])));
-  // A program would be led astray by what covers a mount, and could be kept waiting by an automount above it.
-  const isClear = (mount: CurrentMount, index: number) =>
-    !mounts.some(
-      ({ target, type }, other) => (other > index || type === 'autofs') && `${mount.target}/`.startsWith(`${target}/`),
-    );
-  const inUse = mounts.map((mount) => tree.under(mount));
-  const tasks = [...new Set(needed.flatMap(({ path }) => tree.named(path)))].flatMap((device) => {
-    const traits = device.probed ? registry.tableFor(device.format ?? '')?.disk : undefined;
-    if (device.format === 'crypto_LUKS') return { device, fact: 'tokens', question: tokensOf.bind(null, device) };
-    if (!traits?.examine) return [];
-    const members = new Set([device, ...tree.sharingUuid(device)]);
-    const mounted = mounts.find((mount, index) => members.has(inUse[index] as Device) && isClear(mount, index));
-    const filesystem = { devices: [...members].map(({ path }) => path), isChecked: checked.has(device), mounted };
-    return { device, fact: 'superblock', question: (run: RunProgram): unknown => traits.examine?.(filesystem, run) };
-  });
-  asking.prepare(tasks.map(({ question }) => question));
-  for (const { device, fact, question } of tasks) Object.assign(device, { [fact]: asking.ask(device.name, question) });
+/** Reads what the next boot will read of the devices at some paths, and of all that they are made of. */
+function readDisks(known: DeviceTree, paths: readonly string[], asking: Asking, host: Host): DeviceTree {
+  const devicesIn = (tree: DeviceTree) =>
+    paths.flatMap((path) => tree.named(path)).flatMap((device) => [device, ...tree.sharingUuid(device)]);
+  // The table decides which partition a path leads to.
+  const tree = withTables(known, devicesIn(known), asking, host);
+  asking.ask('contents', (run) => confirm(tree, paths, run));
+  // What was not found may be in a partition that the kernel does not know yet.
+  const isAnyAway = paths.some((path) => tree.named(path).every(isDeletedPartition) && !path.startsWith('/dev/mapper/'));
+  return withTables(tree, isAnyAway ? tree.all : devicesIn(tree), asking, host);
+}
+
+/** A group is activated only once all its members are there, also those that hold no volume that the boot needs. */
+function surveyLvm(known: DeviceTree, needed: readonly string[], asking: Asking, host: Host) {
+  const isAnyAway = needed.some((path) => known.named(path).length === 0 && (tagOfLink(path) ?? logicalVolumeIn(path)));
+  const volumes = known.stackOf(...needed.flatMap((path) => known.named(path))).filter(({ kind }) => kind === 'lvm');
+  const members = known.all.filter((device) => device.format === 'LVM2_member' && !isNewPartition(device));
+  if (members.length === 0) return { tree: known, logicalVolumes: [] };
+  if (!isAnyAway && volumes.length === 0) return { tree: known };
+  const tree = withTables(known, members, asking, host);
+  if (volumes.length > 0) asking.ask('extents', (run) => measureVolumes(volumes, tree, run));
+  const staying = members.filter((member) => !isDeletedPartition(member) || tree.wasMoved(member));
+  return { tree, logicalVolumes: asking.ask('logicalVolumes', (run) => logicalVolumes(staying, run, host)) };
 }
 
 export function surveyDevices(
@@ -107,7 +114,7 @@ export function surveyDevices(
   questions: Questions,
   mounts: readonly CurrentMount[],
   registry: Registry,
-): Pick<Survey, 'nodes' | 'devices' | 'logicalVolumes' | 'gaps'> {
+): Pick<Survey, 'nodes' | 'devices' | 'disksRead' | 'logicalVolumes' | 'gaps'> {
   const nodes = surveyNodes(
     host,
     questions.devices.map(({ path }) => path),
@@ -121,21 +128,25 @@ export function surveyDevices(
   if (!devices) return { nodes, gaps };
   for (const device of devices) describeDevice(host, device);
 
-  const tree = new DeviceTree({ devices, nodes });
-  const needed = questions.devices.filter(({ isNeeded }) => isNeeded).map(({ path }) => path);
+  let tree = new DeviceTree({ devices, nodes });
+  const asked = questions.devices.filter(({ isNeeded }) => isNeeded);
+  const needed = asked.map(({ path }) => path);
   if (running.privileged) {
-    asking.ask('contents', (run) => confirm(tree, needed, run));
-    examine(tree, questions, mounts, registry, asking);
+    tree = readDisks(tree, needed, asking, host);
+    examine(tree, asked, mounts, registry, asking);
+    // A superblock may name the device of its journal.
+    const journals = tree.all
+      .flatMap(({ superblock }) => superblock?.external ?? [])
+      .flatMap(({ uuid }) => (uuid ? `/dev/disk/by-uuid/${uuid}` : []));
+    Object.assign(nodes, surveyNodes(host, journals));
+    if (journals.length > 0) tree = readDisks(tree, journals, asking, host);
+    needed.push(...journals);
   }
   const early = questions.devices.flatMap(({ path, isEarly }) => (isEarly ? tree.named(path) : []));
   for (const disk of tree.stackOf(...early.flatMap((device) => tree.sharingUuid(device))))
     if (disk.kind === 'disk') disk.modules = modulesOfDisk(host, disk);
   if (!running.privileged) return { nodes, devices, gaps };
 
-  const isAnyAway = needed.some((path) => tree.named(path).length === 0 && (tagOfLink(path) ?? logicalVolumeIn(path)));
-  const stack = tree.stackOf(...needed.flatMap((path) => tree.named(path)));
-  const members = devices.filter(({ format }) => format === 'LVM2_member');
-  const usesLvm = isAnyAway || stack.some(({ kind }) => kind === 'lvm');
-  const ask = () => asking.ask('logicalVolumes', (run) => logicalVolumes(members, run, host));
-  return { nodes, devices, gaps, logicalVolumes: members.length === 0 ? [] : usesLvm ? ask() : undefined };
+  const lvm = surveyLvm(tree, needed, asking, host);
+  return { nodes, devices: [...lvm.tree.all], gaps, disksRead: true, logicalVolumes: lvm.logicalVolumes };
 }

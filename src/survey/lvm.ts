@@ -3,8 +3,10 @@ import type { Device, LogicalVolume } from '../../schemas/survey.js';
 import type { Host, RunProgram } from '../base/host/host.js';
 import { isThere, readLines } from '../base/host/tables.js';
 import { jsonFrom, rowsIn } from './blkid.js';
+import type { DeviceTree } from './device-tree.js';
+import { SECTOR } from './sysfs.js';
 
-const FIELDS = 'vg_name,lv_name,lv_skip_activation,vg_missing_pv_count,vg_tags,lv_tags,lv_layout';
+const FIELDS = 'vg_name,lv_name,lv_skip_activation,vg_missing_pv_count,vg_tags,lv_tags,lv_layout,lv_permissions';
 
 /** The lists in lvm.conf that limit what is activated. */
 function activationLists(run: RunProgram): string[][] {
@@ -29,6 +31,25 @@ function checkerOf(layout: string, run: RunProgram, host: Host): LogicalVolume['
   const kind = /\b(thin|cache)\b/.exec(layout)?.[1];
   const path = kind && (settingOf(run, `global/${kind}_check_executable`) ?? `/usr/sbin/${kind}_check`);
   return path?.startsWith('/') ? { path, isInstalled: isThere(host, path) } : false;
+}
+
+/** Finds how far each of these active volumes reaches on the devices under it. */
+export function measureVolumes(volumes: readonly Device[], tree: DeviceTree, run: RunProgram): true | undefined {
+  // Asked for by their kind, so that no line of an encrypted volume is printed.
+  const tables = ['linear', 'striped'].map((kind) => run('dmsetup', ['table', '--target', kind]));
+  if (tables.some((table) => table?.status !== 0)) return undefined;
+  const segments = tables.flatMap((table) => [...(table?.output ?? '').matchAll(/^(\S+): \d+ (\d+) \w+ (.*)$/gm)]);
+  for (const [, name, length, rest = ''] of segments) {
+    const volume = volumes.find(({ path }) => path === `/dev/mapper/${name}`);
+    const stripes = [...rest.matchAll(/(\d+:\d+) (\d+)/g)];
+    for (const [, number, offset] of stripes) {
+      const member = volume && tree.parentsOf(volume).find((parent) => parent.number === number);
+      if (!volume || !member) continue;
+      const end = (Number(offset) + Number(length) / stripes.length) * SECTOR;
+      volume.bytesNeeded = { ...volume.bytesNeeded, [member.name]: Math.max(end, volume.bytesNeeded?.[member.name] ?? 0) };
+    }
+  }
+  return true;
 }
 
 /** With --readonly, lvs takes no locks and leaves the volumes as they are. */
@@ -69,6 +90,7 @@ export function logicalVolumes(all: readonly Device[], run: RunProgram, host: Ho
       group,
       name,
       inactiveBy: inactiveBy ?? 'nothing',
+      isReadOnly: row.lv_permissions === 'read-only',
       checker: checkerOf(String(row.lv_layout), run, host),
     });
   }

@@ -2,6 +2,7 @@
 import type { CurrentMount, Survey, SurveyedPath } from '../../schemas/survey.js';
 import { HELPER_DIRECTORIES, type Host } from '../base/host/host.js';
 import { mountHolding } from '../base/host/mount-table.js';
+import type { Registry } from '../engine/pipeline/registry.js';
 import { probe } from './blkid.js';
 import type { Questions } from './questions.js';
 
@@ -31,6 +32,7 @@ function lookInto(
   images: readonly string[],
   paths: Survey['paths'],
   mounts: readonly CurrentMount[],
+  registry: Registry,
 ): void {
   const run = host.running?.privileged ? host.running.run : undefined;
   const files = images.filter((path) => paths[path]?.type === 'file');
@@ -40,6 +42,10 @@ function lookInto(
     const status = host.stat(path);
     const holder = mountHolding(mounts, facts.real ?? path)?.type;
     facts.format = contents?.get(path)?.format;
+    if (typeof status === 'object') facts.bytes = status.size;
+    // systemd runs fsck only on devices.
+    const image = { devices: [path], isChecked: false, mounted: undefined };
+    facts.superblock = run && registry.tableFor(facts.format ?? '')?.disk?.examine?.(image, run);
     if (typeof status === 'object' && holder && !COMPRESSING.test(holder))
       facts.hasHoles = (status.allocated ?? Infinity) < (status.size ?? 0);
     const attributes =
@@ -54,13 +60,14 @@ export function surveyPaths(
   host: Host,
   { paths, images }: Questions,
   mounts: readonly CurrentMount[],
+  registry: Registry,
 ): Survey['paths'] {
   const found: Survey['paths'] = {};
   for (const path of new Set([...paths, ...images])) {
     const facts = path.startsWith('/') ? lookAt(host, path, mounts) : undefined;
     if (facts) found[path] = facts;
   }
-  lookInto(host, [...new Set(images)], found, mounts);
+  lookInto(host, [...new Set(images)], found, mounts, registry);
   return found;
 }
 

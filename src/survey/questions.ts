@@ -11,6 +11,18 @@ export interface AskedDevice {
   readonly isEarly?: boolean;
 }
 
+/** A key file to try on a LUKS volume. */
+export interface AskedKey {
+  readonly volume: string;
+  /** A path in /dev, or an image. */
+  readonly source: string;
+  readonly keyFile: string;
+  /** The path of a detached header. */
+  readonly header: string | undefined;
+  /** For cryptsetup. */
+  readonly flags: readonly string[];
+}
+
 /** What a survey is to find out. It opens no device and looks at no path beyond these. */
 export interface Questions {
   readonly devices: readonly AskedDevice[];
@@ -20,6 +32,7 @@ export interface Questions {
   readonly paths: readonly string[];
   /** Files that should hold a filesystem, swap or a LUKS volume. */
   readonly images: readonly string[];
+  readonly keys: readonly AskedKey[];
   /** As the kernel asks for them, such as `fs-vfat`. */
   readonly drivers: readonly string[];
   /** The types that the initramfs mounts. */

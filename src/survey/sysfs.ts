@@ -10,6 +10,28 @@ const HOT_PLUG = /^(shpchp|pciehp|pcieportdrv|acpiphp)$/;
 const NODE_FOLDERS = ['/etc/iscsi/nodes', '/var/lib/iscsi/nodes'];
 
 const firstLine = (host: Host, path: string) => readLines(host, path)?.[0];
+
+/** sysfs and partx count in these, whatever the disk's own sectors are. */
+export const SECTOR = 512;
+
+export function numberInSysfs(host: Host, { name }: Device, file: string): number | undefined {
+  const text = firstLine(host, `/sys/class/block/${name}/${file}`);
+  return text && /^\d+$/.test(text) ? Number(text) : undefined;
+}
+
+/** Such an array no longer finds the superblock of a member whose size has changed. */
+export const superblockIsAtEnd = (host: Host, { name }: Device): boolean =>
+  /^(0\.9\d|1\.0)$/.test(firstLine(host, `/sys/block/${name}/md/metadata_version`) ?? '');
+
+/** How far the array's data reaches on each member. */
+function bytesNeededByArray(host: Host, array: Device): Device['bytesNeeded'] {
+  const ends = array.parents.flatMap((member) => {
+    const [sectors, kibibytes] = ['offset', 'size'].map((file) => numberInSysfs(host, array, `md/dev-${member}/${file}`));
+    return sectors === undefined || kibibytes === undefined ? [] : [[member, sectors * SECTOR + kibibytes * 1024]];
+  });
+  return Object.fromEntries(ends);
+}
+
 const placeOf = (host: Host, { name }: Device) => host.resolve?.(`/sys/block/${name}`) ?? '';
 
 /** A namespace lies on one controller, or on a subsystem that links to several. */
@@ -38,6 +60,8 @@ export function describeDevice(host: Host, device: Device): void {
   if (kind === 'loop') device.backingFile = firstLine(host, `/sys/block/${name}/loop/backing_file`);
   if (kind === 'disk' && name.startsWith('nvme')) device.transport = nvmeTransport(host, device) ?? transport;
   if (transport === 'iscsi') device.logsIn = logsInAtBoot(host, device);
+  if (name.startsWith('md') && kind !== 'part') device.bytesNeeded = bytesNeededByArray(host, device);
+  if (kind === 'crypt') device.isLuks = firstLine(host, `/sys/block/${name}/dm/uuid`)?.startsWith('CRYPT-LUKS');
   const missing = kind.startsWith('raid') ? firstLine(host, `/sys/block/${name}/md/degraded`) : undefined;
   if (missing !== undefined) device.missingMembers = Number(missing);
 }

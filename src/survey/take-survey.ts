@@ -24,6 +24,7 @@ import { surveyDevices, surveyNodes } from './devices.js';
 import { surveyDrivers } from './drivers.js';
 import { resumeIn, surveyInitramfs } from './initramfs/contents.js';
 import { likelyMaker, wordsReadBy } from './initramfs/makers.js';
+import { tryKeys } from './luks.js';
 import { surveyPaths, surveyPrograms } from './paths.js';
 import type { Questions } from './questions.js';
 import { raidConfig } from './raid-config.js';
@@ -54,7 +55,7 @@ export function takeSurvey(plainHost: Host, next: Followed, questions: Questions
     ...(mount.userOptions && { userOptions: maskLoosely(mount.userOptions) }),
   }));
   const swaps = live ? activeSwaps(host) : undefined;
-  const { nodes, devices, logicalVolumes, gaps } = container
+  const { nodes, devices, disksRead, logicalVolumes, gaps } = container
     ? { nodes: {}, gaps: {} }
     : surveyDevices(plainHost, questions, mounts ?? [], registry);
 
@@ -94,13 +95,15 @@ export function takeSurvey(plainHost: Host, next: Followed, questions: Questions
     ({ kind, path, backingFile }) =>
       backingFile ?? (kind === 'crypt' || kind === 'dm' ? path.slice('/dev/mapper/'.length) : []),
   );
+  const paths = surveyPaths(plainHost, questions, mounts ?? [], registry);
+  const trials = tryKeys(plainHost, container ? [] : questions.keys, tree, entry);
   return {
     live,
     privileged: host.running?.privileged ?? false,
     container,
     hostname: readLines(host, '/etc/hostname')?.[0]?.trim(),
     distribution: host.distribution?.(),
-    gaps: { ...gaps, ...(next.gap && { entry: next.gap }), ...(gap && { initramfs: gap }) },
+    gaps: { ...gaps, ...trials.gaps, ...(next.gap && { entry: next.gap }), ...(gap && { initramfs: gap }) },
     unreadable,
     loader,
     entry,
@@ -119,11 +122,13 @@ export function takeSurvey(plainHost: Host, next: Followed, questions: Questions
     needs: Object.fromEntries(needs.filter(([, isMet]) => isMet !== undefined)),
     nodes: { ...surveyNodes(host, awaited), ...nodes },
     devices,
+    disksRead,
+    keys: trials.keys,
     logicalVolumes,
     raidConfig: raidConfig(host),
     mounts,
     swaps,
-    paths: surveyPaths(plainHost, questions, mounts ?? []),
+    paths,
     units: unitKinds(host, [...questions.units, ...unitsInUse, ...generatedSwap(host)]),
     orders: unitOrders(host, questions.units),
     networkServices: networkServices(host),

@@ -25,12 +25,30 @@ export interface DiskFeature {
   /** The option that a kernel must be built with for it, without `CONFIG_`, and the kernels that have that option. */
   readonly build?: string;
   readonly buildIn?: Range;
-  /** It is refused by the driver whatever the kernel, or by the fsck at boot. */
-  readonly refusedBy?: 'driver' | 'fsck';
+  /** It is refused by the driver whatever the kernel, by the fsck at boot, or by every kernel that is known here. */
+  readonly refusedBy?: 'driver' | 'fsck' | 'known-kernels';
   /** The options with any of which the driver mounts it all the same. */
   readonly sparedBy?: readonly string[];
   /** What to do, if not to keep a kernel that knows it. */
   readonly advice?: string;
+}
+
+/** A journal or the like that a filesystem can keep on another device. */
+export interface ExternalPart {
+  /** As in the superblock's `external`, and in messages. */
+  readonly name: string;
+  /** The option that names its device. */
+  readonly option: string;
+  /** blkid's name for such a device, or empty where it has none. */
+  readonly format: string;
+  /** blkid does not recognise every such device that works. */
+  readonly mayLookEmpty?: true;
+  /** The driver refuses the option for a filesystem that does not keep this part elsewhere. */
+  readonly isRefusedIfInternal?: true;
+  /** The options with which the driver does without it. */
+  readonly skippedBy?: readonly string[];
+  /** What to do where its device is gone. */
+  readonly advice: string;
 }
 
 export interface DiskTraits {
@@ -43,6 +61,7 @@ export interface DiskTraits {
   /** The modules that the driver asks for while it mounts. */
   modules?(options: readonly Option[]): readonly string[];
   readonly features?: readonly DiskFeature[];
+  readonly externalParts?: readonly ExternalPart[];
   /** What `examine` must find before the filesystem counts as verified. */
   readonly tells?: readonly (keyof Superblock)[];
   /** Why a filesystem that is not examined may be assumed to mount. Without this, its state stays not verified. */

@@ -2,6 +2,7 @@ import type { Rule } from '../../engine/plugin-api/rule.js';
 import { CRYPTTAB_RULES } from './crypttab.js';
 import { DISK_RULES } from './disk-rules.js';
 import { DRIVER_RULES } from './driver-rules.js';
+import { missingJournal } from './external-parts.js';
 import { unstableName } from './kernel-names.js';
 import { PRESENCE_RULES } from './presence-rules.js';
 import { deviceInUse } from './shared-devices.js';
@@ -13,6 +14,7 @@ export const MACHINE_RULES: readonly Rule[] = [
   ...PRESENCE_RULES,
   ...DISK_RULES,
   ...SOUNDNESS_RULES,
+  missingJournal,
   deviceInUse,
   unstableName,
   ...DRIVER_RULES,

@@ -66,6 +66,8 @@ function checkDevice(entry: MountEntry, path: string, machine: Machine, run: Run
   const presence = machine.presence(path);
   if (presence.state === 'unknown') evidence.doubt('device', presence.what);
   else evidence.show('device', presence.state === 'present');
+  if (presence.device && !machine.survey.disksRead)
+    evidence.assume('device', 'the partition tables, labels and keys on the disks are unchanged, because they were not read');
   const absence = machine.absenceOf(path);
   // A passphrase is reported where crypttab asks for it.
   if (!absence || !source || absence.waits) return;
@@ -155,6 +157,6 @@ export const PRESENCE_RULES: readonly Rule[] = [
     ),
     severity: 'error',
     summary:
-      'The device or image is there now, but nothing brings it back at boot: a volume that was opened by hand, LVM that is not activated, an array that is not assembled or changes its number, a loop device, a btrfs that lacks a member, a file on a tmpfs.',
+      'The device or image is there now, but nothing brings it back at boot: a volume that was opened by hand, LVM that is not activated, an array that is not assembled or changes its number, a loop device, a btrfs that lacks a member, a file on a tmpfs. Or the disk no longer says what the running kernel remembers: a partition was deleted, moved or renumbered, or a label or LUKS header was wiped.',
   },
 ];

@@ -11,33 +11,53 @@ import type { Rule } from '../../engine/plugin-api/rule.js';
 import type { Evidence } from '../../model/machine/evidence.js';
 import type { Machine } from '../../model/machine/machine.js';
 import { deviceOfEntry, imageOfEntry } from '../../model/machine/needs.js';
+import { membersLost } from '../../model/machine/on-disk.js';
 import { pair } from '../rules/examples.js';
-import { onMachine, severityFor, withDisks } from './surveyed.js';
+import { isChecked, onMachine, severityFor, withDisks } from './surveyed.js';
 
-const isChecked = ({ passno }: MountEntry) => Number(passno?.text ?? 0) > 0;
+/** A filesystem or swap area on a device, or in an image. */
+type Found = Pick<Device, 'name' | 'path' | 'format' | 'bytes' | 'superblock'>;
 
-function devicesOf(entry: MountEntry, machine: Machine): Device[] {
-  const path = deviceOfEntry(entry);
-  const found = path ? machine.devicesAt(path) : [];
-  // The members of one filesystem have one state.
-  return found.length <= (found[0]?.superblock?.members ?? 1) ? found.slice(0, 1) : found;
+/** Several are the members of one filesystem, or rivals for one tag. A swap file has its own rule. */
+function foundFor(entry: MountEntry, machine: Machine): Found[] {
+  const [path, image] = [deviceOfEntry(entry), imageOfEntry(entry)];
+  if (path) return machine.devicesAt(path);
+  const file = image && entry.type.text !== 'swap' && !entry.generic.has('offset') && machine.survey.paths[image];
+  return file ? [{ ...file, name: image, path: image }] : [];
 }
 
-function checkDamage(
-  entry: MountEntry,
-  { superblock, bytes = Infinity, path }: Device,
-  run: Run,
-  evidence: Evidence,
-): void {
-  const { source, target } = entry;
-  const [at, subject] = [source?.origin, `the filesystem on ${quote(source?.shown ?? '')}`];
-  if ((superblock?.bytes ?? 0) > bytes) {
+/** A survey that did not read the disks in full may lack these. */
+const OF_A_FULL_READING: ReadonlySet<string> = new Set(['bytes', 'external']);
+
+function weighState(entry: MountEntry, found: Found, { survey }: Machine, run: Run, evidence: Evidence): void {
+  const { superblock, bytes, name, format } = found;
+  const { tells = [], assumedSound } = entry.type.text === 'swap' ? { tells: ['bytes'] as const } : (run.table?.disk ?? {});
+  const lacking = tells.filter((fact) => superblock?.[fact] === undefined || (fact === 'bytes' && bytes === undefined));
+  if (format === '') evidence.notNeeded('sound');
+  else if (assumedSound) evidence.assume('sound', `the filesystem is not damaged, because ${assumedSound}`);
+  else if (tells.length > 0 && lacking.length === 0) evidence.show('sound', true);
+  else if (tells.length > 0 && !survey.disksRead && lacking.every((fact) => OF_A_FULL_READING.has(fact)))
+    evidence.assume('sound', 'it fits its device and needs no other, because that was not read');
+  else evidence.doubt('sound', undefined, survey.gaps[name]);
+}
+
+/** True once it has reported. */
+function checkDamage(entry: MountEntry, { superblock, bytes = Infinity, path }: Found, run: Run, evidence: Evidence): boolean {
+  const { source, target, type } = entry;
+  const [at, subject] = [source?.origin, `the ${type.text === 'swap' ? 'swap area' : 'filesystem'} on ${quote(source?.shown ?? '')}`];
+  const needed = superblock?.bytes ?? 0;
+  if (needed > bytes) {
     evidence.show('sound', false);
-    const message = `${subject} is larger than its device, so the mount fails`;
-    return run.report({ at, severity: 'error', message, advice: 'give the device its old size back' });
+    run.report({
+      at,
+      severity: 'error',
+      message: `${subject} is larger than its device, so ${type.text === 'swap' ? 'swapon' : 'the mount'} fails`,
+      advice: type.text === 'swap' ? 'run mkswap on it' : `give ${path} its old size back: it needs ${needed} bytes, and has ${bytes} at the next boot`,
+    });
+    return true;
   }
   const { damage = 'none' } = superblock ?? {};
-  if (damage === 'none' || damage === 'harmless') return;
+  if (damage === 'none' || damage === 'harmless') return false;
   const isStopped = damage === 'grave' && isChecked(entry);
   evidence.doubt('sound', 'whether its recorded errors stop the boot');
   run.report({
@@ -47,6 +67,7 @@ function checkDamage(
     message: `${subject} has ${isStopped ? 'errors that the fsck at boot will not repair by itself' : 'recorded errors'}`,
     advice: `run \`fsck -f ${path}\` while it is not mounted`,
   });
+  return true;
 }
 
 const damagedFilesystem: Rule = {
@@ -59,18 +80,9 @@ const damagedFilesystem: Rule = {
   severity: 'warning',
   summary: 'The filesystem has recorded errors at which the fsck at boot stops, or is larger than its device.',
   entry: onMachine((entry, machine, run, evidence) => {
-    const { tells = [], assumedSound } = run.table?.disk ?? {};
-    if (assumedSound) return evidence.assume('sound', `the filesystem is not damaged, because ${assumedSound}`);
-    for (const device of devicesOf(entry, machine)) {
-      const { superblock, bytes, name } = device;
-      const isRead =
-        (tells.length > 0 || entry.type.text === 'swap') &&
-        tells.every((fact) => superblock?.[fact] !== undefined && (fact !== 'bytes' || bytes !== undefined));
-      if (device.format === '') evidence.notNeeded('sound');
-      else if (isRead) evidence.show('sound', true);
-      else evidence.doubt('sound', undefined, machine.survey.gaps[name]);
-      checkDamage(entry, device, run, evidence);
-    }
+    const all = foundFor(entry, machine);
+    for (const found of all) weighState(entry, found, machine, run, evidence);
+    all.some((found) => checkDamage(entry, found, run, evidence));
   }),
 };
 
@@ -81,6 +93,7 @@ function refusalOf(feature: DiskFeature, entry: MountEntry, isInUse: boolean, ma
   const series = seriesOf(target.linux);
   if (sparedBy.some((name) => entry.generic.has(name) || entry.own.some((option) => option.name === name)))
     return false;
+  if (refusedBy === 'known-kernels') return !isInUse && 'no known kernel supports';
   if (refusedBy)
     return refusedBy === 'driver' ? 'the driver refuses' : isChecked(entry) && "this machine's fsck does not know";
   if (isInUse && !machine.upgrade && kernel.next === kernel.running) return false;
@@ -106,7 +119,7 @@ const unsupportedFeature: Rule = {
   summary:
     "The disk has a format, feature or mark that the next kernel or this machine's fsck does not take: XFS V4, a feature from a later release, or NTFS that Windows left dirty.",
   entry: onMachine((entry, machine, run, evidence) => {
-    for (const device of devicesOf(entry, machine)) {
+    for (const device of foundFor(entry, machine)) {
       const isInUse = machine.survey.mounts?.some((mount) => machine.tree.under(mount) === device) ?? false;
       for (const feature of run.table?.disk?.features ?? []) {
         const name = device.superblock?.features?.find((it) => feature.name.test(it));
@@ -160,12 +173,14 @@ const badSwapFile: Rule = {
 /** The first array under a device that lacks a member. */
 export function degradedUnder(
   path: string | undefined,
-  { tree }: Machine,
+  machine: Machine,
 ): { message: string; advice: string } | undefined {
-  const array = tree.stackOf(...(path ? tree.named(path) : [])).find(({ missingMembers }) => missingMembers);
+  const { tree } = machine;
+  const lacking = (device: Device) => (device.missingMembers ?? 0) + membersLost(device, machine);
+  const array = path && !machine.absenceOf(path) ? tree.stackOf(...tree.named(path)).find(lacking) : undefined;
   return (
     array && {
-      message: `the RAID array ${array.path} lacks ${plural(array.missingMembers ?? 0, 'member')}, so it starts degraded`,
+      message: `the RAID array ${array.path} lacks ${plural(lacking(array), 'member')}, so it starts degraded`,
       advice: `replace what is missing with \`mdadm ${array.path} --add DEVICE\``,
     }
   );

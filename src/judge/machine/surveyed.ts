@@ -19,6 +19,9 @@ export const onMachine =
 export const severityFor = ({ generic }: MountEntry): Finding['severity'] =>
   generic.has('noauto') || generic.has('nofail') ? 'warning' : 'error';
 
+/** Whether the boot runs fsck on it. */
+export const isChecked = ({ passno }: MountEntry): boolean => Number(passno?.text ?? 0) > 0;
+
 /** For the examples of rules: a machine with one disk, one mount point and a few drivers. */
 export const PROBING = {
   probe: true,

@@ -10,11 +10,12 @@ import { Graph } from '../boot/graph.js';
 import { UNSEEN_MACHINE } from '../boot/machine.js';
 import type { Mount } from '../boot/mount.js';
 import type { Systemd } from '../boot/releases.js';
+import { defaultKeysOf, keysToTry } from './keys.js';
 import { ANY_DRIVER, deviceIn, deviceOfEntry, imageOfEntry, requirementsOf } from './needs.js';
 import { deviceNamed } from './root-entry.js';
 import { BUILT_IN_INITRAMFS } from './start.js';
 import { STACK_MODULES, ZRAM_PROGRAMS } from './stack.js';
-import { CLEVIS_UNIT, defaultKeysOf, GENERATORS, mappedPath, REMOTE_VOLUMES, VOLUME_MODULE } from './volumes.js';
+import { CLEVIS_UNIT, GENERATORS, mappedPath, REMOTE_VOLUMES, VOLUME_MODULE } from './volumes.js';
 
 /** The units that the graph of the boot asks about, and the devices that options wait for. */
 function namedByGraph(mounts: readonly Mount[], systemd: Systemd) {
@@ -38,6 +39,12 @@ export function questionsFor(
   const given = (key: string) => valuesFor(words, key).slice(-1);
   const named = namedByGraph(mounts, systemd);
   const sources = volumes.flatMap(({ device }) => device?.text ?? []);
+  const externalDevices = entries.flatMap(({ entry, type, isNeeded }) => {
+    const names = (settings.registry.tableFor(type)?.disk?.externalParts ?? []).map(({ option }) => option);
+    return entry.own.flatMap(({ name, value }) =>
+      isNeeded && names.includes(name) && value?.startsWith('/dev/') ? value : [],
+    );
+  });
   const asked = (paths: readonly string[], isNeeded: boolean) => paths.map((path) => ({ path, isNeeded }));
   return {
     devices: [
@@ -46,6 +53,7 @@ export function questionsFor(
         return path ? { path, isNeeded, isEarly, isChecked: Number(entry.passno?.text ?? 0) > 0 } : [];
       }),
       ...asked([...named.devices, ...sources.flatMap((source) => deviceIn(source) ?? [])], true),
+      ...asked(externalDevices, true),
       ...asked(volumes.map(mappedPath), false),
       ...given('root')
         .flatMap((name) => deviceNamed(name) ?? [])
@@ -69,6 +77,10 @@ export function questionsFor(
       ...entries.flatMap(({ entry }) => imageOfEntry(entry) ?? []),
       ...sources.filter((source) => !deviceIn(source)),
     ],
+    keys: keysToTry(
+      volumes,
+      mounts.flatMap(({ device, noauto }) => (noauto ? [] : (device ?? []))),
+    ),
     drivers: [
       ...Object.values(STACK_MODULES),
       ...needs.flatMap(({ module }) => (module === ANY_DRIVER ? [] : (module ?? []))),

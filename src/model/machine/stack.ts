@@ -7,6 +7,7 @@ import { logicalVolumeIn, tagOfLink } from '../../survey/device-tree.js';
 import { absent, PRESENT, unknown, worstOf, type MachineFacts, type Presence } from './presence.js';
 import { withGap } from './evidence.js';
 import { deviceIn } from './needs.js';
+import { numberAtBoot, onDiskAtBoot } from './on-disk.js';
 import { arrayAtBoot } from './raid.js';
 import { mappedPath } from './volumes.js';
 
@@ -264,9 +265,13 @@ export function presencesOf(path: string, machine: MachineFacts): Presence[] {
   const found = machine.tree.named(path);
   if (found.length === 0) return [notFound(path, machine)];
   return found.map((device) => {
-    const presence = machine.underRoot.has(device)
-      ? PRESENT
-      : worstOf([deviceAtBoot(device, path, machine), membersAtBoot(device, machine)]);
+    const members = (device.superblock?.members ?? 1) > 1 ? machine.tree.sharingUuid(device) : [device];
+    const presence = worstOf([
+      numberAtBoot(path, device, machine),
+      ...members.map((member) => onDiskAtBoot(member, machine)),
+      // The initramfs brings these up, which is judged with the root.
+      ...(machine.underRoot.has(device) ? [] : [deviceAtBoot(device, path, machine), membersAtBoot(device, machine)]),
+    ]);
     return { ...presence, device };
   });
 }

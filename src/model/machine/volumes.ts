@@ -6,6 +6,7 @@ import { awaitedRelease, CRYPTTAB, keyFileOf, optionOf, type Volume } from '../.
 import { isOn, valuesFor } from '../../survey/boot-entry/command-line.js';
 import { DEFAULT_TIMEOUT, readTimeout } from '../boot/releases.js';
 import type { Fate, MachineFacts, Trouble, VolumeStart } from './presence.js';
+import { defaultKeysOf, keyOpens } from './keys.js';
 import { deviceIn } from './needs.js';
 
 export const VOLUME_MODULE = 'dm_crypt';
@@ -16,8 +17,6 @@ export const GENERATORS = ['/usr/lib', '/lib'].map(
 );
 
 export const mappedPath = ({ name }: Volume): string => `/dev/mapper/${name.text}`;
-
-export const defaultKeysOf = ({ name }: Volume): string[] => [`/etc/cryptsetup-keys.d/${name.text}.key`];
 
 export const REMOTE_VOLUMES = 'remote-cryptsetup.target';
 /** Without this, clevis answers no question after the initramfs. */
@@ -122,6 +121,11 @@ function fateOfDevice(volume: Volume, machine: MachineFacts): Fate | undefined {
       message: `${quote(source.shown)} holds ${format || 'nothing'}, not a LUKS volume`,
       advice: 'name the device that blkid lists as crypto_LUKS',
     });
+  if (now?.keySlots?.length === 0 && !optionOf(volume, 'header'))
+    return fails({
+      message: `the LUKS header of ${quote(source.shown)} has no key left`,
+      advice: 'run `cryptsetup luksHeaderRestore` with a backup of the header',
+    });
   return presence?.state === 'unknown' ? presence : undefined;
 }
 
@@ -163,8 +167,15 @@ function fateOfKey(volume: Volume, machine: MachineFacts): Fate {
     const message = `its key file ${quote(keyFile)} lies on a device that is not there at boot`;
     return { state: 'fails', at, wait: DEFAULT_TIMEOUT, message, advice: onRoot };
   }
-  if (found.includes(true)) return onHolder?.state === 'unknown' ? undecided : { state: 'opens' };
+  const opens = found.includes(true) && keyOpens(volume, machine);
+  if (opens === true) return onHolder?.state === 'unknown' ? undecided : { state: 'opens' };
+  if (opens) return { state: 'unknown', what: opens };
   if (found.includes(undefined) || mayHaveToken(volume, machine)) return undecided;
+  if (found.includes(true))
+    return without(
+      `its key file ${quote(keyFile ?? defaultKeysOf(volume).join())} does not open it${optionOf(volume, 'key-slot') ? ' with that `key-slot=`' : ''}`,
+      'add that key with `cryptsetup luksAddKey`, or name the right file',
+    );
   if (!keyFile)
     return without(
       'it has no key file',

@@ -7,7 +7,7 @@ import { PROJECT } from '../../support/cli.js';
 import { prepareGuest, prepareMachine, reboot } from './guest.js';
 import { PRINT_SURVEY, surveyingProject } from './surveying-project.js';
 
-const ROWS_A_GUEST = 12;
+const ROWS_A_GUEST = 14;
 const pathOf = (name) => join(PROJECT, `test/data/${name}.jsonl`);
 const rowsOf = (name) =>
   existsSync(pathOf(name)) ? readFileSync(pathOf(name), 'utf8').trim().split('\n').map(JSON.parse) : [];
@@ -22,18 +22,21 @@ const UNDO = `undo() {
 }`;
 
 /** On an installed machine, whose own volumes must stay. */
-const KEEP = 'cp -a /boot /run/boot';
+const KEEP = 'cp -a /boot /run/boot; sfdisk -d /dev/vda > /run/table; BOOT=$(uuid /dev/vda3)';
 const UNDO_INSTALLED = `undo() {
   umount /srv /mnt/*; cryptsetup close vault; vgremove -ff data; cryptsetup close vault; findmnt -S /dev/md0 || mdadm --stop /dev/md0
+  dmsetup remove data-files; sfdisk -d /dev/vda | cmp - /run/table || sfdisk --no-reread --no-tell-kernel -f -w never -W never /dev/vda < /run/table
+  [ "$(uuid /dev/vda3)" = "$BOOT" ] || { umount -R /boot; e2fsck -fy /dev/vda3; tune2fs -U $BOOT /dev/vda3; mount /dev/vda3 /boot; mount /boot/efi; }
+  udevadm trigger -s block --settle
   for disk in $A $B $C $D; do wipefs -af $disk; dd if=/dev/zero of=$disk bs=1M count=2; done
-  rm -rf /etc/crypttab /etc/systemd/system/{*.mount.d,prepare.service} /boot/*.99.* /usr/lib/modules/*.99.*
-  cp -a /run/etc/{fstab,default,initramfs-tools} /run/etc/crypttab /etc; cp -a /run/boot/{grub,initrd*,vmlinuz*} /boot
+  rm -rf /srv/* /etc/crypttab /etc/systemd/system/{*.mount.d,prepare.service} /boot/*.99.* /usr/lib/modules/*.99.*
+  cp -a /run/etc/{fstab,default,initramfs-tools,lvm} /run/etc/crypttab /etc; cp -a /run/boot/{grub,initrd*,vmlinuz*} /boot
   udevadm trigger -s block; udevadm settle
 }`;
 
 /** These leave the guest unfit for another row. */
 const isLast = ({ change, machine }) =>
-  (machine ? /dpkg|vgrename|subvolume/ : /systemctl|\/usr\/lib\/modules/).test(change);
+  (machine ? /dpkg|vgrename|subvolume|\/dev\/vda5|--append/ : /systemctl|\/usr\/lib\/modules/).test(change);
 
 async function record(rows, project) {
   const [{ machine }] = rows;
@@ -55,7 +58,8 @@ async function record(rows, project) {
   return found.map((line) => JSON.parse(line));
 }
 
-const all = ['reboots', 'reboots-more', 'installed'].flatMap(rowsOf);
+/** The machines that boot by UEFI have a recorder of their own. */
+const all = ['reboots', 'reboots-more', 'installed', 'disks', 'disks-more'].flatMap(rowsOf).filter(({ machine }) => !/bls|uki/.test(machine));
 const patterns = process.argv.slice(2).map((pattern) => new RegExp(`^${pattern}$`));
 const wanted = all.filter(({ id }) => patterns.length === 0 || patterns.some((pattern) => pattern.test(id)));
 const project = await surveyingProject();
