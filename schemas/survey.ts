@@ -27,7 +27,7 @@ const Superblock = record({
   defaultSubvolume: maybe(text),
   /** Its parts on other devices, such as a `journal`. The UUID and `major:minor` are empty where it does not store them. */
   external: maybe(Type.Array(record({ part: text, uuid: text, number: text }))),
-  /** The number of its files and directories. It is not up to date while the filesystem is mounted, and then left out. */
+  /** The number of files and directories that were put on it. It is left out while the filesystem is mounted. */
   files: maybe(count),
 });
 

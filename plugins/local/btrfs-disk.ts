@@ -49,7 +49,7 @@ function fromTree(dump: string): Record<string, string> {
 function filesIn(roots: string, devices: readonly string[], run: Run): number | undefined {
   if (/ROOT_REF/.test(roots) || /FS_TREE ROOT_ITEM[^]*?\slevel (\d+)/.exec(roots)?.[1] !== '0') return undefined;
   const dump = run('btrfs', ['inspect-internal', 'dump-tree', '--noscan', '-t', 'fs', ...devices])?.output;
-  return dump?.match(/^\s*item \d+ key \(\d+ INODE_ITEM/gm)?.length;
+  return dump?.match(/^\s*item \d+ key \(\d+ INODE_ITEM/gm)?.slice(1).length;
 }
 
 export const btrfsDisk: DiskTraits = {

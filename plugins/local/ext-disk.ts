@@ -21,11 +21,14 @@ function journalOf(field: Field) {
   const uuid = field('Journal UUID');
   if (!uuid || field('Journal inode') || !field('Filesystem features')?.includes('has_journal')) return [];
   const device = Number(field('Journal device') ?? 0);
-  return [{ part: 'journal', uuid, number: `${(device >> 8) & 0xfff}:${(device & 0xff) | ((device >> 12) & 0xfff00)}` }];
+  return [
+    { part: 'journal', uuid, number: `${(device >> 8) & 0xfff}:${(device & 0xff) | ((device >> 12) & 0xfff00)}` },
+  ];
 }
 
 function filesOf(field: Field): number | undefined {
-  const files = Number(field('Inode count')) - Number(field('Free inodes')) - Number(field('First inode'));
+  const own = Number(field('First inode')) + (field('Orphan file inode') ? 1 : 0);
+  const files = Number(field('Inode count')) - Number(field('Free inodes')) - own;
   return files >= 0 && !field('Filesystem features')?.includes('needs_recovery') ? files : undefined;
 }
 
@@ -40,7 +43,8 @@ export const extDisk: DiskTraits = {
       format: 'jbd',
       isRefusedIfInternal: true,
       skippedBy: ['noload', 'norecovery'],
-      advice: 'bring that device back, or unmount the filesystem and run `tune2fs -f -O ^has_journal` and `e2fsck -f` on it',
+      advice:
+        'bring that device back, or unmount the filesystem and run `tune2fs -f -O ^has_journal` and `e2fsck -f` on it',
     },
   ],
   features: [
@@ -64,7 +68,13 @@ export const extDisk: DiskTraits = {
     if (features === undefined || state === undefined || !(bytes > 0)) return undefined;
     const mode = /\bjournal_data(?:_(\w+))?/.exec(field('Default mount options') ?? '');
     const defaults = [...(mode ? [`data=${mode[1] ?? 'journal'}`] : []), ...(field('Mount options')?.split(',') ?? [])];
-    const found = { features: features.trim().toLowerCase().split(' '), bytes, defaults, external: journalOf(field), files: mounted ? undefined : filesOf(field) };
+    const found = {
+      features: features.trim().toLowerCase().split(' '),
+      bytes,
+      defaults,
+      external: journalOf(field),
+      files: mounted ? undefined : filesOf(field),
+    };
     if (!state.includes('errors')) return { ...found, damage: 'none' };
     // With -n it opens the device read-only, and answers no to every question.
     return { ...found, damage: isChecked ? judgeTrial(run('e2fsck', ['-n', device])) : 'untried' };

@@ -2,7 +2,19 @@
 import { bytesAt, type DiskTraits } from 'mountwright/plugin';
 
 const MAGIC = 0x58465342;
-const AT = { blockSize: 4, blocks: 8, realTimeBlocks: 16, logStart: 48, version: 100, inodes: 128, freeInodes: 136, readOnlyFeatures: 212, features: 216 };
+const AT = {
+  blockSize: 4,
+  blocks: 8,
+  realTimeBlocks: 16,
+  logStart: 48,
+  version: 100,
+  inodes: 128,
+  freeInodes: 136,
+  readOnlyFeatures: 212,
+  features: 216,
+};
+/** The top directory, and two files for the real-time section. */
+const OWN_INODES = 3;
 const ASCII_CI = 0x4000;
 /** From the lowest bit up, as mkfs.xfs calls them. A kernel that lacks one of the first kind mounts only read-only. */
 const READ_ONLY_FEATURES = ['finobt', 'rmapbt', 'reflink', 'inobtcount'];
@@ -64,7 +76,9 @@ export const xfsDisk: DiskTraits = {
     if (block?.getUint32(0) !== MAGIC) return undefined;
     const version = block.getUint16(AT.version);
     const setIn = (at: number, names: readonly string[], kind: string) =>
-      Array.from({ length: 32 }, (_, bit) => names[bit] ?? `${kind}_bit_${bit}`).filter((_, bit) => block.getUint32(at) & (1 << bit));
+      Array.from({ length: 32 }, (_, bit) => names[bit] ?? `${kind}_bit_${bit}`).filter(
+        (_, bit) => block.getUint32(at) & (1 << bit),
+      );
     const ofVersion =
       (version & 0xf) < 5
         ? ['v4']
@@ -78,7 +92,9 @@ export const xfsDisk: DiskTraits = {
       features: [...ofVersion, ...(version & ASCII_CI ? ['ascii-ci'] : [])],
       bytes: Number(block.getBigUint64(AT.blocks)) * block.getUint32(AT.blockSize),
       external: parts.map((part) => ({ part, uuid: '', number: '' })),
-      files: mounted ? undefined : Number(block.getBigUint64(AT.inodes) - block.getBigUint64(AT.freeInodes)),
+      files: mounted
+        ? undefined
+        : Number(block.getBigUint64(AT.inodes) - block.getBigUint64(AT.freeInodes)) - OWN_INODES,
     };
   },
 };

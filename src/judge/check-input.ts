@@ -21,6 +21,7 @@ import { checkModel } from './boot/findings.js';
 import { checkVolumes, crypttabKind } from './machine/crypttab.js';
 import { checkStart } from './machine/check-start.js';
 import { checkNeeds } from './machine/driver-rules.js';
+import { checkHiddenSystem } from './machine/hidden-system.js';
 import { checkKernelNames } from './machine/kernel-names.js';
 import { lookAtMachine, volumesOf } from './machine/look.js';
 import { checkSharedDevices } from './machine/shared-devices.js';
@@ -84,6 +85,7 @@ function checkFstab(
     if (machine) checkVolumes(machine, run);
     checkKernelNames(lines, machine, run);
     checkSharedDevices(lines, machine, run);
+    if (machine) checkHiddenSystem(mounts, machine, run);
     const bootModel = hasSystemd ? buildModel(mounts, anySystemd(run.target), machine ?? UNSEEN_MACHINE) : undefined;
     if (bootModel) checkModel(bootModel, run, text, first);
     const start = machine && checkStart(mounts, machine, run, placeIn(text.source, 0, 0));

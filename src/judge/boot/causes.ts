@@ -237,6 +237,9 @@ export function causesOf(boot: Boot): Cause[] {
     ...ofVolumes('asks'),
     ...ofRemounts(true),
     ...ofOrigins(true),
+    ...boot.hidingSystem.flatMap(({ place, hidesSystem }) =>
+      hidesSystem ? () => causeOf({ ...hidesSystem, place }) : [],
+    ),
     ...unloadable,
     ...ofOrigins(false),
     ...ofVolumes('fails'),

@@ -18,7 +18,10 @@ const ENDINGS: Readonly<Record<Ending, string>> = {
 /** With an entry that was followed, /usr is the initramfs's to mount, and `nofail` does not help. */
 function failsAtUsr(model: BootModel, { mounts }: BootReport): boolean {
   const index = model.mounts.findIndex((mount) => mount.where === '/usr' && unitOf(model, mount));
-  return model.machine.survey?.entry?.initramfs?.length !== undefined && mounts[index]?.state === 'failed';
+  return (
+    model.machine.survey?.entry?.initramfs?.length !== undefined &&
+    (mounts[index]?.state === 'failed' || model.mounts[index]?.hidesSystem !== undefined)
+  );
 }
 
 /** What fails later stays in the report, since it is next in line once the start has been mended. */

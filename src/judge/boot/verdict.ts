@@ -64,6 +64,12 @@ export function verdictOf(boot: Boot, failed: readonly Mount[], isVerified: bool
     const certain = fatal.some(([unit, failure]) => isCertain(failure, unit, boot));
     return verdict('emergency', `will ${certain ? '' : 'probably '}stop in the emergency shell`);
   }
+  const [hiding] = boot.hidingSystem;
+  if (hiding)
+    return verdict(
+      'emergency',
+      `will probably not finish its boot, because a mount hides the files in ${quote(hiding.where)}`,
+    );
   const [first] = failed;
   const early = model.start?.wait ?? 0;
   const flaws = [
@@ -114,6 +120,9 @@ export function notesOn(boot: Boot, without: readonly string[]): string[] {
   const foreign = [...new Set(named)]
     .filter(({ kind, id }) => kind === 'foreign' && started[id])
     .map(({ name }) => name);
+  const untried = (machine instanceof Machine ? machine.volumes : [])
+    .filter((volume) => !survey?.keys?.[volume.name.text] && !/^\/dev\/u?random$/.test(volume.key?.text ?? ''))
+    .map(({ name }) => name.shown);
   return [
     // What stands before an @ may hold a password.
     unused.length > 0 && `No line has the source or server ${some(unused.map((name) => name.replace(/.*@/s, '…@')))}.`,
@@ -126,10 +135,10 @@ export function notesOn(boot: Boot, without: readonly string[]): string[] {
     survey?.live &&
       !survey.privileged &&
       !survey.container &&
-      'With sudo, the disks, LVM and key files would be read too.',
+      'With sudo, the disks and LVM would be read too, and keys would be tried.',
     survey?.container && "This is a container, whose disks and kernel are its host's.",
     survey?.kernel.hasModules === false && `Linux ${survey.kernel.next}, which boots next, has no modules.`,
-    machine instanceof Machine && machine.volumes.length > 0 && 'The keys of encrypted volumes were not tried.',
+    untried.length > 0 && `The key was not tried for ${some(untried)}.`,
     start && "Firmware, Secure Boot and the boot loader's own stages are not checked.",
   ].filter((note) => typeof note === 'string');
 }

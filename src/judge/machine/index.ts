@@ -3,8 +3,10 @@ import { CRYPTTAB_RULES } from './crypttab.js';
 import { DISK_RULES } from './disk-rules.js';
 import { DRIVER_RULES } from './driver-rules.js';
 import { missingJournal } from './external-parts.js';
+import { hidesSystemFiles } from './hidden-system.js';
 import { unstableName } from './kernel-names.js';
 import { PRESENCE_RULES } from './presence-rules.js';
+import { readOnlyVolume } from './read-only-volume.js';
 import { deviceInUse } from './shared-devices.js';
 import { SOUNDNESS_RULES } from './soundness-rules.js';
 import { START_RULES } from './start-rules.js';
@@ -15,6 +17,8 @@ export const MACHINE_RULES: readonly Rule[] = [
   ...DISK_RULES,
   ...SOUNDNESS_RULES,
   missingJournal,
+  hidesSystemFiles,
+  readOnlyVolume,
   deviceInUse,
   unstableName,
   ...DRIVER_RULES,

@@ -104,6 +104,8 @@ export interface Mount {
   deviceFault: Fault | undefined;
   /** It is taken to mount, but the disk or the kernel's build may refuse it. */
   risky: boolean;
+  /** It mounts, and hides files that the rest of the boot needs. */
+  hidesSystem?: Wording;
   /** What no table or helper could check of its text. */
   unchecked?: 'type' | 'options' | undefined;
   /** A unit file or a drop-in lets it start only under a condition. */

@@ -25,6 +25,8 @@ export interface Boot {
   readonly racing: ReadonlySet<Mount>;
   /** Mounts on a read-only filesystem that could not be looked into. */
   readonly doubtful: ReadonlyMap<Unit, Mount | undefined>;
+  /** The mounts that succeed, and hide files that the rest of the boot needs. */
+  readonly hidingSystem: readonly Mount[];
   readonly rootWritable: boolean;
   readonly emergency: boolean;
   /** systemd has given up on the default target, and starts nothing at all. */
@@ -201,6 +203,7 @@ export function simulate(model: BootModel, without: readonly string[] = []): Boo
     retrying,
     racing,
     doubtful,
+    hidingSystem: model.sequence.flatMap((unit) => (unit.mount?.hidesSystem && !failures.has(unit) ? unit.mount : [])),
     rootWritable,
     emergency,
     frozen,

@@ -8,6 +8,7 @@ import { arrayPath } from '../../survey/boot-entry/named-devices.js';
 import { makerOf } from '../../survey/initramfs/makers.js';
 import { ON_COMMAND_LINE } from '../../survey/module-config.js';
 import { withGap } from './evidence.js';
+import { earlyKeyOpens } from './keys.js';
 import type { MachineFacts } from './presence.js';
 import { arrayAtBoot, digitsOf } from './raid.js';
 import { comesOverNetwork, findLogical, logicalAtBoot, STACK_MODULES } from './stack.js';
@@ -179,9 +180,24 @@ function missingLine(
 
 const howOpened = (name: string) => `how the initramfs opens ${quote(name)}, which may be by asking for its passphrase`;
 
-function keyResults(outer: Device, name: string, key: EarlyVolume['key'], { initramfs }: Early): StackResult[] {
+function keyResults(
+  outer: Device,
+  name: string,
+  key: EarlyVolume['key'],
+  { initramfs, machine }: Early,
+): StackResult[] {
   const { keyFileAdvice, usesSystemd } = makerOf(initramfs) ?? {};
-  if (key === 'file') return [];
+  if (key === 'file') {
+    const opens = earlyKeyOpens(outer, machine);
+    if (opens !== false) return opens === true ? [] : [opens];
+    const message = `has a key file that no longer opens ${quote(name)}`;
+    return [
+      {
+        ...inImage(message, 'add that key again with `cryptsetup luksAddKey`, or name the right file in crypttab'),
+        ...(usesSystemd && { asks: true }),
+      },
+    ];
+  }
   if (key === 'lost' && keyFileAdvice)
     return [lacking(initramfs, inImage(`lacks the key file of ${quote(name)}`, keyFileAdvice))];
   const mayHaveToken = outer.tokens?.length !== 0 && (usesSystemd ?? initramfs.programs.clevis);

@@ -3,6 +3,7 @@ import { optionOf, type Volume } from '../../read/crypttab.js';
 import { earlyWords, valuesFor } from '../../survey/boot-entry/command-line.js';
 import { logicalVolumeIn } from '../../survey/device-tree.js';
 import { makerOf } from '../../survey/initramfs/makers.js';
+import { earlyKeyOpens } from './keys.js';
 import type { Fate, MachineFacts } from './presence.js';
 import { deviceNamed } from './root-entry.js';
 import { mappedPath, volumesNamed } from './volumes.js';
@@ -29,11 +30,15 @@ export function opensEarly(volume: Volume, machine: MachineFacts): boolean {
 }
 
 /** The initramfs has its own copy of the key, or its own way to get one. `late` is what systemd would make of the line. */
-export function earlyFateOf(volume: Volume, late: Fate, { survey }: MachineFacts): Fate {
+export function earlyFateOf(volume: Volume, late: Fate, machine: MachineFacts): Fate {
   const isOfDevice = late.state === 'fails' && late.at === volume.device?.origin;
   if (isOfDevice || late.state === 'opens') return late;
-  if (survey.initramfs?.volumes?.some(({ name, key }) => name === volume.name.text && key === 'file'))
-    return { state: 'opens' };
+  if (machine.survey.initramfs?.volumes?.some(({ name, key }) => name === volume.name.text && key === 'file')) {
+    const outer = machine.deviceOf(volume.device?.text ?? '');
+    // The key of a volume under the root is judged with the root.
+    const opens = (outer && machine.underRoot.has(outer)) || earlyKeyOpens(outer, machine);
+    return opens === true ? { state: 'opens' } : opens ? { state: 'unknown', what: opens } : late;
+  }
   const what = `how the initramfs gets the key of \`${volume.name.shown}\`, which may be by asking for it`;
   return { state: 'unknown', what };
 }

@@ -1,0 +1,70 @@
+// A line that wants to write to a volume which is read-only at boot.
+import { quote } from '../../base/text/display.js';
+import type { Rule } from '../../engine/plugin-api/rule.js';
+import type { Machine } from '../../model/machine/machine.js';
+import { deviceOfEntry } from '../../model/machine/needs.js';
+import { findLogical } from '../../model/machine/stack.js';
+import { mappedPath } from '../../model/machine/volumes.js';
+import { CRYPTTAB, optionOf } from '../../read/crypttab.js';
+import { pair } from '../rules/examples.js';
+import { onMachine, severityFor, withDisks } from './surveyed.js';
+
+/** Why the device at a path will be read-only, and how to change that. */
+function readOnlyBy(path: string, machine: Machine): { cause: string; advice: string } | undefined {
+  const [top] = machine.devicesAt(path);
+  // A writable snapshot may lie on a read-only origin, so only an encrypted volume is followed down.
+  const paths = [
+    path,
+    ...(top ? [top, ...(top.kind === 'crypt' ? machine.tree.parentsOf(top) : [])] : []).map((it) => it.path),
+  ];
+  const logical = paths.map((it) => findLogical(it, machine)).find((volume) => volume?.isReadOnly);
+  const name = `${logical?.group}/${logical?.name}`;
+  if (logical) return { cause: `the logical volume ${name} is read-only`, advice: `run \`lvchange -p rw ${name}\`` };
+  const volume = machine.volumes.find((it) => paths.includes(mappedPath(it)));
+  const option = volume && (optionOf(volume, 'read-only') ?? optionOf(volume, 'readonly'));
+  return option && { cause: `${CRYPTTAB} opens the volume read-only`, advice: `remove ${quote(option.shown)} there` };
+}
+
+export const readOnlyVolume: Rule = {
+  id: 'read-only-volume',
+  severity: 'warning',
+  effect: 'mounts',
+  summary:
+    'The logical or encrypted volume is read-only. mount(8) then mounts it read-only, but swap, `x-systemd.rw-only` and a filesystem that must replay its journal fail.',
+  example: pair(
+    'LABEL=old /srv ext4 defaults 0 0',
+    'LABEL=old /srv ext4 ro 0 0',
+    withDisks(
+      { old: { path: '/dev/mapper/vg-old' } },
+      { logicalVolumes: [{ group: 'vg', name: 'old', isReadOnly: true }] },
+    ),
+  ),
+  entry: onMachine((entry, machine, run) => {
+    const { source, type, target, generic, own, options } = entry;
+    const path = deviceOfEntry(entry);
+    const found = path && !machine.absenceOf(path) && readOnlyBy(path, machine);
+    if (!found) return;
+    const { cause, advice } = found;
+    const fails = (how: string, effect: 'fails' | 'probably-fails' = 'fails') =>
+      run.report({ at: source?.origin, severity: severityFor(entry), effect, message: `${cause}, so ${how}`, advice });
+    if (type.text === 'swap') return fails('swapon fails');
+    const devices = machine.devicesAt(path);
+    const isWrittenNow = machine.survey.mounts?.some(
+      (mount) => /^rw\b/.test(mount.options) && devices.some((device) => device === machine.deviceUnder(mount)),
+    );
+    const journal = run.table?.disk?.externalParts?.[0];
+    if (isWrittenNow && journal && !own.some(({ name }) => /^no(load|recovery)$/.test(name)))
+      return fails(
+        `the ${journal.name} of the mounted filesystem cannot be closed or replayed, and the mount fails`,
+        'probably-fails',
+      );
+    if (options.findLast(({ name }) => name === 'ro' || name === 'rw')?.name === 'ro') return;
+    if (target?.text === '/') return fails('the root cannot be made writable');
+    if (generic.has('x-systemd.rw-only')) return fails('the mount fails with `x-systemd.rw-only`');
+    run.report({
+      at: source?.origin,
+      message: `${cause}, so it is mounted read-only`,
+      advice: `${advice}, or add \`ro\``,
+    });
+  }),
+};
