@@ -1,8 +1,20 @@
 // The executable of an installation from npm. It runs the command's bundle, which lies beside it.
-import { existsSync, readFileSync } from 'node:fs';
+import { closeSync, existsSync, fstatSync, openSync, readSync } from 'node:fs';
 import { compileCommand, loadCommand } from './code-cache.js';
 
-const read = (file: string) => (existsSync(`${__dirname}/${file}`) ? readFileSync(`${__dirname}/${file}`) : undefined);
+/** The first use of a page of memory costs more than the read, so the bundle and its cache share one buffer. */
+let buffer = Buffer.allocUnsafeSlow(4 * 1024 * 1024);
+
+function read(name: string): Buffer | undefined {
+  if (!existsSync(`${__dirname}/${name}`)) return undefined;
+  const file = openSync(`${__dirname}/${name}`, 'r');
+  const { size } = fstatSync(file);
+  if (size > buffer.length) buffer = Buffer.allocUnsafeSlow(size);
+  let filled = 0;
+  for (let got = 1; got > 0 && filled < size; filled += got) got = readSync(file, buffer, filled, size - filled, null);
+  closeSync(file);
+  return buffer.subarray(0, filled);
+}
 
 if (require.main === module) {
   const main = loadCommand(compileCommand(read), require, (name) => import(name));
