@@ -83,9 +83,11 @@ test('a filesystem without hard links gets its backup too, and what a killed run
 
 test('a run waits for another that is writing, and then sees its change', async () => {
   const cwd = scratch({ fstab: TYPO });
-  const other = spawn('flock', ['.', 'sh', '-c', 'echo; sleep 0.5; echo theirs > fstab'], { cwd });
-  await once(other.stdout, 'data');
-  const { status, stderr } = await runHere(FIX, { cwd });
+  const hasRead = join(scratch(), 'has-read');
+  const script = `echo; until [ -e ${hasRead} ]; do sleep 0.05; done; sleep 0.2; echo theirs > fstab`;
+  await once(spawn('flock', ['.', 'sh', '-c', script], { cwd }).stdout, 'data');
+  const before = (name, [path]) => name === 'realpathSync' && path === 'fstab' && writeFileSync(hasRead, '');
+  const { status, stderr } = await runHere(FIX, { cwd, before });
   assert.deepEqual([status, treeOf(cwd)], [2, { fstab: '600 theirs\n' }], stderr);
 });
 

@@ -25,7 +25,7 @@ export function chooseEditor(): string {
 /** Returns what went wrong, if anything did. Aborting `signal` asks the editor to end. */
 export async function runEditor(editor: string, path: string, signal: AbortSignal): Promise<string | undefined> {
   // Ctrl-C is the editor's to handle, so no shell in between may end on it.
-  const isOneProgram = !/[;&|(\n]|^\w+=/.test(editor);
+  const isOneProgram = !/[;&|(\n]|^(\w+=|:)/.test(editor);
   const script = `trap : INT QUIT; ${isOneProgram ? 'exec ' : ''}${editor} "$@"`;
   const child = childProcess().spawn('/bin/sh', ['-c', script, 'sh', path], { stdio: 'inherit' });
   let timer: NodeJS.Timeout | undefined;
