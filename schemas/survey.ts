@@ -56,6 +56,8 @@ const Device = record({
   modules: maybe(texts),
   /** Of an array, how many of its members are missing. */
   missingMembers: maybe(count),
+  /** Of an array, the names of the devices that it does without: spares, and those that have failed. */
+  unusedMembers: maybe(texts),
   /** Of a LUKS2 header, the types of its tokens, such as `systemd-tpm2`. */
   tokens: maybe(texts),
   /** Of a LUKS header, the numbers of the slots that hold a key. */

@@ -26,7 +26,9 @@ export const superblockIsAtEnd = (host: Host, { name }: Device): boolean =>
 /** How far the array's data reaches on each member. */
 function bytesNeededByArray(host: Host, array: Device): Device['bytesNeeded'] {
   const ends = array.parents.flatMap((member) => {
-    const [sectors, kibibytes] = ['offset', 'size'].map((file) => numberInSysfs(host, array, `md/dev-${member}/${file}`));
+    const [sectors, kibibytes] = ['offset', 'size'].map((file) =>
+      numberInSysfs(host, array, `md/dev-${member}/${file}`),
+    );
     return sectors === undefined || kibibytes === undefined ? [] : [[member, sectors * SECTOR + kibibytes * 1024]];
   });
   return Object.fromEntries(ends);
@@ -60,7 +62,11 @@ export function describeDevice(host: Host, device: Device): void {
   if (kind === 'loop') device.backingFile = firstLine(host, `/sys/block/${name}/loop/backing_file`);
   if (kind === 'disk' && name.startsWith('nvme')) device.transport = nvmeTransport(host, device) ?? transport;
   if (transport === 'iscsi') device.logsIn = logsInAtBoot(host, device);
-  if (name.startsWith('md') && kind !== 'part') device.bytesNeeded = bytesNeededByArray(host, device);
+  if (name.startsWith('md') && kind !== 'part') {
+    const stateOf = (member: string) => firstLine(host, `/sys/block/${name}/md/dev-${member}/state`) ?? '';
+    device.unusedMembers = device.parents.filter((member) => /faulty|spare/.test(stateOf(member)));
+    device.bytesNeeded = bytesNeededByArray(host, device);
+  }
   if (kind === 'crypt') device.isLuks = firstLine(host, `/sys/block/${name}/dm/uuid`)?.startsWith('CRYPT-LUKS');
   const missing = kind.startsWith('raid') ? firstLine(host, `/sys/block/${name}/md/degraded`) : undefined;
   if (missing !== undefined) device.missingMembers = Number(missing);

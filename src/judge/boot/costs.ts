@@ -52,6 +52,7 @@ function costsIn(boot: Boot): (mount: Mount) => Cost | undefined {
   const ofRoot = model.root && costOfRoot(model.root, boot);
   return (mount) => {
     if (ofRoot && mount === model.root) return ofRoot;
+    if (boot.hidingSystem.includes(mount)) return 'stops the boot';
     if (mount.role === 'remount') return boot.failedRemounts.has(mount) ? 'only this mount' : 'nothing at boot';
     const own = unitOf(model, mount);
     const automount = own && model.graph.automountOf(mount);

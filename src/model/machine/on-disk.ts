@@ -5,7 +5,7 @@ import { optionOf } from '../../read/crypttab.js';
 import { isDeletedPartition, tagOfLink } from '../../survey/device-tree.js';
 import { SECTOR } from '../../survey/sysfs.js';
 import { withGap } from './evidence.js';
-import { absent, PRESENT, unknown, worstOf, type MachineFacts, type Presence } from './presence.js';
+import { absent, PRESENT, unknown, worstOf, type Absence, type MachineFacts, type Presence } from './presence.js';
 
 const isArray = ({ kind, name }: Device) => name.startsWith('md') && kind !== 'part';
 
@@ -17,7 +17,8 @@ function partitionAtBoot(device: Device, machine: MachineFacts): Presence {
   const { kind, partition, path, bytes = 0, parents } = device;
   if (kind !== 'part') return PRESENT;
   const disk = machine.tree.parentsOf(device)[0]?.path ?? 'its disk';
-  if (!partition) return notRead(`the partition table of ${disk}`, machine, machine.survey.gaps[`table of ${parents[0]}`]);
+  if (!partition)
+    return notRead(`the partition table of ${disk}`, machine, machine.survey.gaps[`table of ${parents[0]}`]);
   if (!isDeletedPartition(device)) return PRESENT;
   if (machine.tree.wasMoved(device)) return unknown(`whether all of ${path} was copied to its new place on ${disk}`);
   return absent(
@@ -30,7 +31,10 @@ function partitionAtBoot(device: Device, machine: MachineFacts): Presence {
 export function numberAtBoot(path: string, device: Device, { tree }: MachineFacts): Presence {
   const { now = 0, next = 0 } = device.partition ?? {};
   if (tagOfLink(path) || tree.at(path) !== device || now === 0 || next === 0 || now === next) return PRESENT;
-  return absent(`has the number ${next} in the partition table, so its name changes at the reboot`, 'name it by `UUID=`');
+  return absent(
+    `has the number ${next} in the partition table, so its name changes at the reboot`,
+    'name it by `UUID=`',
+  );
 }
 
 interface Label {
@@ -55,7 +59,8 @@ function labelUnder(device: Device, { volumes }: MachineFacts): Label | undefine
   return {
     formats: /^crypto_LUKS$/,
     name: 'LUKS header',
-    advice: 'run `cryptsetup luksHeaderRestore`; without a backup of the header, copy the data elsewhere before you reboot',
+    advice:
+      'run `cryptsetup luksHeaderRestore`; without a backup of the header, copy the data elsewhere before you reboot',
   };
 }
 
@@ -67,10 +72,18 @@ function memberAtBoot(member: Device, whole: Device, machine: MachineFacts): Pre
   if (!label || isInner) return PRESENT;
   const notKnown = notRead(`the ${label.name} of ${path}`, machine, machine.survey.gaps.contents);
   if (!probed || format === undefined) return notKnown;
+  // An array with redundancy writes its superblocks anew whenever it is written to.
+  if (!label.formats.test(format) && /^raid[1-6]/.test(whole.kind))
+    return unknown(
+      `whether ${whole.path} writes the superblock of ${path} again before the reboot, as it is wiped now`,
+    );
   if (!label.formats.test(format))
     return whole.kind === 'crypt' && !whole.isLuks
       ? notKnown
-      : absent(`lies on ${path}, which has lost its ${label.name}; only the running kernel still knows it`, label.advice);
+      : absent(
+          `lies on ${path}, which has lost its ${label.name}; only the running kernel still knows it`,
+          label.advice,
+        );
   if (whole.kind === 'crypt')
     return keySlots?.length === 0
       ? absent(`lies on ${path}, whose LUKS header has no key left`, label.advice)
@@ -78,7 +91,8 @@ function memberAtBoot(member: Device, whole: Device, machine: MachineFacts): Pre
         ? PRESENT
         : notKnown;
   const needed = whole.bytesNeeded?.[member.name];
-  if (needed === undefined || bytes === undefined) return notRead(`whether ${path} is large enough`, machine, machine.survey.gaps.extents);
+  if (needed === undefined || bytes === undefined)
+    return notRead(`whether ${path} is large enough`, machine, machine.survey.gaps.extents);
   if (needed <= bytes) return PRESENT;
   return absent(
     `needs the first ${needed} bytes of ${path}, which has only ${bytes} after the reboot`,
@@ -89,6 +103,7 @@ function memberAtBoot(member: Device, whole: Device, machine: MachineFacts): Pre
 function membersAtBoot(device: Device, machine: MachineFacts): Presence[] {
   return machine.tree
     .parentsOf(device)
+    .filter(({ name }) => !device.unusedMembers?.includes(name))
     .map((member) => worstOf([onDiskAtBoot(member, machine), memberAtBoot(member, device, machine)]));
 }
 
@@ -99,17 +114,38 @@ export const membersLost = (array: Device, machine: MachineFacts): number =>
 /** By level, how many members an array can lack, whichever they are. A mirror needs only one. */
 const REDUNDANCY: Readonly<Record<string, number>> = { raid4: 1, raid5: 1, raid6: 2, raid10: 1 };
 
-function arrayFrom({ kind, path, missingMembers = 0 }: Device, members: readonly Presence[]): Presence {
+/** For an array that has enough members to run, but not all that its superblocks list. */
+function withoutMember(array: Device, lost: Absence, { survey, underRoot }: MachineFacts): Presence {
+  // Every initramfs starts the root's array after a wait.
+  if (underRoot.has(array)) return PRESENT;
+  const { mdadm, systemd } = survey.initramfs?.programs ?? {};
+  if (!mdadm || systemd) return unknown(`whether ${array.path} is started without the member that it will lack`);
+  // The initramfs assembles it in part. systemd then does not start the timer that would run it degraded.
+  return absent(
+    `${lost.message}. The array ${array.path} then waits for that member`,
+    `before you reboot, take it out of the array with \`mdadm ${array.path} --fail DEVICE --remove DEVICE\`, or undo the change`,
+    false,
+  );
+}
+
+function arrayFrom(array: Device, members: readonly Presence[], machine: MachineFacts): Presence {
+  const { kind, path, missingMembers = 0 } = array;
   const others = members.filter(({ state }) => state !== 'absent');
   const lost = members.length - others.length;
-  const canStart = kind === 'raid1' ? others.length > 0 : lost + missingMembers <= (REDUNDANCY[kind] ?? 0);
-  if (lost === 0 || canStart) return worstOf(others);
+  const first = members.find((member) => member.state === 'absent');
+  if (!first) return worstOf(others);
+  const canRun = kind === 'raid1' ? others.length > 0 : lost + missingMembers <= (REDUNDANCY[kind] ?? 0);
+  if (canRun) return worstOf([withoutMember(array, first, machine), ...others]);
   // It depends on which members hold copies of each other.
-  if (kind === 'raid10' && others.length >= lost) return unknown(`whether ${path} starts without ${plural(lost, 'member')}`);
+  if (kind === 'raid10' && others.length >= lost)
+    return unknown(`whether ${path} starts without ${plural(lost, 'member')}`);
   return worstOf(members);
 }
 
 export function onDiskAtBoot(device: Device, machine: MachineFacts): Presence {
   const members = membersAtBoot(device, machine);
-  return worstOf([partitionAtBoot(device, machine), isArray(device) ? arrayFrom(device, members) : worstOf(members)]);
+  return worstOf([
+    partitionAtBoot(device, machine),
+    isArray(device) ? arrayFrom(device, members, machine) : worstOf(members),
+  ]);
 }

@@ -25,9 +25,9 @@ const UNDO = `undo() {
 const KEEP = 'cp -a /boot /run/boot; sfdisk -d /dev/vda > /run/table; BOOT=$(uuid /dev/vda3)';
 const UNDO_INSTALLED = `undo() {
   umount /srv /mnt/*; cryptsetup close vault; vgremove -ff data; cryptsetup close vault; findmnt -S /dev/md0 || mdadm --stop /dev/md0
-  dmsetup remove data-files; sfdisk -d /dev/vda | cmp - /run/table || sfdisk --no-reread --no-tell-kernel -f -w never -W never /dev/vda < /run/table
+  dmsetup remove data-files; sfdisk -d /dev/vda | cmp - /run/table ||
+    { sfdisk --no-reread --no-tell-kernel -f -w never -W never /dev/vda < /run/table; udevadm trigger -s block --settle; }
   [ "$(uuid /dev/vda3)" = "$BOOT" ] || { umount -R /boot; e2fsck -fy /dev/vda3; tune2fs -U $BOOT /dev/vda3; mount /dev/vda3 /boot; mount /boot/efi; }
-  udevadm trigger -s block --settle
   for disk in $A $B $C $D; do wipefs -af $disk; dd if=/dev/zero of=$disk bs=1M count=2; done
   rm -rf /srv/* /etc/crypttab /etc/systemd/system/{*.mount.d,prepare.service} /boot/*.99.* /usr/lib/modules/*.99.*
   cp -a /run/etc/{fstab,default,initramfs-tools,lvm} /run/etc/crypttab /etc; cp -a /run/boot/{grub,initrd*,vmlinuz*} /boot
@@ -59,7 +59,9 @@ async function record(rows, project) {
 }
 
 /** The machines that boot by UEFI have a recorder of their own. */
-const all = ['reboots', 'reboots-more', 'installed', 'disks', 'disks-more'].flatMap(rowsOf).filter(({ machine }) => !/bls|uki/.test(machine));
+const all = ['reboots', 'reboots-more', 'installed', 'disks', 'disks-more']
+  .flatMap(rowsOf)
+  .filter(({ machine }) => !/bls|uki/.test(machine));
 const patterns = process.argv.slice(2).map((pattern) => new RegExp(`^${pattern}$`));
 const wanted = all.filter(({ id }) => patterns.length === 0 || patterns.some((pattern) => pattern.test(id)));
 const project = await surveyingProject();
