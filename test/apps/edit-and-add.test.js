@@ -187,6 +187,11 @@ test('the added line goes after a missing newline, keeps CRLF, and comes before 
   }
 });
 
+test('a mount below a share of the file waits for the network', async () => {
+  const { stdout, status } = await add(machine(`${ROOT}nas:/a /srv/a nfs nofail 0 0\n`), ['tmpfs', '/srv/a/cache']);
+  assert.deepEqual([stdout, status], ['tmpfs /srv/a/cache tmpfs _netdev 0 0\n', 0]);
+});
+
 test('add warns of the files that the mount will hide', async () =>
   assert.match((await add(machine(), ['tmpfs', '/srv/full'])).stderr, /warning: .* will hide report/));
 

@@ -17,6 +17,7 @@ import {
   stableName,
   type Offering,
 } from '../changes/offered-line.js';
+import { below } from '../changes/mounted-now.js';
 import { isShare, originOf } from '../changes/origins.js';
 
 export interface LineRequest {
@@ -98,6 +99,11 @@ function diskFields(source: string, request: LineRequest, offering: Offering): F
   if (request.type === undefined) {
     if (isMissing(source, offering))
       throw new InputError(`${shown(source)} was not found; check the name, or give its type with -t`);
+    // Nothing on a share or an automount is looked at, since that could hang.
+    if (path === undefined && file === undefined)
+      throw new InputError(
+        `cannot tell what ${shown(source)} is; add \`-o bind\` for a directory, or -t TYPE for an image`,
+      );
     checkFormat(source, format, device ? machine.tree.childrenOf(device) : []);
   }
   const type = request.type ?? format ?? (request.target === 'none' ? 'swap' : 'auto');
@@ -184,7 +190,18 @@ const asFstabSource = (source: string) =>
 
 const nameOfOption = (option: string) => option.split('=', 1)[0];
 
-export function newLine(request: LineRequest, offering: Offering): NewLine {
+/** A local mount below a share, or a bind of a folder on one, must wait for the network too. */
+function liesOnShare(paths: readonly string[], entries: readonly Entry[], offering: Offering): boolean {
+  const needsNetwork = ({ source, type, options }: Entry) =>
+    isShare({ type: type.text, source: source?.text ?? '' }, offering.registry) ||
+    options.some(({ text }) => text === '_netdev');
+  const holdsPath = ({ target }: Entry) =>
+    target && target.text !== '/' && paths.some((path) => below(path, target.text) !== undefined);
+  return liesOnNetwork(paths, offering) || entries.some((entry) => holdsPath(entry) && needsNetwork(entry));
+}
+
+/** `entries` are those that the fstab has already. */
+export function newLine(request: LineRequest, entries: readonly Entry[], offering: Offering): NewLine {
   const { source, options: given } = request;
   const fields =
     source === undefined ? fieldsOfMounted(request, offering) : fieldsFor(asFstabSource(source), request, offering);
@@ -196,9 +213,8 @@ export function newLine(request: LineRequest, offering: Offering): NewLine {
         : `${shown(fields.source)} is not swap, so it needs a directory to be mounted on`,
     );
   const isRoot = request.target === '/';
-  // A local mount below a share, or a bind of a folder on one, must wait for the network too.
   const paths = [parentOf(request.target), fields.source].filter((path) => /^\/(?!\/|dev\/)/.test(path));
-  const needsNetdev = liesOnNetwork(paths, offering) && !offering.systemd.networkTypes.get(fields.type);
+  const needsNetdev = liesOnShare(paths, entries, offering) && !offering.systemd.networkTypes.get(fields.type);
   const own = [...new Set([...fields.options, ...(needsNetdev ? ['_netdev'] : [])])].filter(
     (option) =>
       option !== 'defaults' &&
@@ -208,7 +224,7 @@ export function newLine(request: LineRequest, offering: Offering): NewLine {
   const notes = [...fields.notes];
   if (own.includes('nofail'))
     notes.push(
-      `the line has \`nofail\`, so the boot goes on without ${isSwap ? 'this swap' : 'this mount'} if it fails. Give each service that needs it \`RequiresMountsFor=\`, or use --required`,
+      `the line has \`nofail\`, so the boot goes on without this mount if it fails. Give each service that needs it \`RequiresMountsFor=\`, or use --required`,
     );
   return {
     ...fields,

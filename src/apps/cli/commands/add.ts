@@ -137,7 +137,7 @@ async function addLine(first: string, second: string | undefined, flags: AddFlag
   const request = addRequest(first, second, flags, settings.host);
   const entries = entriesOf(settings, old);
   const offering = surveyForLine(settings, old, entries, request);
-  const line = newLine(request, offering);
+  const line = newLine(request, entries, offering);
   const present = entries.filter((entry) => isForSamePlace(entry, line, offering));
   if (flags.write && present.length === 0) checkWritable(path);
 
