@@ -1,6 +1,9 @@
 import type { Plugin } from 'mountwright/plugin';
 import { bindfs } from './bindfs.js';
+import { glusterfs } from './glusterfs.js';
 import { mergerfs } from './mergerfs.js';
+import { rclone } from './rclone.js';
+import { s3fs } from './s3fs.js';
 import { sshfs } from './sshfs.js';
 
 const remote = (options: string) => `alice@nas:/srv /mnt/data fuse.sshfs ${options} 0 0\n`;
@@ -10,15 +13,28 @@ const MERGERFS = { debian: 'mergerfs' };
 
 export const fuse: Plugin = {
   name: 'fuse',
-  filesystems: [sshfs, mergerfs, bindfs],
+  filesystems: [sshfs, mergerfs, bindfs, s3fs, rclone, glusterfs],
   packages: {
     sshfs: SSHFS,
     'mount.sshfs': SSHFS,
     mergerfs: MERGERFS,
     'mount.mergerfs': MERGERFS,
     bindfs: { debian: 'bindfs', redhat: 'bindfs', suse: 'bindfs', needsEpel: true },
+    s3fs: { debian: 's3fs', redhat: 's3fs-fuse', suse: 's3fs', needsEpel: true },
+    'mount.glusterfs': { debian: 'glusterfs-client', redhat: 'glusterfs-fuse', suse: 'glusterfs' },
   },
   rules: [
+    {
+      id: 'glusterfs/local-server',
+      severity: 'warning',
+      effect: 'unknown',
+      summary:
+        "The volume's only server is this machine. At boot, the mount can run before glusterd has started the volume, and it is not tried again. Ignore it where the mount is known to come up at every boot.",
+      example: {
+        bad: 'localhost:/vol /mnt/data glusterfs _netdev,nofail 0 0\n',
+        good: 'localhost:/vol /mnt/data glusterfs _netdev,x-systemd.automount,x-systemd.requires=glusterd.service 0 0\n',
+      },
+    },
     {
       id: 'refused-by-hand',
       severity: 'warning',

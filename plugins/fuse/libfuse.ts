@@ -209,3 +209,21 @@ export function reportNofail(program: string, { generic }: MountEntry, driver: D
   const message = `\`nofail\` works at boot, but \`mount\` and \`mount -a\` pass it to ${program}, which refuses it`;
   if (nofail) driver.report({ rule: 'refused-by-hand', at: nofail.origin, message, advice });
 }
+
+/** For a type that /proc/mounts or a guide shows, and that works only where somebody has added a helper of that name. */
+export function reportWrongType(
+  { type }: MountEntry,
+  driver: Driver,
+  { probe, host }: EntryContext,
+  reason: string,
+  meant: string,
+): void {
+  if (probe && type.text !== 'fuse' && typeof host.stat(`/sbin/mount.${type.text}`) === 'object') return;
+  driver.report({
+    rule: 'unknown-type',
+    severity: 'warning',
+    at: type.origin,
+    message: `the mount fails with the type ${quote(type.shown)}, because ${reason}`,
+    advice: `write the type \`${meant}\`${type.text === 'fuse' ? ', and only the remote as the source' : ''}`,
+  });
+}

@@ -18,13 +18,11 @@ export const otherTypes: Plugin = {
   name: 'other-types',
   needs: {
     davfs: (entry) => [...throughFuse(entry), ...davfsLogin(entry)],
-    glusterfs: throughFuse,
     'ntfs-3g': throughFuse,
     'lowntfs-3g': throughFuse,
   },
   packages: {
     'mount.davfs': fromEpel('davfs2'),
-    'mount.glusterfs': { debian: 'glusterfs-client', redhat: 'glusterfs-fuse', suse: 'glusterfs' },
     'mount.ntfs-3g': fromEpel('ntfs-3g'),
     'mount.lowntfs-3g': fromEpel('ntfs-3g'),
   },
