@@ -28,11 +28,20 @@ function ofProgram(name: string, need: Requirement, { programs }: Survey, { sett
   return { rule: 'missing-helper', message: `${shown} is not installed${FAILS}`, advice };
 }
 
-function ofModule(request: string, { entry }: CheckedEntry, machine: Machine, { target }: Run): Outcome {
+function ofModule(
+  request: string,
+  build: string | undefined,
+  { entry }: CheckedEntry,
+  machine: Machine,
+  { target }: Run,
+): Outcome {
   const { drivers, kernel } = machine.survey;
   const { state, module = '', setting = '', at } = drivers[request] ?? {};
   const rule = 'unsupported-type';
   const isDriver = request.startsWith('fs-');
+  // Only the kernel's config shows that the module has a name under which it would be listed.
+  if (state === 'absent' && !isDriver && !kernel.builds?.[build ?? ''])
+    return `whether the next kernel has the module ${request}`;
   if (state === 'absent' && !machine.upgrade && !isDriver)
     return {
       rule: 'unmet-prerequisite',
@@ -112,7 +121,7 @@ function* outcomesOf(
   if (survey.programs[standIn] && survey.drivers[module ?? '']?.state !== 'lost') return;
   for (const name of programs) yield ['programs', ofProgram(name, need, survey, run)];
   if (build) yield ['driver', ofBuild(build, need, machine)];
-  if (module) yield ['driver', ofModule(module, checked, machine, run)];
+  if (module) yield ['driver', ofModule(module, build, checked, machine, run)];
   if (need.isSource) yield ['device', ofSource(need, survey)];
   else if (isMet ?? ruledOutBy) yield ['programs', ofSetting(need, survey)];
 }
