@@ -11,6 +11,8 @@ import {
   type ParsedEntry,
   type ParsedRecord,
 } from './apps/library/views.js';
+import { LogExplanation } from './apps/library/why.js';
+import type { WhyCause, WhyFailure, WhyReport } from './judge/why/report.js';
 import { optionStringEntry, type Input } from './judge/check-input.js';
 import { selectFindings, toDiagnostic, type Diagnostic } from './judge/lint/diagnostics.js';
 import { fixInput } from './judge/lint/fix.js';
@@ -21,7 +23,7 @@ import type { NewFile } from './judge/migrate/new-files.js';
 import type { Located } from './engine/pipeline/merge-findings.js';
 import { Run, type Settings } from './engine/pipeline/run.js';
 import { Pipeline } from './engine/pipeline/stages.js';
-import { encodeText } from './base/text/bytes.js';
+import { decodeBytes, encodeText } from './base/text/bytes.js';
 
 export type { CifsConfig } from '../schemas/cifs/config.js';
 export type { NcpfsConfig } from '../schemas/ncpfs/config.js';
@@ -44,6 +46,9 @@ export type {
   ParsedEntry,
   ParsedRecord,
   Plan,
+  WhyCause,
+  WhyFailure,
+  WhyReport,
 };
 
 export type Content = string | Uint8Array;
@@ -118,6 +123,22 @@ export function boot(fstab: Content, options: BootOptions & Pick<FileOptions, 'f
   const settings = settingsFor('lint', options);
   const { report, findings } = bootInput(settings, inputOf(fstab, options), options);
   return { ...reportOf(settings, findings, options), ...report };
+}
+
+export interface WhyOptions extends Omit<BootOptions, 'without'> {
+  /** The fstab of the machine that wrote the log. */
+  fstab?: Content;
+  /** The name by which notes call it. */
+  file?: string;
+}
+
+/** Explains the failed mounts in a log or a pasted error. A long log may be given in pieces. */
+export function why(log: Content | Iterable<string>, options: WhyOptions = {}): WhyReport {
+  const { fstab, file = 'fstab', look = options.probe } = options;
+  const explanation = new LogExplanation(settingsFor('lint', options));
+  const pieces = typeof log === 'string' ? [log] : log instanceof Uint8Array ? [decodeBytes(log)] : log;
+  for (const piece of pieces) explanation.write(piece);
+  return explanation.end({ fstab: fstab === undefined ? undefined : inputOf(fstab, { file }), look });
 }
 
 /** `argv` starts with the helper's name. */

@@ -1,15 +1,17 @@
 import {
+  findCauses,
   inRange,
   isUnattended,
   quote,
   row,
   type Conflict,
   type Driver,
+  type EntryContext,
   type Filesystem,
   type MountEntry,
   type Range,
-  type EntryContext,
   type Target,
+  type Cause,
 } from 'mountwright/plugin';
 import {
   checkFile,
@@ -200,6 +202,19 @@ function checkEntry(entry: MountEntry, driver: Driver, context: EntryContext): v
   if (isUnattended(entry) && !driver.refuses) checkLogin(bracketed ?? plain, driver, context);
 }
 
+const NO_LOGIN: Cause = {
+  kind: 'login',
+  message: 'ssh could not log in: root has no key for the server, or does not know its host key',
+  advice: 'log in once with `sudo ssh`, and name the key with IdentityFile=',
+  check: ['sudo', 'ssh', '-o', 'BatchMode=yes', 'USER@SERVER', 'true'],
+};
+const NO_ANSWER: Cause = {
+  kind: 'unreachable',
+  message: 'the server does not answer',
+  advice: 'check the address and the port; at boot the line needs `_netdev`',
+  check: ['nc', '-vz', 'SERVER', '22'],
+};
+
 export const sshfs: Filesystem = {
   types: ['fuse.sshfs', 'sshfs'],
   about: "A server's directory over SSH, through FUSE.",
@@ -225,4 +240,33 @@ export const sshfs: Filesystem = {
     network: !entry.own.some(({ name }) => name === 'delay_connect' || name === 'vsock'),
     refusesNofail: isStartedDirectly(entry, target),
   }),
+  logPrefix:
+    /^(read: Connection reset|ssh: |remote host has disconnected|Host key verification|Permission denied \(publickey)/,
+  diagnose: (failure) =>
+    findCauses(failure, [
+      [
+        /Could not resolve hostname (\S+):/,
+        (host) => ({ kind: 'name', message: `no address was found for ${host}`, advice: 'check the name and DNS' }),
+      ],
+      [/ssh: connect to host/, NO_ANSWER],
+      [/Host key verification|Permission denied \(/, NO_LOGIN],
+      [
+        /^\S+:\S*: No such file or directory/,
+        { kind: 'share', message: 'the server has no such directory', advice: 'correct the path after the colon' },
+      ],
+      // sshfs says this whatever made ssh end.
+      [
+        /Connection reset by peer|remote host has disconnected/,
+        [
+          NO_LOGIN,
+          NO_ANSWER,
+          {
+            kind: 'name',
+            message: "the server's name does not resolve",
+            advice: 'check the name and DNS',
+            check: ['getent', 'hosts', 'SERVER'],
+          },
+        ],
+      ],
+    ]),
 };

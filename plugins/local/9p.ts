@@ -1,4 +1,12 @@
-import { isKernelAddress, kernelNumber, quote, row, type Conflict, type Filesystem } from 'mountwright/plugin';
+import {
+  findCauses,
+  isKernelAddress,
+  kernelNumber,
+  quote,
+  row,
+  type Conflict,
+  type Filesystem,
+} from 'mountwright/plugin';
 import { shareOfHost } from './host-shares.js';
 import { SERIES } from './native-common.js';
 
@@ -104,4 +112,24 @@ export const ninep: Filesystem<'refusesMalformed' | 'takesCacheBits'> = {
   },
   needs: (entry, driver) => (driver.find('trans=*') && !driver.find('trans=virtio') ? [] : shareOfHost('9p', entry)),
   bootNeeds: ({ own }) => ({ network: own.some((option) => /^trans=(tcp|rdma)$/.test(option.text)) }),
+  logPrefix: /^9pnet(_virtio)?: /,
+  diagnose: (failure) =>
+    findCauses(failure, [
+      [
+        /no channels available/,
+        {
+          kind: 'device',
+          message: 'the host offers no share with this tag',
+          advice: "write the tag from the virtual machine's settings as the source",
+        },
+      ],
+      [
+        /Could not find request transport/,
+        {
+          kind: 'driver',
+          message: 'the module for the transport is not loaded',
+          advice: 'load 9pnet_virtio earlier, as from the initramfs',
+        },
+      ],
+    ]),
 };

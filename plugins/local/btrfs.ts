@@ -12,6 +12,7 @@ import {
 import { btrfsDisk, checkSubvolume } from './btrfs-disk.js';
 import { fromExt4, SERIES, withoutEffect } from './native-common.js';
 import { BTRFS_SHOWN } from './shown.js';
+import { diagnose } from './btrfs-messages.js';
 
 const { flag, toggle, number, size, choice, text, ignored, misplaced, linux, use, drop } = row;
 
@@ -312,4 +313,6 @@ export const btrfs: Filesystem<Quirk> = {
     checkRescue(driver);
     checkSubvolume(driver);
   },
+  logPrefix: /^BTRFS[ :]/,
+  diagnose,
 };

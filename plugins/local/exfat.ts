@@ -1,7 +1,8 @@
-import { row, type Filesystem } from 'mountwright/plugin';
+import { findCauses, row, type Filesystem } from 'mountwright/plugin';
 import { onErrors, SERIES, withoutEffect } from './native-common.js';
 import { applyUmask, fileNameCharset, masks, owners, timeOffset } from './shared.js';
 import { EXFAT_SHOWN } from './shown.js';
+import { charsetCauses, damaged, otherType } from './causes.js';
 
 const { flag, toggle, number, mode, ignored, misplaced, linux, drop } = row;
 
@@ -46,4 +47,11 @@ export const exfat: Filesystem = {
   ],
   conflicts: () => withoutEffect('utf8 debug namecase=* codepage=*', 'exFAT only logs that it is deprecated'),
   apply: applyUmask,
+  logPrefix: /^exFAT-fs/,
+  diagnose: (failure) =>
+    findCauses(failure, [
+      [/IO charset (\S+) not found/, (name) => charsetCauses(failure, name)],
+      [/invalid (boot record signature|fs_name)/, otherType(failure, 'exFAT')],
+      [/[Ii]nvalid boot (checksum|region)|failed to load (alloc|upcase)|bogus /, damaged('fsck.exfat', failure)],
+    ]),
 };

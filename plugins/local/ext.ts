@@ -4,6 +4,7 @@ import { extDisk } from './ext-disk.js';
 import { applyQuota, checkQuotaFiles, projectQuotaNeeds, quotaOptions } from './ext-quota.js';
 import { directAccess, groupInheritance, onErrors, SERIES, withoutEffect } from './native-common.js';
 import { EXT_SHOWN } from './shown.js';
+import { diagnose } from './ext-messages.js';
 
 const { flag, toggle, number, choice, text, id, ignored, misplaced, drop } = row;
 
@@ -301,4 +302,6 @@ export const ext: Filesystem<'limitsCommit' | 'takesAnyCheck' | 'checksJournalUs
         advice: 'remove it',
       });
   },
+  logPrefix: /^(EXT[234]-fs|JBD2: |journal_path: )/,
+  diagnose,
 };

@@ -1,7 +1,8 @@
-import { kernelNumber, row, type BadValue, type Conflict, type Filesystem } from 'mountwright/plugin';
+import { findCauses, kernelNumber, row, type BadValue, type Conflict, type Filesystem } from 'mountwright/plugin';
 import { applyQuota, checkQuotaFiles, projectQuotaNeeds, quotaFile, quotaOptions } from './ext-quota.js';
 import { onErrors, SERIES, withoutEffect } from './native-common.js';
 import { F2FS_SHOWN } from './shown.js';
+import { damaged, otherType, refusedBecause } from './causes.js';
 
 const { flag, toggle, number, choice, text, id, misplaced, linux, use, drop } = row;
 
@@ -248,4 +249,14 @@ export const f2fs: Filesystem<'alwaysReadsCompression' | 'hasCompressionLevels' 
   },
   apply: applyQuota,
   check: checkQuotaFiles,
+  logPrefix: /^F2FS-fs/,
+  diagnose: (failure) =>
+    findCauses(failure, [
+      [/Magic Mismatch/, otherType(failure, 'F2FS')],
+      [/Failed to get valid F2FS checkpoint|invalid crc|Wrong (segment|section)/, damaged('fsck.f2fs', failure)],
+      [
+        /: (.*(?:not compatible|not allowed|feature is off|feature not enabled|format not specified).*)/,
+        (words) => refusedBecause(words),
+      ],
+    ]),
 };

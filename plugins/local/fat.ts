@@ -1,7 +1,8 @@
-import { row, type Conflict, type DiskTraits, type Driver, type Filesystem } from 'mountwright/plugin';
+import { findCauses, row, type Conflict, type DiskTraits, type Driver, type Filesystem } from 'mountwright/plugin';
 import { onErrors, SERIES, withoutEffect } from './native-common.js';
 import { applyUmask, boolean, discard, fileNameCharset, masks, owners, timeOffset } from './shared.js';
 import { FAT_SHOWN } from './shown.js';
+import { charsetCauses, otherType } from './causes.js';
 
 const { flag, number, mode, text, choice, ignored, misplaced, linux } = row;
 
@@ -97,9 +98,18 @@ export const vfat: Filesystem = {
       advice: 'remove one of them',
     },
   ],
+  logPrefix: /^FAT-fs/,
+  diagnose: (failure) =>
+    findCauses(failure, [
+      [/IO charset (\S+) not found/, (name) => charsetCauses(failure, name)],
+      [/codepage (\S+) not found/, (name) => charsetCauses(failure, name, 'codepage')],
+      [/Can't find a valid FAT|bogus (number|logical|sectors)|invalid media value/, otherType(failure, 'FAT')],
+    ]),
 };
 
 export const msdos: Filesystem = {
+  logPrefix: /^FAT-fs/,
+  diagnose: (failure) => vfat.diagnose?.(failure) ?? [],
   ...FAT,
   types: ['msdos'],
   disk,

@@ -1,7 +1,8 @@
-import { kernelNumber, row, type BadValue, type Filesystem } from 'mountwright/plugin';
+import { findCauses, kernelNumber, row, type BadValue, type Filesystem } from 'mountwright/plugin';
 import { SERIES, withoutEffect } from './native-common.js';
 import { fileNameCharset, modeInAnyBase, numberAmong, owners } from './shared.js';
 import { ISO9660_SHOWN } from './shown.js';
+import { otherType } from './causes.js';
 
 const { flag, number, text, choice, misplaced } = row;
 
@@ -59,4 +60,6 @@ export const iso9660: Filesystem = {
     { when: 'block=4096', fate: 'likely', advice: "a disc's sectors hold 2048 bytes, so write that, or remove it" },
     ...withoutEffect('conv=*', 'the driver has long ignored it'),
   ],
+  logPrefix: /^ISOFS: /,
+  diagnose: (failure) => findCauses(failure, [[/Unable to identify CD-ROM format/, otherType(failure, 'ISO 9660')]]),
 };

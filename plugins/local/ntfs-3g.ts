@@ -1,8 +1,9 @@
-import { row, type BadValue, type Conflict, type Filesystem } from 'mountwright/plugin';
+import { findCauses, refusedOption, row, type BadValue, type Conflict, type Filesystem } from 'mountwright/plugin';
 import { withoutEffect } from './native-common.js';
 import { ntfs3gDisk } from './ntfs-disk.js';
 import { kernelDriverFor } from './ntfs.js';
 import { applyUmask, masks, owners } from './shared.js';
+import { largerThanDevice, otherType } from './causes.js';
 
 const { flag, toggle, number, text, choice, ignored, misplaced } = row;
 
@@ -140,4 +141,40 @@ export const ntfs3g: Filesystem = {
         settings.ignore(option, 'ntfs-3g takes the encoding from `locale=`; write that instead');
     }
   },
+  logPrefix:
+    /^(NTFS signature|Invalid (special_files|named data)|Windows is hibernated|The NTFS partition is|Metadata kept in Windows|\$MFTMirr |NTFS is either|ntfs-3g: |Failed to (mount '|read last sector)|Mount is denied because|'\w+' (option (needs|should)|is an unsupported))/,
+  diagnose: (failure) =>
+    findCauses(failure, [
+      [
+        /Invalid (?:special_files|(named data))/,
+        (streams) => refusedOption(streams ? 'streams_interface' : 'special_files', 'value', 'ntfs-3g'),
+      ],
+      [/NTFS signature is missing/, otherType(failure, 'NTFS')],
+      [/Failed to read last sector/, largerThanDevice()],
+      [
+        /Windows is hibernated|unsafe state|Metadata kept in Windows/,
+        {
+          kind: 'damaged',
+          message: 'Windows is hibernated, or has Fast Startup on',
+          advice: 'turn off Fast Startup and shut Windows down, or mount it with `ro`',
+        },
+      ],
+      [
+        /\$MFTMirr|NTFS is either inconsistent/,
+        { kind: 'damaged', message: 'the filesystem is damaged', advice: 'run `chkdsk /f` in Windows' },
+      ],
+      [/^'(\w+)' (?:option|is an unsupported)/, (name) => refusedOption(name, 'either', 'ntfs-3g')],
+      [
+        /Failed to access volume '(.*)'/,
+        (name) => ({
+          kind: 'device',
+          message: `the device ${name} is not there`,
+          advice: 'correct the source to what `lsblk -f` shows',
+        }),
+      ],
+      [
+        /already exclusively opened/,
+        { kind: 'device', message: 'the device is mounted already', advice: 'unmount it first' },
+      ],
+    ]),
 };

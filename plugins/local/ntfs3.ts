@@ -1,8 +1,9 @@
-import { row, type Filesystem } from 'mountwright/plugin';
+import { findCauses, row, type Filesystem } from 'mountwright/plugin';
 import { SERIES } from './native-common.js';
 import { ntfs3Disk } from './ntfs-disk.js';
 import { applyUmask, boolean, discard, fileNameCharset, masks, owners } from './shared.js';
 import { NTFS3_SHOWN } from './shown.js';
+import { damaged, otherType } from './causes.js';
 
 const { flag, toggle, ignored, misplaced, linux, drop } = row;
 
@@ -85,4 +86,18 @@ export const ntfs3: Filesystem = {
     },
   ],
   apply: applyUmask,
+  logPrefix: /^ntfs3[:(]/,
+  diagnose: (failure) =>
+    findCauses(failure, [
+      [
+        /volume is dirty/,
+        {
+          kind: 'damaged',
+          message: 'the volume is marked as dirty: Windows did not shut down cleanly',
+          advice: 'run chkdsk in Windows, or mount it with `ro`',
+        },
+      ],
+      [/Primary boot signature is not NTFS|Boot's signature is not NTFS/, otherType(failure, 'NTFS')],
+      [/Failed to load \$\w+|Failed to replay log/, damaged('ntfsfix -n', failure)],
+    ]),
 };

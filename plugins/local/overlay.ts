@@ -1,7 +1,8 @@
-import { row, type Conflict, type Filesystem } from 'mountwright/plugin';
+import { findCauses, row, type Conflict, type Filesystem } from 'mountwright/plugin';
 import { SERIES } from './native-common.js';
 import { ADDS_LAYERS, checkLayers, layerOptions } from './overlay-layers.js';
 import { OVERLAY_SHOWN } from './shown.js';
+import { refusedBecause } from './causes.js';
 
 const { flag, toggle, text, choice, linux } = row;
 
@@ -125,4 +126,21 @@ export const overlay: Filesystem = {
   continues: (previous) => previous.endsWith('\\') && previous.replaceAll('\\\\', '').endsWith('\\'),
   check: checkLayers,
   inParts: layerOptions,
+  logPrefix: /^overlayfs: /,
+  diagnose: (failure) =>
+    findCauses(failure, [
+      [
+        /failed to resolve '(.*)'/,
+        (path) => ({
+          kind: 'file',
+          message: `the directory ${path} does not exist`,
+          advice: 'create it; if it lies on another mount, add `x-systemd.requires-mounts-for=`',
+        }),
+      ],
+      [/missing '(\w+)'/, (name) => refusedBecause('it is missing', name)],
+      [
+        /: ((?:conflicting options|workdir and upperdir|at least 2|empty lowerdir|unescaped|upper fs does not|filesystem on .* not supported).*)/,
+        (words) => refusedBecause(words),
+      ],
+    ]),
 };

@@ -1,6 +1,7 @@
-import { kernelNumber, row, type Filesystem } from 'mountwright/plugin';
+import { findCauses, kernelNumber, row, type Filesystem } from 'mountwright/plugin';
 import { SERIES } from './native-common.js';
 import { SQUASHFS_SHOWN } from './shown.js';
+import { newerThanKernel, otherType } from './causes.js';
 
 export const squashfs: Filesystem = {
   types: ['squashfs'],
@@ -35,4 +36,14 @@ export const squashfs: Filesystem = {
         "it needs Linux 6.2 or later, built with a choice of decompressors, which Debian's is not, so remove it there",
     },
   ],
+  logPrefix: /^(SQUASHFS error|Can't find a SQUASHFS|squashfs: (?:SQUASHFS|Filesystem uses))/,
+  diagnose: (failure) =>
+    findCauses(failure, [
+      [/Can't find a SQUASHFS superblock/, otherType(failure, 'SquashFS')],
+      [/Filesystem uses ".*" compression/, newerThanKernel()],
+      [
+        /unable to read|Failed to read block/i,
+        { kind: 'damaged', message: 'the image is damaged or cut short', advice: 'copy it again' },
+      ],
+    ]),
 };

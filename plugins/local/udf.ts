@@ -1,7 +1,8 @@
-import { row, type Filesystem } from 'mountwright/plugin';
+import { findCauses, row, type Filesystem } from 'mountwright/plugin';
 import { SERIES, withoutEffect } from './native-common.js';
 import { fileNameCharset, modeInAnyBase, numberAmong, owners } from './shared.js';
 import { UDF_SHOWN } from './shown.js';
+import { charsetCauses, otherType } from './causes.js';
 
 const { flag, toggle, number, mode, text } = row;
 
@@ -58,4 +59,10 @@ export const udf: Filesystem = {
     { when: 'utf8', with: 'iocharset=*', linux: '..5.4', advice: 'remove one of them' },
     ...withoutEffect('volume=* partition=* fileset=* rootdir=*', 'the driver ignores it'),
   ],
+  logPrefix: /^UDF-fs: /,
+  diagnose: (failure) =>
+    findCauses(failure, [
+      [/iocharset (\S+) not found/, (name) => charsetCauses(failure, name)],
+      [/No (VRS|partition|anchor) found/, otherType(failure, 'UDF')],
+    ]),
 };

@@ -1,5 +1,5 @@
 // Two drivers answer to this type: Linux's own, from 5.6, and that of Oracle's Guest Additions, which has a helper.
-import { kernelNumber, quote, row, type BadValue, type Filesystem } from 'mountwright/plugin';
+import { findCauses, kernelNumber, quote, row, type BadValue, type Filesystem } from 'mountwright/plugin';
 import { shareOfHost } from './host-shares.js';
 import { applyUmask, masks, owners } from './shared.js';
 
@@ -48,4 +48,24 @@ export const vboxsf: Filesystem = {
       advice: option.name === 'umask' ? 'both take `dmask=` and `fmask=`' : 'install them, or remove it',
     });
   },
+  logPrefix: /^(vboxsf: Host|\/sbin\/mount\.vboxsf: )/,
+  diagnose: (failure) =>
+    findCauses(failure, [
+      [
+        /No such device$/,
+        {
+          kind: 'driver',
+          message: 'the module vboxsf is not loaded',
+          advice: 'install the Guest Additions for this kernel',
+        },
+      ],
+      [
+        /Host err|Protocol error|No such file|was not found/,
+        {
+          kind: 'share',
+          message: 'the host has no shared folder of this name',
+          advice: "write the name from the virtual machine's settings as the source",
+        },
+      ],
+    ]),
 };

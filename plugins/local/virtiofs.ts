@@ -1,4 +1,4 @@
-import { row, type Filesystem } from 'mountwright/plugin';
+import { findCauses, row, type Filesystem } from 'mountwright/plugin';
 import { shareOfHost } from './host-shares.js';
 import { directAccess, SERIES } from './native-common.js';
 
@@ -26,4 +26,16 @@ export const virtiofs: Filesystem = {
     row.misplaced('cache', '9p and virtiofsd', "remove it, and set the cache in the host's virtiofsd"),
     row.misplaced('allow_other default_permissions', 'FUSE programs', 'remove it: virtiofs always does that', ''),
   ],
+  logPrefix: /^virtio-?fs: tag/,
+  diagnose: (failure) =>
+    findCauses(failure, [
+      [
+        /tag <(.*)> not found/,
+        (tag) => ({
+          kind: 'device',
+          message: `the host offers no share with the tag ${tag}`,
+          advice: "write the tag from the virtual machine's settings as the source",
+        }),
+      ],
+    ]),
 };

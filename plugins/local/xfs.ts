@@ -3,6 +3,7 @@ import { applyQuota } from './ext-quota.js';
 import { directAccess, fromExt4, groupInheritance, SERIES, withoutEffect } from './native-common.js';
 import { XFS_SHOWN } from './shown.js';
 import { xfsDisk } from './xfs-disk.js';
+import { diagnose } from './xfs-messages.js';
 
 const { flag, toggle, number, size, text, ignored, misplaced, drop } = row;
 
@@ -228,4 +229,6 @@ export const xfs: Filesystem<Quirk> = {
     checkStripe(driver);
     checkQuotas(driver);
   },
+  logPrefix: /^XFS[ :]/,
+  diagnose,
 };

@@ -251,7 +251,8 @@ function serverRows(failure: FailedMount<CifsMount>): MessageRow[] {
         check: ['modprobe', '-n', '-v', 'cifs'],
       },
     ],
-    [/BAD_NETWORK_NAME/, noShare],
+    // A log may hold the lines of other attempts, so they must fit the errno.
+    [is('', 'ENOENT', 'ENXIO') && /BAD_NETWORK_NAME/, noShare],
     [/ACCOUNT_(DISABLED|LOCKED_OUT|EXPIRED|RESTRICTION)|PASSWORD_(EXPIRED|MUST_CHANGE)/, lockedAccount],
     [is('EKEYEXPIRED', 'EKEYREVOKED'), lockedAccount],
     [/Verify user has a krb5 ticket/, noTicket],
@@ -264,8 +265,9 @@ function serverRows(failure: FailedMount<CifsMount>): MessageRow[] {
       /Unable to select appropriate authentication method|unknown or missing server auth type/,
       { ...noFeature('the login method that `sec=` asks for'), option: 'sec' },
     ],
-    [/LOGON_FAILURE/, badLogin],
+    [is('', 'EACCES') && /LOGON_FAILURE/, badLogin],
     [is('EACCES') && SESSION_REFUSED, badLogin],
+    [is('') && /SessSetup = -13/, badLogin],
     // The kernel logs a refused login, but it drops lines that come too fast.
     [is('EACCES'), reachedEnd || isGuest ? [noRight, badLogin] : [badLogin, noRight]],
     [is('ENOENT') && SESSION_REFUSED, noTicket],

@@ -248,7 +248,11 @@ function serverRows(failure: FailedMount<NfsMount>): MessageRow[] {
   ];
 }
 
-export function diagnose(failure: FailedMount<NfsMount>): readonly Cause[] {
+export function diagnose(given: FailedMount<NfsMount>): readonly Cause[] {
+  // With -v, mount.nfs also prints the failure of each version that it tries on the way.
+  const final = given.output.filter((line) => !/: (mount\(2\):|trying|timeout set|prog \d|portmap query)/.test(line));
+  const isStillTrying = final.length === 0 && given.output.some((line) => /timed out|refused|No route/.test(line));
+  const failure = isStillTrying ? given : { ...given, output: final };
   // mount.nfs has its own words for EINVAL. After any other complaint, an option that the kernel logged did no harm.
   const isInvalid = failure.output.length === 0 || failure.output.some((line) => INVALID.test(line));
   const errno = isInvalid ? 'EINVAL' : (failure.errno ?? 'EIO');

@@ -11,6 +11,7 @@ import type { LspFlags } from './commands/lsp.js';
 import type { MigrateFlags } from './commands/migrate.js';
 import type { MountFlags } from './commands/mount.js';
 import type { ViewFlags } from './commands/views.js';
+import type { WhyFlags } from './commands/why.js';
 import { CHECK_SECONDS, DEFAULT_SECONDS } from './defaults.js';
 import { VERSION } from './version.js';
 
@@ -177,6 +178,25 @@ const COMMANDS: Readonly<Record<string, (command: Command, finish: Finish) => vo
       .option('-v, --verbose', 'after the line, also print the report of boot')
       .action((file: string | undefined, flags: CheckFlags) =>
         finish(import('./commands/check.js').then(({ check }) => check(file, flags))),
+      ),
+
+  why: (command, finish) =>
+    define(
+      command,
+      '[log]',
+      "explain a mount or a boot that has failed, from a log or a pasted error; with none this boot's journal, and - is standard input",
+      FLAGS.target,
+      FLAGS.probe,
+      FLAGS.noProbe,
+      FLAGS.format,
+      FLAGS.root,
+      FLAGS.showSecrets,
+      ...PROJECT,
+    )
+      .option('--fstab <file>', 'the fstab of the machine that wrote the log (default: /etc/fstab, if no log is given)')
+      .option('-b, --boot <boot>', 'read another boot from the journal: -1 is the one before this, as for journalctl')
+      .action((log: string | undefined, flags: WhyFlags) =>
+        finish(import('./commands/why.js').then(({ why }) => why(log, flags))),
       ),
 
   compile: (command, finish) =>

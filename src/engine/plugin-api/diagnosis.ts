@@ -96,16 +96,14 @@ const parserRows = (): MessageRow[] => [
   [/Unknown parameter '(.*?)'(?:$|[.;\s])/, (name) => refusedOption(name, 'name')],
   [/(?:Bad|Unexpected|Missing) value for '(.*?)'/, (name) => refusedOption(name, 'value')],
   [/Bad value '.*' for mount option '(.*)'/, (name) => refusedOption(name, 'value')],
+  [/\w: (?:unknown value of (\w+)|unsupported (\w+) option)/, (name, other) => refusedOption(name || other, 'value')],
   [/No value for mount option '(.*)'/, (name) => refusedOption(name, 'value')],
   [/(?:[Uu]nrecognized|Unknown|[Bb]ad) mount option:? ["'[]?([^\s"'\]]+)/, (name) => refusedOption(name, 'either')],
 ];
 
-/** The causes of the first row that fits. The messages of the kernel's option parsers need no rows. */
-export function findCauses(failure: FailedMount, rows: readonly MessageRow[]): readonly Cause[] {
-  const lines = [...failure.kernelLog, ...failure.output];
-  // Under `sloppy` the kernel logs an unknown option and goes on, so another errno has another cause.
-  const mayBeOption = failure.errno === undefined || failure.errno === 'EINVAL';
-  for (const [when, causes] of [...(mayBeOption ? parserRows() : []), ...rows]) {
+/** The causes of the first row that fits one of the lines. */
+export function firstCauses(lines: readonly string[], rows: readonly MessageRow[]): readonly Cause[] {
+  for (const [when, causes] of rows) {
     const match = when instanceof RegExp ? lines.map((line) => when.exec(line)).find(Boolean) : undefined;
     if (!match && when !== true) continue;
     const groups = match?.slice(1).map((group) => group ?? '') ?? [];
@@ -113,6 +111,13 @@ export function findCauses(failure: FailedMount, rows: readonly MessageRow[]): r
     return found.map((cause) => ({ logLine: match?.input, ...cause }));
   }
   return [];
+}
+
+/** The causes of the first row that fits. The messages of the kernel's option parsers need no rows. */
+export function findCauses(failure: FailedMount, rows: readonly MessageRow[]): readonly Cause[] {
+  // Under `sloppy` the kernel logs an unknown option and goes on, so another errno has another cause.
+  const mayBeOption = failure.errno === undefined || failure.errno === 'EINVAL';
+  return firstCauses([...failure.kernelLog, ...failure.output], [...(mayBeOption ? parserRows() : []), ...rows]);
 }
 
 /** Causes as `mount` and `boot --connect` print them. */

@@ -1,0 +1,62 @@
+// The causes of a failed mount that the filesystems on a disk have in common.
+import { quote, type Cause, type FailedMount } from 'mountwright/plugin';
+
+/** The device as the driver or the line names it, for a command. */
+export function deviceOf({ kernelLog, source }: FailedMount): string {
+  const logged = kernelLog.map((line) => /\((?:device )?([a-z][\w-]*)/.exec(line)?.[1]).find(Boolean);
+  return source?.startsWith('/dev/') ? source : logged ? `/dev/${logged}` : 'DEVICE';
+}
+
+export const otherType = (failure: FailedMount, name: string): Cause => ({
+  kind: 'type',
+  message: `the device does not hold ${name}: it has another filesystem, or none`,
+  advice: `write the type that \`blkid -p ${deviceOf(failure)}\` shows, or name the right partition; do not format it`,
+  check: ['blkid', '-p', deviceOf(failure)],
+});
+
+export const damaged = (checker: string, failure: FailedMount): Cause => ({
+  kind: 'damaged',
+  message: 'the filesystem is damaged',
+  advice: `make a copy if the data matters, and run \`${checker} ${deviceOf(failure)}\` while it is not mounted`,
+  check: ['dmesg'],
+});
+
+export const largerThanDevice = (): Cause => ({
+  kind: 'damaged',
+  message: 'the filesystem is larger than its device, which was made smaller',
+  advice: 'give the partition or volume its old size; do not run a repair before that',
+});
+
+export const newerThanKernel = (): Cause => ({
+  kind: 'driver',
+  message: 'the filesystem has a feature that this kernel does not support',
+  advice: 'boot a kernel that has it, such as the one that last mounted it; `ro` may be enough to read it',
+});
+
+/** For a refusal in the driver's own words, which name the option in no fixed way. */
+export const refusedBecause = (words: string, option?: string): Cause => ({
+  kind: 'option',
+  option,
+  message: `the driver refused ${option ? quote(option) : 'the options'}: ${words.replace(/[.!]$/, '')}`,
+  advice: option ? 'correct that option, or remove it' : 'run `mountwright lint` on the line',
+});
+
+export const missingCharset = (name: string, option = 'iocharset'): Cause => ({
+  kind: 'option',
+  option,
+  message: `the kernel has no character set ${quote(name)}`,
+  advice: `correct the name (UTF-8 is written utf8), or remove ${option}=; if the name is right, install its nls module`,
+});
+
+/** Without the option, a default character set is missing. That is usual once the running kernel's modules are gone. */
+export function charsetCauses(failure: FailedMount, name: string, option = 'iocharset'): Cause[] {
+  const noModule: Cause = {
+    kind: 'driver',
+    message: `the kernel could not load the module for the character set ${quote(name)}`,
+    advice: "install the running kernel's modules, or boot the kernel whose modules are installed",
+    check: ['modprobe', '-n', '-v', `nls_${name}`],
+  };
+  const isWritten = failure.options?.some((it) => it.name === option);
+  const isDefault = /^(ascii|iso8859-1|utf8|cp437)$/.test(name);
+  return isWritten === false || isDefault ? [noModule] : [missingCharset(name, option)];
+}

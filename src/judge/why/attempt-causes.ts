@@ -1,0 +1,88 @@
+// The causes of one failed mount: from mount(8)'s words, the filesystem's hook, and the line of fstab.
+import type { Settings } from '../../engine/pipeline/run.js';
+import type { Cause } from '../../engine/plugin-api/diagnosis.js';
+import type { Mount } from '../../model/boot/mount.js';
+import type { LogRecord } from '../../read/log/records.js';
+import { errnoOf, printedSource, type Attempt, type AttemptFinder } from './attempts.js';
+import { unitCauses } from './boot-messages.js';
+import { diagnoseWith } from './filesystems.js';
+import { decisiveCauses, missingHelper, possibleCauses, swapCauses, type MountAttempt } from './mount-messages.js';
+
+const messagesOf = (records: readonly LogRecord[] = []) => records.map(({ message }) => message);
+
+export class AttemptJudge {
+  readonly #settings: Settings;
+  readonly #finder: AttemptFinder;
+
+  constructor(settings: Settings, finder: AttemptFinder) {
+    this.#settings = settings;
+    this.#finder = finder;
+  }
+
+  #evidence({ output, kernel, mount, target }: Attempt) {
+    const said = output?.records ?? [];
+    const ofLines = this.#finder.speakerOfLines(said) ?? this.#finder.speakerOfLines(kernel);
+    const ofMount = this.#finder.speakerOfMount(mount);
+    const printed = printedSource(said);
+    const outcome = mount?.checked?.invocation?.outcome;
+    const isRefused = said.some(({ message }) => /wrong fs type|or bad option/.test(message));
+    const failure: MountAttempt = {
+      errno: isRefused ? 'EINVAL' : (errnoOf(said) ?? errnoOf(kernel)),
+      output: messagesOf(said),
+      kernelLog: messagesOf(kernel),
+      target: this.#settings.target,
+      registry: this.#settings.registry,
+      type: (ofMount ?? ofLines)?.type ?? 'auto',
+      source: mount?.source ?? printed,
+      options: mount?.checked?.entry.options,
+      mount: outcome && 'request' in outcome ? outcome : undefined,
+      mountPoint: target,
+      device: printed?.startsWith('/dev/') ? printed : mount?.device,
+    };
+    return { failure, ofMount, ofLines };
+  }
+
+  /** What mount(8)'s own words settle, so that the kernel's lines are about something else. */
+  decisive(attempt: Attempt): readonly Cause[] {
+    const { failure } = this.#evidence(attempt);
+    const isSwap = attempt.output?.records[0]?.program === 'swapon' || attempt.mount?.role === 'swap';
+    return isSwap ? swapCauses(failure) : decisiveCauses(failure);
+  }
+
+  /** What the filesystem's own hook makes of it. */
+  byFilesystem(attempt: Attempt): readonly Cause[] {
+    const { failure, ofMount, ofLines } = this.#evidence(attempt);
+    const own = diagnoseWith(ofMount ?? ofLines, failure);
+    if (own.length > 0 || !ofMount || !ofLines || ofLines.hooks === ofMount.hooks) return own;
+    return diagnoseWith(ofLines, { ...failure, type: ofLines.type, mount: undefined });
+  }
+
+  /** Empty where the log does not tell. */
+  causes(attempt: Attempt): readonly Cause[] {
+    const { incident, mount, output, rivals = [] } = attempt;
+    const { failure, ofLines } = this.#evidence(attempt);
+    const ofUnit = incident ? unitCauses(incident, mount ? mount.servers.length > 0 : ofLines?.hasHelper) : [];
+    const decisive = this.decisive(attempt);
+    if (decisive[0]?.kind === 'mount-point' && ofUnit[0]?.kind === 'mount-point') return ofUnit;
+    const own = this.byFilesystem(attempt);
+    if (decisive.length === 1 || (decisive.length > 0 && own.length !== 1)) return decisive;
+    const helper = missingHelper(failure);
+    // The kernel can mount some shares without their helper, and then fails for the usual reasons.
+    const isAtServer = own.length === 1 && /^(login|share|version)$/.test(own[0]?.kind ?? '');
+    if (helper.length > 0 && !isAtServer && own[0]?.kind !== 'helper') return helper;
+    const found = [own, narrowed(possibleCauses(failure), mount), ofUnit].find(({ length }) => length > 0) ?? [];
+    if (attempt.kernel.length > 0 && found.length === 1) return found;
+    const others = rivals.flatMap((rival) =>
+      rival === output ? [] : this.causes({ ...attempt, output: rival, rivals: [] }),
+    );
+    return [...found, ...others.filter((other) => !found.some(({ kind }) => kind === other.kind))];
+  }
+}
+
+/** An option is the least likely cause where the line has none of its own, or `lint` has checked them all. */
+function narrowed(causes: readonly Cause[], mount: Mount | undefined): readonly Cause[] {
+  const [first, ...rest] = causes;
+  if (!mount?.checked?.driver || first?.kind !== 'option' || rest.length < 2 || mount.fault || mount.risky)
+    return causes;
+  return mount.checked.entry.own.length === 0 ? rest : [...rest, first];
+}

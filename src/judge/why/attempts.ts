@@ -1,0 +1,251 @@
+// Puts together the three voices of one failed mount: systemd's, mount(8)'s and the kernel's. A log interleaves them.
+import { errnoIn } from '../../base/text/errno.js';
+import type { Mount } from '../../model/boot/mount.js';
+import { isNear, secondsBetween, type Incident, type LogFacts, type MountOutput } from '../../read/log/log-facts.js';
+import { PARSER_MESSAGE } from '../../read/log/read-log.js';
+import type { LogRecord } from '../../read/log/records.js';
+import { fitsName } from '../../read/log/unit-names.js';
+import { isSameSpeaker, type Speaker, type Speakers } from './filesystems.js';
+import type { KnownFstab } from './known-fstab.js';
+
+export interface Attempt {
+  incident?: Incident | undefined;
+  output?: MountOutput | undefined;
+  /** Outputs that may be this mount's just as well, where several failed at once and named nothing. */
+  rivals?: MountOutput[];
+  kernel: LogRecord[];
+  target: string | undefined;
+  mount: Mount | undefined;
+}
+
+/** Lines of one driver about one attempt. */
+export interface Burst {
+  readonly speaker: Speaker | undefined;
+  readonly records: LogRecord[];
+}
+
+const BURST = { lines: 30, seconds: 15 };
+const SHARE = /(?:\/\/|\\\\)[^/\\\s]+[/\\]\S.*/;
+
+const slashed = (text: string) => text.replaceAll('\\', '/').toLowerCase();
+const lastOf = <Item>(items: readonly Item[]) => items.at(-1) as Item;
+const deviceOf = ({ message }: LogRecord) => /^[\w-]+(?: \w+)? ?\((?:device )?([a-z][\w-]*)/i.exec(message)?.[1];
+
+export const errnoOf = (records: readonly LogRecord[]): string | undefined =>
+  records.map(({ message }) => errnoIn(message)).findLast(Boolean);
+
+/** The source as mount(8) prints it. */
+export const printedSource = (records: readonly LogRecord[] = []): string | undefined =>
+  records
+    .map(
+      ({ message }) =>
+        /(?:superblock on|filesystem on|^mounting|cannot mount|Failed to mount) ([^\s,]+?)\.?(?:[\s,]|$)/.exec(
+          message,
+        )?.[1],
+    )
+    .find(Boolean);
+
+/** Whether a line names the source of a mount, its server, or a path or name in its options. */
+function mentions(records: readonly LogRecord[], { source, servers, checked }: Mount): boolean {
+  const words = new Set(records.flatMap(({ message }) => slashed(message).split(/[\s'"`=,]|: |:$/)));
+  const options = checked?.entry.own.flatMap(({ name, value }) => (value?.startsWith('/') ? [value] : [name])) ?? [];
+  const quoted = records.flatMap(({ message }) => /['"`]([\w.-]+)/.exec(message)?.[1] ?? []);
+  return (
+    namesSource(records, source) ||
+    options.some((word) => (word.startsWith('/') ? words.has(slashed(word)) : quoted.includes(word))) ||
+    (!records.some(({ message }) => SHARE.test(message)) && servers.some((server) => words.has(server)))
+  );
+}
+
+function namesSource(records: readonly LogRecord[], source: string): boolean {
+  const own = `${slashed(source)}/`;
+  return records.some(({ message }) => {
+    const share = SHARE.exec(message)?.[0];
+    if (share && own.startsWith(`${slashed(share)}/`)) return true;
+    return /[/=]/.test(source) && message.split(/[\s,()]|\.$/).includes(source);
+  });
+}
+
+/** Whether the lines name a share or an export, and it is not this one. */
+function namesOtherSource(records: readonly LogRecord[], { source }: Mount): boolean {
+  const namesAny = records.some(({ message }) => SHARE.test(message) || /mounting \S+:\//.test(message));
+  return namesAny && !namesSource(records, source);
+}
+
+function burstsOf(kernel: readonly LogRecord[], speakers: Speakers): Burst[] {
+  const bursts: Burst[] = [];
+  for (const record of kernel) {
+    const speaker = speakers.ofLine(record.message);
+    const open = bursts.slice(-8).findLast(({ speaker: other, records }) => {
+      const [last, device] = [lastOf(records), deviceOf(record)];
+      if (!speaker || !other || !isSameSpeaker(speaker, other) || record.at - last.at > BURST.lines) return false;
+      if ((secondsBetween(last, record) ?? 0) > BURST.seconds) return false;
+      if (PARSER_MESSAGE.test(record.message) || PARSER_MESSAGE.test(last.message))
+        return record.message === last.message;
+      return (
+        !/return code = /.test(last.message) && records.every((it) => !device || (deviceOf(it) ?? device) === device)
+      );
+    });
+    if (open) open.records.push(record);
+    else bursts.push({ speaker, records: [record] });
+  }
+  return bursts;
+}
+
+export class AttemptFinder {
+  readonly #speakers: Speakers;
+  readonly #fstab: KnownFstab | undefined;
+
+  constructor(speakers: Speakers, fstab: KnownFstab | undefined) {
+    this.#speakers = speakers;
+    this.#fstab = fstab;
+  }
+
+  speakerOfMount(mount: Mount | undefined): Speaker | undefined {
+    const type = mount?.checked?.type ?? mount?.type;
+    return type === undefined || type === 'auto' ? undefined : this.#speakers.ofType(type);
+  }
+
+  speakerOfLines(records: readonly LogRecord[] = []): Speaker | undefined {
+    // From util-linux 2.39, mount(8) repeats the kernel's message.
+    const messages = records.map(({ message }) => message.replace(/^.*? failed: (?=\S+: )/, ''));
+    return messages.map((message) => this.#speakers.ofLine(message)).find(Boolean);
+  }
+
+  /** A type may be mounted through another's helper, so only what is plainly another kind of mount is ruled out. */
+  #mayHaveSaid(mount: Mount | undefined, speaker: Speaker | undefined): boolean {
+    const own = this.speakerOfMount(mount);
+    if (!mount || !speaker || (own && isSameSpeaker(own, speaker))) return true;
+    if (mount.bind || mount.role === 'swap') return false;
+    if (!own || speaker.type === 'fuse') return !own || own.type.startsWith('fuse');
+    return speaker.hasHelper
+      ? !own.hasHelper && mount.servers.length > 0 && !own.type.startsWith('fuse')
+      : !own.hooks ||
+          own.hooks.logPrefix?.source === speaker.hooks?.logPrefix?.source ||
+          own.type.slice(0, 4) === speaker.type.slice(0, 4);
+  }
+
+  /** The one line of fstab that lines without a mount point can be about. */
+  mountFor(records: readonly LogRecord[]): Mount | undefined {
+    const speaker = this.speakerOfLines(records);
+    const mounts = this.#fstab?.model.mounts ?? [];
+    const possible = mounts.filter((mount) => this.#mayHaveSaid(mount, speaker) && !namesOtherSource(records, mount));
+    const named = possible.filter((mount) => mentions(records, mount));
+    const bySource = named.filter(({ source }) => namesSource(records, source));
+    // Many lines share a type of disk, and the one that failed need not be in the file.
+    const isTelling = mounts.length === 1 || speaker?.hasHelper;
+    return [bySource, named, isTelling ? possible : []].find(({ length }) => length > 0 && length < 2)?.[0];
+  }
+
+  /** The attempts that systemd or mount(8) tell of, with their output. */
+  attemptsIn({ incidents, outputs }: LogFacts): Attempt[] {
+    const mountAt = (target: string | undefined) => (target === undefined ? undefined : this.#fstab?.mountAt(target));
+    const attempts = incidents
+      .filter(({ kind, isSkipped }) => kind === 'mount' && !isSkipped)
+      .map((incident): Attempt => ({ incident, kernel: [], target: incident.name, mount: mountAt(incident.name) }));
+    const unnamed: MountOutput[] = [];
+    for (const output of outputs) {
+      const { target } = output;
+      const known = target === undefined ? undefined : attempts.find((it) => fitsName(it.target ?? '', target));
+      if (known) Object.assign(known, { output, target, mount: mountAt(target) });
+      else if (target !== undefined) attempts.push({ output, kernel: [], target, mount: mountAt(target) });
+      else unnamed.push(output);
+    }
+    const rest = this.#pairOutputs(attempts, unnamed);
+    const said = (output: MountOutput | undefined) => output?.records.map(({ message }) => message).join('\n');
+    const taken = new Set(attempts.map(({ output }) => said(output)));
+    for (const output of new Map(rest.map((it) => [said(it), it])).values())
+      if (!taken.has(said(output))) attempts.push({ output, kernel: [], target: undefined, mount: undefined });
+    return attempts;
+  }
+
+  /** Gives each failed unit the output that came with it. Returns the outputs that are left. */
+  #pairOutputs(attempts: readonly Attempt[], outputs: readonly MountOutput[]): MountOutput[] {
+    const free = new Set(outputs);
+    const waiting = attempts.filter(({ incident, output }) => incident && !output);
+    const candidates = ({ incident, mount }: Attempt) =>
+      [...free].filter(
+        ({ records }) =>
+          (records[0]?.program === undefined || isNear(lastOf(records), lastOf(incident?.records ?? []))) &&
+          this.#mayHaveSaid(mount, this.speakerOfLines(records)) &&
+          !(mount && namesOtherSource(records, mount)),
+      );
+    const give = (attempt: Attempt, output: MountOutput | undefined) =>
+      output && free.delete((attempt.output = output));
+    for (const attempt of waiting) {
+      const { mount } = attempt;
+      give(
+        attempt,
+        candidates(attempt).findLast(({ records }) => mount && namesSource(records, mount.source)),
+      );
+    }
+    const end = ({ incident }: Attempt) => lastOf(incident?.records ?? []).at;
+    let previous = 0;
+    for (const attempt of waiting.filter(({ output }) => !output).toSorted((a, b) => end(a) - end(b))) {
+      const all = candidates(attempt);
+      const before = all.filter(({ records }) => (records[0]?.at ?? 0) <= end(attempt));
+      const fresh = before.filter(({ records }) => lastOf(records).at > previous);
+      const isShared = waiting.some(
+        (other) => other !== attempt && !other.output && candidates(other).includes(fresh[0] as MountOutput),
+      );
+      if (isShared && fresh.length > 1) {
+        give(attempt, fresh[0]);
+        for (const it of waiting) if (it === attempt || !it.output) it.rivals ??= fresh;
+      } else give(attempt, before.at(-1) ?? all[0]);
+      previous = end(attempt);
+    }
+    return [...free];
+  }
+
+  /** How well a burst fits an attempt. Undefined where it cannot be about it. */
+  #fit(attempt: Attempt, { speaker, records }: Burst): number | undefined {
+    const { mount, output, incident } = attempt;
+    const own = output?.records ?? incident?.records ?? [];
+    const [anchor, last] = [lastOf(own), lastOf(records)];
+    // Pasted output has no time, so the newest lines of dmesg are the ones about it.
+    const isPasted = !incident && anchor.pid === undefined && anchor.time === undefined && anchor.uptime === undefined;
+    if (!isPasted && !isNear(anchor, last)) return undefined;
+    const said = this.speakerOfLines(output?.records);
+    if (!this.#mayHaveSaid(mount, speaker) || (said?.hasHelper && speaker && !isSameSpeaker(said, speaker)))
+      return undefined;
+    if (mount && speaker?.hasHelper && namesOtherSource(records, mount)) return undefined;
+
+    const source = printedSource(own) ?? mount?.source ?? '';
+    const [device, ownDevice] = [records.map(deviceOf).find(Boolean), /^\/dev\/(\w+)$/.exec(source)?.[1]];
+    if (device && ownDevice && ownDevice !== 'root' && device !== ownDevice) return undefined;
+    if (!mount && speaker && /^\/dev\//.test(source) && (speaker.hasHelper || (speaker.hooks && !speaker.isOnDisk)))
+      return undefined;
+    const [errno, ownErrno] = [errnoOf(records), errnoOf(output?.records ?? [])];
+    if (speaker?.hasHelper && errno && ownErrno && errno !== ownErrno) return undefined;
+    const isNamed = (device && device === ownDevice) || (mount && mentions(records, mount)) || source === speaker?.type;
+    const closeness = isPasted ? last.at / 1e9 : 1 / (2 + Math.abs(last.at - anchor.at));
+    return (isNamed ? 4 : 0) + (errno && errno === ownErrno ? 2 : 0) + closeness;
+  }
+
+  /** Gives each attempt the kernel's lines about it. `worth` scores what a burst would tell. Returns the other bursts. */
+  addKernelLines(
+    attempts: readonly Attempt[],
+    kernel: readonly LogRecord[],
+    worth: (attempt: Attempt, burst: Burst) => number,
+  ): Burst[] {
+    const bursts = burstsOf(kernel, this.#speakers);
+    const pairs = attempts.flatMap((attempt) =>
+      bursts
+        .flatMap((burst) => {
+          const fit = this.#fit(attempt, burst);
+          return fit === undefined ? [] : [{ attempt, burst, fit }];
+        })
+        .toSorted((a, b) => b.fit - a.fit)
+        .slice(0, 40)
+        .map((pair) => ({ ...pair, fit: pair.fit + worth(attempt, pair.burst) })),
+    );
+    const taken = new Set<Burst>();
+    for (const { attempt, burst } of pairs.toSorted((a, b) => b.fit - a.fit)) {
+      if (taken.has(burst) || attempt.kernel.length > 0) continue;
+      attempt.kernel = burst.records;
+      taken.add(burst);
+    }
+    const fitting = new Set(pairs.map(({ burst }) => burst));
+    return bursts.filter((burst) => !fitting.has(burst));
+  }
+}

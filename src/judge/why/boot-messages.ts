@@ -1,0 +1,329 @@
+// What the messages of systemd, fsck, systemd-cryptsetup and the initramfs mean.
+import { listOf, quote, shellCommand } from '../../base/text/display.js';
+import { firstCauses, type Cause, type MessageRow } from '../../engine/plugin-api/diagnosis.js';
+import type { Incident } from '../../read/log/log-facts.js';
+import { namedUnit } from '../../read/log/unit-names.js';
+import { missingDevice, unknownCause } from './mount-messages.js';
+
+const messagesOf = ({ records }: Incident) => records.map(({ message }) => message);
+
+function deviceCause(incident: Incident): Cause {
+  const { name } = incident;
+  const hasEnded = messagesOf(incident).some((message) => !/running/.test(message));
+  const message = `the device ${name} ${hasEnded ? 'did not appear in the time that systemd waits' : 'has not appeared, and systemd is waiting for it'}`;
+  const isVolume = /^\/dev\/(?!disk\/)[^/]+\//.test(name);
+  const advice = 'check with `lvs` that the volume exists and is active, or that /etc/crypttab opens it';
+  return { ...missingDevice(name), message, ...(isVolume && { advice, check: ['lsblk'] }) };
+}
+
+function fsckCauses(incident: Incident): readonly Cause[] {
+  const device = incident.name || 'DEVICE';
+  const damaged = (message: string, advice: string): Cause => ({ kind: 'damaged', message, advice });
+  const repair = `make a copy if the data matters, and run \`${shellCommand(['fsck', device])}\` while it is not mounted`;
+  const of = incident.name ? ` on ${device}` : '';
+  return firstCauses(messagesOf(incident), [
+    [
+      /physical size of the device/,
+      damaged(
+        `the filesystem${of} is larger than its device, which was made smaller`,
+        'give the partition or volume its old size; do not let fsck repair it before that',
+      ),
+    ],
+    [
+      /unsupported feature|Get a newer version/,
+      damaged(
+        `the filesystem${of} has a feature that this fsck is too old for`,
+        'install a newer fsck, or write 0 in the sixth field of the line',
+      ),
+    ],
+    [
+      /External journal/,
+      damaged(
+        `the external journal of the filesystem${of} is missing or damaged`,
+        `connect the journal's device; if that is lost, ${repair}`,
+      ),
+    ],
+    [
+      /Bad magic number|superblock could not be read/,
+      [
+        {
+          kind: 'type',
+          message: `fsck found no filesystem of this type${of}`,
+          advice: 'correct the type or the source',
+          check: ['blkid', '-p', device],
+        },
+        { ...damaged('its superblock is damaged', repair), check: ['fsck', '-n', device] },
+      ],
+    ],
+    [true, damaged(`fsck found errors${of} that it does not repair by itself`, repair)],
+  ]);
+}
+
+function volumeCauses(incident: Incident): readonly Cause[] {
+  const volume = incident.name ? `the encrypted volume ${quote(incident.name)}` : 'an encrypted volume';
+  const noKey = (path: string): Cause => ({
+    kind: 'file',
+    message: `${volume} did not open: its key file ${path} is missing`,
+    advice: 'put the key file back, or correct its path in /etc/crypttab',
+  });
+  return firstCauses(messagesOf(incident), [
+    [/key file '(.*)' missing/, noKey],
+    [/key file '(.*)'(?:\. \(Key file missing|: No such file)/, noKey],
+    [
+      /LUKS superblock on device (\S+):|(\S+) is not a valid LUKS/,
+      {
+        kind: 'type',
+        message: `${volume} did not open: its device is not a LUKS volume`,
+        advice: 'correct the device in /etc/crypttab',
+        check: ['lsblk', '-f'],
+      },
+    ],
+    [
+      /key file '(.*)'\. \(Key data/,
+      (path) => ({
+        kind: 'login',
+        message: `${volume} did not open: the key in ${path} is wrong`,
+        advice: 'type the passphrase on the console, and then add that key again with `cryptsetup luksAddKey`',
+      }),
+    ],
+    [
+      /incorrect\?|Too many attempts|bad password/,
+      {
+        kind: 'login',
+        message: `${volume} did not open: the passphrase or key was wrong`,
+        advice: 'check the passphrase and the keyboard layout',
+      },
+    ],
+    [
+      /querying disabled/,
+      {
+        kind: 'login',
+        message: `${volume} did not open: it has no working key, and \`headless\` forbids asking for one`,
+        advice: 'name a key file in /etc/crypttab',
+      },
+    ],
+    [
+      true,
+      {
+        kind: 'device',
+        message: `${volume} did not open`,
+        advice: 'check its line in /etc/crypttab, and read `journalctl -b -t systemd-cryptsetup`',
+      },
+    ],
+  ]);
+}
+
+/** The devices that an initramfs waited for in vain. */
+export function awaitedDevices(incident: Incident): string[] {
+  const pattern = /(?:ALERT! +(?:encrypted source device )?|Warning: )(\S+) does not exist|(LUKS UUID \S+) not found/;
+  return [...new Set(messagesOf(incident).flatMap((message) => pattern.exec(message)?.slice(1).find(Boolean) ?? []))];
+}
+
+function initramfsCauses(incident: Incident): readonly Cause[] {
+  const devices = awaitedDevices(incident);
+  const remake =
+    'boot another kernel from the boot menu, and make the initramfs again (`update-initramfs -u -k all` or `dracut -f --regenerate-all`)';
+  const noDevice: Cause = {
+    kind: 'device',
+    message: `the initramfs did not find ${devices.length > 0 ? listOf(devices, 'and') : 'the root device'}`,
+    advice:
+      "compare root=, resume= and rd.lvm.lv= on the kernel's command line with what `blkid` shows, and correct them in the boot menu",
+    check: ['blkid'],
+  };
+  const noDriver: Cause = {
+    kind: 'driver',
+    message: 'the initramfs lacks the driver or the program for that disk',
+    advice: remake,
+    check: ['cat', '/proc/partitions'],
+  };
+  const noInitramfs: Cause = {
+    kind: 'file',
+    message: 'the kernel got no initramfs, or a damaged one',
+    advice: `${remake}; check that /boot is not full`,
+    check: ['ls', '-l', '/boot'],
+  };
+  const noSystem: Cause = {
+    kind: 'type',
+    message: 'the filesystem that was mounted as the root holds no system',
+    advice: "check root= and rootflags= on the kernel's command line",
+    check: ['cat', '/proc/cmdline'],
+  };
+  const noInit: Cause = {
+    kind: 'file',
+    message: '/sbin/init or /usr is missing from the root filesystem',
+    advice: 'mount /usr, or install systemd again from a rescue system',
+  };
+  return firstCauses(messagesOf(incident), [
+    [/does not exist|UUID .* not found|Gave up waiting/, [noDevice, noDriver]],
+    [/No init found\. Try passing init= bootarg|requested \/sbin\/init|Switch Root/, [noSystem, noInit]],
+    [/unknown-block\(0,0\)/, [noInitramfs, noDevice]],
+    [
+      /Unable to mount root|Cannot open root/,
+      [
+        { ...noDriver, message: 'the kernel has no driver for the root filesystem, and no initramfs gave it one' },
+        noInitramfs,
+      ],
+    ],
+    [/No (working )?init/, [noInitramfs, noInit]],
+    [/Could not boot|Can't mount root/, [noDevice, noDriver]],
+    [
+      true,
+      [
+        {
+          kind: 'file',
+          message: 'GRUB did not find its own files or the kernel',
+          advice: 'boot a rescue system, and run grub-install and update-grub',
+          check: ['ls'],
+        },
+        {
+          ...noDevice,
+          message: 'the partition that holds /boot is gone, or has a new UUID',
+          advice: 'boot a rescue system, and run grub-install',
+          check: ['set'],
+        },
+      ],
+    ],
+  ]);
+}
+
+/** The mount points that the messages about a cycle name, and those whose job systemd deleted. */
+export function mountsInCycle(incident: Incident): { named: string[]; dropped: string[] } {
+  const paths = (pattern: RegExp) => [
+    ...new Set(
+      messagesOf(incident)
+        .flatMap((message) => [...message.matchAll(pattern)].map(([, unit = '']) => namedUnit(unit)))
+        .flatMap(({ kind, name }) => (kind === 'mount' ? [name] : [])),
+    ),
+  ];
+  return {
+    named: paths(/([^\s:]+\.(?:mount|automount|swap))\b/g),
+    dropped: paths(/(?:Job|deleting job|skipping) (\S+?(?=\/start)|.*)/g),
+  };
+}
+
+export const cycleCause = (paths: readonly string[]): Cause => ({
+  kind: 'order',
+  message: `${listOf(paths.slice(0, 4), 'and')} ${paths.length > 1 ? 'are' : 'is'} in an ordering cycle, which systemd breaks by leaving out a job; that may be another one at each boot`,
+  advice:
+    'add `_netdev` to a mount that needs the network or lies on one that does, or remove the `x-systemd` option that closes the cycle',
+});
+
+export function droppedLineCauses(incident: Incident): readonly Cause[] {
+  const dropped = (message: string, advice: string): Cause => ({ kind: 'syntax', message, advice });
+  return firstCauses(messagesOf(incident), [
+    [
+      /parse error at line (\d+)/,
+      (line) =>
+        dropped(
+          `mount(8) cannot read line ${line} of fstab, and ignores it`,
+          'run `mountwright lint`; a space in a path must be written as `\\040`',
+        ),
+    ],
+    [
+      /Mount point (.*) is not a valid path/,
+      (path) =>
+        dropped(
+          `systemd ignores the line, because its mount point ${quote(path)} is not a full path`,
+          'start the mount point with /',
+        ),
+    ],
+    [
+      true,
+      dropped(
+        `fstab has two lines for ${namedUnit(incident.name).name}, and systemd ignores the second`,
+        'remove one of them',
+      ),
+    ],
+  ]);
+}
+
+/** What systemd says of a mount unit, beside the output of mount(8). */
+export function unitCauses(incident: Incident, isRemote: boolean | undefined): readonly Cause[] {
+  const unreachable: Cause = {
+    kind: 'unreachable',
+    message: 'the server did not answer in the time that systemd waits',
+    advice: 'check the server, the network and the firewall',
+    check: ['ping', '-c1', 'SERVER'],
+  };
+  const slow: Cause = {
+    kind: 'device',
+    message: 'the mount took longer than systemd waits, as on a very large or failing disk',
+    advice: 'read dmesg, and allow more time with `x-systemd.mount-timeout=`',
+    check: ['dmesg'],
+  };
+  const rows: MessageRow[] = [
+    [
+      /Mount path (.*) is not canonical/,
+      (path) => ({
+        kind: 'mount-point',
+        message: `the mount point ${path} passes through a symbolic link, which systemd refuses`,
+        advice: `write the path that \`${shellCommand(['realpath', path])}\` prints`,
+      }),
+    ],
+    [
+      /Where= setting/,
+      {
+        kind: 'syntax',
+        message: 'the name of the unit file does not match its Where=',
+        advice: 'rename the file as `systemd-escape -p --suffix=mount` prints it',
+      },
+    ],
+    [/What= setting/, { kind: 'syntax', message: 'the unit file has no What=', advice: 'add the source as What=' }],
+    [
+      /Failed to create mount point '(.*)'.*: (.*)/,
+      (path, reason) => ({
+        kind: 'mount-point',
+        message: `the mount point ${path} does not exist, and systemd could not create it (${reason})`,
+        advice: 'make the filesystem that holds it writable, and create that directory',
+      }),
+    ],
+    [
+      /timed out|Timed out|result:? '?timeout/,
+      isRemote ? unreachable : isRemote === false ? [slow, unknownCause()] : [unreachable, slow],
+    ],
+  ];
+  return firstCauses(messagesOf(incident), rows);
+}
+
+export const readOnlyRoot = (hasLine: boolean | undefined): Cause[] => {
+  const noLine: Cause = {
+    kind: 'syntax',
+    message: 'the root stayed read-only, because fstab has no line for / that mount(8) can read',
+    advice: 'add a line for / to fstab',
+    check: ['findmnt', '--fstab', '/'],
+  };
+  const option: Cause = {
+    kind: 'option',
+    message: 'the root stayed read-only, because its line has `ro` or an option that is refused',
+    advice: 'correct the options of the line for /',
+    check: ['systemctl', 'status', 'systemd-remount-fs'],
+  };
+  const damaged: Cause = {
+    kind: 'damaged',
+    message: 'the kernel made the root read-only after an error',
+    advice: 'boot with `fsck.mode=force`',
+    check: ['dmesg'],
+  };
+  const notRun: Cause = {
+    kind: 'dependency',
+    message:
+      'the root stayed read-only, because another line requires a unit that is missing or masked, so systemd left out local-fs.target',
+    advice: 'run `mountwright boot` to find that line',
+    check: ['systemctl', 'is-active', 'local-fs.target'],
+  };
+  return hasLine === false ? [noLine] : [...(hasLine ? [] : [noLine]), option, notRun, damaged];
+};
+
+/** The causes of something that a mount needs, or of the start of the boot. */
+export function incidentCauses(incident: Incident): readonly Cause[] {
+  if (incident.kind === 'device') return [deviceCause(incident)];
+  if (incident.kind === 'fsck') return fsckCauses(incident);
+  if (incident.kind === 'volume') return volumeCauses(incident);
+  if (incident.kind === 'initramfs') return initramfsCauses(incident);
+  const { name } = incident;
+  const advice =
+    incident.kind === 'mount'
+      ? `repair ${name} first`
+      : `see why with \`${shellCommand(['systemctl', 'status', name])}\``;
+  return [{ kind: 'dependency', message: `it needs ${name}, which failed`, advice }];
+}

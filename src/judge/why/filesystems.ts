@@ -1,0 +1,48 @@
+// Which helper or table speaks in a line of a log, and what it makes of a failure.
+import { DISK_TYPES } from '../../engine/libmount/filesystem-types.js';
+import type { Settings } from '../../engine/pipeline/run.js';
+import { findCauses, type Cause, type Diagnoses, type FailedMount } from '../../engine/plugin-api/diagnosis.js';
+import { PARSER_MESSAGE } from '../../read/log/read-log.js';
+
+export interface Speaker {
+  readonly type: string;
+  /** Undefined for a type that has neither a helper nor a table. */
+  readonly hooks: Diagnoses | undefined;
+  readonly hasHelper: boolean;
+  readonly isOnDisk: boolean;
+}
+
+export class Speakers {
+  readonly #settings: Settings;
+  readonly #all: readonly Speaker[];
+
+  constructor(settings: Settings) {
+    this.#settings = settings;
+    const { types, tableTypes } = settings.registry;
+    const all = [...types, ...tableTypes].map((type) => this.ofType(type));
+    this.#all = all.filter(
+      ({ hooks }, index) => hooks?.logPrefix && all.findIndex((it) => it.hooks === hooks) === index,
+    );
+  }
+
+  get prefixes(): RegExp[] {
+    return this.#all.flatMap(({ hooks }) => hooks?.logPrefix ?? []);
+  }
+
+  ofType(type: string): Speaker {
+    const { registry, target } = this.#settings;
+    const helper = registry.pluginFor(type, target)?.helper;
+    const table = registry.tableFor(type);
+    return { type, hooks: helper ?? table, hasHelper: helper !== undefined, isOnDisk: DISK_TYPES.has(type) };
+  }
+
+  ofLine(message: string): Speaker | undefined {
+    const named = PARSER_MESSAGE.exec(message)?.[1]?.toLowerCase();
+    return this.#all.find(({ hooks }) => hooks?.logPrefix?.test(message)) ?? (named ? this.ofType(named) : undefined);
+  }
+}
+
+export const isSameSpeaker = (a: Speaker, b: Speaker): boolean => (a.hooks ? a.hooks === b.hooks : a.type === b.type);
+
+export const diagnoseWith = (speaker: Speaker | undefined, failure: FailedMount): readonly Cause[] =>
+  speaker?.hooks?.diagnose?.(failure) ?? findCauses(failure, []);

@@ -1,0 +1,136 @@
+// The commands that get a machine out of its emergency shell. They are printed, and never run.
+import { shellCommand } from '../../base/text/display.js';
+import type { Mount } from '../../model/boot/mount.js';
+import type { LogFacts } from '../../read/log/log-facts.js';
+import { printedSource } from './attempts.js';
+import type { LoggedFailure } from './explain-log.js';
+import type { KnownFstab } from './known-fstab.js';
+
+export interface RecoveryState {
+  readonly shell: NonNullable<LogFacts['shell']>['of'];
+  readonly isRootReadOnly: boolean;
+  readonly fstab: KnownFstab | undefined;
+  /** The same file after `lint --fix`, where that changes it. */
+  readonly repaired: KnownFstab | undefined;
+  /** Whether the line has been changed since it failed. */
+  hasChanged(failure: LoggedFailure): boolean;
+}
+
+const FSTAB = '/etc/fstab';
+const SUFFIX = '.before-why';
+
+function inInitramfs(failures: readonly LoggedFailure[], shell: RecoveryState['shell']): string[] {
+  const [first] = failures;
+  const kind = first?.causes[0]?.kind;
+  const root = shell === 'dracut' ? '/sysroot' : '/root';
+  const device =
+    (first?.incident?.kind === 'fsck' ? first.incident.name : printedSource(first?.attempt?.output?.records)) ||
+    'DEVICE';
+  if (kind === 'damaged')
+    return [
+      `# ${first?.causes[0]?.advice}`,
+      ...(first?.incident?.kind === 'fsck' ? [shellCommand(['fsck', device])] : []),
+      'reboot -f',
+    ];
+  if (kind === 'option') return [shellCommand(['mount', '-o', 'ro', device, root]), 'exit'];
+  return [
+    'cat /proc/cmdline',
+    'lvm vgchange -ay',
+    'blkid',
+    '# Restart, press e in the boot menu, and write the device that blkid shows after root=.',
+    'reboot -f',
+  ];
+}
+
+/** An option that the log and `lint` agree does not exist can go without changing what the line means. */
+function removalOf({ causes, mount }: LoggedFailure, fstab: KnownFstab): string | undefined {
+  const option = mount?.checked?.entry.options.find(({ name }) => name === causes[0]?.option);
+  const errors = mount ? fstab.findingsOn(mount).filter(({ effect }) => effect === 'fails') : [];
+  const field = mount?.checked?.entry.optionsField;
+  if (causes.length > 1 || !option || !field || errors.length !== 1 || errors[0]?.rule.id !== 'unknown-option')
+    return undefined;
+  if (option.shown !== option.text || !/^[\w=:+-]+$/.test(option.text)) return undefined;
+  const { source, start, end } = (mount as Mount).place;
+  if (source.text.slice(start, end).split(option.text).length !== 2) return undefined;
+  const [before, after] = field.text.split(option.text);
+  const edit = before ? `,${option.text}/` : after ? `${option.text},/` : `${option.text}/defaults`;
+  return `${fstab.lineOf(mount)}s/${edit}/`;
+}
+
+/** One step towards a boot. `stopsFailing` says that the mount then works, and so does what needs it. */
+type Repair = { stopsFailing: boolean; command?: string; edit?: string; note?: string; needsFix?: true };
+
+function repairOf(failure: LoggedFailure, mount: Mount, state: RecoveryState, fstab: KnownFstab): Repair {
+  const {
+    target = mount.where,
+    causes: [cause],
+  } = failure;
+  const line = fstab.lineOf(mount);
+  // A device that is not there stays away, whatever else is repaired in its line.
+  const isInText = /^(option|syntax|driver|unknown)$/.test(cause?.kind ?? '') || mount.deviceFault !== undefined;
+  if (isInText && state.hasChanged(failure) && !fstab.isExpectedToFail(mount)) return { stopsFailing: true };
+  const afterFix = state.repaired?.model.mounts[fstab.model.mounts.indexOf(mount)];
+  const keepsLines = state.repaired?.model.mounts.length === fstab.model.mounts.length;
+  if (isInText && mount.fault && keepsLines && afterFix && !afterFix.fault)
+    return { stopsFailing: true, needsFix: true };
+  const edit = removalOf(failure, fstab);
+  if (edit) return { stopsFailing: true, edit, note: `# This removes the option ${cause?.option} from line ${line}.` };
+  if (cause?.kind === 'mount-point' && state.isRootReadOnly && /Read-only/.test(cause.logLine ?? ''))
+    return { stopsFailing: true, command: shellCommand(['mkdir', '-p', target]) };
+  if (line === undefined || target === '/' || target === '/usr')
+    return { stopsFailing: false, note: `# Repair ${target} as said above, before you go on.` };
+  if (!fstab.isRequired(mount)) return { stopsFailing: false };
+  const note = `# This turns off line ${line}, so the machine starts without ${target}. Repair it later.`;
+  return { stopsFailing: false, edit: `${line}s/^/#/`, note };
+}
+
+function fstabRepairs(failures: readonly LoggedFailure[], state: RecoveryState, fstab: KnownFstab): string[] {
+  const repairs = new Map<LoggedFailure, Repair>();
+  const isRequired = ({ mount }: LoggedFailure) => mount !== undefined && fstab.isRequired(mount);
+  for (const failure of failures) {
+    const {
+      mount,
+      follows,
+      target,
+      causes: [cause],
+      isResolved,
+    } = failure;
+    const onlyFollows =
+      cause?.kind === 'dependency' && (target === '/' || (follows && repairs.get(follows)?.stopsFailing));
+    const stopsBoot =
+      (target === '/' && failure.attempt) ||
+      isRequired(failure) ||
+      failures.some((it) => it.follows === failure && isRequired(it));
+    if (mount && stopsBoot && !isResolved && !onlyFollows) repairs.set(failure, repairOf(failure, mount, state, fstab));
+  }
+  const all = [...repairs.values()];
+  const edits = all.flatMap(({ edit }) => (edit ? ['-e', edit] : []));
+  return [
+    ...all.flatMap(({ command }) => command ?? []),
+    ...all.flatMap(({ note }) => note ?? []),
+    ...(edits.length > 0 ? [shellCommand(['sed', `-i${SUFFIX}`, ...edits, FSTAB])] : []),
+    ...(all.some(({ needsFix }) => needsFix) ? [`mountwright lint --fix ${FSTAB}`] : []),
+  ];
+}
+
+/** Comments start with `#`, so that the whole list can be given to a shell. */
+export function recoveryCommands(failures: readonly LoggedFailure[], state: RecoveryState): string[] {
+  const { shell, isRootReadOnly, fstab } = state;
+  if (shell !== 'systemd') return inInitramfs(failures, shell);
+  // A plain remount would take the faulty options or source from fstab again.
+  const isRootLineBad = failures.some(({ target, attempt }) => target === '/' && attempt);
+  const remount = `mount -o remount,rw /${isRootLineBad ? ' --options-source mtab' : ''}`;
+  const targets = failures.flatMap(({ target, isResolved }) =>
+    target && target !== '/' && !isResolved ? [target] : [],
+  );
+  const byHand = [
+    `# Repair the line${targets.length > 0 ? ` of ${targets.slice(0, 5).join(', ')}` : ' at fault'}, or put a # before it.`,
+    `vi ${FSTAB}`,
+  ];
+  return [
+    ...(isRootReadOnly ? [remount] : []),
+    ...(fstab && failures.some(({ mount }) => mount) ? fstabRepairs(failures, state, fstab) : byHand),
+    // Services have failed on the read-only root, and only a new boot starts them all again.
+    ...(isRootReadOnly ? ['systemctl reboot'] : ['systemctl daemon-reload', 'systemctl default']),
+  ];
+}

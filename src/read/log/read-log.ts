@@ -1,0 +1,148 @@
+// Reads a log as a stream, and keeps a bounded number of records whatever its size.
+import { BOOT_WORDS, BootIncidents } from './boot-incidents.js';
+import { isNear, type LogFacts, type MountOutput } from './log-facts.js';
+import { readMountCommand } from './mount-command.js';
+import { RecordReader, type LogRecord } from './records.js';
+import { namedUnit } from './unit-names.js';
+
+/** Of the lines of drivers, and of outputs. Past this, the older half goes, but for what lies near a failure. */
+const MOST_KEPT = 1000;
+const MOST_OUTPUT_LINES = 12;
+/** A helper's lines that no pattern knows may lie between two that belong together. */
+const OUTPUT_GAP = 4;
+
+const MOUNT_WORDS =
+  /(?:mount|swapon|remount-fs)(?:\.\w+)?(?:\[\d+\])?: |[$#%)] (?:sudo )?mount|^\s*(?:sudo )?mount[ .]|ExecMount=|MountVolume|Mounting arguments|Output: |" ?: ?"(?:mount|swapon|systemd-remount-fs)"|"MESSAGE" ?: ?\[|Unknown parameter|(?:Bad|Unexpected) value|mount option|fuse(?:rmount3?)?: |sh: .*not found|wrong fs type|unknown filesystem type|special device|mount point/;
+/** The messages of the kernel's option parsers, which start with the type. */
+export const PARSER_MESSAGE =
+  /^([\w.]+): (?:Unknown parameter|(?:Bad|Unexpected|Missing) value|(?:Unrecognized|Bad) mount option)/;
+/** What mount(8) and FUSE print, where somebody has left out the program's name. */
+const BARE_OUTPUT =
+  /^(fuse: (?!Unknown parameter|init)|fusermount3?: |(\/bin\/)?sh: .*not found$|(\/.*: )?(wrong fs type|unknown filesystem type|special device|mount point ))/;
+/** These start with a path too, which is not the mount point. */
+const NO_TARGET = /^\/((usr\/)?s?bin\/|etc\/fstab|dev\/(?!shm|pts|hugepages|mqueue))/;
+
+/** A piece of a long string keeps all of it alive, so what is kept is copied. */
+const keep = (record: LogRecord): LogRecord => JSON.parse(JSON.stringify(record)) as LogRecord;
+
+function targetIn({ message, program }: LogRecord): string | undefined {
+  if (program === 'swapon') return /^(?:cannot open )?(\/.*?): /.exec(message)?.[1];
+  const [, own, busybox, old, nfs] =
+    /^(\/[^:]*): |^mounting \S+ on (\/.*) failed: |mount point (\/.*) (?:does not|is not)|^mount\.\w+: .* (?:on|for) (\/\S*)$/.exec(
+      message,
+    ) ?? [];
+  return own && NO_TARGET.test(own) ? undefined : (own ?? busybox ?? old ?? nfs);
+}
+
+export class LogReader {
+  readonly #records: RecordReader;
+  readonly #boot = new BootIncidents(keep);
+  readonly #prefixes: readonly RegExp[];
+  #outputs: MountOutput[] = [];
+  #kernel: LogRecord[] = [];
+  #command: MountOutput['command'];
+
+  /** `prefixes` match the lines of each filesystem's driver and programs. */
+  constructor(prefixes: readonly RegExp[]) {
+    this.#prefixes = prefixes;
+    const starts = prefixes.map(({ source }) => source.replace(/(?<![[\\])\^/g, ''));
+    const ownLine = new RegExp(`(?:^[ \\t>]*|[:\\]\\d] +|" ?: ?")(?:${starts.join('|') || '$.'})`);
+    const isWanted = (line: string) => BOOT_WORDS.test(line) || MOUNT_WORDS.test(line) || ownLine.test(line);
+    this.#records = new RecordReader(isWanted, (record) => this.#read(record));
+  }
+
+  write(piece: string): void {
+    this.#records.write(piece);
+  }
+
+  end(): LogFacts {
+    this.#records.end();
+    const boot = this.#boot;
+    boot.end();
+    return {
+      lineCount: this.#records.lineCount,
+      incidents: [...boot.all.values()],
+      outputs: this.#outputs,
+      kernel: this.#kernel,
+      shell: boot.shell,
+      hasBooted: boot.hasBooted,
+      isTruncated: boot.isTruncated,
+    };
+  }
+
+  #read(given: LogRecord): void {
+    // `journalctl -o with-unit` gives the unit in the place of the program.
+    const unit = /\.(mount|swap)$/.test(given.program ?? '') ? given.program : given.unit;
+    const [prefix = '', speaker] = /^(?:(mount|swapon): )+\s*/.exec(given.message) ?? [];
+    const program =
+      speaker ?? (unit && /\.(mount|swap)$/.test(unit) && given.program !== 'systemd' ? 'mount' : given.program);
+    const record =
+      prefix || program !== given.program
+        ? { ...given, unit, program, message: given.message.slice(prefix.length) }
+        : given;
+    if (this.#boot.read(record)) return;
+
+    const { message } = record;
+    const isOwn = () => this.#prefixes.some((pattern) => pattern.test(message));
+    if (
+      program === 'shell' ||
+      (program === undefined && /^(Mounting arguments|Process:|sudo mount|mount -)/.test(message))
+    ) {
+      const command = readMountCommand(message);
+      this.#command = command && { ...command, record: keep(record) };
+    } else if (/MountVolume\.\w+ failed/.test(message)) {
+      if (!/exit status \d+$/.test(message)) this.#addOutput(record);
+    } else if (/^(mount(\.\w+)?|swapon|systemd-remount-fs)$/.test(program ?? '')) {
+      if (!/^dmesg\(1\)|exited with exit status/.test(message)) this.#addOutput(record);
+    } else if (program === 'kernel') {
+      if (isOwn() || PARSER_MESSAGE.test(message)) this.#addKernelLine(record);
+    } else if (program === undefined) {
+      // Without a name before it, only its form tells a driver's line from a helper's.
+      if (
+        PARSER_MESSAGE.test(message) ||
+        (isOwn() && /^(?!mount|ssh)[\w-]+(:| \(| error| warning)/.test(message) && !/^(read|error)/.test(message))
+      )
+        this.#addKernelLine(record);
+      else if (isOwn() || BARE_OUTPUT.test(message)) this.#addOutput(record);
+    }
+  }
+
+  #addKernelLine(record: LogRecord): void {
+    if (this.#kernel.push(keep(record)) > MOST_KEPT) this.#kernel = this.#pruned(this.#kernel, (it) => it);
+  }
+
+  #addOutput(record: LogRecord): void {
+    const { pid, unit, at } = record;
+    const ofUnit = unit && /\.(mount|swap)$/.test(unit) ? namedUnit(unit).name : undefined;
+    const target = ofUnit ?? targetIn(record);
+    const isSame = ({ records, target: known }: MountOutput) => {
+      const last = records.at(-1) as LogRecord;
+      const isClose = pid ? isNear(last, record) : at - last.at <= OUTPUT_GAP && !this.#hasFailedSince(last);
+      return last.pid === pid && isClose && (!target || !known || target === known);
+    };
+    let output = this.#command ? undefined : this.#outputs.slice(pid ? -8 : -1).findLast(isSame);
+    if (!output) {
+      const command = this.#command && at - this.#command.record.at <= 4 * OUTPUT_GAP ? this.#command : undefined;
+      this.#command = undefined;
+      output = { records: [], target: command?.target, command };
+      if (this.#outputs.length >= MOST_KEPT)
+        this.#outputs = this.#pruned(this.#outputs, ({ records }) => records[0] as LogRecord);
+      this.#outputs.push(output);
+    }
+    output.target ??= target;
+    if (output.records.push(keep(record)) > MOST_OUTPUT_LINES) output.records.splice(1, 1);
+  }
+
+  #hasFailedSince({ at }: LogRecord): boolean {
+    return this.#boot.lastFailureAt > at;
+  }
+
+  #pruned<Item>(items: Item[], recordOf: (item: Item) => LogRecord): Item[] {
+    const failures = [...this.#boot.all.values()].flatMap(({ kind, records }) =>
+      kind === 'mount' ? records.slice(-1) : [],
+    );
+    const older = items.slice(0, -MOST_KEPT / 4);
+    const near = older.filter((item) => failures.some((failure) => isNear(failure, recordOf(item))));
+    return [...near.slice(0, MOST_KEPT / 4), ...items.slice(-MOST_KEPT / 4)];
+  }
+}
