@@ -175,3 +175,144 @@ test('under a root, the entry and the presence of its files are checked', () => 
     [null, 'boot-loader', 'initramfs', 'initramfs', 'initramfs', null],
   );
 });
+
+const GONE = '11111111-2222-3333-4444-555555555555';
+const notThere = (survey) => (survey.nodes[`/dev/disk/by-uuid/${GONE}`] = false);
+const rootUuid = ({ devices }) => devices.find(({ format }) => format === 'linux_raid_member').tags.UUID;
+
+test('dracut waits for what an rd. word names, if the image has the program for it', () => {
+  for (const [word, program] of [
+    ['rd.lvm.vg=old', 'lvm'],
+    [`rd.md.uuid=${GONE}`, 'mdadm'],
+    [`rd.luks.uuid=luks-${GONE}`, 'cryptsetup'],
+  ]) {
+    const withProgram = (isHeld) =>
+      start(BTRFS, [word], (survey) => {
+        asDracut(survey, []);
+        notThere(survey);
+        survey.logicalVolumes = [];
+        survey.initramfs.programs = { systemd: true, [program]: isHeld };
+      });
+    const { stage, told } = withProgram(true);
+    assert.deepEqual([stage, told.includes(`remove \`${word}\``)], ['initramfs', true], told);
+    assert.equal(withProgram(false).summary, 'This machine will boot');
+    assert.equal(start(BTRFS, [word], notThere).summary, 'This machine will boot');
+  }
+});
+
+test('with fips=1, dracut needs boot= to name the device of a separate /boot', () => {
+  const fips = (word) =>
+    start(LVM, ['fips=1', ...word], (survey) => {
+      asDracut(survey, []);
+      notThere(survey);
+      survey.initramfs.programs['fips.sh'] = true;
+    });
+  for (const word of [[], [`boot=UUID=${GONE}`], ['boot=/dev/vda2']])
+    assert.match(fips(word).told, /write `boot=UUID=/);
+  assert.equal(fips(['boot=/dev/vda3']).summary, 'This machine will boot');
+});
+
+test('a root on firmware RAID, and words inside a packed image, raise no alarm', () => {
+  const onRst = (survey) => {
+    asDracut(survey, [`rd.md.uuid=${rootUuid(survey)}`]);
+    for (const device of survey.devices.filter(({ format }) => format === 'linux_raid_member'))
+      Object.assign(device, { format: 'isw_raid_member', tags: {} });
+  };
+  const packed = (survey) => Object.assign(survey.initramfs, { maker: 'dracut', state: 'partly-read', programs: {} });
+  for (const change of [onRst, packed]) {
+    const { outcome, rules, unverified } = start(RAID, [], change);
+    assert.deepEqual([outcome, rules, unverified.length], ['boots', [], 1]);
+  }
+});
+
+test('systemd waits 90 s for a resume device on RHEL 8, as long as resumeflags= says, or not at all without its service', () => {
+  const waitOf = (target, hasService, ...words) => {
+    const { fstab, options } = recordedMachine(LVM, (survey) => {
+      survey.commandLine = survey.entry.words = [...survey.entry.words, `resume=UUID=${GONE}`, ...words];
+      asDracut(survey, []);
+      notThere(survey);
+      survey.initramfs.programs['systemd-hibernate-resume'] = hasService;
+    });
+    return boot(fstab, { ...options, target }).waitSeconds;
+  };
+  assert.deepEqual(
+    [
+      waitOf('rhel@8', true),
+      waitOf('rhel@9', true),
+      waitOf('rhel@9', false),
+      waitOf('rhel@9', true, 'resumeflags=x-systemd.device-timeout=5'),
+    ],
+    [90, null, 0, 5],
+  );
+});
+
+test('the advice fits the machine: grubby, the file in grub.d, and PARTUUID without an initramfs', () => {
+  const toldWith = (id, words, facts, change = () => {}) =>
+    start(id, words, (survey) => (notThere(survey), Object.assign(survey.entry, facts), change(survey))).told;
+  assert.match(
+    toldWith(LVM, ['rd.lvm.lv=host-vg/var'], { hasGrubby: true }, (survey) => asDracut(survey, [])),
+    /`grubby --update-kernel=ALL '--args=rd.lvm.lv=host-vg\/var rd.lvm.lv=host-vg\/root'`/,
+  );
+  const [word, file] = [`resume=UUID=${GONE}`, '/etc/default/grub.d/50-cloud.cfg'];
+  assert.match(toldWith(LVM, [word], { setIn: { [word]: file } }), /in \S+50-cloud.cfg, then run `update-grub`/);
+  const pi = { file: '/boot/cmdline.txt', editedIn: '/boot/cmdline.txt', appliedBy: undefined, initramfs: [] };
+  assert.match(toldWith(BTRFS, [`root=UUID=${GONE}`], pi), /write `root=PARTUUID=[\da-f-]+` in \/boot\/cmdline.txt/);
+});
+
+test('a loader that waits for a person, or cannot find its own files, does not boot', () => {
+  const withLoader = (facts) => (survey) => (
+    notThere(survey),
+    (survey.loader = { name: 'GRUB', config: survey.entry.file, ...facts })
+  );
+  for (const [change, told] of [
+    [({ entry }) => (entry.prompts = [{ kind: 'passphrase', isCertain: true }]), /`cryptomount`/],
+    [withLoader({ bootCode: { disk: '/dev/vda', isThere: false } }), /run `grub-install \/dev\/vda`/],
+    [
+      withLoader({ pointer: { file: '/boot/efi/EFI/debian/grub.cfg', filesystem: GONE } }),
+      /UUID of \/boot in \/boot\/efi/,
+    ],
+    [withLoader({ emptyMenu: '/boot/grub/grub.cfg' }), /run `grub-mkconfig -o \/boot\/grub\/grub.cfg`/],
+  ]) {
+    const report = start(LVM, [], change);
+    assert.deepEqual([report.outcome, report.stage, report.rules.length], ['emergency', 'boot-loader', 1]);
+    assert.match(report.told, told);
+  }
+});
+
+test('under a root, a loader whose entry was not followed is listed as not verified', () => {
+  for (const script of ['', 'menuentry a {', 'menuentry a { chainloader +1; }']) {
+    const host = memoryHost({ files: { '/boot/grub/grub.cfg': script, '/dev/disk/by-label/root': '' } });
+    const { outcome, unverified } = boot('LABEL=root / ext4 defaults 0 1\n', { target: 'debian@12', host, look: true });
+    assert.equal(outcome, 'boots');
+    assert.match(unverified[0].what, /the initramfs.*\/boot\/grub\/grub\.cfg/);
+  }
+});
+
+test("a kernel whose name has no release, as on Arch, still needs that release's modules", () => {
+  const image = Buffer.alloc(4096);
+  image.write('HdrS', 0x202);
+  image.writeUInt16LE(0x400, 0x20e);
+  image.write('6.9.7-arch1-1 (linux@archlinux)', 0x600);
+  const withModulesOf = (release) => {
+    const modules = {
+      'modules.builtin': 'kernel/fs/ext4/ext4.ko\n',
+      'modules.dep': 'kernel/xfs.ko:\n',
+      'modules.alias': 'alias fs-xfs xfs\n',
+      'kernel/xfs.ko': '',
+    };
+    const files = {
+      ...Object.fromEntries(
+        Object.entries(modules).map(([name, content]) => [`/usr/lib/modules/${release}/${name}`, content]),
+      ),
+      '/boot/vmlinuz-linux': image,
+      '/boot/initramfs-linux.img': '',
+      '/boot/loader/entries/arch.conf':
+        'linux /vmlinuz-linux\ninitrd /initramfs-linux.img\noptions root=LABEL=root rw\n',
+      '/dev/disk/by-label/root': '',
+      '/dev/disk/by-label/data': '',
+    };
+    return boot('LABEL=data /srv xfs defaults 0 0\n', { target: 'linux@6.9', host: memoryHost({ files }), look: true })
+      .outcome;
+  };
+  assert.deepEqual(['6.9.7-arch1-1', '6.9.8-arch1-1'].map(withModulesOf), ['boots', 'emergency']);
+});

@@ -6,6 +6,7 @@ import type { CheckedEntry } from '../../engine/pipeline/stages.js';
 import type { Mount } from '../../model/boot/mount.js';
 import type { Start, StartFault } from '../../model/boot/start.js';
 import { withGap } from '../../model/machine/evidence.js';
+import { loaderResults } from '../../model/machine/loader.js';
 import type { Machine } from '../../model/machine/machine.js';
 import { resumeResults } from '../../model/machine/resume.js';
 import { currentRoot } from '../../model/machine/start-advice.js';
@@ -41,6 +42,7 @@ export function checkStart(mounts: readonly Mount[], machine: Machine, run: Run,
   const { root } = machine;
   const [line, usr] = ['/', '/usr'].map((path) => mounts.find(({ where }) => where === path));
   const report = new StartReport(root?.place ?? fstab, run);
+  report.add(...loaderResults(machine));
   if (!entry || !root) {
     const unknown = loader ? 'the kernel, the initramfs and how the root is mounted' : 'how the root is mounted';
     report.add(withGap(unknown, gaps.entry), ...lostRootDriver(machine, line?.place ?? fstab));

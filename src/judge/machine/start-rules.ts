@@ -17,7 +17,7 @@ export const START_RULES: readonly Rule[] = [
     id: 'bad-boot-entry',
     severity: 'error',
     summary:
-      'The entry that boots next cannot mount / or /usr: its kernel or initramfs is gone or cut short, the initramfs lacks a driver, a tool or a crypttab line, or the root is the wrong subvolume. Its `root=`, `rootfstype=` and `rootflags=` are also held to the rules of any line.',
+      'The machine does not get as far as mounting / or /usr: a file of the boot loader, the kernel or the initramfs is gone or cut short; the initramfs lacks a driver, a tool or a crypttab line, or waits for a device that is gone; or the root is the wrong subvolume. It is only a warning where the loader skips an entry or a line, or searches for a filesystem that is gone, and boots all the same. `root=`, `rootfstype=` and `rootflags=` are checked by the rules for a line of fstab.',
     example: pair(
       'LABEL=new /usr xfs defaults 0 0 # the initramfs was made before the move to XFS',
       'LABEL=old /usr ext4 defaults 0 2',

@@ -9,6 +9,7 @@ import type { Ending, StartFault, StartResult } from '../boot/start.js';
 import { driverResults, promptFor, stackResults, type StackResult } from './early-stack.js';
 import { fipsObstacles, missingNamedDevices } from './early-waits.js';
 import { withGap } from './evidence.js';
+import { searchFails } from './loader.js';
 import type { MachineFacts } from './presence.js';
 import type { RootEntry } from './root-entry.js';
 import { rebuildAdvice, rootWordFor, whereToEdit } from './start-advice.js';
@@ -128,7 +129,7 @@ export function initramfsResults(
 ): StartResult[] {
   const { survey } = machine;
   const { initramfs, gaps } = survey;
-  if (!readsBoot(entry, machine))
+  if (!readsBoot(entry, machine) && !searchFails(entry, machine))
     return ['the kernel and initramfs, which the loader looks for on another filesystem than /boot'];
   const fault = fileFault(entry, machine);
   if (fault) return [fault];
