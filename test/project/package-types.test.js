@@ -87,10 +87,60 @@ const RELEASED = Object.entries(readJson('test/project/released-exports.json'))
   })
   .join('');
 
+/** The manual's helper, with the optional hooks that only the page on the API describes. */
+const HELPER_IN_USE = `
+import assert from 'node:assert/strict';
+import { compile, compileCommand, configOf, lint, memoryHost, migrate } from 'mountwright';
+import { removeOption, type Compilation, type Helper, type Mounting, type Trial } from 'mountwright/plugin';
+import plugin, { helper } from './helper.js';
+
+const trial = (): Trial => ({
+  programs: ['mount.acmefs'],
+  options: 'ro',
+  server: { host: '127.0.0.1', ports: [7000] },
+  read: ({ mounted, complaints }) => (mounted ? { doubt: undefined } : { cause: complaints, next: 'read the log' }),
+});
+const mounting: Mounting<Compilation> = { exitStatuses: { notRoot: 1, badMountPoint: 1 }, execute: async () => 0, trial };
+const fuller: Helper = {
+  ...helper,
+  mounting,
+  migrate(migration) {
+    const { entry } = migration.trial('to');
+    const port = entry.own.find(({ text }) => text === 'port=7000');
+    if (port) migration.change({ action: 'dropped', reason: 'it is the default', at: port.origin, edits: removeOption(port) });
+  },
+};
+
+const host = memoryHost({ files: { '/etc/hosts': '192.0.2.7 vault\\n' } });
+const options = { plugins: [plugin], host, target: 'debian@12,acme-utils@1.0' };
+const line = (text: string) => \`vault:/data /srv acmefs \${text},nofail 0 0\\n\`;
+const [plan] = compile(line('port=7100,token=s3cret'), options).plans;
+assert.match(plan.mount!.data!, /port=7100,token=\\*\\*\\*,.*addr=192.0.2.7$/);
+assert.deepEqual(configOf(plan, 'acmefs'), { address: '192.0.2.7', port: 7100 });
+assert.equal(configOf(plan, 'cifs'), null);
+// @ts-expect-error
+configOf(plan, 'acmefs')?.prot;
+
+const [byHand] = compileCommand(['mount.acmefs', 'vault:/data', '/srv', '-o', 'port=9'], options).plans;
+assert.equal(configOf(byHand, 'acmefs')?.port, 9);
+const errorsIn = (text: string) =>
+  lint(line(text), options).diagnostics.filter(({ severity }) => severity === 'error').map(({ rule }) => rule);
+assert.deepEqual(['port=7100', 'port=0', 'prot=7100'].map(errorsIn), [[], ['bad-value'], ['unknown-option']]);
+
+const sides = { from: 'debian@11', to: 'debian@12', plugins: [{ name: 'acme', helper: fuller }] };
+assert.equal(Buffer.from(migrate(line('token=a,port=7000'), sides).output).toString(), line('token=a'));
+`;
+
 let errors;
 before(() => {
   install();
-  const files = { configs: CONFIGS, released: RELEASED, library: exampleIn('library.md') };
+  const files = {
+    configs: CONFIGS,
+    released: RELEASED,
+    library: exampleIn('library.md'),
+    helper: exampleIn('plugins.md'),
+    'helper-in-use': HELPER_IN_USE,
+  };
   for (const [name, text] of Object.entries(files)) writeFileSync(join(cwd, `${name}.ts`), text);
   const flags = '--strict --module nodenext --target es2023 --types node --skipLibCheck'.split(' ');
   const names = Object.keys(files).map((name) => `${name}.ts`);
@@ -107,6 +157,31 @@ test('all of it compiles, and each misspelt key is a type error', () => assert.e
 test('configOf gives the config of its own kind of plan, and null for any other', () => assertRuns('configs'));
 test('every name that the last release exported is still exported', () => assertRuns('released'));
 test("the manual's example of a typed config runs", () => assertRuns('library'));
+
+test("the manual's helper plugin compiles, lints and migrates", () => assertRuns('helper-in-use'));
+
+test('the command loads that plugin', () => {
+  const args = ['lint', '-t', 'acmefs', '-o', 'prot=7100', '--plugin', './helper.js', '--format', 'gcc'];
+  const { status, output } = run(args, { cwd, program: join(installed, 'dist/mountwright.cjs') });
+  assert.match(output, /error: .*`prot.* will be refused by mount\.acmefs.*`port/);
+  assert.equal(status, 1);
+});
+
+test('the page on the API has each name that this plugin imports, and none of the internal ones', async () => {
+  const listed = new Set([...page('plugin-api.md').matchAll(/^### (\w+)$/gm)].map(([, name]) => name));
+  const imports = [...(exampleIn('plugins.md') + HELPER_IN_USE).matchAll(/\{([^{}]*)\} from 'mountwright\/plugin'/g)];
+  const imported = imports.flatMap(([, names]) => names.match(/\b(?!type\b)\w+/g));
+  assert.ok(imported.includes('Trial') && imported.includes('Host'));
+  assert.deepEqual(
+    imported.filter((name) => !listed.has(name)),
+    [],
+  );
+  const [all, internal] = await Promise.all([import('../../src/plugin.js'), import('../../src/plugin-internal.js')]);
+  assert.deepEqual(
+    Object.keys(all).filter((name) => !listed.has(name)),
+    Object.keys(internal),
+  );
+});
 
 test("ncpmount's config has a key for each setting", () => {
   const settings = new Set(NCP_OPTIONS.flatMap(({ setting }) => setting ?? []));

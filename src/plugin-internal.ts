@@ -1,0 +1,26 @@
+// The names of `mountwright/plugin` that only the bundled plugins need. They keep working, but the manual leaves them out.
+export { checkLineLimits } from './base/syntax/entry.js';
+export { isSecretKey } from './base/syntax/secret-shapes.js';
+export { escapeUnitPath } from './base/syntax/unit-name.js';
+export { holdsSecret, isSecret } from './base/syntax/words.js';
+export { extraModulesAdvice } from './base/target/packages.js';
+export { bounds, seriesOf } from './base/target/versions.js';
+export { asciiUpper, byteLength, decodeBytes, encodeText } from './base/text/bytes.js';
+export { readUnsigned } from './base/text/c-numbers.js';
+export { applyEdits } from './base/text/edits.js';
+export { globMatches } from './base/text/glob.js';
+export { isKernelAddress, literalAddress } from './base/text/ip-address.js';
+export { LIMITS } from './base/text/limits.js';
+export { normalPath } from './base/text/paths.js';
+export { MASK } from './base/text/secret.js';
+export { Speller } from './base/text/spelling.js';
+export { choicesOn, supportFor } from './engine/kernel/catalogue.js';
+export { migrateDefault } from './engine/kernel/defaults.js';
+export { fateOf, forEachOption, migrateRefusedOptions, spellingsOf } from './engine/kernel/migrate.js';
+export { kernelNumber } from './engine/kernel/numbers.js';
+export { kernelOf } from './engine/kernel/series.js';
+export { mergeOptions } from './engine/libmount/helper-options.js';
+export { sortOptionList } from './engine/libmount/sort-options.js';
+export { isShellSyntax } from './engine/plugin-api/common-checks.js';
+export { sentenceOf } from './engine/plugin-api/findings.js';
+export { rewriteEntry } from './engine/plugin-api/rewrite-entry.js';
