@@ -58,9 +58,10 @@ test("the firmware's entry leads to shim, then to GRUB, and then by a UUID to /b
   assert.equal(survey({ ...SECURE_BOOT, [SHIM]: PROGRAM.subarray(0, 4097) }).programs[0].state, 'cut-short');
 });
 
-test('nothing is said of a machine that started from the network, or from a partition that is not mounted', () => {
-  for (const nodes of [[node(3, 11, Buffer.alloc(33))], onPartition(`${'00'.repeat(15)}02`, '\\a.efi')])
-    assert.deepEqual(survey({ ...SECURE_BOOT, ...variable('Boot000A', option(...nodes)) }), GRUB);
+test('no file is looked for on a machine that started from the network, or from a partition that is not mounted', () => {
+  const programsOf = (nodes) => survey({ ...SECURE_BOOT, ...variable('Boot000A', option(...nodes)) }).programs;
+  const [network, elsewhere] = [[node(3, 11, Buffer.alloc(33))], onPartition(`${'00'.repeat(15)}02`, '\\a.efi')];
+  assert.deepEqual([network, elsewhere].map(programsOf), [undefined, []]);
 });
 
 test("with a BIOS, GRUB's code at the start of the disk needs its modules, and other code says nothing", () => {

@@ -5,6 +5,7 @@ import { placeIn, type Place } from '../../base/syntax/words.js';
 import { quote, shellCommand } from '../../base/text/display.js';
 import { Source } from '../../base/text/source.js';
 import { searchedPath } from '../../survey/boot-entry/named-devices.js';
+import { isDeletedPartition } from '../../survey/device-tree.js';
 import type { StartFault, StartResult } from '../boot/start.js';
 import { isDeviceThere } from './early-waits.js';
 import type { MachineFacts } from './presence.js';
@@ -52,11 +53,41 @@ const isBroken = ({ state }: BootFile) => state === 'missing' || state === 'cut-
 const whatIsWrong = ({ path = '', state }: BootFile) =>
   `${quote(path)} is ${state === 'missing' ? 'not there' : 'cut short or damaged'}`;
 
+/** The firmware starts the first of its programs that is whole. It goes on to the EFI partitions of other disks too. */
+function programResults(loader: Loader, machine: MachineFacts): StartResult[] {
+  const { programs, lastStarted } = loader;
+  if (!programs) return [];
+  const index = programs.findIndex((program) => !isBroken(program));
+  const [usual = programs[0], started] = [programs.find(({ path }) => path === lastStarted), programs[index]];
+  if (!usual) return ["the boot loader's files, because the EFI partition is not mounted"];
+  if (started && !started.state) return ["the boot loader's files on the EFI partition"];
+  if (started && (usual.path !== lastStarted || programs.indexOf(usual) >= index)) return [];
+  const [place, advice] = [placeAt(usual.written), reinstallAdvice(loader, machine)];
+  const problem = `the boot loader ${whatIsWrong(usual)}`;
+  if (started) {
+    const message = `${problem}, so the firmware starts ${quote(started.written)}`;
+    return [{ rule: RULE, place, message, advice }, `what ${quote(started.written)} starts`];
+  }
+  const isOnlyPartition = machine.tree.all.filter(({ format }) => format === 'vfat').length <= 1;
+  return [fault(usual.written, `${problem}, so the firmware has nothing to start`, advice, isOnlyPartition)];
+}
+
+/** The running kernel keeps a partition that is deleted from the table. The firmware and the loader read the table. */
+function deletedPartitions({ programs }: Loader, { survey: { mounts = [] }, tree }: MachineFacts): StartFault[] {
+  return [programs?.[0]?.path, '/boot'].flatMap((path) => {
+    const holder = path === undefined ? undefined : mountHolding(mounts, path);
+    const device = holder && tree.under(holder);
+    if (!device || !isDeletedPartition(device)) return [];
+    const message = `the boot loader needs ${device.path}, which holds ${holder.target} and is no longer in the partition table`;
+    return fault(device.path, message, 'before you reboot, add it to the table again', true);
+  });
+}
+
 function stageResults(loader: Loader, machine: MachineFacts): StartResult[] {
   const { bootCode, files = [], pointer } = loader;
   const reinstall = reinstallAdvice(loader, machine);
   if (bootCode?.isThere === false)
-    return [fault(bootCode.disk, `the boot code at the start of ${bootCode.disk} is erased`, reinstall, false)];
+    return [fault(bootCode.disk, `GRUB's boot code on ${bootCode.disk} is erased`, reinstall, false)];
   const file = files.find(isBroken);
   if (file?.path) {
     const advice = file.path.endsWith('grub.cfg') ? newMenuAdvice(loader, file.path, machine) : reinstall;
@@ -143,7 +174,12 @@ function searchResults(entry: BootEntry, loader: Loader, machine: MachineFacts):
 
 export function loaderResults(machine: MachineFacts): StartResult[] {
   const { entry, loader = { name: 'other' } } = machine.survey;
-  const results = [...stageResults(loader, machine), ...menuResults(loader, machine)];
+  const results = [
+    ...deletedPartitions(loader, machine),
+    ...programResults(loader, machine),
+    ...stageResults(loader, machine),
+    ...menuResults(loader, machine),
+  ];
   if (!entry) return results;
   const skipped = (entry.skipped ?? []).map(({ file, line, why }) => ({
     rule: RULE,

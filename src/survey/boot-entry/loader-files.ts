@@ -20,6 +20,9 @@ const BIOS = 'i386-pc';
 /** An image of GRUB that is larger has its modules built in. */
 const LARGEST_CORE = 1024 * 1024;
 const BOOT_CODE_BYTES = 440;
+/** Where GRUB's boot code keeps the number of the sector that it loads next. */
+const NEXT_SECTOR_AT = 0x5c;
+const SECTOR = 512;
 
 function processorOf(host: Host) {
   if (readLines(host, '/sys/firmware/efi/fw_platform_size')?.[0] === '32') return undefined;
@@ -46,8 +49,9 @@ function efiPartition(host: Host, current: BootOption | undefined, mounts: reado
 function efiPrograms(host: Host, suffix: string, mounts: readonly CurrentMount[], tree: DeviceTree): Partial<Loader> {
   const options = bootOptions(host);
   const current = options?.find(({ isCurrent }) => isCurrent);
-  const partition = options && !current?.isNetwork && efiPartition(host, current, mounts, tree);
-  if (!partition) return {};
+  if (!options || current?.isNetwork) return {};
+  const partition = efiPartition(host, current, mounts, tree);
+  if (!partition) return { programs: [] };
   const pathOf = ({ file = `/EFI/BOOT/BOOT${suffix.toUpperCase()}.EFI` }: Partial<BootOption>) =>
     normalPath(`${partition.top}/${file}`);
   const tried = options.filter(
@@ -118,12 +122,18 @@ function withBios(host: Host, loader: Loader, mounts: readonly CurrentMount[], t
   const disks = tree.stackOf(device).filter((it) => it.kind === 'disk' && partitioned.includes(it));
   const codes = disks.map(({ path }) => {
     const code = bytesAt(path, 0, BOOT_CODE_BYTES, running.run);
-    return { disk: path, text: code && latin1(new Uint8Array(code.buffer)) };
+    return {
+      disk: path,
+      next: code?.getUint32(NEXT_SECTOR_AT, true) ?? 0,
+      text: code && latin1(new Uint8Array(code.buffer)),
+    };
   });
   const withGrub = codes.find(({ text }) => text?.includes('GRUB'));
   if (withGrub) {
     const { files, embedded } = grubFiles(host, loader.config, BIOS, true);
-    return { ...loader, bootCode: { disk: withGrub.disk, isThere: true }, files, ...pointerIn(host, [embedded]) };
+    const next = bytesAt(withGrub.disk, withGrub.next * SECTOR, BOOT_CODE_BYTES, running.run);
+    const isWhole = !next || new Uint8Array(next.buffer).some(Boolean);
+    return { ...loader, bootCode: { disk: withGrub.disk, isThere: isWhole }, files, ...pointerIn(host, [embedded]) };
   }
   const isErased = disks.length === partitioned.length && codes.every(({ text }) => /^\0+$/.test(text ?? ''));
   const wasInstalled = loader.config && isThere(host, `${parentOf(loader.config)}/${BIOS}/core.img`);
