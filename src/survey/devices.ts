@@ -69,9 +69,11 @@ function confirm(tree: DeviceTree, needed: readonly string[], run: RunProgram): 
   return isRead;
 }
 
+const lacksTable = ({ kind, partition }: Device) => kind === 'part' && !partition;
+
 /** Brings the tables of some disks into the survey. The result also has the partitions that the kernel does not know yet. */
 function withTables(tree: DeviceTree, among: readonly Device[], asking: Asking, host: Host): DeviceTree {
-  const unread = tree.stackOf(...among).filter(({ kind, partition }) => kind === 'part' && !partition);
+  const unread = tree.stackOf(...among).filter(lacksTable);
   const disks = [...new Set(unread.flatMap(tree.parentsOf))];
   asking.prepare(disks.map((disk) => (run) => readTable(disk, run, host)));
   const added = disks.flatMap(
@@ -88,12 +90,17 @@ function withTables(tree: DeviceTree, among: readonly Device[], asking: Asking, 
 function readDisks(known: DeviceTree, paths: readonly string[], asking: Asking, host: Host): DeviceTree {
   const devicesIn = (tree: DeviceTree) =>
     paths.flatMap((path) => tree.named(path)).flatMap((device) => [device, ...tree.sharingUuid(device)]);
-  // The table decides which partition a path leads to.
-  const tree = withTables(known, devicesIn(known), asking, host);
-  asking.ask('contents', (run) => confirm(tree, paths, run));
-  // What was not found may be in a partition that the kernel does not know yet.
-  const isAnyAway = paths.some((path) => tree.named(path).every(isDeletedPartition) && !path.startsWith('/dev/mapper/'));
-  return withTables(tree, isAnyAway ? tree.all : devicesIn(tree), asking, host);
+  const read = (before: DeviceTree, among: readonly Device[]) => {
+    // The table decides which partition a path leads to.
+    const after = withTables(before, among, asking, host);
+    asking.ask('contents', (run) => confirm(after, paths, run));
+    return after;
+  };
+  const tree = read(known, devicesIn(known));
+  // What was not found may be in a partition whose tags or number the kernel does not know yet.
+  const isAway = (path: string) => !path.startsWith('/dev/mapper/') && tree.named(path).every(isDeletedPartition);
+  const further = paths.some(isAway) ? tree.all : devicesIn(tree);
+  return tree.stackOf(...further).some(lacksTable) ? read(tree, further) : tree;
 }
 
 /** A group is activated only once all its members are there, also those that hold no volume that the boot needs. */
