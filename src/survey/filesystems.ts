@@ -18,6 +18,17 @@ function readSwap(path: string, run: RunProgram): Superblock | undefined {
   return header && { bytes: (header.getUint32(4, header.getUint8(0) === 1) + 1) * SMALLEST_PAGE };
 }
 
+/** A program would be led astray by what covers a mount, and could be kept waiting by an automount above it. */
+export const reachableAmong = (mounts: readonly CurrentMount[]): CurrentMount[] =>
+  mounts.filter(
+    (mount, index) =>
+      mount.source.startsWith('/dev/') &&
+      !mounts.some(
+        ({ target, type }, other) =>
+          (other > index || type === 'autofs') && `${mount.target}/`.startsWith(`${target}/`),
+      ),
+  );
+
 export function examine(
   tree: DeviceTree,
   needed: readonly AskedDevice[],
@@ -26,12 +37,7 @@ export function examine(
   asking: Asking,
 ): void {
   const checked = new Set(needed.flatMap(({ path, isChecked }) => (isChecked ? tree.named(path) : [])));
-  // A program would be led astray by what covers a mount, and could be kept waiting by an automount above it.
-  const isClear = (mount: CurrentMount, index: number) =>
-    !mounts.some(
-      ({ target, type }, other) => (other > index || type === 'autofs') && `${mount.target}/`.startsWith(`${target}/`),
-    );
-  const inUse = mounts.map((mount) => tree.under(mount));
+  const reachable = reachableAmong(mounts).map((mount) => ({ mount, device: tree.under(mount) }));
   const named = new Set(needed.flatMap(({ path }) => tree.named(path)));
 
   const questionFor = (device: Device): ((run: RunProgram) => Partial<Device> | undefined) | undefined => {
@@ -43,7 +49,7 @@ export function examine(
     const traits = registry.tableFor(format)?.disk;
     if (!traits?.examine) return undefined;
     const members = new Set([device, ...tree.sharingUuid(device)]);
-    const mounted = mounts.find((mount, index) => members.has(inUse[index] as Device) && isClear(mount, index));
+    const mounted = reachable.find((it) => it.device && members.has(it.device))?.mount;
     const filesystem = { devices: [...members].map((it) => it.path), isChecked: checked.has(device), mounted };
     return (run) => asFact(traits.examine?.(filesystem, run));
   };

@@ -16,15 +16,24 @@ export interface TableEntry {
 }
 
 const ROW = /^NR="(\d+)" START="(\d+)" SECTORS="(\d+)" UUID="(.*)" NAME="(.*)" SCHEME="(.*)"$/;
+const MBR = { entries: 446, entryBytes: 16, type: 4, signature: 0x55aa, gpt: 0xee };
 const GPT_SIGNATURE = 0x4546492050415254n;
 /** The kernel can also take their partitions from its command line, or from a label that partx does not know. */
 const WITHOUT_TABLE = /^(dasd|mmcblk)/;
+
+/** partx also ignores a table in what was once the boot sector of a filesystem, and the kernel does not. */
+function lacksMbr({ path }: Device, run: RunProgram): boolean {
+  const mbr = bytesAt(path, MBR.entries, 4 * MBR.entryBytes + 2, run);
+  if (!mbr) return false;
+  const types = [0, 1, 2, 3].map((index) => mbr.getUint8(index * MBR.entryBytes + MBR.type));
+  return mbr.getUint16(4 * MBR.entryBytes) !== MBR.signature || types.every((type) => type === 0 || type === MBR.gpt);
+}
 
 /** Undefined where the table cannot be read. */
 export function readTable(disk: Device, run: RunProgram, host: Host): TableEntry[] | undefined {
   const result = run('partx', ['--pairs', '--output', 'NR,START,SECTORS,UUID,NAME,SCHEME', '-', disk.path]);
   // partx fails in the same way for a disk without a table as for one that cannot be opened.
-  if (result?.status === 1 && !WITHOUT_TABLE.test(disk.name)) return bytesAt(disk.path, 0, 1, run) && [];
+  if (result?.status === 1 && !WITHOUT_TABLE.test(disk.name)) return lacksMbr(disk, run) ? [] : undefined;
   const rows = result?.output.split('\n').flatMap((line) => (line ? [ROW.exec(line)] : [])) ?? [];
   if (result?.status !== 0 || !rows.every((row) => row !== null)) return undefined;
   if (rows[0]?.[6] === 'gpt') {

@@ -2,8 +2,10 @@
 import type { CurrentMount, Survey, SurveyedPath } from '../../schemas/survey.js';
 import { HELPER_DIRECTORIES, type Host } from '../base/host/host.js';
 import { mountHolding } from '../base/host/mount-table.js';
+import { readLines } from '../base/host/tables.js';
 import type { Registry } from '../engine/pipeline/registry.js';
 import { probe } from './blkid.js';
+import { reachableAmong } from './filesystems.js';
 import type { Questions } from './questions.js';
 
 const MOST_NAMES = 8;
@@ -27,6 +29,13 @@ function lookAt(host: Host, path: string, mounts: readonly CurrentMount[]): Surv
   };
 }
 
+function mountOfImage(host: Host, path: string, mounts: readonly CurrentMount[]): CurrentMount | undefined {
+  const isOfImage = ({ source }: CurrentMount) =>
+    source.startsWith('/dev/loop') &&
+    readLines(host, `/sys/block/${source.slice('/dev/'.length)}/loop/backing_file`)?.[0] === path;
+  return reachableAmong(mounts).find(isOfImage);
+}
+
 function lookInto(
   host: Host,
   images: readonly string[],
@@ -43,9 +52,12 @@ function lookInto(
     const holder = mountHolding(mounts, facts.real ?? path)?.type;
     facts.format = contents?.get(path)?.format;
     if (typeof status === 'object') facts.bytes = status.size;
-    // systemd runs fsck only on devices.
-    const image = { devices: [path], isChecked: false, mounted: undefined };
-    facts.superblock = run && registry.tableFor(facts.format ?? '')?.disk?.examine?.(image, run);
+    const traits = registry.tableFor(facts.format ?? '')?.disk;
+    if (run && traits?.examine) {
+      const mounted = mountOfImage(host, facts.real ?? path, mounts);
+      // systemd runs fsck only on devices.
+      facts.superblock = traits.examine({ devices: [path], isChecked: false, mounted }, run);
+    }
     if (typeof status === 'object' && holder && !COMPRESSING.test(holder))
       facts.hasHoles = (status.allocated ?? Infinity) < (status.size ?? 0);
     const attributes =

@@ -57,7 +57,7 @@ function machine({ contents, table = UNCHANGED, above, atOffset, scheme = 'dos',
         .map((path) => exported(path, held[path]))
         .join('\n');
     },
-    od: (args) => (args.includes('512') ? '45 46 49 20 50 41 52 54' : '00'),
+    od: (args) => (args.includes('512') ? '45 46 49 20 50 41 52 54' : '00 '.repeat(66)),
     dumpe2fs: (args) =>
       `Filesystem features: extent\nFilesystem state: clean\nBlock count: ${held[args.at(-1)].bytes}\nBlock size: 1\n`,
     lvmconfig: () => '',

@@ -6,8 +6,9 @@ import { isDeletedPartition, tagOfLink } from '../../survey/device-tree.js';
 import { SECTOR } from '../../survey/sysfs.js';
 import { withGap } from './evidence.js';
 import { absent, PRESENT, unknown, worstOf, type Absence, type MachineFacts, type Presence } from './presence.js';
+import { mappedPath } from './volumes.js';
 
-const isArray = ({ kind, name }: Device) => name.startsWith('md') && kind !== 'part';
+const isArray = ({ kind }: Device) => /^(raid\d+|linear)$/.test(kind);
 
 /** Where the disks were not read at all, the report lists that as an assumption. */
 const notRead = (what: string, { survey }: MachineFacts, gap?: string) =>
@@ -15,7 +16,8 @@ const notRead = (what: string, { survey }: MachineFacts, gap?: string) =>
 
 function partitionAtBoot(device: Device, machine: MachineFacts): Presence {
   const { kind, partition, path, bytes = 0, parents } = device;
-  if (kind !== 'part') return PRESENT;
+  // Xen can hand a guest a partition without its disk.
+  if (kind !== 'part' || parents.length === 0) return PRESENT;
   const disk = machine.tree.parentsOf(device)[0]?.path ?? 'its disk';
   if (!partition)
     return notRead(`the partition table of ${disk}`, machine, machine.survey.gaps[`table of ${parents[0]}`]);
@@ -44,8 +46,10 @@ interface Label {
   readonly advice: string;
 }
 
+const volumeOf = ({ path }: Device, { volumes }: MachineFacts) => volumes.find((volume) => mappedPath(volume) === path);
+
 /** What a device's members must hold for the boot to put it together. */
-function labelUnder(device: Device, { volumes }: MachineFacts): Label | undefined {
+function labelUnder(device: Device, machine: MachineFacts): Label | undefined {
   if (device.kind === 'lvm')
     return {
       formats: /^LVM2_member$/,
@@ -54,7 +58,7 @@ function labelUnder(device: Device, { volumes }: MachineFacts): Label | undefine
     };
   if (isArray(device))
     return { formats: /_raid_member$/, name: 'RAID superblock', advice: 'copy the data elsewhere before you reboot' };
-  const volume = volumes.find(({ name }) => device.path === `/dev/mapper/${name.text}`);
+  const volume = volumeOf(device, machine);
   if (device.kind !== 'crypt' || device.isLuks === false || (volume && optionOf(volume, 'header'))) return undefined;
   return {
     formats: /^crypto_LUKS$/,
@@ -77,8 +81,9 @@ function memberAtBoot(member: Device, whole: Device, machine: MachineFacts): Pre
     return unknown(
       `whether ${whole.path} writes the superblock of ${path} again before the reboot, as it is wiped now`,
     );
+  // Without a line in crypttab, it is not known whether the header lies elsewhere.
   if (!label.formats.test(format))
-    return whole.kind === 'crypt' && !whole.isLuks
+    return whole.kind === 'crypt' && !(whole.isLuks && volumeOf(whole, machine))
       ? notKnown
       : absent(
           `lies on ${path}, which has lost its ${label.name}; only the running kernel still knows it`,
