@@ -44,11 +44,10 @@ export const xfsDisk: DiskTraits = {
       name: 'log',
       option: 'logdev',
       format: 'xfs_external_log',
-      mayLookEmpty: true,
       isRefusedIfInternal: true,
       advice: 'correct `logdev=`, or make a new log with `xfs_repair -L -l DEVICE`',
     },
-    { name: 'real-time section', option: 'rtdev', format: '', advice: 'correct `rtdev=`, or bring that device back' },
+    { name: 'real-time section', option: 'rtdev', advice: 'correct `rtdev=`, or bring that device back' },
   ],
   features: [
     { name: /^v4$/, label: 'the old V4 format', build: 'XFS_SUPPORT_V4', buildIn: '5.10..', advice: COPY },

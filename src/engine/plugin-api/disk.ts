@@ -39,10 +39,8 @@ export interface ExternalPart {
   readonly name: string;
   /** The option that names its device. */
   readonly option: string;
-  /** blkid's name for such a device, or empty where it has none. */
-  readonly format: string;
-  /** blkid does not recognise every such device that works. */
-  readonly mayLookEmpty?: true;
+  /** blkid's name for such a device, if it has one. */
+  readonly format?: string;
   /** The driver refuses the option for a filesystem that does not keep this part elsewhere. */
   readonly isRefusedIfInternal?: true;
   /** The options with which the driver does without it. */

@@ -26,7 +26,8 @@ function faultOf(part: ExternalPart, stored: Stored | undefined, entry: MountEnt
       ? fails(`${subject} does not have its ${part.name} on another device`, `remove ${quote(option.shown)}`)
       : undefined;
   const path = option?.value ?? (stored.uuid && linkFor('UUID', stored.uuid));
-  if (!path) return fails(`${subject} has its ${part.name} on another device`, `name that device with \`${part.option}=\``);
+  if (!path)
+    return fails(`${subject} has its ${part.name} on another device`, `name that device with \`${part.option}=\``);
   const itsDevice = `${subject} has its ${part.name} on ${quote(option ? path : `UUID=${stored.uuid}`)}`;
   const presence = machine.presence(path);
   if (presence.state === 'unknown') return `the device of its ${part.name}: ${presence.what}`;
@@ -34,8 +35,7 @@ function faultOf(part: ExternalPart, stored: Stored | undefined, entry: MountEnt
     return fails(`${itsDevice}, which ${presence.message}`, presence.isMissing ? part.advice : (presence.advice ?? ''));
 
   const { format, probed, tags, number } = presence.device ?? {};
-  const notKnown = `whether ${quote(path)} holds its ${part.name}`;
-  if (!probed || format === undefined || (format === '' && part.mayLookEmpty)) return notKnown;
+  if (!part.format || !probed || format === undefined) return `whether ${quote(path)} holds its ${part.name}`;
   if (format !== part.format || (stored.uuid && tags?.UUID !== stored.uuid))
     return fails(`${itsDevice}, which holds ${format === '' ? 'nothing' : 'something else'}`, part.advice);
   // The kernel goes by a stored device number. fsck finds the device by its UUID, and corrects that number.

@@ -30,7 +30,7 @@ export const readOnlyVolume: Rule = {
   severity: 'warning',
   effect: 'mounts',
   summary:
-    'The logical or encrypted volume is read-only. mount(8) then mounts it read-only, but swap, `x-systemd.rw-only` and a filesystem that must replay its journal fail.',
+    'The logical or encrypted volume is read-only. mount(8) then mounts it read-only, or fails with `x-systemd.rw-only`.',
   example: pair(
     'LABEL=old /srv ext4 defaults 0 0',
     'LABEL=old /srv ext4 ro 0 0',
@@ -40,24 +40,22 @@ export const readOnlyVolume: Rule = {
     ),
   ),
   entry: onMachine((entry, machine, run) => {
-    const { source, type, target, generic, own, options } = entry;
+    const { source, type, target, generic, options } = entry;
     const path = deviceOfEntry(entry);
     const found = path && !machine.absenceOf(path) && readOnlyBy(path, machine);
     if (!found) return;
     const { cause, advice } = found;
-    const fails = (how: string, effect: 'fails' | 'probably-fails' = 'fails') =>
-      run.report({ at: source?.origin, severity: severityFor(entry), effect, message: `${cause}, so ${how}`, advice });
-    if (type.text === 'swap') return fails('swapon fails');
-    const devices = machine.devicesAt(path);
-    const isWrittenNow = machine.survey.mounts?.some(
-      (mount) => /^rw\b/.test(mount.options) && devices.some((device) => device === machine.deviceUnder(mount)),
-    );
-    const journal = run.table?.disk?.externalParts?.[0];
-    if (isWrittenNow && journal && !own.some(({ name }) => /^no(load|recovery)$/.test(name)))
-      return fails(
-        `the ${journal.name} of the mounted filesystem cannot be closed or replayed, and the mount fails`,
-        'probably-fails',
-      );
+    const fails = (how: string) =>
+      run.report({
+        at: source?.origin,
+        severity: severityFor(entry),
+        effect: 'fails',
+        message: `${cause}, so ${how}`,
+        advice,
+      });
+    // swapon takes such a volume.
+    if (type.text === 'swap')
+      return run.report({ at: source?.origin, message: `${cause}, so nothing can be swapped to it`, advice });
     if (options.findLast(({ name }) => name === 'ro' || name === 'rw')?.name === 'ro') return;
     if (target?.text === '/') return fails('the root cannot be made writable');
     if (generic.has('x-systemd.rw-only')) return fails('the mount fails with `x-systemd.rw-only`');
