@@ -316,3 +316,10 @@ test("a kernel whose name has no release, as on Arch, still needs that release's
   };
   assert.deepEqual(['6.9.7-arch1-1', '6.9.8-arch1-1'].map(withModulesOf), ['boots', 'emergency']);
 });
+
+test('a blank line before the options of an entry leaves GRUB without a root', () => {
+  const files = { '/boot/grub2/grub.cfg': 'blscfg\n', '/boot/vmlinuz-6.1.0': '', '/boot/initrd': '' };
+  files['/boot/loader/entries/a.conf'] = 'linux /vmlinuz-6.1.0\ninitrd /initrd\n\noptions root=/dev/sda1\n';
+  const { stage, cautions } = boot('', { target: 'rhel@9', host: memoryHost({ files }), look: true });
+  assert.deepEqual([stage, cautions[0].steps[0].line], ['initramfs', 3]);
+});

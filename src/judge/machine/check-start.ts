@@ -44,7 +44,7 @@ export function checkStart(mounts: readonly Mount[], machine: Machine, run: Run,
   const report = new StartReport(root?.place ?? fstab, run);
   report.add(...loaderResults(machine));
   if (!entry || !root) {
-    const unknown = loader ? 'the kernel, the initramfs and how the root is mounted' : 'how the root is mounted';
+    const unknown = loader ? 'how the kernel and the initramfs mount the root' : 'how the root is mounted';
     report.add(withGap(unknown, gaps.entry), ...lostRootDriver(machine, line?.place ?? fstab));
     return report;
   }

@@ -3,6 +3,7 @@ import { quote } from '../../base/text/display.js';
 import type { CheckedEntry } from '../../engine/pipeline/stages.js';
 import type { Mount } from '../../model/boot/mount.js';
 import { currentRoot, rootAdvice, whereToEdit } from '../../model/machine/start-advice.js';
+import { BUILT_IN_INITRAMFS } from '../../model/machine/start.js';
 import { isOn } from '../../survey/boot-entry/command-line.js';
 import { makerOf } from '../../survey/initramfs/makers.js';
 import { endingWithoutRoot, mountedFolder, type NextBoot } from './root-words.js';
@@ -15,14 +16,18 @@ function hasBootScript({ entry, machine }: NextBoot): boolean {
 /** Without `root=`, systemd looks for a partition of the type for roots. It finds no logical volume and no array that way. */
 function checkUnnamedRoot(next: NextBoot): void {
   const { entry, root, machine, report } = next;
-  const { initramfs } = machine.survey;
+  const { initramfs, live, kernel } = machine.survey;
   const maker = makerOf(initramfs);
-  const { device } = currentRoot(machine);
-  const isOutOfReach = initramfs?.state === 'whole' && /^(lvm|raid)/.test(device?.kind ?? '');
-  if (root.valueFor('root') || hasBootScript(next) || !maker || !(maker.needsRootWord || isOutOfReach))
-    return report.add('how the initramfs finds the root');
+  const needsWord =
+    maker?.needsRootWord ||
+    (maker && initramfs?.state === 'whole' && /^(lvm|raid)/.test(currentRoot(machine).device?.kind ?? '')) ||
+    (live && initramfs?.state === 'none' && !kernel.builds?.[BUILT_IN_INITRAMFS]) ||
+    // It most likely stands in the lines that the loader ignores.
+    entry.skipped?.some(({ file }) => file === entry.file);
+  const hasOtherWay = root.valueFor('root') !== undefined || hasBootScript(next);
+  if (hasOtherWay || !needsWord) return report.add('how the initramfs finds the root');
   const message = 'the command line has no `root=`';
-  report.add({ message, advice: rootAdvice(entry, machine), ending: 'shell', isCertain: false });
+  report.add({ message, advice: rootAdvice(entry, machine), ending: endingWithoutRoot(machine), isCertain: false });
 }
 
 /** Only what is mounted at / now is known to hold a system. */
