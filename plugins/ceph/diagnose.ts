@@ -2,6 +2,9 @@
 import { findCauses, refusedOption, type Cause, type FailedMount } from 'mountwright/plugin';
 import { PRINT_THE_KEY } from './options.js';
 
+export const LOG_PREFIX =
+  /^((lib|mount\.)?ceph:|mount error: (no mds|ceph )|mount option \w+ requires a value|keyword secretfile|unable to (read secretfile|parse mount (source|device)|determine mon)|failed to parse ceph_options|adding ceph secret|mismatching ceph user|server name not found)/;
+
 const UNREACHABLE: Cause = {
   kind: 'unreachable',
   message: 'no monitor answers',
@@ -77,6 +80,15 @@ export const diagnose = (failure: FailedMount): readonly Cause[] =>
           check: ['ceph', 'fs', 'status'],
         },
       ],
+    ],
+    [
+      /ceph filesystem not supported/,
+      {
+        kind: 'driver',
+        message: 'the kernel has no Ceph client',
+        advice: 'install the module ceph for this kernel',
+        check: ['modinfo', 'ceph'],
+      },
     ],
     [/mount error 110 /, UNREACHABLE],
     [/mount error (1|13) /, LOGIN],

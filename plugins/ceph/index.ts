@@ -11,7 +11,7 @@ import {
   type Need,
   type Plugin,
 } from 'mountwright/plugin';
-import { diagnose } from './diagnose.js';
+import { diagnose, LOG_PREFIX } from './diagnose.js';
 import { cephOptions, PRINT_THE_KEY } from './options.js';
 import { checkSource, hasOldHelper, isCompleteSource, monitorsOf } from './source.js';
 
@@ -115,7 +115,7 @@ const table: Filesystem = {
     servers: serversOf(entry),
     doubt: 'whether the Ceph cluster accepts it',
   }),
-  logPrefix: /^(libceph|ceph|mount\.ceph):|no mds |failed to parse ceph_options|unable to parse mount (source|device)/,
+  logPrefix: LOG_PREFIX,
   diagnose,
 };
 

@@ -243,7 +243,7 @@ export const glusterfs: Filesystem = {
     doubt: 'whether its server answers, and has started that volume',
   }),
   logPrefix:
-    /^(Mounting glusterfs on|glusterfs:|Mount failed\. (Please check|Check) the log file|ERROR: Server name\/volume name)/,
+    /^(Mounting glusterfs on|glusterfs:|Mount failed\. (Please check|Check) the log file|ERROR: (Server name\/volume name|Invalid backup)|Invalid option:? [\w.-]+$)/,
   diagnose: (failure) =>
     findCauses(failure, [
       [/^Invalid option:? (\S+)/, (name) => refusedOption(name, 'name', 'mount.glusterfs')],

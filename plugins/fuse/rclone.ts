@@ -65,6 +65,7 @@ const PREFIXES =
   'onedrive oos opendrive pcloud pikpak pixeldrain premiumizeme protondrive putio qingstor quatrix rc s3 seafile sftp ' +
   'shade sharefile sia smb stats storj sugarsync swift ulozto union webdav yandex zoho';
 const PREFIXED = 'PREFIX_flag';
+const MAKE_THE_LINK = 'run `ln -s /usr/bin/rclone /sbin/mount.rclone`';
 const VARIABLE = 'env.NAME';
 
 const options = () => [
@@ -241,7 +242,7 @@ export const rclone: Filesystem<'needsExactCase' | 'needsSmallUnits'> = {
             name: 'mount.rclone',
             reason: 'is a link to rclone',
             programs: ['mount.rclone'],
-            advice: 'install rclone, and run `ln -s /usr/bin/rclone /sbin/mount.rclone`',
+            advice: `install rclone, and ${MAKE_THE_LINK}`,
           },
         ],
   bootNeeds: ({ source }) => ({
@@ -249,13 +250,38 @@ export const rclone: Filesystem<'needsExactCase' | 'needsSmallUnits'> = {
     doubt: 'whether rclone knows the remote, and its server accepts the login',
   }),
   logPrefix:
-    /^(\d{4}\/\d\d\/\d\d [\d:]{8} (Fatal error|Failed to|ERROR|CRITICAL|NOTICE)|Error: (unknown flag|invalid argument))/,
+    /^(\d{4}\/\d\d\/\d\d [\d:]{8} (Fatal error: |Failed to (create file system|parse command line)|Can't set -v|CRITICAL: )|Error: (unknown flag: |invalid argument .* flag: |unknown command .* for "rclone"))/,
   diagnose: (failure) =>
     findCauses(failure, [
       [/unknown flag: --([\w-]+)/, (name) => refusedOption(asWritten(name, failure.options), 'name', 'rclone')],
       [
         /(?:invalid argument .* for "(?:-\w, )?|flag needs an argument: )--([\w-]+)/,
         (name) => refusedOption(asWritten(name, failure.options), 'value', 'rclone'),
+      ],
+      [
+        /Can't set -v and --log-level/,
+        {
+          kind: 'option',
+          option: 'log_level',
+          message: 'rclone refuses `log_level=` together with `v` or `verbose`',
+          advice: 'remove one of them',
+        },
+      ],
+      [
+        /Failed to parse command line/,
+        {
+          kind: 'option',
+          message: 'rclone cannot read the options',
+          advice: 'write each as `name=value`, without dashes before it',
+        },
+      ],
+      [
+        /unknown command .* for "rclone"/,
+        {
+          kind: 'helper',
+          message: 'rclone was not started as mount.rclone',
+          advice: `write the type \`rclone\`, and ${MAKE_THE_LINK}`,
+        },
       ],
       [
         /didn't find section in config file/,

@@ -267,7 +267,7 @@ export const s3fs: Filesystem = {
   continues: escapesComma,
   checkEntry,
   bootNeeds: () => ({ network: true, doubt: 'whether the S3 server accepts the login and has that bucket' }),
-  logPrefix: /^s3fs(\[\d+\])?:/,
+  logPrefix: /^s3fs(\[\d+\])?: /,
   diagnose: (failure) =>
     findCauses(failure, [
       [
@@ -295,6 +295,14 @@ export const s3fs: Filesystem = {
           message: "s3fs refuses the bucket's name",
           advice:
             'write `BUCKET` or `BUCKET:/path`, and add `use_path_request_style` if the name has a dot or a capital letter',
+        },
+      ],
+      [
+        /unable to access MOUNTPOINT/,
+        {
+          kind: 'mount-point',
+          message: 's3fs cannot use the mount point',
+          advice: 'create it, or unmount what is left there',
         },
       ],
       [

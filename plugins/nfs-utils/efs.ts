@@ -136,7 +136,7 @@ const table: Filesystem<Quirk> = {
     isDisk(entry) ? [] : [{ name: 'mount.efs', reason: 'mounts it', programs: ['mount.efs'], module: 'fs-nfs4' }],
   bootNeeds: (entry) => (isDisk(entry) ? {} : { network: true, doubt: 'whether EFS accepts it' }),
   logPrefix:
-    /^(The "\w+" .*(is required when mounting|mutually exclusive)|Failed to (mount|resolve) "?fs-|Access Point ID )/,
+    /^(The "\w+" .*(is required when mounting|mutually exclusive)|Failed to (mount|resolve) "?fs-|Access Point ID |b'mount\.nfs4: )/,
   diagnose,
 };
 

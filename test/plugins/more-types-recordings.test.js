@@ -1,7 +1,7 @@
 // Real mounts of Ceph, GlusterFS, s3fs and rclone, and of labels with SELinux off and on, against what lint says of them.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { lint } from '../../src/index.js';
+import { lint, why } from '../../src/index.js';
 import { errors, hostOf, rows, serious } from '../support/data.js';
 
 /** These are found on working lines too, and so say nothing of why one failed. */
@@ -33,3 +33,22 @@ for (const [of, least] of Object.entries({ ceph: 110, s3fs: 85, glusterfs: 30, r
       [],
     );
   });
+
+test('why names the cause from what the programs printed', () => {
+  for (const [pattern, kind, option] of [
+    [/^127\.0\.0\.1:\/ .*=1,relatime /, 'unreachable', null],
+    [/secretfile=\/etc\/none/, 'file', 'secretfile'],
+    [/,rsize=1024/, 'option', 'rsize'],
+    [/^127\.0\.0\.1:6789 /, 'syntax', null],
+    [/secretfile=\S+keyring/, 'login', null],
+    [/passwd_file=\/etc\/s3\.pw/, 'file', 'passwd_file'],
+    [/,retries=0/, 'option', 'retries'],
+    [/backupvolfile-servers=/, 'option', 'backupvolfile-servers'],
+    [/ rclone .*allow_others/, 'option', 'allow_others'],
+    [/ fuse\.rclone /, 'helper', null],
+  ]) {
+    const { fstab, kernel, said, target } = recorded.find((row) => !row.mounted && pattern.test(row.fstab));
+    const [cause] = why([...kernel, said, ''].join('\n'), { target, fstab }).failures[0].causes;
+    assert.deepEqual([cause.kind, cause.option], [kind, option], fstab);
+  }
+});

@@ -1,7 +1,7 @@
 // Ceph, GlusterFS, ZFS, s3fs, rclone, EFS and SELinux: the advice, and what no recording shows.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { boot, compile, fix, lint, migrate } from '../../src/index.js';
+import { boot, compile, fix, lint, migrate, why } from '../../src/index.js';
 import { hostOf, serious, text } from '../support/data.js';
 
 const target = 'debian@13';
@@ -195,4 +195,18 @@ test('keys are masked', () => {
   ]);
   assert.match(printed, /\*\*\*/);
   assert.doesNotMatch(printed, /Hunter2xx|AQBSd/);
+});
+
+test('why knows the messages in the source of mount.zfs and mount.efs', () => {
+  for (const [log, kinds] of [
+    ["filesystem 'tank/a' cannot be mounted due to invalid option 'compression=lz4'.", ['option']],
+    ["filesystem 'tank/a' cannot be mounted, unable to open the dataset", ['order', 'device']],
+    ['The "tls" option is required when mounting via "iam"', ['option']],
+    ["b'mount.nfs4: Connection timed out'", ['unreachable']],
+  ])
+    assert.deepEqual(
+      why(`${log}\n`, { target }).failures[0].causes.map(({ kind }) => kind),
+      kinds,
+      log,
+    );
 });

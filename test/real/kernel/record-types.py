@@ -100,6 +100,8 @@ def mount(row):
     kernel_messages()
     with open('/tmp/said', 'w+') as said:
         status = subprocess.run(['timeout', '-s', 'KILL', '60', 'mount', '/mnt/x'], stdout=said, stderr=said).returncode
+        if status == 0 and ' /mnt/x ' not in open('/proc/mounts').read():
+            time.sleep(5)
         # A FUSE program that fails may leave its mount for a moment.
         listed = ' /mnt/x ' in open('/proc/mounts').read()
         mounted = listed and status == 0
