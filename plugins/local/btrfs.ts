@@ -289,7 +289,7 @@ export const btrfs: Filesystem<Quirk> = {
   conflicts,
   readValue(spec, { name, value }, kernel, standard) {
     if (name === 'subvol' && value === '' && !kernel.takesEmptySubvol)
-      return { advice: 'name a subvolume, or remove it to get the default one', equivalent: '' };
+      return { advice: 'name a subvolume, or remove it to get the default one' };
     if (!value) return standard();
     if (spec.setting === 'compress') return readLevel(name, value, kernel) ?? standard();
     if (name === 'rescue' && value.includes(':'))

@@ -95,10 +95,15 @@ export class Linter {
     let repaired: Pass | undefined;
     const findings = report.findings.concat(hiddenFindings(report, (bytes) => (repaired = recheck(bytes)), levels));
     if (!mayHarmBoot(report, repaired)) return { ...report, findings };
-    const { unsafeLines } = planRepairs(report, recheck, levels);
-    const isUnsafe = (finding: Located) =>
-      finding.fix && finding.place.source === report.text.source && unsafeLines.has(lineOfFinding(finding));
-    return { ...report, findings: findings.map((finding) => (isUnsafe(finding) ? asAdvice(finding) : finding)) };
+    const { unsafeLines, repairedLines } = planRepairs(report, recheck, levels);
+    const asPlanned = (finding: Located) => {
+      if (!finding.fix || finding.place.source !== report.text.source) return finding;
+      const line = lineOfFinding(finding);
+      if (unsafeLines.has(line)) return asAdvice(finding);
+      // A hidden finding's repair may wait for one that is not made.
+      return repairedLines.has(line) ? finding : { ...finding, fix: undefined };
+    };
+    return { ...report, findings: unsafeLines.size > 0 ? findings.map(asPlanned) : findings };
   }
 
   checkAsWritten(input: Input, onEntry?: (checked: Checked) => void): FileReport {

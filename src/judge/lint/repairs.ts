@@ -24,6 +24,7 @@ export interface Repairs {
   /** Undefined where nothing was repaired. */
   bytes: Uint8Array | undefined;
   count: number;
+  repairedLines: Set<number>;
   /** The lines that were left as they are, because their repair would make the boot worse. */
   unsafeLines: ReadonlySet<number>;
 }
@@ -31,7 +32,6 @@ export interface Repairs {
 /** Every line number here is one of the file before the repairs. */
 interface Attempt extends Omit<Repairs, 'unsafeLines'> {
   last: Pass;
-  repairedLines: Set<number>;
   /** Takes a line number of `last`. */
   firstLineOf(line: number): number;
 }

@@ -50,7 +50,9 @@ export function checkKernelNames(lines: readonly Mount[], machine: Machine | und
       line.mount.checked?.entry.source as Written | undefined,
       machine && stableSource(line.mount, machine),
     ];
-    return source?.origin.source === mount.place.source && stable ? (rewrite(source, stable) ?? []) : [];
+    // Disks may take turns under the name of an optional line, as backup disks do. Only the admin knows.
+    const isOptional = line.mount.role === 'mount' && (line.mount.nofail || line.mount.automount);
+    return source?.origin.source === mount.place.source && stable && !isOptional ? (rewrite(source, stable) ?? []) : [];
   });
   const others = named.length > 1 ? `, like the names on ${plural(named.length - 1, 'more line')},` : '';
   const { source, start } = mount.place;
@@ -73,7 +75,7 @@ export const unstableName: Rule = {
   role: 'consequence',
   severity: 'warning',
   summary:
-    'The kernel names disks in the order in which it finds them, so /dev/sdb1 may be another disk after a reboot. Said once in a file, and only as an info where a single such disk is seen. On the machine, --fix writes the UUID of what is mounted there now.',
+    'The kernel names disks in the order in which it finds them, so /dev/sdb1 may be another disk after a reboot. Said once in a file, and only as an info where a single such disk is seen. On the machine, --fix writes the UUID of what is mounted there now, but not on a line with `nofail` or an automount, which may be meant for several disks.',
   example: pair(
     'LABEL=root / ext4 defaults 0 1\n/dev/sdb1 /srv ext4 defaults 0 2',
     'LABEL=root / ext4 defaults 0 1\nLABEL=data /srv ext4 defaults 0 2',
