@@ -4,9 +4,14 @@ import type { OptionSpec, Range, Replacement } from './option.js';
 export type SettingValue = string | number | boolean;
 
 /** Why a value is not taken as written. */
+/** The advice where nothing can take an option's place. */
+export const REMOVE_IT = { advice: 'remove it', onlyRemoves: true } as const;
+
 export interface BadValue {
   /** Completes "…; ". */
   readonly advice: string;
+  /** The advice is only to remove the option. */
+  readonly onlyRemoves?: boolean;
   /** The whole option as it was certainly meant. `lint --fix` writes it. */
   readonly equivalent?: string | undefined;
   /** A driver that passes over unknown options passes over this too. */
@@ -161,11 +166,19 @@ export const row = {
   misplaced: (names: string, from: string, advice: string, equivalent?: string): OptionSpec => ({
     names: names.split(' '),
     help: `Not an option here: it belongs to ${from}.`,
-    replacement: { advice: `it belongs to ${from}, so ${advice}`, equivalent },
+    replacement: {
+      advice: `it belongs to ${from}, so ${advice}`,
+      equivalent,
+      because: equivalent === '' ? `it belongs to ${from}` : undefined,
+    },
   }),
 
   /** A value of `variants`. */
   linux: (range: Range, replacement?: Replacement) => ({ releases: { linux: range }, replacement }),
-  use: (equivalent: string): Replacement => ({ advice: `write \`${equivalent}\``, equivalent }),
-  drop: (why: string): Replacement => ({ advice: `${why}, so remove it`, equivalent: '' }),
+  use: (equivalent: string): Replacement => ({
+    advice: `write \`${equivalent}\``,
+    equivalent,
+    because: `its successor is \`${equivalent}\``,
+  }),
+  drop: (why: string): Replacement => ({ advice: `${why}, so remove it`, equivalent: '', because: why }),
 };

@@ -28,4 +28,8 @@ export interface Replacement {
   readonly advice: string;
   /** An option that means exactly the same. `name=` keeps the value, and `''` means that it can simply go. */
   readonly equivalent?: string;
+  /** What `migrate` says in place of the advice, once it has made the change. */
+  readonly because?: string | undefined;
+  /** The advice is only to remove the option. */
+  readonly onlyRemoves?: boolean;
 }

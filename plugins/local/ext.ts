@@ -283,7 +283,8 @@ export const ext: Filesystem<'limitsCommit' | 'takesAnyCheck' | 'checksJournalUs
   readValue(_spec, { name }, kernel, standard) {
     const value = standard();
     if (name === 'commit' && typeof value === 'number' && kernel.limitsCommit) return limitCommit(value);
-    if (name === 'check' && value !== 'none' && !kernel.takesAnyCheck) return { advice: 'remove it' };
+    if (name === 'check' && value !== 'none' && !kernel.takesAnyCheck)
+      return { advice: 'remove it', onlyRemoves: true };
     return value;
   },
   apply: applyQuota,
@@ -300,6 +301,7 @@ export const ext: Filesystem<'limitsCommit' | 'takesAnyCheck' | 'checksJournalUs
     else if (isStrict && (settings.get('noload') || driver.superblock?.features?.includes('has_journal') === false))
       driver.reject(commit, 'refused', 'conflicting-options', ' while the journal is not loaded', {
         advice: 'remove it',
+        onlyRemoves: true,
       });
   },
   logPrefix: /^(EXT[234]-fs|JBD2: |journal_path: )/,

@@ -74,7 +74,7 @@ const options = () => [
     variants: { heap: linux('4.12..') },
   }),
   choice('memory', 'normal low', 'Whether to save memory at the cost of speed.', { linux: '6.0..', initial: 'normal' }),
-  onErrors({ linux: '6.5..', initial: 'continue', replacement: { advice: 'remove it' } }),
+  onErrors({ linux: '6.5..', initial: 'continue', replacement: { advice: 'remove it', onlyRemoves: true } }),
 
   toggle('acl', true, 'Allow POSIX access control lists.', {
     variants: { acl: linux('3.13..', drop('it is the default')) },

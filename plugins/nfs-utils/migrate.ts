@@ -17,7 +17,7 @@ function keepOneVersion(migration: Migration): void {
     const [first] = written(migration, ({ name }) => isVersionName(name));
     const edits = first && removeOption(first);
     if (!first || !edits) return;
-    const reason = `${migration.trial('to').mount.release.label} refuses a second version option; the last is kept`;
+    const reason = `${migration.trial('to').mount.release.label} refuses a second version option, so ${quote(first.shown)} goes and the last is kept`;
     migration.change({ action: 'dropped', at: first.origin, edits, reason });
   }
 }

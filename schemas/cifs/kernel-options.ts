@@ -47,10 +47,15 @@ const LOGIN: KernelOption[] = [
       default: 'ntlmssp; ntlm before Linux 3.8',
       synonyms: { nontlm: 'ntlmv2' },
       variants: {
-        'sec=ntlm': linux('..5.15', { advice: 'write `sec=ntlmssp`, or leave it out', equivalent: 'sec=ntlmssp' }),
+        'sec=ntlm': linux('..5.15', {
+          advice: 'write `sec=ntlmssp`, or leave it out',
+          equivalent: 'sec=ntlmssp',
+          because: 'its successor is `sec=ntlmssp`, or leave it out',
+        }),
         'sec=ntlmi': linux('..5.15', {
           advice: 'write `sec=ntlmsspi`, which keeps signing',
           equivalent: 'sec=ntlmsspi',
+          because: 'its successor is `sec=ntlmsspi`, which keeps signing',
         }),
         'sec=lanman': linux('..5.15', {
           advice: 'write `sec=ntlmssp`; a server that knows only LANMAN can no longer be mounted',
@@ -334,7 +339,7 @@ const NAMES: KernelOption[] = [
   text('source', '//server/share', 'Replaces the source.', {
     linux: '5.15..',
     replacement: FROM_SOURCE,
-    read: (unc) => (/^[/\\]{2}[^/\\]+[/\\]/.test(unc) ? unc : { advice: 'remove it' }),
+    read: (unc) => (/^[/\\]{2}[^/\\]+[/\\]/.test(unc) ? unc : { advice: 'remove it', onlyRemoves: true }),
   }),
 ];
 

@@ -1,4 +1,4 @@
-import { labelOf, type ChangeRecord } from '../judge/migrate/changes.js';
+import type { ChangeRecord } from '../judge/migrate/changes.js';
 import { plural, printable } from '../base/text/display.js';
 import type { Paint } from './layout.js';
 
@@ -9,9 +9,7 @@ export function formatChanges(changes: readonly ChangeRecord[], between: string,
   let result: string | null = null;
   for (const [index, change] of changes.entries()) {
     const { file, line, action, reason, choices } = change;
-    const label = labelOf(change);
-    const about = label === undefined ? '' : `${label}: `;
-    text += `${paint('bold', printable(`${file}:${line}:`))} ${paint(action === 'manual' ? 'error' : 'info', `${LABELS[action]}:`)} ${printable(about + reason)}\n`;
+    text += `${paint('bold', printable(`${file}:${line}:`))} ${paint(action === 'manual' ? 'error' : 'info', `${LABELS[action]}:`)} ${printable(reason)}\n`;
     for (const choice of choices) text += `    - ${printable(choice)}\n`;
     result = change.result ?? result;
     if (changes[index + 1]?.line === line && changes[index + 1]?.file === file) continue;

@@ -105,11 +105,11 @@ function movePathOption(option: Option, migration: Migration): boolean {
       action: 'dropped',
       at,
       edits: removal,
-      reason: `${kernelOf(migration.from).label} ignored it already`,
+      reason: `${kernelOf(migration.from).label} ignored ${quote(option.shown)} already`,
     });
     return true;
   }
-  const reason = 'the share and subdirectory now come from the source alone';
+  const reason = `the share and subdirectory now come from the source alone, and not from ${quote(option.shown)}`;
   const value = (option.value ?? '').replaceAll('\\', '/');
   const current = source && splitUnc(source.text);
   const chosen =
@@ -148,7 +148,7 @@ function rewriteOption(option: Option, migration: Migration): boolean {
   if (name === 'ttl' && /^\d{1,9}$/.test(value ?? ''))
     return change(
       rewrite(option, `actimeo=${Math.ceil(Number(value) / 1000)}`),
-      "smbfs's time for cached attributes is now `actimeo=`, in seconds",
+      "smbfs's `ttl=`, the time for cached attributes, is now `actimeo=`, in seconds",
     );
 
   const [from, to] = [releaseOf(migration.from), releaseOf(migration.to)];

@@ -234,10 +234,12 @@ class Reading<Quirk extends string> implements Driver<Quirk> {
           : '';
     const newer = table.programs ? `install a newer ${reader.component} and name it in --target` : 'use a newer kernel';
     const advice = replacement?.advice ?? (isNew ? `remove it, or ${newer}` : 'remove it');
+    const onlyRemoves = !replacement || replacement.onlyRemoves;
     if (verdict === 'no' || fate === 'skipped') {
       const fix = replacement && replaceOption(option, replacement);
       this.reject(option, fate, table.unsupportedRule ?? 'unsupported-option', history, {
         advice,
+        onlyRemoves,
         fix,
         ...(isNew && table.programs && MAY_BE_NEWER),
       });
@@ -250,7 +252,7 @@ class Reading<Quirk extends string> implements Driver<Quirk> {
       'uncertain',
       'uncertain-target',
       isLikely ? '' : history,
-      isLikely ? { severity: 'info' } : { advice },
+      isLikely ? { severity: 'info' } : { advice, onlyRemoves },
     );
     return true;
   }
@@ -274,12 +276,12 @@ class Reading<Quirk extends string> implements Driver<Quirk> {
     else settings.set(spec.setting, value, option);
   }
 
-  #badValue(option: Option, { advice, equivalent, excusable, fate }: BadValue): void {
+  #badValue(option: Option, { advice, onlyRemoves, equivalent, excusable, fate }: BadValue): void {
     const { table, kernel } = this;
     const [at, shown] = [option.origin, quote(option.shown)];
     const fix = equivalent !== undefined && this.#holds(option, equivalent) ? respell(option, equivalent) : undefined;
     if (excusable && this.#fateOfUnknown() === 'skipped')
-      return this.reject(option, 'skipped', 'bad-value', '', { advice, fix });
+      return this.reject(option, 'skipped', 'bad-value', '', { advice, onlyRemoves, fix });
     if (fate === 'ignored') return this.settings.ignore(option, advice);
     if (fate === 'likely')
       return this.report({
@@ -295,7 +297,7 @@ class Reading<Quirk extends string> implements Driver<Quirk> {
       return this.report({ rule: 'bad-value', severity: 'warning', at, fix, message, advice });
     }
     const isSure = !fate && !kernel.relatives().some((relative) => verdictOn(table, option, relative) === 'yes');
-    return this.reject(option, isSure ? 'refused' : 'uncertain', 'bad-value', '', { advice, fix });
+    return this.reject(option, isSure ? 'refused' : 'uncertain', 'bad-value', '', { advice, onlyRemoves, fix });
   }
 }
 

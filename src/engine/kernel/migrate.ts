@@ -81,8 +81,8 @@ function declaredReplacement(
 
 /** What `lint` advises, where that is more than to remove the option. */
 function repairOf(option: Option, now: Read): string | undefined {
-  const { advice = 'remove it' } = rejectionOf(now, option)?.wording ?? {};
-  return /^remove it($|, or (use|install) a newer)/.test(advice) ? undefined : advice;
+  const { advice, onlyRemoves } = rejectionOf(now, option)?.wording ?? {};
+  return onlyRemoves ? undefined : advice;
 }
 
 function choicesFor(option: Option, spec: KernelOption | undefined, now: Read): string[] {
@@ -168,11 +168,7 @@ function resolve(option: Option, migration: EntryMigration<Read>, hooks: Migrati
   const replacement = declaredReplacement(option, spec, now);
   const declared = replacement && replaceOption(option, replacement);
   if (declared && (stranded || isTaken(declared)))
-    return settle(
-      declared,
-      replacement.equivalent === '',
-      replacement.advice.replace(/^write /, 'its successor is ').replace(/, so remove it$/, ''),
-    );
+    return settle(declared, replacement.equivalent === '', replacement.because ?? replacement.advice);
   // An option of mount(8) that the new one does not know had an effect, which its removal would lose.
   const isGeneric = !spec && (genericSpec(option.name) !== undefined || isExtension(option.name));
   const respelt = worked && fate === 'refused' && !isGeneric ? rejectionOf(now, option)?.fix : undefined;

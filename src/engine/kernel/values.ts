@@ -1,5 +1,5 @@
 // Whether a driver takes an option's value, and what it makes of it.
-import type { BadValue, KernelOption, SettingValue } from '../../../schemas/kernel-option.js';
+import { REMOVE_IT, type BadValue, type KernelOption, type SettingValue } from '../../../schemas/kernel-option.js';
 import type { Kernel, Table } from '../plugin-api/table.js';
 import type { Option } from '../../base/syntax/options.js';
 import { byteLength } from '../../base/text/bytes.js';
@@ -24,7 +24,7 @@ function readChoice(spec: KernelOption, name: string, text: string, kernel: Kern
   const nearest = /^[\d.]+$/.test(text) ? undefined : new Speller(offered).nearest(text);
   if (nearest) return { advice: `did you mean \`${name}=${nearest}\`?` };
   const forms = spec.bare === undefined ? offered : [...offered, `\`${name}\` alone`];
-  return { advice: forms.length > 0 ? `write ${listOf(forms)}` : 'remove it' };
+  return forms.length > 0 ? { advice: `write ${listOf(forms)}` } : REMOVE_IT;
 }
 
 function readFlag(spec: KernelOption, { name, value }: Option, parser: Parser): SettingValue | BadValue {

@@ -22,6 +22,8 @@ export interface Wording {
   message: string;
   /** What to write or do instead. */
   advice?: string | undefined;
+  /** The advice is only to remove the option, which `migrate` offers in its own words. */
+  onlyRemoves?: boolean | undefined;
 }
 
 /** A finding as people read it. */

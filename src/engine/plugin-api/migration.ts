@@ -13,6 +13,7 @@ export interface Change {
    * - `manual`: the user must choose.
    */
   action: 'rewritten' | 'dropped' | 'noted' | 'manual';
+  /** The report shows it with only the line's number, so it must name the option that it is about. */
   reason: string;
   /** What the change is about, in the text as it stood before the change. */
   at?: Origin;

@@ -1,5 +1,6 @@
 // Why a program does not know an option, and what was most likely meant.
 import { withoutPunctuation } from '../../base/text/spelling.js';
+import { REMOVE_IT } from '../../../schemas/kernel-option.js';
 import type { Replacement } from '../../../schemas/option.js';
 import { genericSpec, isExtension } from '../libmount/sort-options.js';
 import { removeOption, type Option } from '../../base/syntax/options.js';
@@ -23,6 +24,7 @@ export interface Hints {
 
 interface Advice {
   advice: string;
+  onlyRemoves?: boolean | undefined;
   /** The advice names the nearest option: as what was meant, or as not taken either. */
   nearest?: 'meant' | 'refused';
   fix?: Edit[] | undefined;
@@ -57,11 +59,11 @@ function adviseOnSlips(option: Option, { vocabulary, takes }: Knowledge): Advice
 }
 
 function adviseReplacing(option: Option, replacement: Replacement, { takes }: Hints): Advice {
-  const { advice, equivalent = '' } = replacement;
+  const { advice, equivalent = '', onlyRemoves } = replacement;
   const written = optionFrom(equivalent.endsWith('=') ? equivalent + (option.value ?? '') : equivalent, option);
   const verdict = takes?.(written) ?? 'yes';
-  if (verdict === 'yes') return { advice, fix: replaceOption(option, replacement) };
-  return { advice: verdict === 'not the value' ? `${advice}, with another value` : 'remove it' };
+  if (verdict === 'yes') return { advice, onlyRemoves, fix: replaceOption(option, replacement) };
+  return verdict === 'not the value' ? { advice: `${advice}, with another value` } : REMOVE_IT;
 }
 
 /** Names the nearest option only where the target takes it, since advice that fails in turn is worse than none. */
@@ -86,8 +88,8 @@ function adviseOnSpelling(option: Option, nearest: string, { vocabulary, takes }
         : `did you mean \`${nearest}\`, with no value?`,
     };
   const replacement = spec.variants?.[nearest]?.replacement ?? spec.replacement;
-  const advice = replacement ? adviseReplacing(option, replacement, { takes }).advice : 'remove it';
-  if (replacement && withoutPunctuation(nearest) === withoutPunctuation(name)) return { advice };
+  const { advice, onlyRemoves } = replacement ? adviseReplacing(option, replacement, { takes }) : REMOVE_IT;
+  if (replacement && withoutPunctuation(nearest) === withoutPunctuation(name)) return { advice, onlyRemoves };
   return { nearest: 'refused', advice: `it is close to ${nearest}, which is not taken either; ${advice}` };
 }
 
@@ -106,7 +108,7 @@ function advise(option: Option, knowledge: Knowledge): Advice {
     return { advice: `it belongs to ${listOf(named, 'and')}, ${instead ? `and ${instead}` : 'so remove it'}` };
   }
   const spelling = nearest !== undefined && nearest !== name && adviseOnSpelling(option, nearest, knowledge);
-  return spelling || { advice: instead ?? 'remove it' };
+  return spelling || (instead ? { advice: instead } : REMOVE_IT);
 }
 
 /** Whether a later release may have brought a name: it is shaped like one, and is no slip, nor known from elsewhere. */
@@ -134,7 +136,7 @@ export function reportUnknownOption(
 ): void {
   const { name, origin } = option;
   const { vocabulary } = context;
-  const report = ({ advice, fix }: Advice) =>
+  const report = ({ advice, onlyRemoves, fix }: Advice) =>
     context.report({
       rule: 'unknown-option',
       severity,
@@ -142,6 +144,7 @@ export function reportUnknownOption(
       fix,
       message: `${quote(option.shown)} ${fate}`,
       advice,
+      onlyRemoves,
     });
   if (origin.kind !== 'text' || !isSecret(option)) return report(advise(option, { ...hints, vocabulary }));
 

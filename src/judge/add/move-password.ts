@@ -1,4 +1,5 @@
 // Takes the password out of a new line, in the way that `migrate --extract-credentials` does.
+import { encodeField } from '../../base/syntax/fstab.js';
 import { encodeText } from '../../base/text/bytes.js';
 import { Secret } from '../../base/text/secret.js';
 import type { Settings } from '../../engine/pipeline/run.js';
@@ -37,14 +38,14 @@ export function movePassword(settings: Settings, line: string, directory: string
   const { text, changes } = new EntryMigrator(sides).migrate(line);
   newFiles.keepThoseNamedIn(text);
   const files = newFiles.planned.map(({ path, content }) => ({ path, content: filled(content) }));
-  const isAboutFile = (reason: string) => files.some(({ path }) => reason.includes(path));
+  const move = changes.find(({ result }) => files.some(({ path }) => result?.includes(encodeField(path))));
   return {
     // Without a password to move, the line stays as the user asked for it.
     line: files.length > 0 ? text : line,
     files,
     newFiles: files.filter(({ path }) => typeof host.stat(path) !== 'object'),
     notes: changes
-      .filter(({ action, reason }) => action === 'manual' || (files.length > 0 && !isAboutFile(reason)))
+      .filter((change) => change.action === 'manual' || (files.length > 0 && change !== move))
       .map(({ reason, choices }) => [reason, choices.join(', or ')].filter(Boolean).join('; ')),
   };
 }

@@ -60,8 +60,8 @@ function wordAdvice(
   const subvolume = currentRoot(machine).mount?.root.slice(1);
   if (rule.id === 'missing-subvolume' && subvolume) return subvolumeAdvice(subvolume, checked, next);
   const word = wordWith(entry, place === root.type.origin ? 'rootfstype' : 'rootflags');
-  const lead = advice === undefined ? 'correct' : advice.endsWith('?') ? `${advice} Change` : `${advice}; change`;
-  return `${lead} it ${whereToEdit({ ...entry, editedIn: entry.setIn?.[word ?? ''] ?? entry.editedIn })}`;
+  const where = whereToEdit({ ...entry, editedIn: entry.setIn?.[word ?? ''] ?? entry.editedIn });
+  return advice === undefined ? `correct it ${where}` : `${advice} (change it ${where})`;
 }
 
 function checkGenericOptions({ entry, root, machine, report }: NextBoot): void {

@@ -15,7 +15,3 @@ export interface ChangeRecord {
 
 export const needsUser = (changes: readonly ChangeRecord[]): boolean =>
   changes.some(({ action }) => action === 'manual');
-
-/** What to show before the reason: the subject, unless it is a blank or the reader would see it twice. */
-export const labelOf = ({ subject, reason }: ChangeRecord): string | undefined =>
-  subject?.trim() && !reason.includes(`\`${subject}\``) ? subject : undefined;

@@ -13,6 +13,7 @@ import { Pipeline } from '../../engine/pipeline/stages.js';
 import { isRegular, readLine, type Entry } from '../../base/syntax/entry.js';
 import { parseLines } from '../../base/syntax/fstab.js';
 import { isSecret } from '../../base/syntax/words.js';
+import { quote } from '../../base/text/display.js';
 import { applyEdits, type Edit } from '../../base/text/edits.js';
 import { Source } from '../../base/text/source.js';
 import type { ChangeRecord } from './changes.js';
@@ -65,7 +66,7 @@ function findRetired({ options }: Entry): Change | undefined {
         action: replacement.equivalent ? 'rewritten' : 'dropped',
         at: option.origin,
         edits,
-        reason: replacement.advice,
+        reason: `${quote(option.shown)} is no longer an option: ${replacement.advice}`,
       };
   }
   return undefined;
@@ -134,7 +135,9 @@ export class EntryMigrator {
 
     for (let retired = findRetired(entry); retired; retired = findRetired(entry)) change(retired);
 
-    if (!isChecked) return { text, changes };
+    // Releases of mount(8) differ on whether `bind=1` makes a bind, for which no helper is run.
+    const mayBind = entry.options.some(({ name }) => name === 'bind' || name === 'rbind' || name === 'move');
+    if (!isChecked || (helper && mayBind)) return { text, changes };
 
     const migration: EntryMigration<Outcome> = {
       from: sides.from.target,

@@ -11,6 +11,8 @@ import type { Machine } from '../machine/machine.js';
 import { mountOf, type Answer, type Fault, type Mount } from './mount.js';
 import type { Systemd } from './releases.js';
 
+const ABSENCE_RULES = new Set(['missing-device', 'device-not-at-boot']);
+
 function meansFailure({ effect, place }: Located, mount: Mount, { type }: MountEntry): boolean {
   // A remount needs no driver to be found.
   if (mount.role === 'remount' && place === type.origin) return false;
@@ -87,7 +89,7 @@ export class MountReader {
       const fault = { ...finding.wording, finding, hangs: finding.rule.hangs };
       // The model tells of a device's absence itself.
       const isTold =
-        presence?.state === 'present' || (presence?.state === 'absent' && presence.advice === fault.advice);
+        presence?.state === 'present' || (presence?.state === 'absent' && ABSENCE_RULES.has(finding.rule.id));
       if (mount.device && !needs.network && finding.place === entry.source?.origin && !isTold)
         mount.deviceFault ??= fault;
       if (finding.place.source !== entry.place.source) this.#faultyFiles.set(finding.place.source.name, fault);

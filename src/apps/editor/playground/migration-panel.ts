@@ -1,7 +1,7 @@
 import { editsBetween } from '../actions.js';
 import { inputOf, type Draft } from '../analysis.js';
 import { migrationSettings } from '../../library/migration-settings.js';
-import { labelOf, type ChangeRecord } from '../../../judge/migrate/changes.js';
+import type { ChangeRecord } from '../../../judge/migrate/changes.js';
 import { migrateInput } from '../../../judge/migrate/migrate-input.js';
 import { formatDiff } from '../../../report/diff.js';
 import { decodeBytes } from '../../../base/text/bytes.js';
@@ -29,8 +29,6 @@ function diffView(diff: string): HTMLElement {
 
 function changeRow(change: ChangeRecord): HTMLElement {
   const { action, line, reason, choices } = change;
-  const label = labelOf(change);
-  const about = label === undefined ? '' : `\`${label}\`: `;
   return element(
     'li',
     { class: `finding ${action === 'manual' ? 'warning' : 'info'}` },
@@ -43,7 +41,7 @@ function changeRow(change: ChangeRecord): HTMLElement {
         element('span', { class: 'tag' }, action === 'manual' ? 'your choice' : action),
         element('span', { class: 'quiet' }, `line ${line}`),
       ),
-      element('p', {}, ...prose(about + reason)),
+      element('p', {}, ...prose(reason)),
       choices.length > 0 &&
         element('ul', { class: 'choices' }, ...choices.map((choice) => element('li', {}, ...prose(choice)))),
     ),

@@ -38,10 +38,10 @@ export function joinedFields(shape: Shape): ShapeFinding | undefined {
   const { source, fields, registry, typeAt, end, at } = shape;
   const [first, second, third] = fields;
   if (!first || fields.length > 5 || (typeAt === 2 && !third?.raw.includes(','))) return undefined;
-  const splits: { edit: Edit; what: string }[] = [];
-  const consider = (start: number, length: number, what: string) => {
+  const splits: { edit: Edit; what: string; isCertain: boolean }[] = [];
+  const consider = (start: number, length: number, what: string, isCertain = false) => {
     if (readsAsEntry(`${source.text.slice(first.start, start)} ${source.text.slice(start + length, end)}`, registry)) {
-      splits.push({ edit: { start, end: start + length, text: ' ' }, what });
+      splits.push({ edit: { start, end: start + length, text: ' ' }, what, isCertain });
     }
   };
   for (let length = 12; length > 1; length--) {
@@ -53,7 +53,7 @@ export function joinedFields(shape: Shape): ShapeFinding | undefined {
       isKnownType(type, registry) &&
       registry.anyType.knows(rest.split(/[,=]/)[0] ?? '')
     ) {
-      consider(third.start + length, third.raw[length] === ',' ? 1 : 0, 'the type and the options');
+      consider(third.start + length, third.raw[length] === ',' ? 1 : 0, 'the type and the options', true);
     }
     // `/mnt/data` with its type left out is far likelier than a mount point that ends in a type's name by chance.
     if (
@@ -77,7 +77,7 @@ export function joinedFields(shape: Shape): ShapeFinding | undefined {
     at: at(split.edit),
     message,
     advice: 'add one here',
-    fix: split.what.endsWith('options') ? [split.edit] : undefined,
+    fix: split.isCertain ? [split.edit] : undefined,
   };
 }
 
