@@ -99,6 +99,8 @@ export const Plan = Type.Object(
   { title: 'Mountwright plan' },
 );
 
+/** What `compile` returns for one mount. The page "Compiling" and the JSON Schema `plan.json` describe its fields. */
 export type Plan = Static<typeof Plan>;
 export type MountCall = Static<typeof MountCall>;
+/** An `Origin` as a finished plan has it: `kind`, and for text also `file`, `line` and `column`. */
 export type PlainOrigin = Static<typeof Origin>;

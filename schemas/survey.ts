@@ -283,6 +283,10 @@ export const Survey = record({
 
 export type Survey = Static<typeof Survey>;
 export type Device = Static<typeof Device>;
+/**
+ * What is known of a filesystem on a disk. Each field may be missing. The main ones are `features` (names in lower
+ * case), `bytes`, `members` (the number of its devices), `defaults` (mount options stored on the disk) and `damage`.
+ */
 export type Superblock = Static<typeof Superblock>;
 export type LogicalVolume = Static<typeof LogicalVolume>;
 export type CurrentMount = Static<typeof CurrentMount>;

@@ -1,8 +1,9 @@
-/** The machine's table lacks the name, and that is final. */
+/** The file or name certainly does not exist on the machine. */
 export type Unlisted = 'unlisted';
-/** The input may be meant for another machine, or the answer lies on the network. */
+/** It cannot be checked: the input may be for another machine, or the answer needs the network. */
 export type Unknown = 'unknown';
 
+/** What `Host.stat` returns for a file that exists. */
 export interface FileStatus {
   type: 'file' | 'directory' | 'block device' | 'other';
   /** Permission bits. */
@@ -13,6 +14,7 @@ export interface FileStatus {
   allocated?: number;
 }
 
+/** What `Host.readFile` returns. */
 export type FileResult =
   | { state: 'read'; bytes: Uint8Array; status: FileStatus }
   | { state: 'missing' }
@@ -20,44 +22,44 @@ export type FileResult =
   | { state: 'unusable'; reason: string }
   | { state: 'unknown'; reason: string };
 
-/** Runs one of the system's programs. Undefined if it is missing or does not end in time. */
+/** Runs a program of the system. Returns undefined if the program is missing or times out. */
 export type RunProgram = (name: string, args: readonly string[]) => { status: number; output: string } | undefined;
 
 /** What a decompressor prints, piece by piece. */
 export interface Decompression {
-  /** Empty at the end. It is valid until the next call. */
+  /** The next piece, which is valid until the next call. It is empty at the end. */
   next(): Uint8Array;
-  /** Stops the program, and tells how it fared. */
+  /** Stops the program. The result is `complained` if it wrote to standard error, and `slow` if it timed out. */
   end(): 'clean' | 'complained' | 'slow';
 }
 
 export interface RunningMachine {
-  /** Its devices can be read. */
+  /** Whether this process may read the machine's devices. */
   readonly privileged: boolean;
   readonly run: RunProgram;
-  /** Runs commands side by side, so that `run` has their results at once. */
+  /** Runs commands in parallel and keeps their results, so that later calls of `run` return at once. */
   runAhead?(commands: readonly (readonly string[])[]): void;
-  /** Feeds a file to a decompressor, from an offset on. Undefined if that cannot be started. */
+  /** Runs a decompressor on a file, starting at an offset. Returns undefined if it cannot be started. */
   decompress?(program: string, path: string, offset: number): Decompression | undefined;
 }
 
-/** Everything that the pipeline may know of a machine. Nothing else in it does I/O. */
+/** The machine that the input refers to: the real one, a directory under --root, or one in memory. Plugins read only this. */
 export interface Host {
   readonly env: Readonly<Record<string, string | undefined>>;
   readonly umask: number;
   stat(path: string): FileStatus | Unlisted | Unknown;
   readFile(path: string): FileResult;
-  /** The names in a directory, sorted. A host without this cannot tell. */
+  /** The names in a directory, sorted. Not every host can list directories. */
   list?(path: string): readonly string[] | Unlisted | Unknown;
-  /** The path with its symbolic links followed, as far as it exists. A host without this has no links. */
+  /** Follows the symbolic links in the part of a path that exists. A host without this method has no links. */
   resolve?(path: string): string | undefined;
-  /** Some bytes of a file of any size, or fewer at its end. Undefined if it cannot be read. */
+  /** Reads a part of a file of any size. The result is shorter at the end of the file, and undefined on an error. */
   readPart?(path: string, offset: number, length: number): Uint8Array | undefined;
-  /** Its release, as a preset names it. */
+  /** The machine's distribution, as the name of a preset. */
   distribution?(): string | undefined;
-  /** Only where the host is the running machine. */
+  /** Set only if the host is the running machine. */
   readonly running?: RunningMachine;
-  /** Only a host that is about to mount consumes a descriptor. */
+  /** Reads from a file descriptor. Only the host of the `mount` command does so, since it can be read only once. */
   readDescriptor(descriptor: number): FileResult;
   userId(name: string): number | Unlisted | Unknown;
   groupId(name: string): number | Unlisted | Unknown;

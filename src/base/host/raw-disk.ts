@@ -1,6 +1,7 @@
 // Reads a few bytes of a device. A program does that, since it can be given up on, and one that every machine has.
 import type { RunProgram } from './host.js';
 
+/** Reads a few bytes of a device, for the `examine` hook. Returns undefined if they cannot all be read. */
 export function bytesAt(device: string, offset: number, length: number, run: RunProgram): DataView | undefined {
   const output = run('od', ['-A', 'n', '-v', '-t', 'x1', '-j', String(offset), '-N', String(length), device])?.output;
   const bytes = output?.match(/\b[\da-f]{2}\b/g)?.map((digits) => parseInt(digits, 16));

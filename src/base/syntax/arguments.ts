@@ -3,7 +3,7 @@ import { concealSecrets } from './secrets.js';
 import type { Vocabulary } from './vocabulary.js';
 import { placeIn, rawText, wordAt, type Place, type Written } from './words.js';
 
-/** A helper's command line, as one source so that findings can point into it. */
+/** The command line of a helper. Pass it to `readFlags`. */
 export interface CommandLine {
   /** The name that the helper was called by, without its directory. */
   readonly program: string;
@@ -15,8 +15,8 @@ export interface FlagSyntax {
   /** As for getopt: each letter is a flag, and takes a value if a colon follows. */
   short: string;
   /**
-   * Long names and the letters that they stand for. One without a short form gets a letter that is not in `short`,
-   * with a colon if it takes a value. Unique prefixes count, as with getopt_long.
+   * Maps each long flag to its letter. If it has no short form, choose a letter that is not in `short`, and add a colon
+   * if it takes a value. As with getopt_long, a unique prefix of a long flag is accepted.
    */
   long?: Readonly<Record<string, string>>;
   /** The letters whose values are passwords. */
@@ -24,7 +24,7 @@ export interface FlagSyntax {
 }
 
 export interface Flag {
-  /** Undefined for a flag that the syntax does not have, or one that lacks its value. */
+  /** Undefined if the flag is unknown, or if its value is missing. */
   letter: string | undefined;
   /** As written, without the value. */
   name: string;

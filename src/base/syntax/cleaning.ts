@@ -3,15 +3,15 @@ import { decodeBytes, strayByte } from '../text/bytes.js';
 import { applyEdits, byPosition, type Edit } from '../text/edits.js';
 
 /**
- * What a character is part of, which decides whether a look-alike there can be meant.
- * - `syntax`: must be ASCII.
- * - `name`: a path, share or user name, where a long dash or an apostrophe may be real.
- * - `secret`: a password, of which nothing is said or changed without need.
- * - `verbatim`: a comment, or bytes that are meant as they are.
+ * What a character is part of. That decides whether a character that only looks like ASCII is a mistake.
+ * - `syntax`: it must be ASCII.
+ * - `name`: a path, share or user name, in which a long dash or a curly apostrophe may be correct.
+ * - `secret`: a password, which is not quoted, and is changed only where necessary.
+ * - `verbatim`: a comment, or other text that must stay as it is.
  */
 export type Zone = 'syntax' | 'name' | 'secret' | 'verbatim';
 
-/** Given a line with characters outside ASCII, tells the zone at each index. */
+/** Takes a line that has characters outside ASCII, and returns a function that gives the zone of each index. */
 export type ZoneFinder = (line: string) => (index: number) => Zone;
 
 export type EncodingFaultKind =

@@ -17,22 +17,22 @@ export interface Entry {
   readonly target: Written | null;
   readonly type: Word;
   readonly optionsField: Written | null;
-  /** As libmount splits them. */
+  /** All options, split as libmount splits them. */
   readonly options: readonly Option[];
-  /** From the option that opens a quote and never closes it; libmount drops all of this. */
+  /** The text from an option with an unclosed quote to the end of the field. libmount ignores all of it. */
   readonly unclosed: Option | null;
   readonly freq: Written | null;
   readonly passno: Written | null;
-  /** Left out, mount(8) and its helpers. A bare mount(2), as Docker makes, hands the options straight to the kernel. */
+  /** The default is mount(8), which runs helpers. A direct mount(2) call, as Docker makes, passes the options to the kernel. */
   readonly mountedBy?: 'mount(8)' | 'mount(2)' | undefined;
   /**
-   * How the entry stands to an fstab.
-   * - `line`, or left out: it is written in one, among its neighbours.
-   * - `becomes-line`: a tool will write it into one, beside lines that are not known.
+   * Whether the entry is a line of an fstab.
+   * - `line`, the default: it is.
+   * - `becomes-line`: a tool will add it to an fstab whose other lines are not known.
    * - `never`: something else mounts it, such as a unit, an automounter or a container runtime.
    */
   readonly fstab?: 'line' | 'becomes-line' | 'never' | undefined;
-  /** Whatever mounts the entry adds the user name and password, so their absence is no fault. */
+  /** The program that mounts the entry adds the user name and password, so they may be missing here. */
   readonly secretsElsewhere?: boolean | undefined;
 }
 

@@ -4,14 +4,20 @@ import { Memo } from '../text/memo.js';
 import { rawOffsets } from './fstab.js';
 import { placeIn, rawText, shownAt, sliceWord, type Origin, type Word, type Written } from './words.js';
 
-/** How a program splits an option string. Each is a rule of grammar/options.peggy. */
+/**
+ * How a program splits an option string.
+ * - `Libmount`: at commas outside double quotes.
+ * - `Plain`: at every comma. `Trimmed` is the same, but removes blanks before each option.
+ * - `Doubled`: two commas mean one comma in a value. With `DoubledInPassword`, that applies only to a password.
+ */
 export type Dialect = 'Libmount' | 'Plain' | 'Trimmed' | 'Doubled' | 'DoubledInPassword';
 
+/** One mount option. Its `text` is `name` or `name=value`. */
 export interface Option extends Word {
   readonly name: string;
-  /** Null without an `=`; `name=` has the empty value. */
+  /** Null if the option has no `=`. For `name=` it is the empty string. */
   readonly value: string | null;
-  /** No comma in it, and nothing odd in its name: every dialect reads it as this one option. */
+  /** It has no comma, and no unusual character in its name, so every dialect reads it in the same way. */
   readonly simple: boolean;
 }
 
@@ -60,7 +66,7 @@ function createOption(name: string, value: string | null, text: string, shown: s
   };
 }
 
-/** An option that a stage adds. A `Word` value keeps its masking. */
+/** Makes an option that the user did not write. If the value is a `Word`, its passwords stay masked. */
 export function makeOption(name: string, value: Word | string | null, origin: Origin): Option {
   if (value === null) return createOption(name, value, name, name, origin);
   const plain = typeof value === 'string' ? value : value.text;
@@ -74,7 +80,7 @@ export function makeOption(name: string, value: Word | string | null, origin: Or
   );
 }
 
-/** The value alone, placed where it was written. */
+/** The option's value, as a word with its own place in the input. */
 export function valueOf(option: Option): Word {
   return sliceWord(option, Math.min(option.name.length + 1, option.text.length));
 }
@@ -98,13 +104,14 @@ export function optionsOf(field: Written, nodes: readonly OptionNode[]): Option[
   });
 }
 
+/** Joins words with commas. With `shown`, passwords are masked. */
 export function joinWords(words: readonly Word[], which: 'text' | 'shown' = 'text'): string {
   return words.map((word) => word[which]).join(',');
 }
 
 const isSimple = (word: Word): word is Option => (word as Partial<Option>).simple === true;
 
-/** Joins words with commas, as one program hands them on, and splits them as the next one does. */
+/** Joins words with commas, and splits the result into options as a program with this dialect does. */
 export function splitOptions(words: readonly Word[], dialect: Dialect): readonly Option[] {
   if (words.every(isSimple)) return words;
   let index = 0;
@@ -129,7 +136,7 @@ export function splitOptions(words: readonly Word[], dialect: Dialect): readonly
   });
 }
 
-/** The edit that takes a written option out, with one comma. The last of a field becomes `defaults`. */
+/** The edit that removes an option and one comma. The only option of a field is replaced with `defaults`. */
 export function removeOption({ origin }: Word): Edit[] | undefined {
   if (origin.kind !== 'text') return undefined;
   const { source, start, end } = origin;

@@ -4,27 +4,29 @@ import type { Edit } from '../text/edits.js';
 import { firstIndex, type Source, type Span } from '../text/source.js';
 import { placeIn, type Place } from './words.js';
 
+/** A value in a file, with its quotes and escapes decoded. It can map places and edits back to the file. */
 export interface Scalar {
   readonly text: string;
   /** Where a part of the text was written. Without arguments, all of it. */
   placeOf(from?: number, to?: number): Place;
   /** Whether a part holds a variable. Without arguments, whether any does. */
   isUnknown(from?: number, to?: number): boolean;
-  /** Turns edits of the text into edits of the file, escaped as the place needs. Undefined where it cannot be done. */
+  /** Converts edits of the value to edits of the file, with the escapes needed. Undefined if that is not possible. */
   edit(edits: readonly Edit[]): Edit[] | undefined;
-  /** The edits that take all of it out of the file. Without this, an emptied list of options becomes `defaults`. */
+  /** The edits that remove the value from the file. Without this method, an empty list of options becomes `defaults`. */
   remove?(): Edit[] | undefined;
 }
 
-/** A span of the layer below, and what it decodes to. */
+/** A range of the undecoded text, and the text that it decodes to. `unknown` marks a variable. */
 export interface Piece extends Span {
   readonly text: string;
   readonly unknown?: boolean;
 }
 
-/** Writes new text so that it decodes to itself. Undefined where it cannot be written. */
+/** Escapes new text for the file. Returns undefined if the text cannot be written there. */
 export type Escape = (text: string) => string | undefined;
 
+/** The whole text of a file as a scalar. Take the values from it with `partOf`. */
 export function wholeFile(source: Source): Scalar {
   return {
     text: source.text,
@@ -34,7 +36,7 @@ export function wholeFile(source: Source): Scalar {
   };
 }
 
-/** The pieces must be in order, and there must be one. What lies between them decodes to nothing. */
+/** Builds a scalar from one or more pieces of another, in order. The text between the pieces is left out. */
 export function scalarOf(below: Scalar, given: readonly Piece[], escape: Escape = (text) => text): Scalar {
   let text = '';
   const pieces = given.map((piece) => ({ ...piece, from: text.length, to: (text += piece.text).length }));
@@ -69,11 +71,12 @@ export function scalarOf(below: Scalar, given: readonly Piece[], escape: Escape 
   };
 }
 
+/** A range of a scalar. */
 export function partOf(whole: Scalar, start: number, end = whole.text.length, escape?: Escape): Scalar {
   return scalarOf(whole, [{ start, end, text: whole.text.slice(start, end) }], escape);
 }
 
-/** Replaces each match of a global pattern by what `meaningOf` returns. Undefined marks a variable, which stays. */
+/** Replaces each match of a global pattern with the result of `meaningOf`. For a variable, return undefined: it then stays. */
 export function decodeScalar(
   below: Scalar,
   pattern: RegExp,

@@ -5,7 +5,7 @@ import { Speller } from '../text/spelling.js';
 export const isForeign = (spec: OptionSpec): boolean =>
   spec.replacement !== undefined && !spec.releases && !('kind' in spec);
 
-/** The option names that mean something for one filesystem type, on any release. */
+/** The options that one filesystem type has, on any release. */
 export class Vocabulary {
   readonly specs: readonly OptionSpec[];
   readonly #specs = new Map<string, OptionSpec>();
@@ -34,13 +34,13 @@ export class Vocabulary {
     return this.#specs.get(name);
   }
 
-  /** Known, and not a password. */
+  /** Whether the option is known and holds no password. */
   isHarmless(name: string): boolean {
     const spec = this.#specs.get(name);
     return spec !== undefined && spec.secret === undefined;
   }
 
-  /** Anyone may invent an `x-` option. */
+  /** Whether the option is known. Any name that starts with `x-` is. */
   knows(name: string): boolean {
     return this.#specs.has(name) || name.startsWith('x-') || name.startsWith('X-');
   }

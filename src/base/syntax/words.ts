@@ -3,36 +3,40 @@ import { MASK, Secret } from '../text/secret.js';
 import type { Source, Span } from '../text/source.js';
 import { decodeField, encodeField, rawOffsets } from './fstab.js';
 
+/** A range of characters in an input. */
 export interface Place extends Span {
   readonly kind: 'text';
   readonly source: Source;
 }
 
-/** A value that nobody wrote in a file or on the command line. */
+/** The origin of a value that is not written in a file or on the command line. */
 export interface Elsewhere {
   readonly kind: 'default' | 'environment' | 'prompt' | 'lookup';
   readonly detail?: string;
 }
 
+/** Where a value came from. */
 export type Origin = Place | Elsewhere;
 
-/** Text on its way through the pipeline. Programs read `text`; people are given `shown`, with secrets masked. */
+/** A field, an option or a part of one. Check its `text`. In messages use `shown`, in which passwords are masked. */
 export interface Word {
   readonly text: string;
   readonly shown: string;
   readonly origin: Origin;
 }
 
-/** A word that stands in the input. */
+/** A word that is written in the input. */
 export interface Written extends Word {
   readonly origin: Place;
 }
 
+/** The origin of a default value. */
 export const DEFAULT: Elsewhere = { kind: 'default' };
 
+/** Makes the place from `start` up to, but not including, `end`. */
 export const placeIn = (source: Source, start: number, end: number): Place => ({ kind: 'text', source, start, end });
 
-/** Call this after the secrets of the span have been concealed. */
+/** Makes a word of a part of the input. Call it after `source.conceal` has marked the passwords in that part. */
 export function wordAt(source: Source, start: number, end: number, raw = source.text.slice(start, end)): Written {
   const text = source.octalEscapes ? decodeField(raw) : raw;
   return { text, shown: shownAt(source, start, end, text), origin: placeIn(source, start, end) };
@@ -43,9 +47,10 @@ export function shownAt(source: Source, start: number, end: number, text: string
   return source.octalEscapes ? decodeField(source.shown(start, end)) : source.shown(start, end);
 }
 
+/** Makes a word that contains no password. */
 export const plainWord = (text: string, origin: Origin): Word => ({ text, shown: text, origin });
 
-/** A word as a plan holds it: masked unless secrets were asked for. */
+/** Converts a word for use in a plan, where its passwords are masked unless --show-secrets is given. */
 export const secretOf = ({ text, shown }: Pick<Word, 'text' | 'shown'>): Secret => new Secret(text, shown);
 
 /** Whether a word starts inside a password, even when secrets are being shown. */
@@ -67,7 +72,7 @@ function placeWithin({ text, origin }: Word, from: number, to: number): Place | 
   return placeIn(origin.source, origin.start + (offsets[from] ?? 0), origin.start + (offsets[to] ?? raw.length));
 }
 
-/** A part of a word, as secret as it was within the whole. */
+/** Returns a part of a word. What was masked in the word is masked in the part. */
 export function sliceWord(word: Word, from: number, to: number = word.text.length): Word {
   const text = word.text.slice(from, to);
   const place = placeWithin(word, from, to);
@@ -77,7 +82,7 @@ export function sliceWord(word: Word, from: number, to: number = word.text.lengt
   return { text, shown: to <= open.length ? text : open.slice(from) + MASK, origin: word.origin };
 }
 
-/** The edit that replaces a word, or a part of it. There is none for a word that a stage made up. */
+/** The edit that replaces a word, or a part of it. Undefined if the word is not written in the input. */
 export function rewrite(word: Word, text: string, from = 0, to: number = word.text.length): Edit[] | undefined {
   const place = from === 0 && to === word.text.length ? word.origin : placeWithin(word, from, to);
   if (place?.kind !== 'text') return undefined;

@@ -13,14 +13,14 @@ export const KERNELS: readonly string[] = [
 
 export const NEWEST_LINUX = KERNELS.at(-1) as string;
 
-/** How far one table was read. Each end is one of the known series, and left out, it is the first or last of them. */
+/** The kernel series whose source was read for a table. The defaults are the oldest and the newest known series. */
 interface Extent {
   from?: string;
   to?: string;
   except?: readonly string[];
 }
 
-/** For a table's `series`. */
+/** Lists the known kernel series in a range, for a table's `series`. */
 export function kernelsRead({ from, to = NEWEST_LINUX, except = [] }: Extent = {}): string[] {
   const stray = [from ?? to, to, ...except].find((series) => !KERNELS.includes(series));
   if (stray !== undefined) throw new RangeError(`Linux ${stray} is not one of the known series: ${KERNELS.join(', ')}`);

@@ -63,7 +63,7 @@ function namesInEachFamily(names: Exclude<PackageNames, string>): string {
     : listOf([...labels].map(([name, families]) => `${name} (${families.join(', ')})`));
 }
 
-/** "run `dnf install nfs-utils`". Where the family is not known, it gives the name that each family uses. */
+/** Returns advice such as "run `dnf install nfs-utils`". If the distribution is not known, it lists each package name. */
 export function installAdvice(names: PackageNames, on: Distribution): string {
   const { brand, family } = identify(on);
   if (!family)

@@ -30,24 +30,25 @@ export interface Machine {
   release(component: string): string | undefined;
 }
 
-/** The programs that will read the input. */
+/** The kernel and the releases of the programs that the input is checked against, as given by --target. */
 export interface Target {
-  /** As given: `6.1` stands for the latest 6.1.y. */
+  /** The kernel's version. `6.1` means the latest 6.1.y. */
   readonly linux: string;
+  /** The vendor adds features of later kernels to this one, as Red Hat does. */
   readonly backports: boolean;
-  /** The preset, if one was named or the machine under a root is one. */
+  /** The preset, such as `debian@12`, if one was named or was detected under --root. */
   readonly distribution: string | undefined;
-  /** The distribution without its release: the preset's name, else what the machine's os-release says. */
+  /** The distribution without its release, from the preset or from the machine's os-release. */
   readonly brand: string | undefined;
-  /** Whose packages it ships or rebuilds: `rhel` for the brand `almalinux`, and for most the brand itself. */
+  /** The distribution that its packages come from: `rhel` for `almalinux`. For most, it is the same as `brand`. */
   readonly vendor: string | undefined;
-  /** Whose package names and package manager it uses. */
+  /** The family of distributions, which decides the package names and the package manager. */
   readonly family?: Family | undefined;
-  /** For a legacy release, the oldest that can be compiled for. For a program that is absent, the newest known. */
+  /** A program's release. For one that is too old it is the oldest supported, and for a missing one the newest known. */
   release(component: string): string;
-  /** False where the program is known to be absent, as systemd is from ubuntu@14.04. */
+  /** False if the target is known not to have the program. For example, ubuntu@14.04 has no systemd. */
   has(component: string): boolean;
-  /** Whether the target names the component itself, rather than through a preset or this machine. */
+  /** Whether the user named the program's release, so that it does not come from a preset or from this machine. */
   names(component: string): boolean;
   isLegacy(component: string): boolean;
   /** The kernel, each component that was given, and each helper that was asked for. */

@@ -11,6 +11,7 @@ export function bounds(range: Range): { since: string; until: string } {
 
 const answers = new Memo<boolean>(10_000);
 
+/** Whether a version is in a range. */
 export function inRange(version: string, range: Range): boolean {
   const question = `${version} ${range}`;
   return answers.get(question) ?? answers.keep(question, liesIn(version, range));
@@ -31,7 +32,7 @@ export function describeRange(range: Range): string {
 /** `6.1.0-59-amd64` belongs to the series `6.1`. */
 export const seriesOf = (version: string): string => version.split('.').slice(0, 2).join('.');
 
-/** Settles a table of named differences between releases for one version. */
+/** Takes named ranges of releases, and tells for each name whether the version is in its range. */
 export function quirksOf<Name extends string>(
   table: Record<Name, Range | readonly Range[]>,
   version: string,

@@ -16,12 +16,12 @@ export function printable(text: string): string {
   });
 }
 
-/** Input as a message quotes it. Pass a word's `shown` text, never its `text`. */
+/** Quotes text for a message, and escapes control characters. Pass a word's `shown`, never its `text`. */
 export function quote(text: string): string {
   return `\`${text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}…` : text}\``;
 }
 
-/** "a, b or c" */
+/** Joins items for a message, as in "a, b or c". */
 export function listOf(items: readonly string[], conjunction: 'or' | 'and' = 'or'): string {
   return items.length < 2 ? items.join('') : `${items.slice(0, -1).join(', ')} ${conjunction} ${items.at(-1)}`;
 }

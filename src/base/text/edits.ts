@@ -1,5 +1,6 @@
 import { firstIndex, type Span } from './source.js';
 
+/** Replaces the characters from `start` up to, but not including, `end`. */
 export interface Edit extends Span {
   readonly text: string;
 }

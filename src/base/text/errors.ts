@@ -3,7 +3,7 @@ export interface Location {
   line?: number;
 }
 
-/** Mountwright could not run: bad input, a bad target, a broken config or plugin. The message is complete. */
+/** Thrown when Mountwright cannot run, because of bad input, a bad target, or a broken config or plugin. */
 export class InputError extends Error {
   override name = 'InputError';
   readonly at: Location | undefined;

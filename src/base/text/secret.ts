@@ -1,6 +1,6 @@
 export const MASK = '***';
 
-/** Text that holds a password. However it is printed, the password shows as `***`. */
+/** Text that contains a password. Whenever it is printed, the password appears as `***`. Only `reveal` returns it. */
 export class Secret {
   readonly #text: string;
   readonly #masked: string;

@@ -31,7 +31,7 @@ export function countCodePoints(text: string): number {
   return text.length - (text.match(/[\ud800-\udbff][\udc00-\udfff]/g)?.length ?? 0);
 }
 
-/** One input, and which parts of it are secret. All quoting of input goes through `shown`. */
+/** The text of one input, and which parts of it are passwords. To quote a part of it, use `shown`. */
 export class Source {
   readonly name: string;
   readonly text: string;
@@ -54,6 +54,7 @@ export class Source {
     return this.#secrets;
   }
 
+  /** Marks a range as a password, so that it is masked wherever it is shown. */
   conceal(start: number, end: number): void {
     if (start >= end) return;
     const first = this.#firstSecretAfter(start - 1);
@@ -71,18 +72,18 @@ export class Source {
       this.conceal(start + index, start + index + line.length);
   }
 
-  /** Notes that a span of several lines is one value or statement, inside which no comment can stand. */
+  /** Records that several lines form one value or statement, so that no comment can be put between them. */
   joinLines(start: number, end: number): void {
     const first = this.firstLineOf(this.lineAt(start).line);
     for (let { line } = this.lineAt(end); line > first; line--) this.#firstLines.set(line, first);
   }
 
-  /** The line above which a comment about this one belongs. */
+  /** The first line of the statement that includes this line. */
   firstLineOf(line: number): number {
     return this.#firstLines.get(line) ?? line;
   }
 
-  /** Whether something fills in a part of the span before it is read, as compose does `${NAME}`. Never in fstab. */
+  /** Whether the range has a variable that is replaced before use, such as `${NAME}` in a compose file. */
   holdsVariable(_span: Span): boolean {
     return false;
   }

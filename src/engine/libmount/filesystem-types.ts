@@ -1,6 +1,6 @@
 // The types that mount(8) and blkid know by name. The list only helps to find the type in a broken line and to
 // spot a misspelling; a type that is not in it is never an error.
-import { NETWORK_TYPES as ALL, networkTypesWith } from '../../base/target/network-types.js';
+import { NETWORK_TYPES, networkTypesWith } from '../../base/target/network-types.js';
 
 const words = (text: string): ReadonlySet<string> => new Set(text.split(' '));
 
@@ -11,9 +11,9 @@ export function fuseProgram(type: string, source: string): string | undefined {
 }
 
 export const needsNetwork = (type: string, source: string): boolean =>
-  ALL.get(fuseProgram(type, source) ?? type)?.alwaysConnects === true;
+  NETWORK_TYPES.get(fuseProgram(type, source) ?? type)?.alwaysConnects === true;
 
-export const isCommonNetworkType = (type: string): boolean => ALL.get(type)?.isCommon === true;
+export const isCommonNetworkType = (type: string): boolean => NETWORK_TYPES.get(type)?.isCommon === true;
 
 export const DISK_TYPES: ReadonlySet<string> = new Set([
   ...words('ext2 ext3 ext4 xfs btrfs bcachefs f2fs jfs reiserfs reiser4 nilfs2 gfs gfs2 ocfs2 erofs squashfs cramfs'),
@@ -113,4 +113,3 @@ export const PLACEHOLDER =
 export const SELF_CHECKING_TYPES = words('xfs btrfs zfs bcachefs overlay tmpfs squashfs erofs nfs nfs4 none');
 
 export const SOURCE_TAGS = words('UUID LABEL PARTUUID PARTLABEL ID');
-export const NETWORK_TYPES = { has: isCommonNetworkType };

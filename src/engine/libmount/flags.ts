@@ -23,6 +23,7 @@ export const MS = {
   MGC_VAL: 0xc0ed0000,
 } as const;
 
+/** The names of the mount(2) flags that are set, for a plan. */
 export function flagNames(flags: number): string[] {
   const hasMagic = flags >>> 16 === MS.MGC_VAL >>> 16;
   const bits = hasMagic ? flags & 0xffff : flags;

@@ -4,15 +4,15 @@ import { MS } from './flags.js';
 import { GENERIC_OPTIONS, SECURITY_LABELS, type GenericOption } from './generic-options.js';
 import type { Libmount } from './releases.js';
 
-/** An entry, with its options sorted as mount(8) sorts them. */
+/** An entry whose options are divided into those that mount(8) handles and those that it passes to the filesystem. */
 export interface MountEntry extends Entry {
-  /** The generic and `x-` options that are on in the end, in the order written. */
+  /** The generic and `x-` options that are in effect, by name, in the order written. */
   readonly generic: ReadonlyMap<string, Option>;
-  /** The options that are left for the filesystem. */
+  /** The options that mount(8) passes to the filesystem. */
   readonly own: readonly Option[];
-  /** For mount(2), with what `user` and its kin imply. */
+  /** The flags for mount(2), including those that options such as `user` imply. */
   readonly flags: number;
-  /** Generic options that a later one undoes. */
+  /** Generic options that a later option overrides. */
   readonly overridden: readonly { earlier: Option; later: Option }[];
 }
 
@@ -101,7 +101,7 @@ export function sortOptions(entry: Entry, libmount?: Libmount): MountEntry {
   };
 }
 
-/** Whether the entry is mounted with nobody at the keyboard: at boot, or by an automount. */
+/** Whether the entry is mounted at boot or by an automount, when nobody can type a password. */
 export function isUnattended({ generic, target }: MountEntry): boolean {
   return target !== null && (!generic.has('noauto') || generic.has('x-systemd.automount'));
 }

@@ -10,7 +10,7 @@ import type { MountEntry } from '../libmount/sort-options.js';
 import type { Finding, Reporter } from './findings.js';
 import type { Driver } from './table.js';
 
-/** The edit that a declared replacement stands for, where it has an exact equivalent. */
+/** The edit that writes a replacement's `equivalent` in place of the option. Undefined if it has none. */
 export function replaceOption(option: Option, { equivalent }: Replacement): Edit[] | undefined {
   if (equivalent === undefined) return undefined;
   if (equivalent === '') return removeOption(option);
@@ -21,7 +21,7 @@ export function replaceOption(option: Option, { equivalent }: Replacement): Edit
 /** Text that starts as only shell syntax does is no account or file, on this machine or any other. */
 export const isShellSyntax = (text: string): boolean => /^[~$`"']/.test(text);
 
-/** Looks up a user or group, and reports one that is missing or cannot be checked. */
+/** Looks up a user or group. It reports a finding if the name does not exist or cannot be checked. */
 export function lookUpAccount(
   context: Reporter,
   table: 'user' | 'group',
@@ -47,7 +47,7 @@ export function lookUpAccount(
   return 'unlisted';
 }
 
-/** mount(8) passes most of its own options to a helper too. Refuses those among `names` that the target's mount(8) passes. */
+/** For a helper that refuses some generic options: reports those of `names` that mount(8) passes on to it. */
 export function refuseGenericOptions(
   entry: MountEntry,
   driver: Driver,

@@ -32,6 +32,7 @@ export type CauseKind =
   | 'dependency'
   | 'unknown';
 
+/** One possible reason why a mount failed. */
 export interface Cause {
   readonly kind: CauseKind;
   /** The cause, in one sentence that starts in lower case and has no full stop. */

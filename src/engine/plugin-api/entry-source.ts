@@ -6,54 +6,55 @@ import type { Edit } from '../../base/text/edits.js';
 import type { Source } from '../../base/text/source.js';
 import type { Finding, Reporter, Wording } from './findings.js';
 
-/** A mount as a reader finds it. The core makes an entry of it, masks its passwords, and carries edits back. */
+/** A mount that an `EntrySource` found in a file. Mountwright masks its passwords, checks it, and applies fixes to the file. */
 export interface WrittenMount extends Pick<Entry, 'mountedBy' | 'fstab' | 'secretsElsewhere'> {
   /** Where a finding about the mount as a whole belongs. */
   readonly place: Place;
   readonly source?: Scalar | undefined;
   readonly target?: Scalar | undefined;
-  /** A string where the file only implies the type. */
+  /** Give a plain string if the type is not written in the file. */
   readonly type: Scalar | string;
-  /** Each holds one option or several. They are joined with commas. A string is one that the file only implies. */
+  /** Each item holds one or more options. Give a plain string for options that are not written in the file. */
   readonly options: readonly (Scalar | string)[];
   /** More options come from somewhere that could not be read. */
   readonly incomplete?: boolean;
-  /** Whether the program that reads the file keeps an option for itself, so that the mount never sees it. */
+  /** Whether the program that reads the file handles an option itself, and does not pass it to the mount. */
   keeps?(option: string): boolean;
-  /** Names a program that may keep options of which nothing is known. An unknown option is then no error. */
+  /** The name of a program that may handle other options itself. An unknown option is then not an error. */
   readonly mayKeepMore?: string | undefined;
   /** The edits that give options to a mount that has none. */
   addOptions?(options: string): Edit[] | undefined;
-  /** Messages by rule, where the usual advice does not hold in this kind of file. Null silences the rule. */
+  /** Replaces the message of a rule for this mount. The key is the rule's id. Null turns the rule off. */
   readonly rewords?: Readonly<Record<string, Wording | string | null>>;
-  /** Advice by rule, in place of the usual advice. The message stays. */
+  /** Replaces only the advice of a rule. The key is the rule's id. */
   readonly advises?: Readonly<Record<string, string>>;
   /** The other settings of a systemd unit, by key, for `boot`. */
   readonly unit?: ReadonlyMap<string, readonly Scalar[]>;
-  /** Checks what is particular to the kind of file. Findings must name their rule. */
+  /** Runs checks that apply only to this kind of file. Each finding must name its rule. */
   check?(entry: MountEntry, context: Reporter): void;
 }
 
+/** The second argument of an `EntrySource`'s `read` hook. */
 export interface ReadContext {
-  /** Reports a fault of the file itself. Passwords are not masked yet, so the message must quote no value. */
+  /** Reports a mistake in the file itself. Passwords are not masked yet, so the message must not quote a value. */
   report(finding: Finding & { rule: string; at: Place }): void;
-  /** Reads a file that belongs with this one, such as a drop-in. A relative path starts beside this one. */
+  /** Reads a related file, such as a drop-in. A relative path starts in the directory of the current file. */
   open(path: string): Source | undefined;
   /** The names in a directory, found as for `open`. */
   list(path: string): readonly string[];
 }
 
-/** A kind of file that holds mounts, such as a systemd unit. Such files are taken to be meant for other machines. */
+/** A kind of file that describes mounts, such as a systemd unit. Such a file is assumed to be for another machine. */
 export interface EntrySource {
   /** As for --kind. */
   readonly name: string;
-  /** Whether a file of this path may be of the kind. A search of a directory opens no others. */
+  /** Whether a file with this path may be of this kind. A search of a directory opens only such files. */
   matchesPath(path: string): boolean;
-  /** Whether it is. `path` is undefined for text that has no name. It is asked often, so it should not parse. */
+  /** Whether the text is of this kind. `path` is undefined if it has no file name. This is called often, so keep it fast. */
   matchesText(text: string, path: string | undefined): boolean;
-  /** Blanks separate its fields, so that a fix keeps those that stand in columns in line. */
+  /** Its fields are separated by blanks, so a fix keeps the columns aligned. */
   readonly isTable?: boolean;
-  /** The encodings that its program cannot read. Any other is read through in silence. */
+  /** The encodings and line endings that the real program cannot read. Only these are reported. */
   readonly stumblesOn?: readonly ('utf-16' | 'byte-order-mark' | 'crlf' | 'cr')[];
   read(file: Source, context: ReadContext): readonly WrittenMount[];
 }

@@ -9,14 +9,14 @@ export interface FileKind<Document = unknown> {
   /** As for --kind. */
   readonly name: string;
   matchesName(fileName: string): boolean;
-  /** Asked of the first line that is neither blank nor a comment. */
+  /** Whether a file is of this kind, judged by its first line that is not blank or a comment. */
   matchesLine(line: string): boolean;
   readonly zones: ZoneFinder;
-  /** What the helper does with a file that others can access, completing "…, so ". Left out, it holds no secrets. */
+  /** What the helper does if other users can access the file. It is printed after ", so ". Leave it out if there are no secrets. */
   readonly whenExposed?: string;
-  /** Whether a search of a directory should check a file of this path. Left out, it checks none. */
+  /** Whether `lint` checks a file with this path when it searches a directory. By default it does not. */
   isSought?(path: string): boolean;
-  /** Parses the text, and conceals every part of it that may be a password. */
+  /** Parses the text. It must call `source.conceal` on every part that may be a password. */
   read(source: Source): Document;
   check(document: Document, context: Reporter): void;
   /** For `parse`: the place of each record, and its fields. */

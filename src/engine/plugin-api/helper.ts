@@ -17,42 +17,44 @@ import type { Need } from './needs.js';
 import type { VersionProbe } from './program.js';
 import type { Driver } from './table.js';
 
-/** What a helper is started with, whether by mount(8) or by hand. */
+/** The arguments of a helper, whether mount(8) or a user started it. */
 export interface MountRequest {
   readonly type: string;
-  /** Both are null when only an option string is being checked. */
+  /** `source` and `target` are null when only an option string is checked. */
   readonly source: Written | null;
   readonly target: Written | null;
-  /** Split in the helper's dialect. Flags that stand for options are among them, in order. */
+  /** Split in the helper's `dialect`. A flag that means an option, such as -r, is included as that option. */
   readonly options: readonly Option[];
   readonly switches: Readonly<Partial<Record<'sloppy' | 'fake' | 'verbose' | 'noMtab', boolean>>>;
-  /** From fstab, with nobody there to type a password. */
+  /** It is mounted at boot or by an automount, when nobody can type a password. */
   readonly unattended: boolean;
 }
 
-/** A helper that ends before it reads any option: on a usage error, or for -h. */
+/** The helper exits before it reads any option, for example on a usage error or for -h. */
 export interface EarlyExit {
   readonly exitStatus: number;
 }
 
+/** What `Context.open` returns. */
 export type OpenedFile<Document> =
   | { state: 'read'; document: Document; status: FileStatus }
   | { state: 'missing' }
   | { state: 'unusable' | 'unknown'; reason: string };
 
+/** What a helper's hooks get, besides the target, the host and `report`. */
 export interface Context extends Reporter {
-  /** Under `lint`, encoding faultes in the files that an entry names are reported and then read through. */
+  /** The command that is running. For `lint`, a wrong encoding in a named file is reported, and the file is still read. */
   readonly purpose: 'lint' | 'compile' | 'mount';
   readonly arch: 'x64' | 'ia32';
   /** The values given with --runtime. */
   readonly runtime: Readonly<Record<string, string>>;
-  /** The option names that the current entry's type knows. */
+  /** The options that the current entry's type has. */
   readonly vocabulary: Vocabulary;
-  /** Reads a file that an entry names, and checks it the first time. `at` is what names it. */
+  /** Reads a file that an entry names, and checks it the first time. `at` is the place that names the file. */
   open<Document>(path: string, kind: FileKind<Document>, at: Origin): OpenedFile<Document>;
 }
 
-/** Plain data, except that any string may still be a `Secret` and any origin is still a place. */
+/** The form in which a plugin gives data for a plan: any string may be a `Secret`, and each origin is an `Origin`. */
 export type Draft<Data> = Data extends string
   ? Data | Secret
   : Data extends PlainOrigin
@@ -61,9 +63,10 @@ export type Draft<Data> = Data extends string
       ? { readonly [Key in keyof Data]: Draft<Data[Key]> }
       : Data;
 
+/** What a helper's `plan()` returns. Mountwright adds `origin` and `helper`, and masks each `Secret`. */
 export type DraftPlan = Draft<Omit<Plan, 'origin' | 'helper'>>;
 
-/** The plan of a helper that makes no call. */
+/** A plan without a mount(2) call. Start from it, and add the fields that apply. */
 export const EMPTY_PLAN: DraftPlan = {
   mount: null,
   refusal: null,
@@ -76,15 +79,15 @@ export const EMPTY_PLAN: DraftPlan = {
   fallbacks: [],
 };
 
-/** What a helper and the kernel make of a request. A plugin adds whatever its own rules need. */
+/** What the helper and the kernel will do with a request. A plugin can add fields for its own rules. */
 export interface Compilation {
   readonly request: MountRequest;
   readonly refusal: { by: 'helper' | 'kernel'; exitStatus: number } | null;
-  /** The kernel's reading of the mount data, where a table reads it. */
+  /** The result of `runDriver`, if a table checks the mount data. */
   readonly driver?: Driver;
-  /** What the machine must have for it. Like the plan, which lists these, it is built on demand. */
+  /** What the machine must have for this mount. It is called only when needed. */
   needs?(): readonly Need[];
-  /** Built on demand: `lint` has no use for it. */
+  /** Builds the plan. It is called only when needed; `lint` does not call it. */
   plan(): DraftPlan;
   /** @deprecated It is never called. */
   ignoresNames?(): boolean;
@@ -97,52 +100,57 @@ export interface FilesystemType {
   program: string;
   /** The kernel's name for the type. */
   driver: string;
-  /** The type belongs to another system, so nothing on a Linux machine can be probed for it. */
+  /** The type belongs to another operating system, so a Linux machine is not checked for it. */
   foreign?: true;
 }
 
-/** One mount helper, over a range of its releases, together with the kernel driver behind it. */
+/** A mount helper, such as mount.cifs, together with its kernel driver. */
 export interface Helper<Mount extends Compilation = Compilation> extends Diagnoses<Mount> {
+  /** The helper's name in --target, and its known releases. `releases` below says which of them this plugin handles. */
   readonly component: Component;
   readonly releases: Range;
   /** One line, for `explain`. */
   readonly about?: string;
-  /** How to learn the installed helper's release. */
+  /** How to find out which release is installed. */
   readonly versionProbe?: VersionProbe;
+  /** The filesystem types that it mounts. */
   readonly types: Readonly<Record<string, FilesystemType>>;
-  /** Types that no longer exist or never did, and the type to write instead. */
+  /** Maps an old or mistaken name of a type to the name to write instead. */
   readonly formerTypes?: Readonly<Record<string, string>>;
-  /** The names that the helper can be called by, and the type that each mounts. */
+  /** Maps each name of the helper's program to the type that it mounts. */
   readonly programs: Readonly<Record<string, string>>;
-  /** A source that can only be meant for this helper. */
+  /** Matches a source whose form only this helper uses. */
   readonly ownSource?: RegExp;
-  /** A source that mount(8) takes for this helper's when no type is named, although other types have that form too. */
+  /** Matches a source for which mount(8) chooses this helper if no type is given. Other types may use that form too. */
   readonly usualSource?: RegExp;
   readonly network: boolean;
   readonly dialect: Dialect;
-  /** The helper gets fstab's options as written, without libmount in between. */
+  /** The helper gets the options of fstab as they are written, because libmount does not handle them first. */
   readonly bypassesLibmount?: true;
-  /** Read only once the type appears, if `takesNoPassword` is set, so it may be a getter. */
+  /** Its options. If `takesNoPassword` is set, they are read only when the type is used, so a getter can build them. */
   readonly options: readonly OptionSpec[];
-  /** No option holds a password, so the value of an unknown one need not be masked. */
+  /** No option holds a password, so the value of an unknown option is not masked. */
   readonly takesNoPassword?: true;
-  /** `compile` gives its plans for an fstab only with --all. */
+  /** `compile` shows its plans for an fstab only with --all. */
   readonly plannedOnRequest?: true;
-  /** The keys that --runtime may have, and the form of each value. */
+  /** The names that --runtime accepts, each with a pattern for its value. */
   readonly runtime?: Readonly<Record<string, RegExp>>;
+  /** Reads the helper's command line, for `compile -- HELPER ARG...` and for `mount`. */
   readArguments(commandLine: CommandLine, type: string, context: Context): MountRequest | EarlyExit;
+  /** Works out what the helper will do with a request, and reports findings. It must not change anything. */
   compile(request: MountRequest, context: Context): Mount;
-  /** Runs the kernel alone, for an entry that is mounted by a bare mount(2). The options are then the mount data. */
+  /** Checks an entry that is mounted by a direct mount(2) call. The helper does not run, so the kernel gets the options. */
   checkData?(request: MountRequest, context: Context): Driver;
-  /** Whether the kernel mounts this source with these options by itself, where the helper is not installed. */
+  /** Whether the kernel can mount this source with these options when the helper is not installed. */
   isOptional?(source: string, options: readonly Option[], target: Target): boolean;
   /** Checks a plan's `config` against the plugin's schema. */
   isValidConfig(config: unknown): boolean;
   readonly mounting?: Mounting<Mount>;
+  /** Rewrites one entry for other releases, for the `migrate` command. */
   migrate?(migration: EntryMigration<Mount>): void;
-  /** Rewrites an entry for another component's helper, keyed by that component. */
+  /** Rewrites an entry for another helper, for `migrate --convert`. The key is that helper's component. */
   readonly conversions?: Readonly<Record<string, { convert(migration: EntryMigration<Mount>): void }>>;
-  /** The same mount in its other form. `losses` name whatever that form cannot say. */
+  /** `asEntry` and `asCommand` write a mount as an fstab line or as a command. `losses` lists what that form cannot express. */
   asEntry?(mount: Mount): { fields: readonly Word[]; losses: readonly string[] } | undefined;
   asCommand?(mount: Mount): { words: readonly Word[]; losses: readonly string[] } | undefined;
 }

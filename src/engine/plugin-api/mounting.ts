@@ -1,5 +1,6 @@
 import type { Secret } from '../../base/text/secret.js';
 
+/** The arguments of mount(2), except the mount point. */
 export interface SystemCall {
   source: string;
   type: string;
@@ -7,22 +8,22 @@ export interface SystemCall {
   data: Secret;
 }
 
-/** What a helper may do to the machine while mounting. */
+/** What the `execute` hook can do on the machine. */
 export interface MountSystem {
-  /** False where koffi is not installed. */
+  /** False if the package koffi, which makes the system call, is not installed. */
   readonly canCallMount: boolean;
-  /** Calls mount(2) on the mount point, which has been entered already. Returns the errno's name, or null. */
+  /** Calls mount(2) on the mount point. Returns the name of the error, such as `EACCES`, or null on success. */
   mount(call: SystemCall): string | null;
   /** The kernel's messages since the last `mount` or `runAndListen` began. */
   kernelLog(): string[];
   hasDriver(type: string): boolean;
-  /** Undefined where there is nobody to ask. */
+  /** Asks the user for a password. The result is undefined if there is no way to ask. */
   askPassword(prompt: string): Promise<Secret | undefined>;
-  /** The system's own program, never Mountwright under that name. */
+  /** The path of a program of the system. A link to Mountwright with that name is skipped. */
   findProgram(name: string): string | undefined;
   /** How to install a program on this machine, as in "run `dnf install nfs-utils`". */
   installAdvice(program: string): string;
-  /** Runs a program, with each secret on a descriptor of its own from 3 up, and returns its exit status. */
+  /** Runs a program and returns its exit status. It gets the secrets on file descriptors 3, 4 and so on. */
   run(
     path: string,
     args: readonly string[],
@@ -31,21 +32,21 @@ export interface MountSystem {
   ): Promise<number>;
   /** Runs a program in the C locale. `complaints` is what it wrote to standard error, which the user sees too. */
   runAndListen(path: string, args: readonly string[]): Promise<{ status: number; complaints: string }>;
-  /** To standard error. */
+  /** Prints a message to standard error. */
   say(message: string): void;
-  /** To standard error, under -v. */
+  /** The same, but only with -v. */
   trace(message: string): void;
 }
 
-/** Where a server listens. Without a `greeting`, nothing can be learnt of it short of a mount. */
+/** Where a server listens. Without a `greeting`, only a mount can show whether it answers. */
 export interface Endpoint {
   readonly host: string;
   readonly ports: readonly number[];
-  /** A first message over TCP that holds no login, and to which any such server reacts. */
+  /** A first message to send over TCP. It contains no login, and every server of this kind responds to it. */
   readonly greeting?: Uint8Array | undefined;
 }
 
-/** What was seen of a helper that ended in time. */
+/** What happened in a test mount whose helper did not time out. */
 export interface TrialEvidence {
   /** The options that the kernel lists for the new mount, if there is one. */
   readonly mounted: string | undefined;
@@ -53,57 +54,63 @@ export interface TrialEvidence {
   readonly live: readonly { type: string; options: string }[];
   /** The helper's standard error, in the C locale. It may quote a password. */
   readonly complaints: string;
-  /** The kernel's messages meanwhile, those of other trials among them. They may quote a password too. */
+  /** The kernel's messages during the test, including those of other test mounts. They may contain a password too. */
   readonly log: readonly string[];
-  /** The server has taken this login for another line. */
+  /** The server has accepted this login for another line. */
   readonly isLoginGood: boolean;
   errnoName(errno: number): string;
   isRunning(program: string): boolean;
 }
 
+/** The result of a test mount that failed. `cause` says why, and `next` says what to do. */
 export interface TrialFailure {
   /**
-   * - `login`: the server refused the login. `maybe-login`: that, or something else.
-   * - `share`: it took the login, and refused the share.
-   * - `server`: it cannot be reached, whatever is asked of it.
-   * - `kernel`, `helper`: that refused the line, and asked no server.
-   * - `trial`: the failure says nothing about the boot.
+   * What failed.
+   * - `login`: the server refused the login. `maybe-login`: it refused the login or something else.
+   * - `share`: the server accepted the login, but refused the share.
+   * - `server`: the server cannot be reached.
+   * - `kernel`, `helper`: the kernel or the helper refused the line before it contacted the server.
+   * - `trial`: only the test failed, so nothing is known about the boot.
    */
   readonly blame?: 'login' | 'maybe-login' | 'share' | 'server' | 'kernel' | 'helper' | 'trial' | undefined;
   readonly cause: string;
   readonly next: string;
-  /** At boot, the helper would go on trying. */
+  /** At boot, the helper would keep trying. */
   readonly hangs?: boolean;
 }
 
+/** The result of a test mount that worked. */
 export interface TrialSuccess {
-  /** What the trial leaves open, to follow "not verified: ". */
+  /** What the test did not check. It is printed after "not verified: ". */
   readonly doubt?: string | undefined;
-  /** The kernel used a live mount's connection to this, so a new one has yet to be seen to work. */
+  /** The kernel reused the connection of a current mount to this server, so a new connection was not tested. */
   readonly borrowed?: Endpoint | undefined;
 }
 
-/** One read-only mount by the system's own helper, which shares nothing with a live mount and leaves nothing behind. */
+/** A read-only test mount by the system's own helper. It must not affect current mounts or leave anything behind. */
 export interface Trial {
   /** The helper's name, and then other names of the same program. */
   readonly programs: readonly [string, ...string[]];
-  /** For its -o. */
+  /** The value of the helper's -o flag. */
   readonly options: string;
-  /** Each goes on a descriptor, whose number the helper finds in the variable of that name. */
+  /** Each secret is passed on a file descriptor. The key names the environment variable that holds the descriptor's number. */
   readonly secrets?: Readonly<Record<string, Secret>>;
   readonly server: Endpoint;
-  /** Trials that name one queue are made one at a time. Left out, those of one login are. */
+  /** Test mounts with the same queue run one at a time. By default, those with the same login do. */
   readonly queue?: string;
-  /** Equal for lines whose refusal could count against one account. With an equal `manner` too, a server answers them alike. */
+  /**
+   * Used to avoid locking an account. `key` is equal for lines that may use the same account and password. If `manner`
+   * is equal too, a server gives them the same answer.
+   */
   readonly login?: { key: Secret; manner: Secret };
   read(evidence: TrialEvidence): TrialSuccess | TrialFailure;
 }
 
-/** How a helper's plans are carried out. */
+/** How the `mount` command and `boot --connect` mount this helper's types. */
 export interface Mounting<Mount> {
   readonly exitStatuses: { notRoot: number; badMountPoint: number };
   /** Carries out the plan, and returns the helper's exit status. */
   execute(mount: Mount, system: MountSystem): Promise<number>;
-  /** For `boot --connect`. A string says why the line is not to be tried, and follows "not tried, as ". */
+  /** Describes the test mount for `boot --connect`. To skip the test, return the reason as a string. */
   trial?(mount: Mount): Trial | string;
 }

@@ -1,26 +1,29 @@
 // What a mount needs beside its line. It is declared once, for the plan to list and for the survey to look for.
 import type { Host } from '../../base/host/host.js';
 
-/** One with only a name and a reason is listed, and not looked for. Without any of the rest, the mount fails. */
+/**
+ * Something that a mount needs from the machine. The plan lists it. If it has more than a `name` and a `reason`, the
+ * machine is checked for it, and the mount fails if it is missing.
+ */
 export interface Need {
-  /** As the plan lists it. */
+  /** Its name in the plan's `prerequisites`. */
   readonly name: string;
   /** What it is needed for. */
   readonly reason: string;
-  /** Each must be installed. */
+  /** Programs that must all be installed. */
   readonly programs?: readonly string[];
-  /** As the kernel asks for it. One such as `fs-fuse` takes the place of the type's own driver. */
+  /** A kernel module, by the name that the kernel requests. A name such as `fs-fuse` replaces the type's own driver. */
   readonly module?: string;
   /** An option that the kernel must be built with, without `CONFIG_`. */
   readonly build?: string;
   /** A word that must not be on the kernel's command line. The plan does not list such a need. */
   readonly ruledOutBy?: string;
-  /** Looks for it, by reading files only. Undefined where that cannot be told. `name` must say what is looked for. */
+  /** Checks for it by reading files, and returns undefined if it cannot tell. `name` must say what is checked. */
   isMet?(host: Host): boolean | undefined;
   /** It is what the line's source names, such as the tag of a share. */
   readonly isSource?: true;
-  /** For what no look can tell. It completes "not verified: ". */
+  /** Something that cannot be checked on this machine. It is printed after "not verified: ". */
   readonly doubt?: string;
-  /** What to do where it is missing. For a program, the default is to install its package, from a plugin's `packages`. */
+  /** What to do if it is missing. For a program, the default is to install its package, from a plugin's `packages`. */
   readonly advice?: string;
 }

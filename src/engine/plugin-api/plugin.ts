@@ -7,18 +7,19 @@ import type { Need } from './needs.js';
 import type { Rule } from './rule.js';
 import type { Filesystem } from './table.js';
 
+/** The default export of a plugin. `Mount` is the type that its helper's `compile` returns. */
 export interface Plugin<Mount extends Compilation = Compilation> {
   readonly name: string;
   readonly rules?: readonly Rule<Mount>[];
   readonly helper?: Helper<Mount>;
-  /** Filesystems whose options go as written to the driver, or to a program such as ntfs-3g. */
+  /** Filesystems whose options are passed unchanged to the driver, or to a program such as ntfs-3g. */
   readonly filesystems?: readonly Filesystem[];
-  /** By type, what the machine must have for one whose options no helper or table knows. */
+  /** What the machine must have to mount a type that has no helper and no table. The key is the type. */
   readonly needs?: Readonly<Record<string, (entry: MountEntry) => readonly Need[]>>;
-  /** By program, such as `mount.nfs`, the package to install where it is missing. */
+  /** The package to install when a program is missing. The key is the program, such as `mount.nfs`. */
   readonly packages?: Readonly<Record<string, PackageNames>>;
-  /** Kinds of file that a helper reads. */
+  /** Kinds of file that a helper reads, such as a credentials file. */
   readonly fileKinds?: readonly FileKind[];
-  /** Kinds of file that hold entries. */
+  /** Kinds of file that describe mounts, such as a systemd unit. */
   readonly sources?: readonly EntrySource[];
 }

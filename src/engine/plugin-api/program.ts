@@ -1,16 +1,17 @@
 import type { Component } from '../../base/target/target.js';
 
+/** How to find out which release of a program is installed. */
 export interface VersionProbe {
   program: string;
   args: readonly string[];
-  /** Finds the release in what the program prints, as its first group. */
+  /** Matches the program's output. Its first group is the release. */
   pattern: RegExp;
-  /** Finds it in the program's own bytes instead, where it can. That spares running the program. */
+  /** Matches the release in the program's file. If it matches, the program is not run. */
   embedded?: RegExp;
 }
 
-/** A program or library that reads options in the kernel's place, and whose release a target can name. */
+/** A program or library that reads the options instead of the kernel. A target can name its release. */
 export interface Program extends Component {
-  /** How to learn the installed release, where no package database has it. */
+  /** Used if the package database does not have the installed release. */
   readonly versionProbe?: VersionProbe;
 }

@@ -4,24 +4,25 @@ import type { Effect, Severity } from './findings.js';
 import type { Compilation, Context, FilesystemType } from './helper.js';
 import type { Filesystem } from './table.js';
 
+/** The second argument of a rule's hooks. */
 export interface RuleContext extends Context {
-  /** Whether devices, mount points, helpers and modules may be looked for. */
+  /** Whether the rule may look for devices, mount points, helpers and modules on the host. */
   readonly probe: boolean;
-  /** Whether a helper or a table checks the options that are the type's own. */
+  /** Whether a helper or a table checks the filesystem's own options. */
   readonly checksOptions: boolean;
-  /** Set where a plugin's helper compiles the entry. */
+  /** The entry's type, if a plugin's helper handles it. */
   readonly filesystem: (FilesystemType & { network: boolean }) | undefined;
-  /** Set where a table checks the entry. */
+  /** The table that checks the entry, if there is one. */
   readonly table: Filesystem | undefined;
-  /** Memory for the running rule that lasts for one file. */
+  /** Returns an object that this rule keeps until the end of the file. `create` is called the first time. */
   state<State>(create: () => State): State;
 }
 
-/** Shown by `explain`, and run by the tests: `bad` must draw the rule and `good` must not. */
+/** `explain` shows this. The rule must report `bad`, and must not report `good`. */
 export interface Example {
   bad: string;
   good: string;
-  /** Left out, the text is an fstab. */
+  /** The kind of file, as for --kind. The default is fstab. */
   kind?: string;
   /** The file's name, where it matters. */
   file?: string;
@@ -33,30 +34,30 @@ export interface Example {
   survey?: Partial<Survey>;
 }
 
-/** A rule without visitors declares findings that a stage of the pipeline reports. */
+/** A check with an id. A rule with neither `entry` nor `mount` only declares an id that a helper or table reports. */
 export interface Rule<Mount extends Compilation = Compilation> {
   readonly id: string;
   readonly severity: Severity | 'off';
   /**
-   * Findings at one place are merged, so that one mistake gives one finding.
-   * - `cause`: lends its message to the merged finding.
-   * - `safety`: is never merged.
-   * - `consequence`: is dropped where the entry has an error or a cause.
+   * Findings at the same place are merged, so that one mistake gives one finding.
+   * - `cause`: the merged finding gets this rule's message.
+   * - `safety`: this rule's findings are never merged.
+   * - `consequence`: they are left out if the entry has an error, or a finding of a `cause` rule.
    */
   readonly role?: 'cause' | 'safety' | 'consequence';
-  /** What its warnings mean for the mount. Left out, it `mounts`. `unknown` holds for its infos too. */
+  /** What the rule's warnings mean for the mount. The default is `mounts`. `unknown` also applies to its infos. */
   readonly effect?: Effect;
-  /** The mount that it finds to fail does so only when its time is up. */
+  /** The mount fails only after a timeout, not at once. */
   readonly hangs?: true;
-  /** The same message is given only once in a file. */
+  /** Each message is reported only once in a file. */
   readonly once?: true;
   /** What goes wrong, and when it is right to ignore the rule. */
   readonly summary: string;
   readonly example?: Example;
-  /** Limits the visitors to these filesystem types. */
+  /** The hooks are called only for these filesystem types. */
   readonly types?: readonly string[];
-  /** Sees every entry. */
+  /** Called for each entry, in any kind of file. */
   entry?(entry: MountEntry, context: RuleContext): void;
-  /** Sees what the plugin's own helper made of an entry or a command line. */
+  /** Called with each result of the `compile` hook of this plugin's helper. */
   mount?(mount: Mount, context: RuleContext): void;
 }

@@ -1,6 +1,6 @@
 // Shares that the boot waits for.
 import type { Rule, RuleContext } from '../../engine/plugin-api/rule.js';
-import { NETWORK_TYPES } from '../../engine/libmount/filesystem-types.js';
+import { isCommonNetworkType } from '../../engine/libmount/filesystem-types.js';
 import { isBind, type MountEntry } from '../../engine/libmount/sort-options.js';
 import { serverIn } from '../../model/boot/devices.js';
 import { anySystemd } from '../../model/boot/releases.js';
@@ -54,7 +54,7 @@ export const bootStall: Rule = {
   entry(entry, context) {
     const { target, type, generic, optionsField } = entry;
     const { filesystem } = context;
-    if (!target || !(filesystem ? filesystem.network && !filesystem.foreign : NETWORK_TYPES.has(type.text))) return;
+    if (!target || !(filesystem ? filesystem.network && !filesystem.foreign : isCommonNetworkType(type.text))) return;
     const needs = context.table?.bootNeeds?.(entry, context.target);
     if (!reachesFstab(entry) || isBind(entry) || needs?.network === false) return;
     const root = context.state((): { server?: string } => ({}));

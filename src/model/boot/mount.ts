@@ -156,11 +156,7 @@ function applyOption(mount: Mount, option: Option, links: Link[], systemd: Syste
   }
 }
 
-function serversOf(
-  source: string,
-  needs: BootNeeds & { servers?: readonly string[] },
-  alwaysConnects: boolean,
-): readonly string[] {
+function serversOf(source: string, needs: BootNeeds, alwaysConnects: boolean): readonly string[] {
   if (needs.servers?.length) return [...new Set(needs.servers.map(serverKey))];
   const server = serverIn(source) ?? (alwaysConnects || needs.network ? serviceIn(source) : undefined);
   return server === undefined ? NO_SERVERS : [server];
