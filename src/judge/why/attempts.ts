@@ -62,7 +62,7 @@ function namesSource(records: readonly LogRecord[], source: string): boolean {
   return records.some(({ message }) => {
     const share = SHARE.exec(message)?.[0];
     if (share && own.startsWith(`${slashed(share)}/`)) return true;
-    return /[/=]/.test(source) && message.split(/[\s,()]|\.$/).includes(source);
+    return /[/=]/.test(source) && message.split(/[\s()]+|, |\.$/).includes(source);
   });
 }
 
