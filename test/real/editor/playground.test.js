@@ -182,3 +182,19 @@ test('at phone width nothing sticks out, in light or dark', async (context) => {
   await paste(`${ROOT}UUID=${'0a1b2c3d'.repeat(9)} /${'long'.repeat(40)} ext4 ${'x'.repeat(70)},nofail 0 2`);
   assert.equal(await overhang(), 0);
 });
+
+test('a pasted error is explained, alone or with the fstab, and stays text', async (context) => {
+  const { page, paste, sees } = await visit(context);
+  const error = 'mount: /srv: wrong fs type, bad option, bad superblock on /dev/<b>sdb1</b>, missing codepage';
+  await page.locator('#log').fill(error);
+  await sees('#why', /Likely: the filesystem refused an option[^]*Or: the device holds another/);
+  assert.equal(await page.locator('#why b').count(), 0);
+  await paste(`${ROOT}LABEL=data /srv ext4 umask=022 0 2\n`);
+  await sees('#why', /\/srv failed \(line 2 of fstab\)[^]*Cause: umask=022/);
+
+  await page.selectOption('#example', 'An upgrade');
+  await page.locator('.cm-content').fill('mount error(112): Host is down');
+  await sees('#why', 'vers=1.0');
+  assert.equal(await page.locator('#findings-card').isVisible(), false);
+  if (process.env.SCREENSHOT) await page.screenshot({ path: `${process.env.SCREENSHOT}.why.png`, fullPage: true });
+});

@@ -1,6 +1,9 @@
 import { describeBoot } from '../../../judge/boot/describe.js';
 import { analyse, spanOf, type Analysis } from '../analysis.js';
 import { settingsFor } from '../../library/session.js';
+import { LogExplanation } from '../../library/why.js';
+import type { WhyReport } from '../../../judge/why/report.js';
+import { encodeText } from '../../../base/text/bytes.js';
 import { describeError } from '../../../base/text/errors.js';
 import { showBoot, type BootControls } from './boot-panel.js';
 import { showCall } from './call-panel.js';
@@ -10,6 +13,7 @@ import { EXAMPLES, type Example } from './examples.js';
 import { showFindings } from './findings-panel.js';
 import { showMigration } from './migration-panel.js';
 import { targetPicker } from './target-picker.js';
+import { showWhy } from './why-panel.js';
 
 /** Milliseconds. A word that is still being typed draws no finding. */
 const PAUSE = 150;
@@ -22,6 +26,7 @@ let latest: Analysis | undefined;
 let pause: ReturnType<typeof setTimeout> | undefined;
 const away = new Set<string>();
 
+const logField = byId('log') as HTMLTextAreaElement;
 const target = targetPicker(byId('target'), 'Target', retarget);
 const destination = targetPicker(byId('destination'), 'to', refreshMigration);
 const view = createEditor(byId('editor'), {
@@ -82,8 +87,32 @@ function refreshMigration(): void {
   });
 }
 
+function explain(log: string, fstab?: string): WhyReport {
+  const explanation = new LogExplanation(settings);
+  explanation.write(log);
+  return explanation.end({ fstab: fstab ? { name: 'fstab', kind: 'fstab', bytes: encodeText(fstab) } : undefined });
+}
+
+/** Returns whether the editor itself holds an error, and not a file. */
+function refreshWhy(): boolean {
+  const { report, draft } = analysis();
+  const ofEditor = explain(draft.text);
+  const isLog = ofEditor.failures.length > 0;
+  // An example says nothing about the user's machine.
+  const isUsers = report?.text.bootModel && draft.text.trim() && !EXAMPLES.some(({ text }) => text === draft.text);
+  const log = logField.value;
+  showWhy(isLog ? ofEditor : log.trim() ? explain(log, isUsers ? draft.text : undefined) : undefined);
+  document.body.classList.toggle('holds-log', isLog);
+  return isLog;
+}
+
 function refresh(): void {
   clearTimeout(pause);
+  if (refreshWhy()) {
+    markProblems(view, { ...analysis(), problems: [] });
+    byId('status').textContent = `${complaint}Read as a log`;
+    return;
+  }
   markProblems(view, analysis());
   showFindings(view, analysis());
   refreshBoot();
@@ -115,6 +144,11 @@ function open(example: Example): void {
   const { problems, mounts } = analysis();
   view.dispatch({ selection: { anchor: (problems[0] ?? spanOf(analysis(), mounts[0]?.entry.place))?.start ?? 0 } });
 }
+
+logField.addEventListener('input', () => {
+  clearTimeout(pause);
+  pause = setTimeout(refresh, PAUSE);
+});
 
 const list = byId('example') as HTMLSelectElement;
 list.append(...EXAMPLES.map(({ title }) => element('option', {}, title)));
