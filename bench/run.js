@@ -7,6 +7,7 @@ import { fileURLToPath } from 'node:url';
 import { chainOfMounts, cycleOfMounts, manyMounts } from './boots.js';
 import { measureEdit } from './editor.js';
 import { measureInitramfs } from './initramfs.js';
+import { journal } from './logs.js';
 import { measureSurvey } from './survey.js';
 import { generateEntries, machineFile, mixedEntries } from './entries.js';
 
@@ -114,6 +115,10 @@ try {
     const peak = peakMegabytes(args);
     row(what, `${peak.toFixed(0)} MB`, goal(peak, 400, ' MB'));
   }
+  const why = command('why')(fileOf('journal.log', journal(1_000_000)));
+  const [[whyTime], whyPeak] = [medians(3, why), peakMegabytes(why)];
+  row('`why` on a million lines of a journal', `${whyTime.toFixed(0)} ms`, goal(whyTime, 5000, ' ms'));
+  row('Its peak memory', `${whyPeak.toFixed(0)} MB`, goal(whyPeak, 200, ' MB'));
   const [few, many, all] = [
     [20, 10],
     [200, 10],
