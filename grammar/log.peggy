@@ -1,7 +1,8 @@
 // Lines of a log as people paste them: journalctl's short formats, syslog files, dmesg, `systemctl status`, a console,
 // a shell, and the events of a pod. Terminal escapes have been taken out. What fits nothing else is a bare message.
 
-Log = Line|.., "\n"|
+// The name keeps Peggy from collecting what it expected, which nobody reads.
+Log "log" = Line|.., "\n"|
 
 Line = Margin head:Head? message:$[^\n]* { return { ...head, message }; }
 
@@ -10,7 +11,7 @@ Margin = ([ \t>|\u2502] / [0-9]+ ":" !([0-9] [0-9] ":"))*
 
 Head
   = time:Uptime _ tag:(Tagged / KnownTag)? { return { ...time, program: 'kernel', ...tag }; }
-  / time:Date _ tag:(Tagged / KnownTag / HostAndTag)? { return { ...time, program: 'kernel', ...tag }; }
+  / time:Date _ tag:(Tagged / KnownTag)? { return { ...time, program: 'kernel', ...tag }; }
   / ConsoleMark { return { program: 'systemd' }; }
   / Prompt { return { program: 'shell' }; }
   / "Output:" _ { return { program: 'mount' }; }
@@ -25,8 +26,6 @@ Tagged = Host? program:Program "[" pid:Digits "]:" _ { return { program, pid }; 
 KnownTag = Host? program:KnownProgram ":" _ time:(@Uptime _)? { return { program, ...time }; }
 
 KnownProgram = $("kernel" / "systemd" [a-z-]* / "dracut" [a-z-]* / "mount" / "swapon" / "fsck")
-
-HostAndTag = Host program:Program ":" _ { return { program }; }
 
 Host = [A-Za-z0-9_.-]+ " "
 

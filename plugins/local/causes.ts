@@ -9,7 +9,7 @@ export function deviceOf({ kernelLog, source }: FailedMount): string {
 
 export const otherType = (failure: FailedMount, name: string): Cause => ({
   kind: 'type',
-  message: `the device does not hold ${name}: it has another filesystem, or none`,
+  message: `the device does not hold ${name}`,
   advice: `write the type that \`blkid -p ${deviceOf(failure)}\` shows, or name the right partition; do not format it`,
   check: ['blkid', '-p', deviceOf(failure)],
 });
@@ -19,6 +19,7 @@ export const damaged = (checker: string, failure: FailedMount): Cause => ({
   message: 'the filesystem is damaged',
   advice: `make a copy if the data matters, and run \`${checker} ${deviceOf(failure)}\` while it is not mounted`,
   check: ['dmesg'],
+  repair: [...checker.split(' '), deviceOf(failure)],
 });
 
 export const largerThanDevice = (): Cause => ({

@@ -32,9 +32,11 @@ export function diagnose(failure: FailedMount): readonly Cause[] {
       (words) => refusedBecause(words),
     ],
     [
-      /invalid superblock checksum|group descriptors corrupted|corrupt root inode|get root inode failed|error loading journal|bad geometry|unable to read superblock|no journal found|journal has bad superblock|both journal inode|Remounting filesystem read-only|mount failed|Invalid (log )?block size|unsupported inode size/,
+      /invalid superblock checksum|group descriptors corrupted|corrupt root inode|get root inode failed|error loading journal|bad geometry|no journal found|journal has bad superblock|both journal inode|Remounting filesystem read-only|mount failed|Invalid (log )?block size|unsupported inode size/,
       damaged('fsck', failure),
     ],
+    // A probe for a type says this of an extended partition.
+    [hasFailed && /unable to read superblock/, [otherType(failure, 'a filesystem'), damaged('fsck', failure)]],
     // The kernel tries ext3 and ext2 first where no type is given, and logs this on a healthy boot.
     [
       hasFailed && /couldn't mount as (ext\d) due to feature/,

@@ -83,11 +83,11 @@ export class LogExplanation {
     }
 
     const failures = logged.map((failure): WhyFailure => ({
-      target: failure.target ?? null,
+      target: failure.target === undefined ? null : printable(failure.target),
       line: failure.line ?? fstab?.lineOf(failure.mount) ?? null,
       causes: failure.causes.map(({ kind, option, message, advice, check }) => ({
         kind,
-        option: option === undefined || option.includes('***') ? null : option,
+        option: option === undefined || option.includes('***') ? null : printable(option),
         message: printable(message),
         advice: printable(advice),
         check: check ? printable(shellCommand(check)) : null,

@@ -43,6 +43,8 @@ export interface Cause {
   readonly option?: string | undefined;
   /** The words of one command that shows whether this is the cause. It is printed, and never run. */
   readonly check?: readonly string[] | undefined;
+  /** The words of the command that repairs a damaged filesystem. In an emergency shell, `why` lists it. */
+  readonly repair?: readonly string[] | undefined;
   /** The line of the evidence that shows it. `findCauses` fills it in. */
   readonly logLine?: string | undefined;
 }

@@ -71,7 +71,7 @@ export class AttemptJudge {
     const isAtServer = own.length === 1 && /^(login|share|version)$/.test(own[0]?.kind ?? '');
     if (helper.length > 0 && !isAtServer && own[0]?.kind !== 'helper') return helper;
     const found = [own, narrowed(possibleCauses(failure), mount), ofUnit].find(({ length }) => length > 0) ?? [];
-    if (attempt.kernel.length > 0 && found.length === 1) return found;
+    if (mount && attempt.kernel.length > 0 && found.length === 1) return found;
     const others = rivals.flatMap((rival) =>
       rival === output ? [] : this.causes({ ...attempt, output: rival, rivals: [] }),
     );

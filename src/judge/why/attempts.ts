@@ -24,6 +24,8 @@ export interface Burst {
   readonly records: LogRecord[];
 }
 
+/** systemd tries these options on every boot, and goes on without them on an older kernel. */
+export const TRIED_BY_SYSTEMD = /^(cgroup2?|proc): |^tmpfs: .*'(noswap|usrquota|grpquota)'/;
 const BURST = { lines: 30, seconds: 15 };
 const SHARE = /(?:\/\/|\\\\)[^/\\\s]+[/\\]\S.*/;
 
@@ -205,6 +207,8 @@ export class AttemptFinder {
     // Pasted output has no time, so the newest lines of dmesg are the ones about it.
     const isPasted = !incident && anchor.pid === undefined && anchor.time === undefined && anchor.uptime === undefined;
     if (!isPasted && !isNear(anchor, last)) return undefined;
+    const isTried = TRIED_BY_SYSTEMD.test(last.message) && attempt.target !== '/proc';
+    if (isTried && !(mount && mentions(records, mount))) return undefined;
     const said = this.speakerOfLines(output?.records);
     if (!this.#mayHaveSaid(mount, speaker) || (said?.hasHelper && speaker && !isSameSpeaker(said, speaker)))
       return undefined;

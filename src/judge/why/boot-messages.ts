@@ -55,7 +55,10 @@ function fsckCauses(incident: Incident): readonly Cause[] {
         { ...damaged('its superblock is damaged', repair), check: ['fsck', '-n', device] },
       ],
     ],
-    [true, damaged(`fsck found errors${of} that it does not repair by itself`, repair)],
+    [
+      true,
+      { ...damaged(`fsck found errors${of} that it does not repair by itself`, repair), repair: ['fsck', device] },
+    ],
   ]);
 }
 

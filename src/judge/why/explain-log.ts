@@ -6,7 +6,7 @@ import type { Incident, LogFacts } from '../../read/log/log-facts.js';
 import type { LogRecord } from '../../read/log/records.js';
 import { fitsName, isCut, namedUnit } from '../../read/log/unit-names.js';
 import { AttemptJudge } from './attempt-causes.js';
-import { AttemptFinder, errnoOf, type Attempt, type Burst } from './attempts.js';
+import { AttemptFinder, errnoOf, TRIED_BY_SYSTEMD, type Attempt, type Burst } from './attempts.js';
 import {
   awaitedDevices,
   cycleCause,
@@ -37,11 +37,17 @@ export interface LoggedFailure {
 
 /** A longer log is a machine's, where programs try mounts that are meant to fail. A shorter one is about a failure. */
 const LONGEST_EXCERPT = 60;
-/** systemd tries these options on every boot, and goes on without them on an older kernel. */
-const TRIED_BY_SYSTEMD = /^(cgroup2?|proc): |^tmpfs: .*'(noswap|usrquota|grpquota)'/;
 const BLOCK_DEVICE = /^\/dev\/(?!tty|tpm|hvc|virtio-ports|vmbus|input|snd|dri|ptp|net|serial|infiniband)|^\u2026/;
 /** Where an initramfs mounts the root, and what it then moves there. */
 const NEW_ROOT = /^\/(sysroot|root)(?=\/|$)/;
+
+/** mount(8) also prints hints and warnings, and systemd also logs what it ignores. */
+const tellsOfFailure = ({ incident, output }: Attempt): boolean =>
+  incident
+    ? output !== undefined || !incident.records.every(({ message }) => message.includes(', ignoring'))
+    : (output?.records ?? []).some(
+        ({ message }) => /\b(error|failed)\b/i.test(message) && !/warning|mount\(2\):|portmap query/i.test(message),
+      );
 
 const isWithin = (path: string, folder: string) => path.startsWith(folder === '/' ? '/' : `${folder}/`);
 const startOf = ({ incident, records }: LoggedFailure) => incident?.firstAt ?? Math.min(...records.map(({ at }) => at));
@@ -109,7 +115,7 @@ export class LogExplainer {
       const typed = line === undefined ? undefined : this.#mountOfCommand(line);
       // systemd's own command is the line of fstab, but one that was typed may differ from it.
       if (typed && !(attempt.incident && attempt.mount)) attempt.mount = typed;
-      return target !== null;
+      return target !== null && (tellsOfFailure(attempt) || (!attempt.incident && judge.causes(attempt).length > 0));
     });
     const open = attempts.filter((attempt) => judge.decisive(attempt).length !== 1);
     const worth = (attempt: Attempt, { records }: Burst) =>
@@ -126,12 +132,6 @@ export class LogExplainer {
       if (!isInBackground && (attempt.target === undefined || isCut(attempt.target)))
         attempt.target = attempt.mount?.where;
       const causes = judge.causes(attempt);
-      const isFailure = incident
-        ? !incident.records.every(({ message }) => message.includes(', ignoring'))
-        : said.some(
-            ({ message }) => /\b(error|failed)\b/i.test(message) && !/warning|mount\(2\):|portmap query/i.test(message),
-          );
-      if (causes.length === 0 && !isFailure) continue;
       const records = [...(output?.command ? [output.command.record] : []), ...said, ...(incident?.records ?? [])];
       const check = attempt.target && incident ? ['systemctl', 'status', attempt.target] : undefined;
       const { target, mount } = attempt;
@@ -232,7 +232,7 @@ export class LogExplainer {
         this.#incidents('volume').some((it) => kind === 'device' && name === `/dev/mapper/${it.name}`);
       const isWaitOver =
         records.every(({ message }) => /running/.test(message)) &&
-        (failures.length > 0 || this.#facts.incidents.some((it) => it.kind === 'initramfs'));
+        (failures.length > 0 || this.#facts.hasBooted || this.#facts.incidents.some((it) => it.kind === 'initramfs'));
       if (isTold || isSkipped || isWaitOver || (kind === 'device' && !BLOCK_DEVICE.test(name))) return;
       const isRoot = name === '/' || records.some(({ message }) => /root filesystem/.test(message));
       add(incidentCauses(incident), isRoot ? fstab?.model.root : mount, isRoot ? '/' : mount?.where);

@@ -234,6 +234,7 @@ function decisiveRows(attempt: MountAttempt): MessageRow[] {
       /(?:bad mount point|failed to access mountpoint) .*: (.*)/,
       (reason) => badMountPoint(`cannot be used (${reason})`, 'create that directory, or unmount what is left on it'),
     ],
+    [/fuse: invalid parameter in option [`']([^',]+)/, (name) => refusedOption(name, 'value', 'the FUSE program')],
     [/mountpoint is not empty/, badMountPoint('is not empty', 'empty it, or add `nonempty`')],
   ];
 }

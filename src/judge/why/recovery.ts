@@ -23,15 +23,9 @@ function inInitramfs(failures: readonly LoggedFailure[], shell: RecoveryState['s
   const [first] = failures;
   const kind = first?.causes[0]?.kind;
   const root = shell === 'dracut' ? '/sysroot' : '/root';
-  const device =
-    (first?.incident?.kind === 'fsck' ? first.incident.name : printedSource(first?.attempt?.output?.records)) ||
-    'DEVICE';
-  if (kind === 'damaged')
-    return [
-      `# ${first?.causes[0]?.advice}`,
-      ...(first?.incident?.kind === 'fsck' ? [shellCommand(['fsck', device])] : []),
-      'reboot -f',
-    ];
+  const device = printedSource(first?.attempt?.output?.records) ?? 'DEVICE';
+  const { advice, repair } = first?.causes[0] ?? {};
+  if (kind === 'damaged') return [repair ? shellCommand(repair) : `# First ${advice}.`, 'reboot -f'];
   if (kind === 'option') return [shellCommand(['mount', '-o', 'ro', device, root]), 'exit'];
   return [
     'cat /proc/cmdline',
@@ -77,7 +71,10 @@ function repairOf(failure: LoggedFailure, mount: Mount, state: RecoveryState, fs
   if (edit) return { stopsFailing: true, edit, note: `# This removes the option ${cause?.option} from line ${line}.` };
   if (cause?.kind === 'mount-point' && state.isRootReadOnly && /Read-only/.test(cause.logLine ?? ''))
     return { stopsFailing: true, command: shellCommand(['mkdir', '-p', target]) };
-  if (line === undefined || target === '/' || target === '/usr')
+  // The system cannot do without these, so they are repaired now.
+  const isSystem = /^\/(usr|var)?$/.test(target);
+  if (isSystem && target !== '/' && cause?.repair) return { stopsFailing: true, command: shellCommand(cause.repair) };
+  if (line === undefined || isSystem)
     return { stopsFailing: false, note: `# Repair ${target} as said above, before you go on.` };
   if (!fstab.isRequired(mount)) return { stopsFailing: false };
   const note = `# This turns off line ${line}, so the machine starts without ${target}. Repair it later.`;

@@ -10,7 +10,7 @@ const SAME_FAILURE = 60;
 
 /** Words of every line that `BootIncidents` has a use for. */
 export const BOOT_WORDS =
-  /Failed (?:to (?:mount|start|activate|set up auto|create (?:\w+ )?unit|create mount|load LUKS|read key|run 'm|spawn 'm)|with result|unmounting)|Dependency failed|Timed out (?:wait|mount|activ|start)|ounting timed out|Mount (?:process|path|point)|Mounted |Activated swap|Found de[pv]|cycle|failed with (?:result|e)|Refusing|Where[=:]|Active: failed|Read-only file system|parse error at|[Ee]mergency|Multi-User|multi-user|Cryptograph|crypt|fsck|start (?:job is )?running|\(initramfs\)|dracut|ALERT!|Gave up wait|Warning: |Kernel panic|No init found|requested \/sbin\/init|Cannot open root|grub rescue|load the kernel first|^\s*[\u25cf\u00d7*] \S+\.(?:mount|swap)|superblock|unsupported feature|exited with exit/;
+  /Failed (?:to (?:mount|start|activate|set up auto|create (?:\w+ )?unit|create mount|load LUKS|read key|run 'm|spawn 'm)|unmounting)|(?:mount|swap):? (?:Failed with result|entered failed)|Dependency failed|Timed out (?:wait|mount|activ|start)|ounting timed out|Mount (?:process|path|point)|Found dependency|ordering cycle|Ordering cycle|break cycle|failed with (?:result|e)|Refusing|Where[=:]|Active: failed|Read-only file system|parse error at|[Ee]mergency|Multi-User|multi-user|Cryptography|cryptsetup|UNEXPECTED|manual fsck|fsck (?:failed|exited)|still has errors|newer version|physical size|External journal|Bad magic|with errors, check|Ignoring error|Too many attempts|querying disabled|valid LUKS|start (?:job is )?running|\(initramfs\)|dracut|ALERT!|Gave up wait|Warning: (?:\/dev|Could not boot|crypto|Can't mount)|Kernel panic|No init found|requested \/sbin\/init|Cannot open root|grub rescue|load the kernel first|^\s*[\u25cf\u00d7*] \S+\.(?:mount|swap)|superblock|unsupported feature|exited with exit/;
 
 const FSCK_TROUBLE =
   /UNEXPECTED INCONSISTENCY|requires a manual fsck|still has errors|unsupported feature|Get a newer version|physical size of the device|External journal|Bad magic number|superblock could not be read|contains a file system with errors|fsck (failed with|exited with)/;
@@ -43,6 +43,19 @@ export class BootIncidents {
 
   constructor(keep: (record: LogRecord) => LogRecord) {
     this.#keep = keep;
+  }
+
+  /** A log has many lines about what worked. They matter only for what has failed before. */
+  mayResolve(line: string): boolean {
+    if (this.all.size === 0 || !/Mounted |Activated swap |Found device /.test(line)) return false;
+    for (const { name, isResolved } of this.all.values())
+      if (
+        !isResolved &&
+        name.startsWith('/') &&
+        line.includes(name.slice(name.lastIndexOf('/') + 1).split('-')[0] ?? '')
+      )
+        return true;
+    return false;
   }
 
   /** False for a record that is not about the boot. */

@@ -12,7 +12,7 @@ const MOST_OUTPUT_LINES = 12;
 const OUTPUT_GAP = 4;
 
 const MOUNT_WORDS =
-  /(?:mount|swapon|remount-fs)(?:\.\w+)?(?:\[\d+\])?: |[$#%)] (?:sudo )?mount|^\s*(?:sudo )?mount[ .]|ExecMount=|MountVolume|Mounting arguments|Output: |" ?: ?"(?:mount|swapon|systemd-remount-fs)"|"MESSAGE" ?: ?\[|Unknown parameter|(?:Bad|Unexpected) value|mount option|fuse(?:rmount3?)?: |sh: .*not found|wrong fs type|unknown filesystem type|special device|mount point/;
+  /(?:mount|swapon|remount-fs)(?:\.\w+)?(?:\[\d+\])?: |[$#%)] (?:sudo )?mount|^\s*(?:sudo )?mount[ .]|ExecMount=|MountVolume|Mounting arguments|Output: |Unknown parameter|(?:Bad|Unexpected) value|mount option|fuse(?:rmount3?)?: |sh: .*not found|wrong fs type|unknown filesystem type|special device|mount point/;
 /** The messages of the kernel's option parsers, which start with the type. */
 export const PARSER_MESSAGE =
   /^([\w.]+): (?:Unknown parameter|(?:Bad|Unexpected|Missing) value|(?:Unrecognized|Bad) mount option)/;
@@ -47,7 +47,8 @@ export class LogReader {
     this.#prefixes = prefixes;
     const starts = prefixes.map(({ source }) => source.replace(/(?<![[\\])\^/g, ''));
     const ownLine = new RegExp(`(?:^[ \\t>]*|[:\\]\\d] +|" ?: ?")(?:${starts.join('|') || '$.'})`);
-    const isWanted = (line: string) => BOOT_WORDS.test(line) || MOUNT_WORDS.test(line) || ownLine.test(line);
+    const isWanted = (line: string) =>
+      BOOT_WORDS.test(line) || MOUNT_WORDS.test(line) || ownLine.test(line) || this.#boot.mayResolve(line);
     this.#records = new RecordReader(isWanted, (record) => this.#read(record));
   }
 

@@ -25,7 +25,10 @@ const LONGEST_MESSAGE = 2000;
 /** Colours and cursor moves, also as `cat -v` and syslog write them; and window titles and links. */
 const ESCAPES = /(?:\x1b|\^\[|#033|\\x1b|\\033|\u241b)\[[0-?]*[@-~]|\x1b[\]P][^\x07\x1b]*(?:\x07|\x1b\\)?|\x1b[(-+]?./g;
 const CONTROLS = /[\0-\x08\x0b-\x1f\x7f\u200b\ufeff]|\^M$/g;
-const MAY_NEED_CLEANING = /[^\t -~]|\^[[M]|#033|\\x1b|\\033/;
+const MAY_NEED_CLEANING = /[^\t\n -~]|\^[[M]|#033|\\x1b|\\033/;
+const JSON_ENTRY = /^\s*(data: )?\[?\{\s*"/;
+const JSON_MESSAGE = /"MESSAGE" ?: ?"([^"\\]*(?:\\.[^"\\]*)*)/;
+const JSON_PROGRAM = /"SYSLOG_IDENTIFIER" ?: ?"([^"]*)/;
 /** The kubelet puts a command and its output into one event. */
 const EVENT_BREAK = /(?:\\n| )(?=Mounting (?:command|arguments): |Output: )|\\n/;
 
@@ -37,6 +40,12 @@ function fieldText(value: unknown): string | undefined {
   if (typeof value === 'string') return value;
   if (!Array.isArray(value)) return undefined;
   return typeof value[0] === 'number' ? new TextDecoder().decode(Uint8Array.from(value)) : fieldText(value[0]);
+}
+
+/** An entry as a line of `journalctl`, without the cost of parsing it. Undefined where its message is a list of bytes. */
+function summaryOf(json: string): string | undefined {
+  const message = JSON_MESSAGE.exec(json)?.[1];
+  return message === undefined ? undefined : `${JSON_PROGRAM.exec(json)?.[1] ?? ''}: ${message}`;
 }
 
 function parseJournalEntry(json: string): Record<string, unknown> | undefined {
@@ -64,7 +73,11 @@ export class RecordReader {
   write(piece: string): void {
     const lines = (this.#rest + piece).split(piece.includes('\r') ? /\r*\n|\r+/ : '\n');
     this.#rest = (lines.pop() ?? '').slice(0, LONGEST_LINE);
-    for (const line of lines) this.#readLine(line);
+    const isPlain = !MAY_NEED_CLEANING.test(piece);
+    for (const [index, line] of lines.entries()) {
+      const cut = line.length > LONGEST_LINE ? line.slice(0, LONGEST_LINE) : line;
+      this.#readLine(isPlain && index > 0 ? cut : clean(cut));
+    }
     this.#flush();
   }
 
@@ -72,8 +85,7 @@ export class RecordReader {
     if (this.#rest !== '') this.write('\n');
   }
 
-  #readLine(raw: string): void {
-    const line = clean(raw.length > LONGEST_LINE ? raw.slice(0, LONGEST_LINE) : raw);
+  #readLine(line: string): void {
     if (line === '{') return void (this.#entry = line);
     if (this.#entry !== undefined && /^(\s|\}|$)/.test(line) && this.#entry.length < LONGEST_LINE) {
       this.#entry += line;
@@ -83,8 +95,12 @@ export class RecordReader {
     this.#entry = undefined;
     if (line === '') return;
     const at = ++this.lineCount;
+    if (JSON_ENTRY.test(line)) {
+      const summary = summaryOf(line);
+      const isWanted = summary === undefined || this.#isWanted(summary);
+      if (!isWanted || this.#readEntry(line.slice(line.indexOf('{')).replace(/,$/, ''), at)) return;
+    }
     if (!this.#isWanted(line)) return;
-    if (/^\s*(data: )?\{\s*"/.test(line) && this.#readEntry(line.slice(line.indexOf('{')), at)) return;
     const parts = /MountVolume|Mounting (command|arguments): /.test(line) ? line.split(EVENT_BREAK) : [line];
     for (const part of parts.slice(0, 20)) this.#batch.push({ at, text: part.slice(0, LONGEST_MESSAGE).trim() });
   }

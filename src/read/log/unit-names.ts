@@ -50,8 +50,13 @@ export function namedUnit(written: string, expected?: 'mount' | 'device'): Named
       .split(CUT)
       .at(-1)
       ?.replace(/^.* - /, '')}`;
-    if (/^(systemd-f|File Sy)/.test(text)) return { kind: 'fsck', name: end.replace(/^.*? on /, '') };
-    if (/^(systemd-cr|Cryptog)/.test(text)) return { kind: 'volume', name: end.replace(/^.*? for /, '') };
+    const [start = ''] = text.split(CUT);
+    const mayBe = (...names: string[]) =>
+      start.length > 2 && names.some((name) => name.startsWith(start) || start.startsWith(name));
+    if (!expected && mayBe('systemd-fsck', 'File System Check') && end.includes('/'))
+      return { kind: 'fsck', name: end.replace(/^.*?\bon /, '') };
+    if (!expected && /^(systemd-cr|Crypt)|Setup for /.test(text))
+      return { kind: 'volume', name: end.replace(/^.*?\bfor /, '') };
     if (expected || end.includes('/')) return { kind: expected ?? 'mount', name: end };
   }
   return expected ? { kind: expected, name: described.name } : described;
