@@ -1,7 +1,7 @@
 // The forms in which people paste a log. The texts follow upstream's source where no recording has them.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { registryWith } from '../../src/apps/library/session.js';
 import { memoryHost, why } from '../../src/index.js';
 

@@ -207,7 +207,8 @@ export class AttemptFinder {
     // Pasted output has no time, so the newest lines of dmesg are the ones about it.
     const isPasted = !incident && anchor.pid === undefined && anchor.time === undefined && anchor.uptime === undefined;
     if (!isPasted && !isNear(anchor, last)) return undefined;
-    const isTried = TRIED_BY_SYSTEMD.test(last.message) && attempt.target !== '/proc';
+    const isTried =
+      TRIED_BY_SYSTEMD.test(last.message) && attempt.target !== '/proc' && printedSource(own) !== speaker?.type;
     if (isTried && !(mount && mentions(records, mount))) return undefined;
     const said = this.speakerOfLines(output?.records);
     if (!this.#mayHaveSaid(mount, speaker) || (said?.hasHelper && speaker && !isSameSpeaker(said, speaker)))

@@ -69,9 +69,11 @@ function unknownType(type: string, attempt: MountAttempt): Cause[] {
   }
   const successor = registry.successorOf(type);
   if (successor) return [{ ...driver, advice: `write the type ${quote(successor)}` }];
-  const isRunByProgram =
-    registry.needs.has(type) || registry.tableFor(type)?.readBy || registry.tableFor(type)?.programs;
-  return isRunByProgram ? [notInstalled(`mount.${type}`, attempt), driver] : [driver];
+  const table = registry.tableFor(type);
+  const helper = notInstalled(`mount.${type}`, attempt);
+  // These are FUSE programs. Any other type with a helper needs a driver of its own too.
+  if (registry.needs.has(type) || table?.programs || (table?.readBy && DISK_TYPES.has(type))) return [helper, driver];
+  return table?.readBy ? [driver, helper] : [driver];
 }
 
 /** These say all that there is to say, whatever the kernel logged. */
