@@ -1,7 +1,7 @@
 import { chmodSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { build, type BuildOptions, type Metafile, type Plugin } from 'esbuild';
 import manifest from '../package.json' with { type: 'json' };
-import { BUNDLE } from '../src/apps/cli/code-cache.js';
+import { BUNDLES, type Bundle } from '../src/apps/cli/code-cache.js';
 import { writeCodeCache } from './code-cache.js';
 
 export const COMMON: BuildOptions = {
@@ -19,7 +19,7 @@ export const COMMON: BuildOptions = {
 /** Packages that few runs need. Each is a file beside the command, so that it works without node_modules. */
 const LOADED_LATER = ['yaml', 'diff'];
 
-const forTheCommand: Plugin = {
+const forTheCommand = (bundle: Bundle): Plugin => ({
   name: 'for-the-command',
   setup(bundler) {
     // Code that runs from a cache cannot call import(), so the launcher hands it in.
@@ -34,9 +34,14 @@ const forTheCommand: Plugin = {
     bundler.onResolve({ filter: /^node:child_process$/ }, ({ importer }) =>
       importer.includes('/commander/') ? { path: 'unused', namespace: 'unused' } : undefined,
     );
+    bundler.onResolve({ filter: /^\.\/commands\// }, ({ path, kind }) =>
+      bundle === 'lint' && kind === 'dynamic-import' && path !== './commands/lint.js'
+        ? { path: 'unused', namespace: 'unused' }
+        : undefined,
+    );
     bundler.onLoad({ filter: /./, namespace: 'unused' }, () => ({ contents: 'module.exports = {};' }));
   },
-};
+});
 
 /** The licences of the packages that some bundles hold. */
 export function noticesOf(metafiles: (Metafile | undefined)[]): string {
@@ -52,20 +57,22 @@ export function noticesOf(metafiles: (Metafile | undefined)[]): string {
 
 export async function writeCommand(): Promise<(Metafile | undefined)[]> {
   const results = await Promise.all([
-    build({
-      ...COMMON,
-      entryPoints: ['src/apps/cli/main.ts'],
-      format: 'cjs',
-      outfile: `dist/${BUNDLE}`,
-      supported: { 'dynamic-import': false },
-      // Every start reads all of it.
-      minify: true,
-      legalComments: 'none',
-      alias: {},
-      plugins: [forTheCommand],
-      banner: { js: '(function (module, require, launcherImport) {"use strict";' },
-      footer: { js: '})' },
-    }),
+    ...BUNDLES.map((bundle) =>
+      build({
+        ...COMMON,
+        entryPoints: ['src/apps/cli/main.ts'],
+        format: 'cjs',
+        outfile: `dist/${bundle}.cjs`,
+        supported: { 'dynamic-import': false },
+        // Every start reads all of it.
+        minify: true,
+        legalComments: 'none',
+        alias: {},
+        plugins: [forTheCommand(bundle)],
+        banner: { js: '(function (module, require, launcherImport) {"use strict";' },
+        footer: { js: '})' },
+      }),
+    ),
     ...LOADED_LATER.map((name) =>
       build({ ...COMMON, external: [], entryPoints: [name], format: 'cjs', outfile: `dist/${name}.cjs`, minify: true }),
     ),
@@ -79,7 +86,7 @@ export async function writeCommand(): Promise<(Metafile | undefined)[]> {
     }),
   ]);
   chmodSync('dist/mountwright.cjs', 0o755);
-  await writeCodeCache();
+  for (const bundle of BUNDLES) await writeCodeCache(bundle);
   return results.map(({ metafile }) => metafile);
 }
 

@@ -1,15 +1,20 @@
 // A code cache holds only the functions that have run, so it is made after typical commands.
+import { isAscii } from 'node:buffer';
 import fs, { readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { cachedDataVersionTag, setFlagsFromString } from 'node:v8';
-import { BUNDLE, CACHE, compileCommand, loadCommand } from '../src/apps/cli/code-cache.js';
+import { compileCommand, loadCommand, type Bundle } from '../src/apps/cli/code-cache.js';
 
-const LINT = ['lint', '--no-config', 'build/warm-up.fstab'];
-const WARM_UPS = [LINT, [...LINT, '--target', 'debian@12']];
+const FILE = ['--no-config', 'build/warm-up.fstab'];
+const warmUps = (command: string) => [
+  [command, ...FILE],
+  [command, ...FILE, '--target', 'debian@12'],
+];
 
-export async function writeCodeCache(): Promise<void> {
+export async function writeCodeCache(bundle: Bundle): Promise<void> {
+  const code = readFileSync(`dist/${bundle}.cjs`);
   // The launchers read Latin-1, which is faster than UTF-8, and the same only for ASCII.
-  if (/[^\0-\x7f]/.test(readFileSync(`dist/${BUNDLE}`, 'utf8'))) throw new Error(`dist/${BUNDLE} is not ASCII`);
+  if (!isAscii(code)) throw new Error(`dist/${bundle}.cjs is not ASCII`);
   let output = '';
   const writeSync = (_: number, bytes: Uint8Array) => ((output += Buffer.from(bytes).toString()), bytes.length);
   const require = createRequire(`${process.cwd()}/dist/`);
@@ -18,10 +23,10 @@ export async function writeCodeCache(): Promise<void> {
   // A cache marks the functions that V8's baseline compiler compiled, and every start would then compile them again.
   const usualFlags = cachedDataVersionTag();
   setFlagsFromString('--no-sparkplug');
-  const script = compileCommand((file) => (file === BUNDLE ? readFileSync(`dist/${file}`) : undefined));
+  const script = compileCommand(bundle, (file) => (file.endsWith('.cjs') ? code : undefined));
   const main = loadCommand(script, requireQuietly, (name) => import(name));
-  for (const args of WARM_UPS)
+  for (const args of warmUps(bundle === 'lint' ? 'lint' : 'boot'))
     if ((await main('mountwright', args)) > 1) throw new Error(`mountwright ${args.join(' ')} failed:\n${output}`);
   if (cachedDataVersionTag() !== usualFlags) setFlagsFromString('--sparkplug');
-  writeFileSync(`dist/${CACHE}`, script.createCachedData());
+  writeFileSync(`dist/${bundle}.cache`, script.createCachedData());
 }

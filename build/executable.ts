@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { build } from 'esbuild';
 import manifest from '../package.json' with { type: 'json' };
 import type { Contents } from '../src/apps/cli/executable.js';
-import { BUNDLE, CACHE } from '../src/apps/cli/code-cache.js';
+import { BUNDLES } from '../src/apps/cli/code-cache.js';
 import { OWN_MARK } from '../src/system/machine/programs.js';
 import { COMMON, noticesOf } from './bundles.js';
 
@@ -21,8 +21,9 @@ const IMPORTED = {
 
 /** Bundles the packages that an installation from npm finds in node_modules. */
 async function writeAssets(directory: string) {
-  const files = readdirSync('dist').filter((name) => name.endsWith('.cjs') && ![LAUNCHER, BUNDLE].includes(name));
-  const embedded = [...files, BUNDLE, CACHE];
+  const bundles = BUNDLES.flatMap((name) => [`${name}.cjs`, `${name}.cache`]);
+  const files = readdirSync('dist').filter((name) => name.endsWith('.cjs') && ![LAUNCHER, ...bundles].includes(name));
+  const embedded = [...files, ...bundles];
   const code = embedded.map((name) => readFileSync(`dist/${name}`, 'latin1')).join('');
   // In the minified bundle, `require` has another name.
   const packages = Object.keys(manifest.dependencies).filter(

@@ -19,10 +19,14 @@ const SCHEMAS = [
   ...(await Promise.all(configs)),
 ];
 
+/** `byOptionName` lists names only for their help. They have the same schema as any other key, so they need no check. */
+const withoutListedNames = (_: string, value: { additionalProperties?: unknown } | null) =>
+  typeof value?.additionalProperties === 'object' ? { ...value, properties: {} } : value;
+
 /** Every value has an origin, and checking that in one place makes the code a fraction of the size. */
 function withOriginByName(schema: object): TSchema {
   const origin = JSON.stringify(Origin);
-  return JSON.parse(JSON.stringify(schema).replaceAll(origin, '{"$ref":"Origin"}')) as TSchema;
+  return JSON.parse(JSON.stringify(schema, withoutListedNames).replaceAll(origin, '{"$ref":"Origin"}')) as TSchema;
 }
 
 /** TypeBox compiles each schema to a plain function here, so that it need not be loaded to run one. */

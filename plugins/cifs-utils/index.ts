@@ -1,6 +1,6 @@
 import type { Helper, Plugin } from 'mountwright/plugin';
 import { isCifsConfig } from '../../generated/validators.js';
-import { KERNEL_OPTIONS } from '../../schemas/cifs/kernel-options.js';
+import { kernelOptions } from '../../schemas/cifs/kernel-options.js';
 import { HELPER_OPTIONS, MISPLACED_OPTIONS } from '../../schemas/cifs/other-options.js';
 import { checkData, isOptional } from './check-data.js';
 import { compile, type CifsMount } from './compile.js';
@@ -12,7 +12,7 @@ import { diagnose, LOG_PREFIX } from './mount/diagnose.js';
 import { mounting } from './mount/index.js';
 import { CIFS_RULES } from './rules/index.js';
 
-const OPTIONS = [...MISPLACED_OPTIONS, ...HELPER_OPTIONS, ...KERNEL_OPTIONS];
+let options: Helper['options'] | undefined;
 
 const shared: Omit<Helper<CifsMount>, 'releases' | 'options'> = {
   component: COMPONENT,
@@ -47,7 +47,7 @@ const plugin = (name: string, releases: Helper['releases']): Plugin<CifsMount> =
     ...shared,
     releases,
     get options() {
-      return OPTIONS;
+      return (options ??= [...MISPLACED_OPTIONS, ...HELPER_OPTIONS, ...kernelOptions()]);
     },
   },
   packages: {

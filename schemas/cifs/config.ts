@@ -1,6 +1,6 @@
 import { Type, type Static } from 'typebox';
 import { byOptionName, Id, nullable, sourced } from '../plan.js';
-import { KERNEL_OPTIONS } from './kernel-options.js';
+import { kernelOptions } from './kernel-options.js';
 
 const Text = sourced(Type.String());
 const OptionalText = Type.Optional(Text);
@@ -25,7 +25,7 @@ export const CifsConfig = Type.Object(
     backupgid: Account,
     nofail: Type.Boolean(),
     passed: byOptionName(
-      KERNEL_OPTIONS,
+      kernelOptions(),
       Passed,
       'What is passed to the kernel unread, by name. Of two, the later counts.',
     ),

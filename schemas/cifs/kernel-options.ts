@@ -12,7 +12,7 @@ const MiB = 1024 * 1024;
 const SECONDS = { min: 0, max: 4_294_967, initial: 1 };
 const FROM_SOURCE = { advice: 'the share and subdirectory come from the source alone, so write them there' };
 
-const LOGIN: KernelOption[] = [
+const loginOptions = (): KernelOption[] => [
   text('username user', 'a name', 'The account on the server. A domain or password is not split off it.', {
     default: '$USER',
     mayBeEmpty: true,
@@ -80,7 +80,7 @@ const LOGIN: KernelOption[] = [
   id('backupgid', 'group', 'Opens files with backup intent for this group.'),
 ];
 
-const CONNECTION: KernelOption[] = [
+const connectionOptions = (): KernelOption[] => [
   choice(
     'vers',
     '1.0 2.0 2.1 3 3.0 3.02 3.0.2 3.1.1 3.11 default',
@@ -170,7 +170,7 @@ const CONNECTION: KernelOption[] = [
   }),
 ];
 
-const OWNERSHIP: KernelOption[] = [
+const ownershipOptions = (): KernelOption[] => [
   id('uid', 'user', 'The owner of files for which the server gives none.', { initial: 0 }),
   id('gid', 'group', 'The group of files for which the server gives none.', { initial: 0 }),
   toggle('forceuid', false, 'Uses uid= even where the server gives an owner.', { default: 'on once uid= is given' }),
@@ -200,7 +200,7 @@ const OWNERSHIP: KernelOption[] = [
   flag('nodelete', 'Forbids deleting files.', { linux: '5.8..' }),
 ];
 
-const CACHING: KernelOption[] = [
+const cachingOptions = (): KernelOption[] => [
   choice(
     'cache',
     'strict loose none ro singleclient',
@@ -286,7 +286,7 @@ const CACHING: KernelOption[] = [
   }),
 ];
 
-const NAMES: KernelOption[] = [
+const nameOptions = (): KernelOption[] => [
   row.charset('iocharset', 'The character set of local file names.', {
     longest: 64,
     read: (name) => (/^default/i.test(name) ? name : undefined),
@@ -343,7 +343,7 @@ const NAMES: KernelOption[] = [
   }),
 ];
 
-const PARSING: KernelOption[] = [
+const parsingOptions = (): KernelOption[] => [
   flag('sloppy', 'Passes over unknown options; from Linux 5.11, only those after it.', { linux: '3.4..' }),
   option('ignoredText', 'sep', 'Changed the separator, as the very first option.', {
     value: 'a character',
@@ -354,7 +354,7 @@ const PARSING: KernelOption[] = [
 ];
 
 /** Generic options that reach the driver when a helper passes them on. mount(8) explains them. */
-export const TOLERATED_OPTIONS: readonly KernelOption[] = [
+export const toleratedOptions = (): readonly KernelOption[] => [
   option('ignored', '_netdev noauto ro rw dev nodev exec noexec suid nosuid mand nomand guest', '', {}),
   option('ignoredText', 'cred credentials', '', {}),
   option('ignored', 'auto noatime', '', { linux: '5.15..', replacement: drop('cifs does nothing with it') }),
@@ -384,11 +384,9 @@ export const TOLERATED_OPTIONS: readonly KernelOption[] = [
   }),
 ];
 
-export const KERNEL_OPTIONS: readonly KernelOption[] = [
-  ...LOGIN,
-  ...CONNECTION,
-  ...OWNERSHIP,
-  ...CACHING,
-  ...NAMES,
-  ...PARSING,
-];
+let rows: readonly KernelOption[] | undefined;
+
+export const kernelOptions = (): readonly KernelOption[] =>
+  (rows ??= [loginOptions, connectionOptions, ownershipOptions, cachingOptions, nameOptions, parsingOptions].flatMap(
+    (group) => group(),
+  ));

@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { closeSync, openSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
+import { bundleFor, BUNDLES } from '../../src/apps/cli/code-cache.js';
 import { Check } from 'typebox/value';
 import { CLI, PROJECT, run, scratch, TARGET } from '../support/cli.js';
 import { cifs, dataPath } from '../support/data.js';
@@ -191,9 +192,25 @@ test('the bash completion offers commands, flags and their values', () => {
   );
 });
 
-test('V8 takes the code cache that the build made', () => {
+test('V8 takes the code caches that the build made', () => {
   const check = `const read = require('fs').readFileSync;
-    const script = new (require('vm').Script)(read('dist/cli.cjs', 'latin1'), { cachedData: read('dist/cli.cache') });
-    console.log(script.cachedDataRejected);`;
-  assert.equal(spawnSync(process.execPath, ['-e', check], { cwd: PROJECT, encoding: 'utf8' }).stdout, 'false\n');
+    for (const name of ['dist/cli', 'dist/lint']) {
+      const script = new (require('vm').Script)(read(name + '.cjs', 'latin1'), { cachedData: read(name + '.cache') });
+      console.log(script.cachedDataRejected);
+    }`;
+  assert.equal(spawnSync(process.execPath, ['-e', check], { cwd: PROJECT, encoding: 'utf8' }).stdout, 'false\nfalse\n');
+});
+
+test('only `mountwright lint` runs from the bundle that has no other command', () => {
+  const calls = [
+    ['/usr/bin/mountwright', 'lint'],
+    ['mountwright', 'boot'],
+    ['/opt/mountwright/mount.cifs', 'lint'],
+  ];
+  assert.deepEqual(
+    calls.map(([name, ...args]) => bundleFor(name, args)),
+    ['lint', 'cli', 'cli'],
+  );
+  const hasEdit = (bundle) => readFileSync(join(PROJECT, `dist/${bundle}.cjs`), 'latin1').includes('SUDO_EDITOR');
+  assert.deepEqual(BUNDLES.map(hasEdit), [true, false]);
 });

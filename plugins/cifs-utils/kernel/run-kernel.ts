@@ -1,6 +1,6 @@
 import { quote, runDriver, splitOptions } from 'mountwright/plugin';
 import type { Context, MountRequest, Option, Table, Word } from 'mountwright/plugin';
-import { KERNEL_OPTIONS, TOLERATED_OPTIONS } from '../../../schemas/cifs/kernel-options.js';
+import { kernelOptions, toleratedOptions } from '../../../schemas/cifs/kernel-options.js';
 import { MISPLACED_OPTIONS } from '../../../schemas/cifs/other-options.js';
 import { conflicts } from './conflicts.js';
 import { HISTORY, kernelOf, type CifsDriver, type Quirk } from './series.js';
@@ -30,7 +30,7 @@ function check(driver: CifsDriver): void {
 
 const CIFS_TABLE: Table<Quirk> = {
   ...HISTORY,
-  options: () => [...MISPLACED_OPTIONS, ...TOLERATED_OPTIONS, ...KERNEL_OPTIONS],
+  options: () => [...MISPLACED_OPTIONS, ...toleratedOptions(), ...kernelOptions()],
   conflicts,
   genericParser: '5.11..',
   skipsUnknown: '..3.4',

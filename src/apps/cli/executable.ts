@@ -1,6 +1,6 @@
 // The single executable's launcher. Like the other launcher, it runs the command's bundle from V8's code cache.
 // A start-up snapshot would be faster, but V8 refuses one on any processor with other features than the builder's.
-import { compileCommand, loadCommand } from './code-cache.js';
+import { bundleFor, compileCommand, loadCommand } from './code-cache.js';
 
 /** What build/executable.ts embeds: besides the command's bundle, assets for require() and for import(). */
 export interface Contents {
@@ -69,6 +69,7 @@ function requireEmbedded(name: string): unknown {
   return loaded.get(name);
 }
 
-const script = compileCommand((file) => bytesOf(`./${file}`));
+const args = process.argv.slice(2);
+const script = compileCommand(bundleFor(process.argv0, args), (file) => bytesOf(`./${file}`));
 const main = loadCommand(script, requireEmbedded, importAnything);
-void main(process.argv0, process.argv.slice(2)).then((status) => process.exit(status));
+void main(process.argv0, args).then((status) => process.exit(status));

@@ -1,6 +1,6 @@
 // The executable of an installation from npm. It runs the command's bundle, which lies beside it.
 import { closeSync, existsSync, fstatSync, openSync, readSync } from 'node:fs';
-import { compileCommand, loadCommand } from './code-cache.js';
+import { bundleFor, compileCommand, loadCommand } from './code-cache.js';
 
 /** The first use of a page of memory costs more than the read, so the bundle and its cache share one buffer. */
 let buffer = Buffer.allocUnsafeSlow(4 * 1024 * 1024);
@@ -17,6 +17,7 @@ function read(name: string): Buffer | undefined {
 }
 
 if (require.main === module) {
-  const main = loadCommand(compileCommand(read), require, (name) => import(name));
-  void main(process.argv[1] ?? '', process.argv.slice(2)).then((status) => process.exit(status));
+  const [, calledAs = '', ...args] = process.argv;
+  const main = loadCommand(compileCommand(bundleFor(calledAs, args), read), require, (name) => import(name));
+  void main(calledAs, args).then((status) => process.exit(status));
 }
