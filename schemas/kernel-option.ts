@@ -1,76 +1,78 @@
 // One row of a kernel table, and the shorthand that tables are written in.
 import type { OptionSpec, Range, Replacement } from './option.js';
 
+/** The value of one of a driver's settings. */
 export type SettingValue = string | number | boolean;
 
 /** Why a value is not taken as written. */
 /** The advice where nothing can take an option's place. */
 export const REMOVE_IT = { advice: 'remove it', onlyRemoves: true } as const;
 
+/** Says why the driver does not accept a value as it is written. */
 export interface BadValue {
-  /** Completes "…; ". */
+  /** The advice. It is printed after the message and a semicolon. */
   readonly advice: string;
   /** The advice is only to remove the option. */
   readonly onlyRemoves?: boolean;
-  /** The whole option as it was certainly meant. `lint --fix` writes it. */
+  /** The corrected option, if it is certain what the user meant. `lint --fix` writes it. */
   readonly equivalent?: string | undefined;
-  /** A driver that passes over unknown options passes over this too. */
+  /** A driver that ignores unknown options ignores this value too. */
   readonly excusable?: boolean;
   /**
-   * Left out, the mount is refused.
+   * What happens. By default, the mount is refused.
    * - `misread`: it mounts, but the value is not used as written.
-   * - `likely`: the disk, the machine or the kernel's build decides, and most refuse it.
-   * - `ignored`: it mounts, and the option does nothing; `advice` then completes "… has no effect, because ".
+   * - `likely`: it depends on the disk, the machine or the kernel's build, and is usually refused.
+   * - `ignored`: it mounts, and the option has no effect. `advice` is then printed after "has no effect, because ".
    * - `uncertain`: it is not known what this kernel does.
    */
   readonly fate?: 'misread' | 'likely' | 'ignored' | 'uncertain' | undefined;
 }
 
-/** Several rows may share a name, for kernels that read it differently. Their ranges must not overlap. */
+/** One row of a table. Rows may share a name if their ranges of kernels do not overlap. */
 export interface KernelOption extends OptionSpec {
-  /** `ignored` is taken bare and does nothing; `ignoredText` likewise, with a value. */
+  /** The type of the value. The driver accepts and ignores an `ignored` option (no value) or `ignoredText` option (any value). */
   readonly kind:
     'flag' | 'number' | 'size' | 'mode' | 'id' | 'text' | 'charset' | 'address' | 'choice' | 'ignored' | 'ignoredText';
   /** What the option sets. Several options may share a setting, and the last of them counts. */
   readonly setting?: string;
-  /** The setting's value without the option, where it is the same on every kernel. */
+  /** The setting's default value, if that is the same on every kernel. */
   readonly initial?: SettingValue;
   /** The names that turn a flag off. */
   readonly negations?: readonly string[];
-  /** For an option that stands for one value of a setting. */
+  /** The value that an option without `=` gives to its setting. */
   readonly means?: SettingValue;
-  /** The value may be left out, and is then this. */
+  /** The value to use if the option is written without one. */
   readonly bare?: SettingValue;
-  /** `name=` with nothing after it is taken. */
+  /** `name=` with an empty value is accepted. */
   readonly mayBeEmpty?: true;
   /** Each use adds to the last, instead of replacing it. */
   readonly repeats?: true;
-  /** Choices that are another's spelling. */
+  /** Maps other spellings of a choice to the usual one. */
   readonly synonyms?: Readonly<Record<string, string>>;
-  /** Left out, a leading 0 means octal and 0x hexadecimal. */
+  /** The base of a number. By default, a leading 0 means octal and 0x means hexadecimal. */
   readonly base?: 8 | 10;
-  /** Below zero, the number may have a sign. */
+  /** The smallest number. If it is negative, the number may have a sign. */
   readonly min?: number;
   readonly max?: number;
   readonly powerOfTwo?: true;
-  /** Values that are taken as they stand, outside the range or form of the rest. */
+  /** Further values that are accepted, although they are outside the range or have another form. */
   readonly also?: readonly string[];
-  /** For a size: the suffixes, `kmgtpe` if left out. Add `%` where a percentage is taken. */
+  /** The suffixes that a size may have. The default is `kmgtpe`. Add `%` if a percentage is accepted. */
   readonly units?: string;
   /** The longest text, in bytes. */
   readonly longest?: number;
-  /** Reads a value of a form that no kind has. Undefined leaves it to the kind. */
+  /** Reads a value that has a special form. Return undefined to have it read as `kind` says. */
   readonly read?: (text: string) => SettingValue | BadValue | undefined;
-  /** Where what to write instead depends on the value. */
+  /** Use this instead of `replacement` if what to write depends on the value. */
   readonly replacementFor?: (value: string) => Replacement | undefined;
-  /** By spelling: kernels for which the sources disagree, or whose stable updates may have added it. */
+  /** For each spelling, the kernels for which it is not known whether they accept it. */
   readonly unsure?: Readonly<Record<string, Range>>;
   /**
-   * What a vendor's backports are known to do, by the series that they start from: `{ '4.18': 'no' }` for RHEL 8.
-   * For one of `variants`, the key is the series, a space and that spelling.
+   * Whether a vendor's kernel with backports accepts it, by kernel series: `{ '4.18': 'no' }` is for RHEL 8. For one of
+   * the `variants`, the key is the series, a space and that spelling.
    */
   readonly vendor?: Readonly<Record<string, 'yes' | 'no'>>;
-  /** The kernel must have been built with this. */
+  /** The kernel build option that it needs. */
   readonly build?: string;
 }
 
@@ -140,6 +142,7 @@ function of(
 const withRange = (unit: string, { min, max, powerOfTwo }: Extra = {}) =>
   `${unit}${powerOfTwo ? ', a power of two' : ''}${min === undefined ? '' : `, ${min} ${max === undefined ? 'or more' : `to ${max}`}`}`;
 
+/** Functions that build the rows of a table. `names` and `choices` are separated by spaces, and `extra` sets any other field. */
 export const row = {
   of,
   flag: (names: string, help: string, extra?: Extra) => of('flag', names, help, extra, { initial: false }),

@@ -63,7 +63,7 @@ export type { Cause, CauseKind, Diagnoses, FailedMount, MessageRow } from './eng
 export { findCauses, refusedOption, summarizeCauses } from './engine/plugin-api/diagnosis.js';
 
 // ## Migration
-export type { Change, EntryMigration, FileMigration } from './engine/plugin-api/migration.js';
+export type { Change, CompiledEntry, EntryMigration, FileMigration } from './engine/plugin-api/migration.js';
 
 // ## Kinds of file
 export type { EntrySource, ReadContext, WrittenMount } from './engine/plugin-api/entry-source.js';

@@ -16,6 +16,7 @@ import { kernelOf } from './series.js';
 import { DriverSettings } from './settings.js';
 import { readValue, SUPERBLOCK_FLAGS } from './values.js';
 
+/** What a helper passes to the kernel. */
 export interface MountData {
   readonly type: string;
   /** As the driver splits them. */
@@ -24,7 +25,7 @@ export interface MountData {
   readonly flags?: number;
   readonly remount?: boolean;
   readonly mountedWith?: Driver['mountedWith'];
-  /** Whether the helper would refuse an option before the kernel saw it. Advice is tried against both. */
+  /** Whether the helper itself would refuse an option. Such an option is not suggested in advice. */
   readonly helperRefuses?: ((option: Option) => boolean) | undefined;
   readonly superblock?: Driver['superblock'];
 }
@@ -326,7 +327,7 @@ function reportEffects({ settings }: Pick<Driver, 'settings'>, context: Reportin
   }
 }
 
-/** Reports all that the target's driver will refuse or not do as written, and returns the settings then in effect. */
+/** Checks mount data against a table. It reports each option that the driver will refuse or ignore, and returns the settings. */
 export function runDriver<Quirk extends string>(
   table: Table<Quirk>,
   data: MountData,

@@ -4,7 +4,7 @@ import type { Superblock } from '../../../schemas/survey.js';
 import type { RunProgram } from '../../base/host/host.js';
 import type { Option } from '../../base/syntax/options.js';
 
-/** A filesystem that the boot needs, as the survey finds it. */
+/** A filesystem that the boot needs, as it was found on the machine. */
 export interface FoundFilesystem {
   /** The paths of its devices, or of its image. */
   readonly devices: readonly string[];
@@ -14,22 +14,22 @@ export interface FoundFilesystem {
   readonly mounted: { readonly target: string; readonly options: string } | undefined;
 }
 
-/** A feature of a disk at which some kernels, or this machine's fsck, stop. */
+/** A feature of a filesystem on disk that some kernels, or this machine's fsck, do not support. */
 export interface DiskFeature {
-  /** Finds it among the superblock's features. */
+  /** Matches its name in the superblock's `features`. */
   readonly name: RegExp;
-  /** As messages name it, if not as "the feature" and its name. */
+  /** What messages call it. The default is "the feature" and its name. */
   readonly label?: string;
-  /** The kernels that know it. */
+  /** The kernels that support it. */
   readonly linux?: Range;
-  /** The option that a kernel must be built with for it, without `CONFIG_`, and the kernels that have that option. */
+  /** The kernel build option that it needs, without `CONFIG_`. `buildIn` gives the kernels that have that option. */
   readonly build?: string;
   readonly buildIn?: Range;
   /** It is refused by the driver whatever the kernel, by the fsck at boot, or by every kernel that is known here. */
   readonly refusedBy?: 'driver' | 'fsck' | 'known-kernels';
-  /** The options with any of which the driver mounts it all the same. */
+  /** With any of these options, the driver mounts the filesystem even so. */
   readonly sparedBy?: readonly string[];
-  /** What to do, if not to keep a kernel that knows it. */
+  /** What to do. The default advice is to keep a kernel that supports the feature. */
   readonly advice?: string;
 }
 
@@ -49,23 +49,24 @@ export interface ExternalPart {
   readonly advice: string;
 }
 
+/** How to check a filesystem on a device. It is used when the machine itself is checked. */
 export interface DiskTraits {
-  /** By type, what it mounts, in blkid's names. Left out, each type mounts the format of its own name. */
+  /** For each type, the formats that it mounts, as blkid names them. The default is the format with the type's name. */
   readonly formats?: Readonly<Record<string, readonly string[]>>;
-  /** One device can be mounted read-only and writable at once. */
+  /** One device can be mounted read-only and read-write at the same time. */
   readonly mixesAccess?: true;
-  /** The driver refuses a second filesystem with one UUID, unless it has this option. */
+  /** The driver refuses a second filesystem with the same UUID, unless this option is given. */
   readonly sharesUuidWith?: string;
   /** The modules that the driver asks for while it mounts. */
   modules?(options: readonly Option[]): readonly string[];
   readonly features?: readonly DiskFeature[];
   readonly externalParts?: readonly ExternalPart[];
-  /** What `examine` must find before the filesystem counts as verified. */
+  /** The fields that `examine` must return before the filesystem counts as verified. */
   readonly tells?: readonly (keyof Superblock)[];
   /** Why a filesystem that is not examined may be assumed to mount. Without this, its state stays not verified. */
   readonly assumedSound?: string;
-  /** The folder of the filesystem that a mount with these options shows, from its top. Left out, that is the top. */
+  /** The directory of the filesystem that is mounted with these options, such as a subvolume. The default is its root. */
   folderFor?(options: readonly Option[], superblock: Superblock | undefined): string | undefined;
-  /** Asks the filesystem's own programs, which must only read. Undefined where they do not tell. */
+  /** Reads the superblock, with programs that change nothing. Returns undefined if it cannot. */
   examine?(filesystem: FoundFilesystem, run: RunProgram): Superblock | undefined;
 }

@@ -4,19 +4,20 @@ import type { Target } from '../../base/target/target.js';
 import type { Edit } from '../../base/text/edits.js';
 
 /**
- * - `error`: the line is dropped or the mount refused.
- * - `warning`: it mounts, but not as written, or unsafely, or may stall the boot.
+ * - `error`: the line is ignored, or the mount is refused.
+ * - `warning`: it mounts, but not as written, or it is unsafe, or it may delay the boot.
+ * - `info`: anything else.
  */
 export type Severity = 'error' | 'warning' | 'info';
 
 /**
  * What a finding means for the mount.
- * - `probably-fails`: some machine might mount it, but a boot must be predicted one way or the other.
- * - `unknown`: the disk, the server or the kernel's build decides. The boot takes it to mount, and says so.
+ * - `probably-fails`: it might work on some machines, but `boot` counts it as failed.
+ * - `unknown`: it depends on the disk, the server or the kernel's build. `boot` assumes that it mounts, and says so.
  */
 export type Effect = 'fails' | 'probably-fails' | 'unknown' | 'mounts';
 
-/** Quote a word's `shown` text only. */
+/** The text of a finding. When it quotes a word, it must use `shown`, in which passwords are masked. */
 export interface Wording {
   /** What will happen. */
   message: string;
@@ -29,25 +30,27 @@ export interface Wording {
 /** A finding as people read it. */
 export const sentenceOf = ({ message, advice }: Wording): string => (advice ? `${message}; ${advice}` : message);
 
+/** One problem, as it is passed to `report`. */
 export interface Finding extends Wording {
-  /** Left out inside a rule's own visitor. */
+  /** The rule's id. Leave it out in a rule's own hooks. */
   rule?: string;
-  /** Left out, an error means `fails`, and anything else what its rule says. */
+  /** The default is `fails` for an error, and otherwise the rule's `effect`. */
   effect?: Effect | undefined;
-  /** The numbers of the other lines that the wording names. */
+  /** The numbers of the other lines that the message or the advice mentions. */
   refersTo?: readonly number[];
-  /** Left out, or not in any text, it is the whole entry. */
+  /** Where the problem is. The default is the whole entry. */
   at?: Origin;
-  /** Where it differs from the rule's. */
+  /** The default is the rule's severity. */
   severity?: Severity;
-  /** Only a repair whose intent is certain. Anything less belongs in the advice. */
+  /** The edits that `lint --fix` makes. Give them only if it is certain what the user meant. */
   fix?: readonly Edit[] | undefined;
-  /** A rule's findings of one group in a file are shown as one, which names the other lines and has all their fixes. */
+  /** In one file, a rule's findings with the same group are shown as one, which lists the other lines and has all the fixes. */
   group?: string | undefined;
-  /** Asked once the whole file has been read, since a later line may show that the finding is idle. */
+  /** Called after the whole file has been read. If it returns true, the finding is left out. */
   unless?: (() => boolean) | undefined;
 }
 
+/** What every check gets: the releases to check against, the machine, and a function to report findings. */
 export interface Reporter {
   readonly target: Target;
   readonly host: Host;

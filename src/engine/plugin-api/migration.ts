@@ -5,46 +5,49 @@ import type { Target } from '../../base/target/target.js';
 import type { Edit } from '../../base/text/edits.js';
 import type { Secret } from '../../base/text/secret.js';
 
+/** One item in the report of `migrate`, with the edits that belong to it. */
 export interface Change {
   /**
-   * - `rewritten`: now spelt so that it means the same.
-   * - `dropped`: it had no effect.
-   * - `noted`: behaviour changes by itself, and the text is as it was.
-   * - `manual`: the user must choose.
+   * - `rewritten`: the text was changed so that it keeps its meaning.
+   * - `dropped`: the text was removed, because it had no effect.
+   * - `noted`: the text is unchanged, but it will behave differently.
+   * - `manual`: the user must choose what to do.
    */
   action: 'rewritten' | 'dropped' | 'noted' | 'manual';
   /** The report shows it with only the line's number, so it must name the option that it is about. */
   reason: string;
-  /** What the change is about, in the text as it stood before the change. */
+  /** The place that the change is about, in the text before the change. */
   at?: Origin;
   edits?: readonly Edit[] | undefined;
   choices?: readonly string[];
-  /** For a note on a default: the names of the options that set it, so that it may not apply beside a variable. */
+  /** For a note on a changed default: the options that override it. A variable in the entry may hold one of them. */
   settledBy?: readonly string[];
 }
 
+/** The argument of a file kind's `migrate` hook. `from` is where the file works now, and `to` is where it must work. */
 export interface FileMigration {
   readonly from: Target;
   readonly to: Target;
-  /** Whether what `component` reads is to be rewritten for another component, and for which. */
+  /** The component that `migrate --convert` is converting this component's files to, if any. */
   conversionOf(component: string): string | undefined;
   /** Makes the edits, if there are any, and adds the change to the report. */
   change(change: Change): void;
 }
 
 /** An entry, and what its helper makes of it on one target. */
-export interface Trial<Mount> {
+export interface CompiledEntry<Mount> {
   entry: MountEntry;
   mount: Mount;
 }
 
+/** The argument of a helper's `migrate` hook, and of its conversions. */
 export interface EntryMigration<Mount> extends FileMigration {
   readonly host: Host;
   readonly keepDefaults: boolean;
   /** Whether inline passwords are to be moved into files. */
   readonly extractCredentials: boolean;
-  /** Compiles the entry as it now stands, with further edits if given. Offsets change with every edit that is made. */
-  trial(side: 'from' | 'to', edits?: readonly Edit[]): Trial<Mount>;
+  /** Compiles the entry as it is now, or with further edits. Call it again after each change, because offsets move. */
+  trial(side: 'from' | 'to', edits?: readonly Edit[]): CompiledEntry<Mount>;
   /** Plans a new file of mode 0600 and returns its path, or undefined if no directory was given for such files. */
   createFile(nameHint: string, content: Secret): string | undefined;
 }

@@ -15,24 +15,24 @@ import type { Shown } from './shown.js';
 
 export type Verdict = 'yes' | 'no' | 'unknown';
 
-/** Which kernels a table rests on, and how its driver differs between them. */
+/** Which kernels a table was written for, and how the driver differs between them. */
 export interface History<Quirk extends string = string> {
-  /** The series whose source was read, oldest first, as `kernelsRead` gives them. Left out, every range is taken to be exact. */
+  /** The kernel series whose source was read, oldest first; see `kernelsRead`. Without it, all ranges are assumed to be exact. */
   readonly series?: readonly string[];
-  /** Named differences in behaviour. Hooks read them as booleans of `Kernel`. */
+  /** Named differences in behaviour, each with its releases. In a hook, each name is a boolean property of `Kernel`. */
   readonly quirks?: Readonly<Record<Quirk, Range | readonly Range[]>>;
-  /** Vendors that backport replace this driver whole, so that they may lose old options as well as gain new ones. */
+  /** Vendors with backports replace the whole driver, so their kernels may lack old options as well as have new ones. */
   readonly replacedByVendors?: true;
   /**
-   * Where a program reads the options: that, and then its libraries. The table's ranges and quirks then count releases
-   * of the first, and a row's `releases` may name any of them.
+   * If a program reads the options: that program, then its libraries. The table's ranges and quirks then refer to
+   * releases of the program, and a row's `releases` may name any of them.
    */
   readonly programs?: readonly Program[];
 }
 
-/** The target's kernel, or the program in its place, as one table knows it. */
+/** The target's kernel as one table sees it. If a program reads the options, this describes that program. */
 export type Kernel<Quirk extends string = never> = Readonly<Record<Quirk, boolean>> & {
-  /** As messages name it. */
+  /** Its name in messages, such as "Linux 6.1". */
   readonly label: string;
   /** `linux`, or the program's name: its key in a row's `releases`. */
   readonly component: string;
@@ -40,89 +40,90 @@ export type Kernel<Quirk extends string = never> = Readonly<Record<Quirk, boolea
   readonly series: string;
   /** Why some answers are not known for this kernel. */
   readonly doubt: string;
-  /** Older or newer than every series that was read, so that no refusal is certain. */
+  /** It is older or newer than every series that was read, so it is not certain that it refuses anything. */
   readonly offTheMap: boolean;
-  /** For a kernel that is newer than every series that was read, the last of those. What it refuses probably fails. */
+  /** For a kernel newer than every series that was read: the newest of those. What that one refuses will probably fail. */
   readonly judgedBy: string | undefined;
   readonly backports: boolean;
   /** The other known kernels that this one may behave like. */
   relatives(): readonly Kernel<Quirk>[];
   isIn(range: Range | undefined): boolean;
   takes(range: Range, unsure?: Range): Verdict;
-  /** Whether every kernel that this one may resemble agrees on a quirk. */
+  /** Whether a quirk is the same in all the kernels that this one may behave like. */
   isSure(quirk: Quirk): boolean;
 };
 
 /**
- * Options that go wrong together, or one that is taken and then does not work. A term is `name`, `name=value`,
- * `name=*` for any value, `ro`, `rw`, or several with `|` between them. It holds while no later option has undone it.
+ * Options that fail together, or an option that is accepted but does not work. `when`, `with` and `without` take
+ * terms. A term is `name`, `name=value`, `name=*` (any value), `ro` or `rw`; or several of those joined by `|`, of
+ * which one must match. A term matches an option that is given and is not overridden by a later one.
  */
 export interface Conflict {
-  /** The option to blame. Left out, it is the entry as a whole. */
+  /** The option to report. The default is the whole entry. */
   readonly when?: string;
-  /** It is refused as soon as it is read, so that no later option can undo it. */
+  /** The driver refuses the option as soon as it reads it, even if a later option overrides it. */
   readonly evenUndone?: true;
-  /** Each of these must hold. */
+  /** The conflict applies only if all of these terms match. */
   readonly with?: string | readonly string[];
-  /** None of these may hold. */
+  /** The conflict applies only if this term does not match. */
   readonly without?: string;
-  /** For what a term cannot say of the option to blame, such as that its number is not 0. */
+  /** A further condition on the option of `when`, such as that its value is not 0. */
   onlyIf?(option: Option): boolean;
-  /** Why, and what to write instead. Completes "…; ". */
+  /** The reason, and what to write instead. It is printed after the message and a semicolon. */
   readonly advice: string;
-  /** The rule to report it under, if not the one that goes with its fate. */
+  /** The id of the rule to report. The default depends on `fate`. */
   readonly rule?: string;
   /**
-   * Left out, the mount is refused.
-   * - `likely`: the disk, the machine or the kernel's build decides, and most refuse it.
-   * - `ignored`: it mounts, but the option does not do what it says.
-   * - `harmless`: the same, for an option that nobody will miss.
+   * What happens. By default, the mount is refused.
+   * - `likely`: it depends on the disk, the machine or the kernel's build, and is usually refused.
+   * - `ignored`: it mounts, but the option has no effect.
+   * - `harmless`: the same, for an option whose effect does not matter.
    */
   readonly fate?: 'likely' | 'ignored' | 'harmless';
-  /** What takes the place of `when`, where the intent is certain. `''` removes it. */
+  /** What `lint --fix` writes in place of the option of `when`. `''` removes the option. */
   readonly equivalent?: string;
   readonly linux?: Range;
-  /** Left out, it holds at a mount and at a remount. */
+  /** By default, the conflict applies to both a mount and a remount. */
   readonly on?: 'mount' | 'remount';
-  /** At a remount, it holds only where the first mount had one of these. */
+  /** On a remount, the conflict applies only if the first mount had one of these options. */
   readonly after?: string;
-  /** At a remount, it holds even where the first mount had the same option. */
+  /** On a remount, the conflict applies even if the first mount had the same option. */
   readonly evenUnchanged?: true;
   /**
-   * For a refusal that lies in the build: the vendors known to build so. Where the target names another, it is `likely`.
-   * If its fate is that anyway, a boot on these vendors' kernels counts the mount as failed.
+   * If the refusal depends on the kernel's build: the vendors whose kernels are known to refuse. For other vendors the
+   * fate is `likely`. If `fate` is `likely` already, `boot` counts the mount as failed on these vendors' kernels.
    */
   readonly builds?: readonly string[];
-  /** The vendors whose builds are known to have what it needs, so that it does not hold there. */
+  /** The vendors whose kernels are known to accept it. The conflict does not apply to them. */
   readonly spares?: readonly string[];
   /**
-   * It holds only on a disk with this feature, or with `^` before it, without. On a surveyed disk it is then a refusal
-   * or nothing. Elsewhere it holds if its fate is `likely`, and otherwise not.
+   * The conflict applies only to a disk with this feature, or without it if the name starts with `^`. If the disk was
+   * read, that decides whether the mount is refused. If not, the conflict is reported only if `fate` is `likely`.
    */
   readonly disk?: string;
   /** Limits it to some of the table's types. */
   readonly types?: readonly string[];
 }
 
-/** The driver's state as it reads the options from left to right. */
+/** The values that the driver has set so far. It reads the options from left to right. */
 export interface Settings {
   get(name: string): SettingValue | undefined;
-  /** The option that set it, directly or by implication. */
+  /** The option that set this value, directly or as a side effect. */
   setBy(name: string): Option | undefined;
   /** Every setting that has a value, defaults included. */
   all(): Map<string, { value: SettingValue; by: Option | undefined }>;
-  /** Notes the earlier option that this one undoes. With `reorder`, both would hold in the other order. */
+  /** Sets a value, and records any earlier option that this overrides. `reorder` says that both would work in the other order. */
   set(name: string, value: SettingValue, by: Option, remedy?: 'reorder'): void;
-  /** Sets what an option merely implies, which overrides nothing worth reporting. */
+  /** Sets a value as a side effect of an option. It is not reported as overriding an earlier option. */
   imply(name: string, value: SettingValue, by: Option): void;
   forget(name: string): void;
-  /** `because` completes "… has no effect, because ". */
+  /** Records that an option has no effect. `because` is printed after "has no effect, because ". */
   ignore(option: Option, because: string): void;
   readonly overridden: readonly { earlier: Option; later: Option; remedy: 'reorder' | undefined }[];
   readonly ignored: readonly { option: Option; because: string }[];
 }
 
-/** What becomes of an option that the driver does not take. On a kernel that is `judgedBy` another, there. */
+/** What happens to an option that the driver does not accept. If `Kernel.judgedBy` is set, it is what happens on that kernel. */
 export type Fate = 'refused' | 'skipped' | 'uncertain';
 
 export interface Rejection {
@@ -134,95 +135,96 @@ export interface Rejection {
   readonly wording: Wording;
 }
 
-/** One reading of mount data by a driver. Unlike the real one, it goes on after the first refusal. */
+/** The result of checking mount data against a table. Unlike the real driver, the check continues after a refused option. */
 export interface Driver<Quirk extends string = never> {
   readonly table: Pick<Table, 'options' | 'conflicts' | 'usualName' | 'readBy' | 'helper' | 'programs' | 'shown'>;
   readonly kernel: Kernel<Quirk>;
   readonly type: string;
-  /** Of mount(2). */
+  /** The flags of mount(2). */
   readonly flags: number;
   readonly remount: boolean;
-  /** At a remount, the options of the first mount, where the machine tells them. */
+  /** On a remount: the options of the first mount, if they are known. */
   readonly mountedWith?: readonly string[] | undefined;
-  /** Where the machine was surveyed, and the disk could be read. */
+  /** Set if the machine was checked and the disk could be read. */
   readonly superblock?: Superblock | undefined;
-  /** Who built the kernel, such as `debian`, where the target tells. */
+  /** Who built the kernel, such as `debian`, if that is known. */
   readonly vendor: string | undefined;
   readonly settings: Settings;
   /** In the order read. */
   readonly accepted: readonly Option[];
   readonly rejected: readonly Rejection[];
-  /** The options that a `Conflict` leaves without effect. */
+  /** The options that have no effect because of a `Conflict`. */
   readonly idle: { option: Option; because: string }[];
-  /** Whether it is certain to. */
+  /** Whether the driver will certainly refuse the mount. */
   readonly refuses: boolean;
-  /** The option for which a term of a `Conflict` holds. */
+  /** The option that matches a term, written as in a `Conflict`. */
   find(term: string): Option | undefined;
-  /** Reports "`option` will be refused by Linux 6.1" and then `ending`, or that it may be. Without one, the mount is. */
+  /** Reports "`option` will be refused by Linux 6.1", followed by `ending`. Without an option, it reports the whole mount. */
   reject(option: Option | undefined, fate: Fate, rule: string, ending: string, rest?: Partial<Finding>): void;
-  /** Refuses the mount for something other than an option. */
+  /** Reports that the mount is refused for a reason other than an option. */
   refuse(finding: Finding): void;
-  /** Reports what does not refuse the mount. */
+  /** Reports a finding that does not stop the mount. */
   report(finding: Finding): void;
 }
 
-/** Typed as a method, like the other hooks, so that a table with quirks fits a list of any tables. */
+/** Computes a default. It is declared as a method so that TypeScript accepts a table with quirks in a list of tables. */
 type Derive<Quirk extends string> = { derive(settings: Settings, kernel: Kernel<Quirk>): SettingValue }['derive'];
 
-/** All that is known of one driver's options. */
+/** The options of one driver, and how it reads them. */
 export interface Table<Quirk extends string = never> extends History<Quirk> {
-  /** Called once, when the type first appears. Rows without a `kind` are options of other filesystems. */
+  /** Called once, when the type is first used. Build the rows with `row`. A row without `kind` is another filesystem's option. */
   options(): readonly (KernelOption | OptionSpec)[];
   conflicts?(): readonly Conflict[];
-  /** Where the kernel's generic parser reads it: numbers fit 32 bits, and `ro=1` and its kin are taken by name. */
+  /** The kernels in which the generic parser reads the options: numbers have 32 bits, and forms such as `ro=1` are accepted. */
   readonly genericParser?: Range;
-  /** Where the older token parser does: numbers fit 31 bits, and have no plus sign. */
+  /** The kernels in which the older token parser reads them: numbers have 31 bits, and no plus sign. */
   readonly tokenParser?: Range;
-  /** Where an unknown option is passed over. */
+  /** The kernels that ignore an unknown option. */
   readonly skipsUnknown?: Range;
-  /** Where `sloppy` covers the options before it too. */
+  /** The kernels in which `sloppy` also applies to the options before it. */
   readonly sloppyAnywhere?: Range;
-  /** Where a remount reads no options at all. */
+  /** The kernels that ignore all of these options on a remount. */
   readonly skipsAtRemount?: Range;
-  /** The program that reads the options, where that is not the kernel and its releases need not be told apart. */
+  /** The program that reads the options instead of the kernel. If its releases differ, use `programs` instead. */
   readonly readBy?: string;
   /** The program that mount(8) runs for the type, where that passes the options on to the kernel. */
   readonly helper?: string;
   /** Why a name that the table lacks may be taken all the same. Only a near miss of a known name is then an error. */
   readonly whyIncomplete?: string;
-  /** Each file has its own owner and mode, so that `uid=` and `umask=` have no place. */
+  /** Each file has its own owner and mode, so options such as `uid=` and `umask=` do not apply. */
   readonly keepsOwners?: true;
-  /** The rule for an option that the target is too old or too new for, if not `unsupported-option`. */
+  /** The rule to report for an option that the target is too old or too new for. The default is `unsupported-option`. */
   readonly unsupportedRule?: string;
-  /** Left out, only the generic flags of a mount are compared with its entry. */
+  /** Without this, only the generic flags of a current mount are compared with its entry. */
   readonly shown?: Shown;
   /** Defaults that depend on the kernel or on other settings. */
   readonly defaults?: Readonly<Record<string, Derive<Quirk>>>;
-  /** For a reader that takes more spellings than a row could list: the name in the table that another stands for. */
+  /** For a program that accepts too many spellings to list: maps a spelling to the name in the table. */
   usualName?(name: string): string | undefined;
-  /** Whether the comma between two pieces is part of the first one's value. */
+  /** Whether the comma between `previous` and `next` is part of the value of `previous`. */
   continues?(previous: string, next: string): boolean;
-  /** Reads a value in the driver's own way. `standard` is the engine's. */
+  /** Reads a value in the driver's own way. Call `standard` to read it in the usual way. */
   readValue?(
     spec: KernelOption,
     option: Option,
     kernel: Kernel<Quirk>,
     standard: () => SettingValue | BadValue,
   ): SettingValue | BadValue;
-  /** Applies an option that does more than set its own setting. False leaves it to the engine. */
+  /** Applies an option that does more than set its own setting. Return false to have it applied in the usual way. */
   apply?(spec: KernelOption, option: Option, value: SettingValue, driver: Driver<Quirk>): boolean;
-  /** Checks what `conflicts` cannot say, once every option has been read. */
+  /** Called after all options have been read, for checks that `conflicts` cannot express. */
   check?(driver: Driver<Quirk>): void;
 }
 
+/** The last argument of the `checkEntry` hook. */
 export interface EntryContext extends Reporter {
-  /** Whether files and helpers may be looked for. */
+  /** Whether the hook may look for files and helpers on the host. */
   readonly probe: boolean;
 }
 
-/** A directory that a mount is made of. */
+/** A directory that a mount is built from, as in overlay or mergerfs. */
 interface Part {
-  /** The mount fails without a `layer`. It goes without a `branch`, whose path may be a glob. */
+  /** If a `layer` is missing, the mount fails. A missing `branch` is left out, and its path may be a glob pattern. */
   readonly relation: 'layer' | 'branch';
   /** The path. */
   readonly name: string;
@@ -231,45 +233,48 @@ interface Part {
   readonly isAwaited?: boolean;
 }
 
-/** What an entry needs at boot, which systemd cannot tell from its type. */
+/** What an entry needs at boot, beyond what systemd knows from its type. */
 export interface BootNeeds {
-  /** Whether it reaches a server before the mount command returns. */
+  /** Whether it contacts a server before the mount command returns. */
   readonly network?: boolean;
   /** The servers, if the entry names several, without their ports. The mount fails only when all of them are away. */
   readonly servers?: readonly string[];
   readonly builtFrom?: readonly Part[];
-  /** Its program refuses `nofail`, which systemd keeps to itself but mount(8) passes on. */
+  /** Its program refuses `nofail`. systemd removes that option before it mounts, but mount(8) passes it on. */
   readonly refusesNofail?: boolean;
   /** What the table cannot tell of the source, such as whether its server accepts it. It completes "not verified: ". */
   readonly doubt?: string;
 }
 
-/** A filesystem that mount(8) hands straight to its driver, or to a program that takes the options as they are. */
+/** A filesystem whose options mount(8) passes unchanged to the driver, or to a program such as ntfs-3g. */
 export interface Filesystem<Quirk extends string = never> extends Table<Quirk>, Diagnoses {
-  /** The usual name first. */
+  /** Its names in the type field, the usual one first. */
   readonly types: readonly string[];
   /** Types that no longer exist or never did, and the type to write instead. */
   readonly formerTypes?: Readonly<Record<string, string>>;
   /** One line, for `explain`. */
   readonly about: string;
-  /** Where a remount through the new mount API refuses every option of the filesystem's own. */
+  /** The kernels that refuse all of the filesystem's own options on a remount through the new mount API. */
   readonly refusesAtNewRemount?: Range;
-  /** The same as several options, for one whose value is too long for the new mount API. */
+  /** Splits an option whose value is too long for the new mount API into several options with the same meaning. */
   inParts?(option: Option, driver: Driver<Quirk>): readonly string[] | undefined;
-  /** Where a program and a driver share a type: the other table, if it reads this entry. Without a survey, it is not known whether the type has a helper. */
+  /**
+   * For a type that both a program and a driver can mount: returns the other table if that one applies to this entry.
+   * `hasHelper` is undefined unless the machine was checked.
+   */
   otherReader?(entry: MountEntry, target: Target, hasHelper: boolean | undefined): Filesystem | undefined;
   readonly disk?: DiskTraits;
   /** The kernels that have the driver. */
   readonly linux?: Range;
-  /** Vendors that add the driver or leave it out, by the series that RHEL's backports start from, or `BRAND SERIES`. */
+  /** Whether RHEL and its rebuilds have the driver. The key is the kernel series, such as `4.18`, or `BRAND SERIES`. */
   readonly vendor?: Readonly<Record<string, 'yes' | 'no'>>;
-  /** By vendor, the kernels that it builds without the driver. */
+  /** For each vendor, the kernels that it builds without the driver. */
   readonly leftOutBy?: Readonly<Record<string, readonly Range[]>>;
-  /** What to do where the target lacks the driver. Completes "…; ". */
+  /** The advice to give if the target does not have the driver. */
   readonly withoutDriver?: string;
-  /** Checks the source, and the accounts and files that options name, once the options have been read. */
+  /** Called after the options have been read, to check the source, and the accounts and files that options name. */
   checkEntry?(entry: MountEntry, driver: Driver<Quirk>, context: EntryContext): void;
-  /** What the machine must have for it, beside the driver and what the rows' `build` says. */
+  /** What the machine must have, other than the driver and the `build` options of the rows. */
   needs?(entry: MountEntry, driver: Driver<Quirk>): readonly Need[];
   bootNeeds?(entry: MountEntry, target: Target): BootNeeds;
 }

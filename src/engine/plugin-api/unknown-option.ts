@@ -14,11 +14,11 @@ import type { Severity } from './findings.js';
 import type { Context } from './helper.js';
 import { optionFrom } from './trial-option.js';
 
-/** What the program that refuses an option knows beyond its vocabulary. */
+/** More information for the advice on an unknown option. */
 export interface Hints {
-  /** Whether the target takes another option, or not by that name or with that value. Undefined where it has no say. */
+  /** Whether the target accepts another option that might be suggested. Undefined if that is not known. */
   takes?(other: Option): 'yes' | 'not the name' | 'not the value' | undefined;
-  /** What to do if the option is another filesystem's. Completes "…, and ". */
+  /** What to do if the option belongs to another filesystem. It is printed after ", and ". */
   instead?: string | undefined;
 }
 
@@ -124,8 +124,8 @@ export function mayBeNew(option: Option, vocabulary: Vocabulary): boolean {
 }
 
 /**
- * Reports an option that a program does not know, by its most likely cause.
- * `fate` completes "the option …", as in "is refused by Linux 6.1".
+ * Reports an unknown option with its most likely cause, such as a misspelling. `fate` is printed after the option, as
+ * in "will be refused by Linux 6.1".
  */
 export function reportUnknownOption(
   context: Pick<Context, 'report' | 'vocabulary'>,

@@ -1,6 +1,6 @@
 import { replaceOption } from '../../engine/plugin-api/common-checks.js';
 import type { Compilation } from '../../engine/plugin-api/helper.js';
-import type { Change, EntryMigration, Trial } from '../../engine/plugin-api/migration.js';
+import type { Change, EntryMigration, CompiledEntry } from '../../engine/plugin-api/migration.js';
 import type { Driver } from '../../engine/plugin-api/table.js';
 import { migrateTable } from '../../engine/kernel/migrate.js';
 import { optionStringEntry } from '../check-input.js';
@@ -94,7 +94,7 @@ export class EntryMigrator {
     return entry;
   }
 
-  #compile(side: 'from' | 'to', entry: Entry): Trial<Outcome> {
+  #compile(side: 'from' | 'to', entry: Entry): CompiledEntry<Outcome> {
     const pipeline = this.#pipelines[side];
     const { entry: sorted, invocation, driver } = pipeline.entry(entry);
     pipeline.run.findings.length = 0;
@@ -110,7 +110,7 @@ export class EntryMigrator {
     const changes: EntryChange[] = [];
     let text = original;
     let entry = this.#read(text, form);
-    let trials: Partial<Record<'from' | 'to', Trial<Outcome>>> = {};
+    let trials: Partial<Record<'from' | 'to', CompiledEntry<Outcome>>> = {};
 
     const change = (made: Change) => {
       if (made.action === 'noted' && made.at?.kind !== 'text' && mayOverride?.(made.settledBy ?? [])) return undefined;
