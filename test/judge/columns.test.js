@@ -6,7 +6,7 @@ import { analyse } from '../../src/apps/editor/analysis.js';
 import { lintSettings } from '../../src/apps/library/lint-settings.js';
 import { applyEdits } from '../../src/base/text/edits.js';
 import { fix, migrate } from '../../src/index.js';
-import { labelOf } from '../../src/judge/migrate/changes.js';
+import { formatChanges } from '../../src/report/changes.js';
 import { text } from '../support/data.js';
 import { check } from '../support/generators.js';
 
@@ -85,9 +85,10 @@ test('whatever the blanks, keeping the columns changes nothing but blanks', () =
 test('a change that is about a blank has no label', () => {
   const { changes } = migrated('//nas/my data /mnt/x cifs guest 0 0\n');
   assert.deepEqual(
-    changes.map((change) => [change.subject, labelOf(change)]),
-    [[' ', undefined]],
+    changes.map(({ subject }) => subject),
+    [' '],
   );
+  assert.ok(formatChanges(changes, '', (_, words) => words).includes(`your choice: ${changes[0].reason}\n`));
 });
 
 test('a note on a default is left out where a variable sets it', () => {

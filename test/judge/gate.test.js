@@ -113,6 +113,25 @@ test('a repair that would harm another line is left out too', () => {
   );
 });
 
+test('a line is left alone where the repair is a guess, or takes a mount out of the boot', () => {
+  for (const written of [
+    'LABEL=d /srv ext4 defaults, noauto 0 2',
+    'LABEL=d /srv ext4 defaults 0 2 noauto',
+    'LABEL=d /mnt/my data ext5 defaults 0 0',
+    'LABEL=d /srv btrfs subvol= 0 0',
+    '/srv/b /mnt/my data - bind 0 0',
+    '//nas/a /mnt/a cifs guest,gid=site2 users,nofail 0 0',
+  ]) {
+    const options = { ...OPTIONS, target: 'debian@12,linux@6.12' };
+    assert.equal(text(fix(fileOf(written), options)), fileOf(written));
+    const findings = serious(lint(fileOf(written), options));
+    assert.ok(findings.length > 0 && !findings.some(({ fixable }) => fixable), written);
+  }
+});
+
+test('`none` before the options of a bind is its type', () =>
+  assert.equal(text(fix('/srv/b /mnt/x none bind, ro 0 0\n', OPTIONS)), '/srv/b /mnt/x none bind,ro 0 0\n'));
+
 test('the blank of a bind is in its mount point', () =>
   assert.equal(
     text(fix('/srv/b /mnt/my data none rbind,nofail 0 0\n', OPTIONS)),
@@ -125,6 +144,16 @@ test('each line that fails has a finding, and those that follow from a suppresse
   assert.deepEqual(found(fileOf('# mountwright-disable-next-line unknown-type', ...lines)), []);
   assert.deepEqual(found(fileOf(...lines), { rules: { 'unknown-type': 'off' } }), []);
   assert.deepEqual(found(fileOf('/swapfile swap ext4 defaults 0 0')), ['2 bad-mount-point']);
+});
+
+// Both were seen to fail in a boot of systemd 252.
+test('`remount` on the only line for a mount point, and a share with backslashes, fail at boot', () => {
+  assert.deepEqual(found(fileOf('LABEL=d /opt xfs remount,ro 0 0')), ['2 remount-at-boot stops']);
+  assert.deepEqual(
+    found(fileOf('tmpfs /dev/shm tmpfs remount,noexec 0 0', '/a /b none bind', '/a /b none remount,bind,ro')),
+    [],
+  );
+  assert.deepEqual(found(fileOf('\\\\nas\\data /mnt/a cifs guest,nofail 0 0')), ['2 bad-escape']);
 });
 
 const FLEET = {

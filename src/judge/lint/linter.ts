@@ -63,15 +63,18 @@ function mayHarmBoot({ text, findings }: Pass, repaired: Pass | undefined): bool
   if (!text.bootModel) return false;
   if (findings.some(({ fix }) => fix && text.repairs.has(fix))) return true;
   if (!repaired) return false;
+  const { root, mounts = [] } = repaired.text.bootModel ?? {};
+  const automatic = new Set(text.bootModel.mounts.flatMap(({ noauto, where }) => (noauto ? [] : where)));
   return (
-    repaired.text.bootModel?.root?.readOnly ||
+    root?.readOnly ||
+    mounts.some(({ noauto, where }) => noauto && automatic.has(where)) ||
     repaired.findings.some(({ cost, mayStopBoot }) => mayStopBoot || (cost && cost !== 'nothing at boot'))
   );
 }
 
 function asAdvice(finding: Located): Located {
   const { message, advice } = finding.wording;
-  const warning = '`--fix` does not do this, because the boot would be worse until the other mistakes are corrected';
+  const warning = '`--fix` leaves this to you, because after this repair a mount would fail or be left out at boot';
   return { ...reworded(finding, { message, advice: advice ? `${advice}; ${warning}` : warning }), fix: undefined };
 }
 

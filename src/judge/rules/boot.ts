@@ -3,11 +3,12 @@ import { isBind, type MountEntry } from '../../engine/libmount/sort-options.js';
 import type { Run } from '../../engine/pipeline/run.js';
 import type { Rule, RuleContext } from '../../engine/plugin-api/rule.js';
 import { devicePath } from '../../model/boot/devices.js';
-import { OPTION_PREFIX, systemdOf } from '../../model/boot/releases.js';
-import { reachesFstab } from '../../base/syntax/entry.js';
+import { isExtrinsic, isRemounted, OPTION_PREFIX, systemdOf } from '../../model/boot/releases.js';
+import { isFstabLine, reachesFstab } from '../../base/syntax/entry.js';
 import { UNIT_SUFFIX } from '../../base/syntax/unit-name.js';
 import { quote } from '../../base/text/display.js';
 import { disk, pair, share } from './examples.js';
+import { mountPointOf } from './table.js';
 
 const onShare = (options: string) => `//nas/data /mnt/data cifs guest 0 0\n/mnt/data/www /srv/www none ${options} 0 0`;
 const onOptional = (options: string) => `${disk('nofail')}\n/mnt/data/www /srv/www none ${options} 0 0`;
@@ -84,6 +85,29 @@ function checkNetworkDevice(entry: MountEntry, context: RuleContext): void {
   });
 }
 
+const remountAtBoot: Rule = {
+  id: 'remount-at-boot',
+  severity: 'warning',
+  effect: 'probably-fails',
+  summary:
+    '`remount` changes a filesystem that is mounted already. At boot, systemd uses the first line for a mount point to mount it, and that fails with this option. Ignore it where something else mounts the filesystem earlier, as the initramfs may.',
+  example: pair(disk('remount,ro'), disk('ro')),
+  entry(entry, context) {
+    const path = isFstabLine(entry) ? mountPointOf(entry) : undefined;
+    if (path === undefined) return;
+    const seen = context.state(() => new Set<string>());
+    const option = seen.has(path) || entry.generic.has('noauto') ? undefined : entry.generic.get('remount');
+    seen.add(path);
+    const systemd = option && systemdOf(context.target);
+    if (!systemd || isRemounted(path, systemd) || isExtrinsic(path)) return;
+    context.report({
+      at: option.origin,
+      message: 'nothing is mounted here yet when systemd uses this line, so with `remount` the mount fails at boot',
+      advice: 'remove `remount`',
+    });
+  },
+};
+
 export const BOOT_RULES: readonly Rule[] = [
   {
     id: 'ordering-cycle',
@@ -139,5 +163,6 @@ export const BOOT_RULES: readonly Rule[] = [
       'The line fails at boot, or systemd ignores it, and no other rule says why. Often the line is correct, and needs a mount that fails. The finding then goes away when the other line is corrected, or when the finding on that line is suppressed.',
     example: pair(onBroken('umask=022,nofail'), onBroken('nofail')),
   },
+  remountAtBoot,
   systemdOption,
 ];

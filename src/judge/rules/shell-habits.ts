@@ -159,13 +159,13 @@ function checkPath(path: Written | null, what: string, context: RuleContext): vo
     });
 }
 
-/** Guides write a share so, and `mount -a` takes it, so this is only a note. */
+/** Guides write a share so, and `mount -a` takes it. */
 function checkDoubledBackslash(entry: MountEntry, context: RuleContext): void {
   const { source } = entry;
   if (!isFstabLine(entry) || !source?.text.startsWith('\\\\') || !/^\\\\[^\\]/.test(rawText(source.origin))) return;
   if (!isUnattended(entry) || !bootsWithGetmntent(context.target)) return;
   const message = `systemd ${context.target.release('systemd')} reads the two backslashes as one, so the mount fails at boot, although \`mount -a\` makes it`;
-  context.report({ at: source.origin, severity: 'info', message, advice: 'write the source with forward slashes' });
+  context.report({ at: source.origin, message, advice: 'write the source with forward slashes' });
 }
 
 export const badEscape: Rule = {

@@ -48,8 +48,11 @@ export function spaceInPath(shape: Shape): ShapeFinding | undefined {
   }
   const [first, second] = groups[0] as [Field, Field];
   // A column of blanks, or two possible mount points, may be a stray word instead.
+  // A `bind` with no options after it is the option, and the word before it stands for the type.
+  const isOption = /^r?bind$/.test(fields[typeAt]?.raw ?? '') && NUMBER.test(fields[typeAt + 1]?.raw ?? '0');
   const certain =
     starts.length === 1 &&
+    !isOption &&
     (first !== fields[0] || FREE_SOURCE.test(first.raw)) &&
     groups.every((group) =>
       group.slice(1).every((field, index) => continuesName(group[index] as Field, field, registry)),
@@ -72,7 +75,7 @@ function meantForBlank(before: string, after: string, registry: Shape['registry'
   const isOption = isCurrentOption(name, registry);
   if (before.endsWith('=')) return isOption ? undefined : '';
   // In `username=john smith` or `domain=my group`, a bare word may be the rest of the value.
-  const endsInText = before.lastIndexOf('=') > before.lastIndexOf(',') && !/\d$/.test(before);
+  const endsInText = before.lastIndexOf('=') > before.lastIndexOf(',') && !/=[\d.]+$/.test(before);
   const mayContinue = endsInText && /^[a-z]{1,5}(,|$)/.test(after) && !/^r[ow]$/.test(name);
   return isOption && name.length > 1 && !mayContinue ? ',' : undefined;
 }

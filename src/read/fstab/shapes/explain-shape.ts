@@ -12,7 +12,7 @@ import {
   twoTypes,
   wrongOrder,
 } from './misplaced-fields.js';
-import { fateOf, FIELD_ORDER, type Shape, type ShapeFinding, type Suspect } from './shape.js';
+import { fateOf, FIELD_ORDER, PATH, type Shape, type ShapeFinding, type Suspect } from './shape.js';
 import {
   badNumber,
   danglingBackslash,
@@ -78,7 +78,7 @@ export function explainShape(suspect: Suspect): ShapeFinding {
     isType(index) && (fields[index]?.raw !== 'none' || (index > 2 && isTypeOfBind(index)));
   // `none`, `swap` and `auto` are also a mount point or an option, so the usual place is tried first.
   const typeAt =
-    isType(2) && !(isType(3) && fields[2]?.raw === 'none')
+    isType(2) && !(isType(3) && fields[2]?.raw === 'none' && !PATH.test(fields[1]?.raw ?? ''))
       ? 2
       : fields.findIndex((_, index) => index > 0 && index < 12 && isLateType(index));
   const shape: Shape = {
