@@ -34,23 +34,79 @@ function watched(value, read, path = []) {
   });
 }
 
+/** The facts that the verdict reads, and without any one of which the machine is promised a boot. */
+function promisedWithout(fstab, options, mayMatter = () => true) {
+  const read = new Set();
+  const { outcome } = boot(fstab, { ...options, survey: watched(options.survey, read) });
+  const facts = outcome === 'emergency' ? [...factsIn(options.survey, Survey)] : [];
+  const tried = facts.filter((path) => read.has(path.join('\0')) && mayMatter(path));
+  const promised = tried.filter((path) => {
+    const owner = path.slice(0, -1).reduce((value, key) => value[key], options.survey);
+    const kept = owner[path.at(-1)];
+    if (owner === options.survey) owner[path.at(-1)] = undefined;
+    else delete owner[path.at(-1)];
+    const report = boot(fstab, options);
+    owner[path.at(-1)] = kept;
+    return isPromised(report);
+  });
+  return { outcome, tried: tried.length, promised: promised.map((path) => path.join('.')) };
+}
+
 test('without any one fact of its survey, no machine that stops is promised a boot', () => {
-  let tried = 0;
-  const promised = [];
-  for (const { id } of rows('surveys')) {
+  const results = rows('surveys').map(({ id }) => {
     const { fstab, options } = recordedMachine(id);
-    const read = new Set();
-    if (boot(fstab, { ...options, survey: watched(options.survey, read) }).outcome !== 'emergency') continue;
-    for (const path of [...factsIn(options.survey, Survey)].filter((it) => read.has(it.join('\0')))) {
-      const owner = path.slice(0, -1).reduce((value, key) => value[key], options.survey);
-      const kept = owner[path.at(-1)];
-      if (owner === options.survey) owner[path.at(-1)] = undefined;
-      else delete owner[path.at(-1)];
-      if (isPromised(boot(fstab, options))) promised.push(`${id}: ${path.join('.')}`);
-      owner[path.at(-1)] = kept;
-      tried++;
-    }
-  }
-  assert.deepEqual(promised, []);
-  assert.ok(tried > 1000);
+    return { id, ...promisedWithout(fstab, options) };
+  });
+  assert.deepEqual(
+    results.flatMap(({ id, promised }) => promised.map((fact) => `${id}: ${fact}`)),
+    [],
+  );
+  assert.ok(results.reduce((sum, { tried }) => sum + tried, 0) > 1000);
 });
+
+const named = ({ devices }, name) => devices.find((it) => it.name === name || it.path === `/dev/mapper/${name}`);
+const VAR = 'host--vg-var';
+/** By recording, what makes its machine sound, and then the faults to add, one at a time. */
+const FAULTS = {
+  '13-lvm-untouched': [
+    () => {},
+    (survey) => (named(survey, 'vda3').partition.next = 0),
+    (survey) => (named(survey, 'vda4').partition.next = 0),
+    (survey) => (named(survey, 'vda3').bytes /= 2),
+    (survey) => (named(survey, 'vda4').bytes /= 2),
+    (survey) => (named(survey, 'vda4').format = ''),
+    (survey) => (named(survey, 'vda2').format = 'xfs'),
+    (survey) => (named(survey, VAR).superblock.damage = 'grave'),
+    (survey) => named(survey, VAR).superblock.features.push('feature_i30'),
+    (survey) => named(survey, VAR).superblock.external.push({ part: 'journal', uuid: '', number: '' }),
+    (survey) => (survey.logicalVolumes.find(({ name }) => name === 'root').inactiveBy = 'missing-device'),
+    (survey) => (survey.drivers['fs-vfat'] = { state: 'lost', module: 'vfat' }),
+    (survey) => (survey.paths['/boot'].type = 'file'),
+    (survey) => (survey.entry.kernel.state = 'missing'),
+    (survey) => (survey.initramfs.programs.lvm = false),
+  ],
+  '13-lvm-passphrase-changed': [
+    (survey) => (survey.keys.vault.opens = true),
+    (survey) => (survey.keys.vault.opens = false),
+    (survey) => (survey.paths['/etc/disk.key'].type = 'missing'),
+    (survey) => (named(survey, 'vda6').keySlots = []),
+    (survey) => (named(survey, 'vda6').partition.next = 0),
+  ],
+  '13-lvm-raid-member-gone': [() => {}, (survey) => (named(survey, 'vda6').bytes = 2 ** 20)],
+};
+
+for (const [id, [makeSound, ...faults]] of Object.entries(FAULTS))
+  test(`${id}, made sound and given one fault, is not promised a boot for lack of one fact`, () => {
+    const sound = recordedMachine(id, makeSound);
+    assert.equal(boot(sound.fstab, sound.options).summary, 'This machine will boot');
+    const valueAt = (survey, path) => JSON.stringify(path.reduce((value, key) => value?.[key], survey));
+    for (const fault of faults) {
+      const { fstab, options } = recordedMachine(id, (survey) => (makeSound(survey), fault(survey)));
+      // The facts beside the fault. The rest would take a minute, and the test above has them.
+      const isNear = (path) =>
+        path[0] === 'disksRead' ||
+        valueAt(options.survey, path.slice(0, 2)) !== valueAt(sound.options.survey, path.slice(0, 2));
+      const { outcome, tried, promised } = promisedWithout(fstab, options, isNear);
+      assert.deepEqual([outcome, tried > 0, promised], ['emergency', true, []], String(fault));
+    }
+  });

@@ -9,7 +9,15 @@ import { recordedMachine } from '../support/surveys.js';
 
 /** systemd meets the missing unit before or after the line's device, by chance. Row 63 of boots.jsonl is the other case. */
 const BY_CHANCE = 'needs-a-deleted-line';
-const REBOOTS = ['reboots', 'reboots-more', 'installed'].flatMap(rows).filter(({ id }) => id !== BY_CHANCE);
+/** It has no recorded survey: test/survey/disks.test.js makes its cases with stand-in programs. */
+const WITH_STAND_INS = '13-lvm-many-partitions-changed';
+/** Which mounts come before the one that hides mount(8) is a race. */
+const HIDES_MOUNT = '13-lvm-usr-hidden-by-an-empty-disk';
+/** It boots by the initramfs's older copy of LVM's configuration. lvs cannot run, so that is not promised. */
+const WITHOUT_LVS = '13-lvm-lvm-conf-broken';
+const REBOOTS = ['reboots', 'reboots-more', 'installed', 'disks', 'disks-more']
+  .flatMap(rows)
+  .filter(({ id, machine }) => id !== BY_CHANCE && id !== WITH_STAND_INS && !/bls|uki/.test(machine));
 
 /** They boot, and a warning is still due. */
 const WORTH_A_WARNING = {
@@ -17,6 +25,8 @@ const WORTH_A_WARNING = {
   'mergerfs-bad-policy': ['unordered-layer', 'bad-value'],
   'two-disks-one-label': ['ambiguous-device'],
   '13-lvm-raid-member-gone': ['degraded-array'],
+  '13-lvm-boot-uuid-changed': ['bad-boot-entry'],
+  '13-lvm-volume-read-only': ['read-only-volume'],
 };
 
 const STAGES = {
@@ -70,12 +80,13 @@ for (const row of REBOOTS)
       [outcomeOf(row), row.cycle ? null : (STAGES[row.outcome] ?? null)],
     );
     // Before systemd there is no list of mounts, and in a cycle it differs from boot to boot.
-    if (row.mounted && !row.cycle)
+    if (row.mounted && !row.cycle && row.id !== HIDES_MOUNT)
       assert.deepEqual(
         { rootWritable: report.rootWritable, mounted: inState('mounted'), failed: inState('failed') },
         { rootWritable: row.rootWritable, mounted: row.mounted, failed: row.failed },
       );
-    if (row.machine && report.outcome === 'boots') assert.match(report.summary, /^This machine will boot/);
+    if (row.id === WITHOUT_LVS) assert.match(report.unverified[0].what, /`lvs` failed/);
+    else if (row.machine && report.outcome === 'boots') assert.match(report.summary, /^This machine will boot/);
     assert.equal(report.causes.length > 0, report.outcome !== 'boots');
 
     // systemd makes the mount points, which `mount -a` would miss.
