@@ -7,7 +7,7 @@ Log "log" = Line|.., "\n"|
 Line = Margin head:Head? message:$[^\n]* { return { ...head, message }; }
 
 // Indentation, the quoting of a mail, and the line numbers of `grep -n`.
-Margin = ([ \t>|\u2502] / [0-9]+ ":" !([0-9] [0-9] ":"))*
+Margin = ([ \t>`"|\u2502] / [0-9]+ ":" !([0-9] [0-9] ":"))*
 
 Head
   = time:Uptime _ tag:(Tagged / KnownTag)? { return { ...time, program: 'kernel', ...tag }; }

@@ -11,7 +11,7 @@ import {
   type ParsedEntry,
   type ParsedRecord,
 } from './apps/library/views.js';
-import { LogExplanation } from './apps/library/why.js';
+import { LogExplanation, whySettings } from './apps/library/why.js';
 import type { WhyCause, WhyFailure, WhyReport } from './judge/why/report.js';
 import { optionStringEntry, type Input } from './judge/check-input.js';
 import { selectFindings, toDiagnostic, type Diagnostic } from './judge/lint/diagnostics.js';
@@ -135,7 +135,7 @@ export interface WhyOptions extends Omit<BootOptions, 'without'> {
 /** Explains the failed mounts in a log or a pasted error. A long log may be given in pieces. */
 export function why(log: Content | Iterable<string>, options: WhyOptions = {}): WhyReport {
   const { fstab, file = 'fstab', look = options.probe } = options;
-  const explanation = new LogExplanation(settingsFor('lint', options));
+  const explanation = new LogExplanation(whySettings(options));
   const pieces = typeof log === 'string' ? [log] : log instanceof Uint8Array ? [decodeBytes(log)] : log;
   for (const piece of pieces) explanation.write(piece);
   return explanation.end({ fstab: fstab === undefined ? undefined : inputOf(fstab, { file }), look });

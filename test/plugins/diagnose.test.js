@@ -163,9 +163,16 @@ const CASES = {
   'mount(8)': [
     ["[ 1.0] fuse: Unknown parameter 'IdentityFile'", 'helper', 'mount.fuse'],
     [REFUSED.replace('/dev/sdb1', 'me@nas:/'), 'helper', 'mount.fuse', 'me@nas:/ /x fuse.sshfs defaults'],
-    [REFUSED.replace('/dev/sdb1', '//nas/a'), 'helper|option', 'mount.cifs'],
+    [REFUSED.replace('/dev/sdb1', '//nas/a'), 'helper', 'mount.cifs'],
     ['mount: /x: cannot mount //nas/a read-only.', 'helper', 'mount.cifs'],
     ["fuse: invalid parameter in option `umask=999'", 'option=umask', 'value'],
+    ['mount: mounting //nas/a on /x failed: Permission denied', 'login|access', 'wrong password'],
+    ['Error mounting /dev/sdb1 at /media/a: wrong fs type, bad option', 'option|type|damaged', 'refused'],
+    [
+      'fatal: [a]: FAILED! => {"msg": "Error mounting /x: mount error(112): Host is down"}',
+      'version|unreachable',
+      'dialect',
+    ],
     ['/bin/sh: 1: s3fs: not found', 'helper', 's3fs'],
     ["mount: /x: unknown filesystem type 'crypto_LUKS'.", 'type', 'not a filesystem'],
     ["mount: /x: unknown filesystem type 'ext5'.", 'driver', 'there is no filesystem'],

@@ -13,7 +13,9 @@ import { evidenceOf, hasChanged, notesOn } from '../../judge/why/report.js';
 import type { Input } from '../../read/kind.js';
 import { LogReader } from '../../read/log/read-log.js';
 import { modelBoot } from './boot.js';
-import { UNKNOWN_HOST } from './session.js';
+import { settingsFor, UNKNOWN_HOST, type Options, type Surroundings } from './session.js';
+
+const ANY_SYSTEMD = 'systemd@262';
 
 export interface WhyContext {
   readonly fstab?: Input | undefined;
@@ -25,6 +27,14 @@ export interface WhyContext {
   readonly isRootReadOnly?: boolean | undefined;
   /** The log is of an earlier boot, whose emergency shell is gone. */
   readonly isPast?: boolean;
+}
+
+/** The lines of an fstab are read through the model of a boot, so a target without systemd is given one. */
+export function whySettings(options: Options, surroundings?: Surroundings): Settings {
+  const settings = settingsFor('lint', options, surroundings);
+  if (settings.target.has('systemd')) return settings;
+  const target = [options.target, ANY_SYSTEMD].filter(Boolean).join(',');
+  return settingsFor('lint', { ...options, target }, surroundings);
 }
 
 function knownFstab(settings: Settings, input: Input, look: boolean): KnownFstab {
@@ -59,7 +69,6 @@ export class LogExplanation {
     // A command that the log quotes is checked as a line of its own, for a machine that is not known.
     const commands = new Map<unknown, KnownFstab>();
     const mountOfCommand = (line: string) => {
-      if (!settings.target.has('systemd')) return undefined;
       const known = knownFstab(
         { ...settings, host: UNKNOWN_HOST, probe: false },
         { name: 'command', kind: 'fstab', bytes: encodeText(line) },

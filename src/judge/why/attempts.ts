@@ -111,7 +111,8 @@ export class AttemptFinder {
   speakerOfLines(records: readonly LogRecord[] = []): Speaker | undefined {
     // From util-linux 2.39, mount(8) repeats the kernel's message.
     const messages = records.map(({ message }) => message.replace(/^.*? failed: (?=\S+: )/, ''));
-    return messages.map((message) => this.#speakers.ofLine(message)).find(Boolean);
+    const named = messages.map((message) => this.#speakers.ofLine(message)).find(Boolean);
+    return named ?? this.#speakers.ofSource(printedSource(records));
   }
 
   /** A type may be mounted through another's helper, so only what is plainly another kind of mount is ruled out. */

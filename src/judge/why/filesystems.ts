@@ -36,6 +36,12 @@ export class Speakers {
     return { type, hooks: helper ?? table, hasHelper: helper !== undefined, isOnDisk: DISK_TYPES.has(type) };
   }
 
+  /** For a source that only one type can have. */
+  ofSource(source: string | undefined): Speaker | undefined {
+    const type = source && this.#settings.registry.typeOfSource(source);
+    return type ? this.ofType(type) : undefined;
+  }
+
   ofLine(message: string): Speaker | undefined {
     const named = PARSER_MESSAGE.exec(message)?.[1]?.toLowerCase();
     return this.#all.find(({ hooks }) => hooks?.logPrefix?.test(message)) ?? (named ? this.ofType(named) : undefined);

@@ -110,13 +110,14 @@ function fstabRepairs(failures: readonly LoggedFailure[], state: RecoveryState, 
   ];
 }
 
+/** A plain remount would take the faulty options or source of the root's line from fstab again. */
+export const remountCommand = (failures: readonly LoggedFailure[]): string =>
+  `mount -o remount,rw /${failures.some(({ target, attempt }) => target === '/' && attempt) ? ' --options-source mtab' : ''}`;
+
 /** Comments start with `#`, so that the whole list can be given to a shell. */
 export function recoveryCommands(failures: readonly LoggedFailure[], state: RecoveryState): string[] {
   const { shell, isRootReadOnly, fstab } = state;
   if (shell !== 'systemd') return inInitramfs(failures, shell);
-  // A plain remount would take the faulty options or source from fstab again.
-  const isRootLineBad = failures.some(({ target, attempt }) => target === '/' && attempt);
-  const remount = `mount -o remount,rw /${isRootLineBad ? ' --options-source mtab' : ''}`;
   const targets = failures.flatMap(({ target, isResolved }) =>
     target && target !== '/' && !isResolved ? [target] : [],
   );
@@ -125,7 +126,7 @@ export function recoveryCommands(failures: readonly LoggedFailure[], state: Reco
     `vi ${FSTAB}`,
   ];
   return [
-    ...(isRootReadOnly ? [remount] : []),
+    ...(isRootReadOnly ? [remountCommand(failures)] : []),
     ...(fstab && failures.some(({ mount }) => mount) ? fstabRepairs(failures, state, fstab) : byHand),
     // Services have failed on the read-only root, and only a new boot starts them all again.
     ...(isRootReadOnly ? ['systemctl reboot'] : ['systemctl daemon-reload', 'systemctl default']),

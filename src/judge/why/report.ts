@@ -4,6 +4,7 @@ import type { CauseKind } from '../../engine/plugin-api/diagnosis.js';
 import { sentenceOf } from '../../engine/plugin-api/findings.js';
 import type { LoggedFailure } from './explain-log.js';
 import type { KnownFstab } from './known-fstab.js';
+import { remountCommand } from './recovery.js';
 
 export interface WhyCause {
   kind: CauseKind;
@@ -92,6 +93,9 @@ export function hasChanged(
 export function notesOn(failure: LoggedFailure, fstab: KnownFstab | undefined, isChanged: boolean): string[] {
   const { mount, target, incident, causes, follows, isResolved } = failure;
   const notes = isResolved ? ['It was mounted later in this log.'] : [];
+  const isRemount = incident?.kind === 'read-only' || failure.records.some(({ message }) => message.startsWith('/: '));
+  if (target === '/' && isRemount)
+    notes.push(`While the root is read-only, run \`${remountCommand([failure])}\` before you edit fstab.`);
   if (!fstab || follows) return notes;
   const gone = vanishedOption(failure) ?? vanishedDevice(failure);
   const isAtBoot = incident !== undefined && /^(mount|device|fsck|volume|other)$/.test(incident.kind);

@@ -7,23 +7,34 @@ import { namedUnit } from './unit-names.js';
 
 /** Of the lines of drivers, and of outputs. Past this, the older half goes, but for what lies near a failure. */
 const MOST_KEPT = 1000;
+const MOST_REPEATS = 300;
+const LONGEST_REPEATED = 1000;
 const MOST_OUTPUT_LINES = 12;
 /** A helper's lines that no pattern knows may lie between two that belong together. */
 const OUTPUT_GAP = 4;
 
 const MOUNT_WORDS =
-  /(?:mount|swapon|remount-fs)(?:\.\w+)?(?:\[\d+\])?: |[$#%)] (?:sudo )?mount|^\s*(?:sudo )?mount[ .]|ExecMount=|MountVolume|Mounting arguments|Output: |Unknown parameter|(?:Bad|Unexpected) value|mount option|fuse(?:rmount3?)?: |sh: .*not found|wrong fs type|unknown filesystem type|special device|mount point/;
+  /(?:mount|swapon|remount-fs)(?:\.\w+)?(?:\[\d+\])?: |[$#%)] (?:sudo )?mount|^\s*(?:sudo )?mount[ .]|ExecMount=|MountVolume|Error mounting |Mounting arguments|Output: |Unknown parameter|(?:Bad|Unexpected) value|mount option|fuse(?:rmount3?)?: |sh: .*not found|wrong fs type|unknown filesystem type|special device|mount point/;
 /** The messages of the kernel's option parsers, which start with the type. */
 export const PARSER_MESSAGE =
   /^([\w.]+): (?:Unknown parameter|(?:Bad|Unexpected|Missing) value|(?:Unrecognized|Bad) mount option)/;
 /** What mount(8) and FUSE print, where somebody has left out the program's name. */
 const BARE_OUTPUT =
   /^(fuse: (?!Unknown parameter|init)|fusermount3?: |(\/bin\/)?sh: .*not found$|(\/.*: )?(wrong fs type|unknown filesystem type|special device|mount point ))/;
+/** udisks and Ansible pass on what mount(8) said. */
+const PASSED_ON = /Error mounting (?:\S+ at )?(\/.*?): (?:mount: )?(.+)/;
 /** These start with a path too, which is not the mount point. */
 const NO_TARGET = /^\/((usr\/)?s?bin\/|etc\/fstab|dev\/(?!shm|pts|hugepages|mqueue))/;
 
 /** A piece of a long string keeps all of it alive, so what is kept is copied. */
-const keep = (record: LogRecord): LogRecord => JSON.parse(JSON.stringify(record)) as LogRecord;
+const copy = (text: string) => ` ${text}`.slice(1);
+const keep = (record: LogRecord): LogRecord => ({
+  ...record,
+  program: record.program && copy(record.program),
+  unit: record.unit && copy(record.unit),
+  message: copy(record.message),
+  text: copy(record.text),
+});
 
 function targetIn({ message, program }: LogRecord): string | undefined {
   if (program === 'swapon') return /^(?:cannot open )?(\/.*?): /.exec(message)?.[1];
@@ -40,16 +51,20 @@ export class LogReader {
   readonly #prefixes: readonly RegExp[];
   #outputs: MountOutput[] = [];
   #kernel: LogRecord[] = [];
+  readonly #repeats = new Map<string, { count: number }>();
   #command: MountOutput['command'];
 
   /** `prefixes` match the lines of each filesystem's driver and programs. */
   constructor(prefixes: readonly RegExp[]) {
     this.#prefixes = prefixes;
     const starts = prefixes.map(({ source }) => source.replace(/(?<![[\\])\^/g, ''));
-    const ownLine = new RegExp(`(?:^[ \\t>]*|[:\\]\\d] +|" ?: ?")(?:${starts.join('|') || '$.'})`);
+    const ownLine = new RegExp(`(?:^[ \\t>\`"]*|[:\\]\\d] +|" ?: ?")(?:${starts.join('|') || '$.'})`);
     const isWanted = (line: string) =>
       BOOT_WORDS.test(line) || MOUNT_WORDS.test(line) || ownLine.test(line) || this.#boot.mayResolve(line);
-    this.#records = new RecordReader(isWanted, (record) => this.#read(record));
+    this.#records = new RecordReader(
+      (line) => isWanted(line) && !this.#isRepeated(line),
+      (record) => this.#read(record),
+    );
   }
 
   write(piece: string): void {
@@ -71,6 +86,16 @@ export class LogReader {
     };
   }
 
+  /** A mount that is tried every few seconds fills a log with the same lines, and the later ones add nothing. */
+  #isRepeated(line: string): boolean {
+    const message = line.slice(line.indexOf(': ') + 1);
+    const seen = this.#repeats.get(message);
+    if (seen) return ++seen.count > MOST_REPEATS;
+    if (this.#repeats.size >= MOST_KEPT * 5) this.#repeats.clear();
+    if (message.length < LONGEST_REPEATED) this.#repeats.set(copy(message), { count: 1 });
+    return false;
+  }
+
   #read(given: LogRecord): void {
     // `journalctl -o with-unit` gives the unit in the place of the program.
     const unit = /\.(mount|swap)$/.test(given.program ?? '') ? given.program : given.unit;
@@ -84,6 +109,8 @@ export class LogReader {
     if (this.#boot.read(record)) return;
 
     const { message } = record;
+    const [, passedFor, passedOn] = PASSED_ON.exec(message) ?? [];
+    if (passedOn) return this.#addOutput({ ...record, message: passedOn }, passedFor);
     const isOwn = () => this.#prefixes.some((pattern) => pattern.test(message));
     if (
       program === 'shell' ||
@@ -112,10 +139,10 @@ export class LogReader {
     if (this.#kernel.push(keep(record)) > MOST_KEPT) this.#kernel = this.#pruned(this.#kernel, (it) => it);
   }
 
-  #addOutput(record: LogRecord): void {
+  #addOutput(record: LogRecord, mountPoint?: string): void {
     const { pid, unit, at } = record;
     const ofUnit = unit && /\.(mount|swap)$/.test(unit) ? namedUnit(unit).name : undefined;
-    const target = ofUnit ?? targetIn(record);
+    const target = mountPoint ?? ofUnit ?? targetIn(record);
     const isSame = ({ records, target: known }: MountOutput) => {
       const last = records.at(-1) as LogRecord;
       const isClose = pid ? isNear(last, record) : at - last.at <= OUTPUT_GAP && !this.#hasFailedSince(last);

@@ -93,7 +93,8 @@ export class RecordReader {
       return;
     }
     this.#entry = undefined;
-    if (line === '') return;
+    // journalctl's own remarks, such as that there are no entries.
+    if (line === '' || line.startsWith('-- ')) return;
     const at = ++this.lineCount;
     if (JSON_ENTRY.test(line)) {
       const summary = summaryOf(line);

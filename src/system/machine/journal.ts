@@ -21,7 +21,8 @@ function problemOf(complaints: string, boot: string, isEmpty: boolean): string |
     return `the journal has no boot ${boot}; \`journalctl --list-boots\` shows those that it has. If that is only this one, the journal is not kept between boots: run \`mkdir -p /var/log/journal\` and set Storage=persistent in /etc/systemd/journald.conf. A boot whose root stayed read-only leaves no journal either`;
   if (!isEmpty) return undefined;
   const said = complaints.trim().split('\n')[0];
-  return `the journal is empty or absent${said ? ` (journalctl: ${said})` : ''}; ${PASTE}`;
+  const isAbsent = !said || said.startsWith('No journal files');
+  return `${isAbsent ? 'the journal is empty or absent' : `journalctl could not read the journal (${said})`}; ${PASTE}`;
 }
 
 /** `boot` is as for `journalctl -b`. Under `root`, the journal is that of the machine there. */

@@ -6,8 +6,7 @@ import { formatWhy } from '../../../report/why.js';
 import { readInput } from '../../../system/files/read-input.js';
 import { readPieces } from '../../../system/files/read-stream.js';
 import { readJournal } from '../../../system/machine/journal.js';
-import { settingsFor } from '../../library/session.js';
-import { LogExplanation } from '../../library/why.js';
+import { LogExplanation, whySettings } from '../../library/why.js';
 import { stdout } from '../output.js';
 import { bootEnvironment, hostFor, isOwnFstab, openProject, type ProjectFlags } from '../project.js';
 import { defaultFile } from './lint.js';
@@ -33,7 +32,7 @@ export async function why(log: string | undefined, flags: WhyFlags): Promise<num
   const file = flags.fstab ?? (modified(usual) === undefined ? undefined : usual);
   const isOwn = root === undefined && file !== undefined && isOwnFstab(file);
   const host = hostFor(flags, isOwn, bootEnvironment());
-  const settings = settingsFor('lint', { ...flags, host, probe: flags.probe ?? isOwn }, project);
+  const settings = whySettings({ ...flags, host, probe: flags.probe ?? isOwn }, project);
   const fstab = file === undefined ? undefined : readInput(file, undefined);
 
   const explanation = new LogExplanation(settings);
@@ -51,6 +50,8 @@ export async function why(log: string | undefined, flags: WhyFlags): Promise<num
     isRootReadOnly: rootMount && [rootMount.flags, rootMount.options].some((list) => list.split(',').includes('ro')),
     isPast: log === undefined && !isRunningBoot,
   });
+  if (report.linesRead === 0)
+    throw new InputError('the log is empty; if it comes from journalctl or dmesg, run that with sudo');
   stdout.write(flags.format === 'json' ? toJson(report) : formatWhy(report, fstab?.name, stdout.paint));
   return report.failures.length > 0 ? 1 : 0;
 }

@@ -1,7 +1,7 @@
 import { describeBoot } from '../../../judge/boot/describe.js';
 import { analyse, spanOf, type Analysis } from '../analysis.js';
 import { settingsFor } from '../../library/session.js';
-import { LogExplanation } from '../../library/why.js';
+import { LogExplanation, whySettings } from '../../library/why.js';
 import type { WhyReport } from '../../../judge/why/report.js';
 import { encodeText } from '../../../base/text/bytes.js';
 import { describeError } from '../../../base/text/errors.js';
@@ -88,7 +88,7 @@ function refreshMigration(): void {
 }
 
 function explain(log: string, fstab?: string): WhyReport {
-  const explanation = new LogExplanation(settings);
+  const explanation = new LogExplanation(settings.target.has('systemd') ? settings : whySettings({}));
   explanation.write(log);
   return explanation.end({ fstab: fstab ? { name: 'fstab', kind: 'fstab', bytes: encodeText(fstab) } : undefined });
 }
