@@ -2,8 +2,9 @@
 import { spawnSync } from 'node:child_process';
 import { closeSync, mkdtempSync, openSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { parseArgs } from 'node:util';
 import { chainOfMounts, cycleOfMounts, manyMounts } from './boots.js';
 import { measureEdit } from './editor.js';
 import { measureInitramfs } from './initramfs.js';
@@ -12,6 +13,8 @@ import { measureSurvey } from './survey.js';
 import { generateEntries, machineFile, mixedEntries } from './entries.js';
 
 const CLI = fileURLToPath(new URL('../dist/mountwright.cjs', import.meta.url));
+/** Another checkout, already built. This one may be at most a tenth slower. */
+const { against: other } = parseArgs({ options: { against: { type: 'string' } } }).values;
 const cwd = mkdtempSync(join(tmpdir(), 'mountwright-bench-'));
 // Without the caller's variables: NODE_EXTRA_CA_CERTS alone adds 100 ms to every start of Node.
 const env = { PATH: process.env.PATH };
@@ -68,12 +71,19 @@ function compare(what, ours, against, theirs, most) {
   row(what, `${ours.toFixed(0)} ms`, against, `${theirs.toFixed(0)} ms`, ratio.toPrecision(3), goal(ratio, most));
 }
 
+function compareWithOther(what, rounds, [node, , ...args]) {
+  if (other === undefined) return;
+  const [ours, theirs] = medians(rounds, [node, CLI, ...args], [node, resolve(other, 'dist/mountwright.cjs'), ...args]);
+  compare(what, ours, other, theirs, 1.1);
+}
+
 function measureStart() {
   const twenty = fileOf('20.fstab', mixedEntries(20));
   const detecting = [process.execPath, CLI, 'lint', twenty];
   const [bare, given, detected] = medians(41, [process.execPath, '-e', '0'], lint(twenty), detecting);
   compare('20 mixed entries', given, '`node -e 0`', bare, 3.3);
   compare('The same, target detected', detected, '`node -e 0`', bare, 3.3);
+  compareWithOther('20 mixed entries', 101, lint(twenty));
 }
 
 function measureFleet() {
@@ -81,6 +91,7 @@ function measureFleet() {
   const loop = ['bash', '-c', 'for file in host-*.fstab; do findmnt --verify -F "$file"; done; true'];
   const [ours, theirs] = medians(3, lint(...files), loop);
   compare('2,000 fstabs', ours, 'a loop of `findmnt --verify`', theirs, 0.28);
+  compareWithOther('2,000 fstabs', 7, lint(...files));
 }
 
 /** Returns the command for the large file. */

@@ -1,6 +1,6 @@
-import type { EntryMigration, Plugin } from 'mountwright/plugin';
+import type { EntryMigration, OptionSpec, Plugin } from 'mountwright/plugin';
 import { isNcpfsConfig } from '../../generated/validators.js';
-import { MISPLACED_OPTIONS, NCP_OPTIONS } from '../../schemas/ncpfs/options.js';
+import { MISPLACED_OPTIONS, ncpOptions } from '../../schemas/ncpfs/options.js';
 import { compile, type NcpMount } from './compile.js';
 import { execute } from './execute.js';
 import { nwclientKind } from './files/nwclient.js';
@@ -23,7 +23,7 @@ function migrate({ from, to, change }: EntryMigration<NcpMount>): void {
   change({ action: 'manual', reason: `${kernelOf(to).label} has no ncpfs driver`, choices });
 }
 
-const OPTIONS = [...MISPLACED_OPTIONS, ...NCP_OPTIONS];
+let options: readonly OptionSpec[] | undefined;
 
 export const ncpfs: Plugin<NcpMount> = {
   name: 'ncpfs-2.2',
@@ -38,7 +38,7 @@ export const ncpfs: Plugin<NcpMount> = {
     network: true,
     dialect: 'Trimmed',
     get options() {
-      return OPTIONS;
+      return (options ??= [...MISPLACED_OPTIONS, ...ncpOptions()]);
     },
     runtime: RUNTIME,
     readArguments,

@@ -1,6 +1,6 @@
 import { Type, type Static, type TOptional, type TSchema } from 'typebox';
 import { Id, sourced } from '../plan.js';
-import { NCP_OPTIONS, type NcpOption } from './options.js';
+import { ncpOptions, type NcpOption } from './options.js';
 
 /** Each setting takes its help and its range from the first option that sets it. */
 function settings<const Name extends string, Value extends TSchema>(
@@ -8,7 +8,7 @@ function settings<const Name extends string, Value extends TSchema>(
   valueOf: (spec: NcpOption) => Value,
 ) {
   const schemaOf = (name: Name): TSchema => {
-    const spec = NCP_OPTIONS.find(({ setting }) => setting === name) as NcpOption;
+    const spec = ncpOptions().find(({ setting }) => setting === name) as NcpOption;
     return Type.Optional({ ...sourced(valueOf(spec)), description: spec.help });
   };
   return Object.fromEntries(names.map((name) => [name, schemaOf(name)])) as Record<

@@ -33,7 +33,10 @@ const decimal = (spellings: string, unit: string, help: string, extra: Partial<N
 const account = (kind: 'user' | 'group', spellings: string, exitStatus: number, help: string) =>
   option(kind, spellings, help, { value: `a local ${kind} or its number`, default: '0', exitStatus });
 
-export const NCP_OPTIONS: readonly NcpOption[] = [
+let rows: readonly NcpOption[] | undefined;
+export const ncpOptions = (): readonly NcpOption[] => (rows ??= buildRows());
+
+const buildRows = (): NcpOption[] => [
   text('server -S', 'up to 47 characters', 'The server. It wins over the source, and is needed even with ipserver=.', {
     max: 47,
     exitStatus: 17,

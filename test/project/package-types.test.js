@@ -5,7 +5,7 @@ import { cpSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'nod
 import { join } from 'node:path';
 import { before, test } from 'node:test';
 import { NcpfsConfig } from '../../schemas/ncpfs/config.js';
-import { NCP_OPTIONS } from '../../schemas/ncpfs/options.js';
+import { ncpOptions } from '../../schemas/ncpfs/options.js';
 import { PROJECT, run, scratch } from '../support/cli.js';
 
 const readJson = (path) => JSON.parse(readFileSync(join(PROJECT, path), 'utf8'));
@@ -184,6 +184,6 @@ test('the page on the API has each name that this plugin imports, and none of th
 });
 
 test("ncpmount's config has a key for each setting", () => {
-  const settings = new Set(NCP_OPTIONS.flatMap(({ setting }) => setting ?? []));
+  const settings = new Set(ncpOptions().flatMap(({ setting }) => setting ?? []));
   assert.deepEqual(new Set(Object.keys(NcpfsConfig.properties)), settings);
 });

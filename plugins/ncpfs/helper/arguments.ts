@@ -1,17 +1,19 @@
 import { makeOption, quote, readFlags, splitOptions } from 'mountwright/plugin';
 import type { CommandLine, Context, EarlyExit, MountRequest, Option } from 'mountwright/plugin';
-import { NCP_OPTIONS } from '../../../schemas/ncpfs/options.js';
+import { ncpOptions } from '../../../schemas/ncpfs/options.js';
 import { EXIT } from './state.js';
 
 const NAME_SPACES: Readonly<Record<string, string>> = { OS2: 'noos2', LONG: 'nolong', NFS: 'nonfs' };
-const SYNTAX = {
-  short: `${NCP_OPTIONS.map(({ letter, kind }) => (letter ? letter + (kind === 'flag' ? '' : ':') : '')).join('')}o:N:nhv2345`,
+const syntax = () => ({
+  short: `${ncpOptions()
+    .map(({ letter, kind }) => (letter ? letter + (kind === 'flag' ? '' : ':') : ''))
+    .join('')}o:N:nhv2345`,
   secret: 'P',
-};
+});
 
 /** Each flag becomes the option that it stands for, so that their order is kept. */
 export function readArguments(commandLine: CommandLine, type: string, context: Context): MountRequest | EarlyExit {
-  const { flags, operands } = readFlags(commandLine, SYNTAX);
+  const { flags, operands } = readFlags(commandLine, syntax());
   const stop = (exitStatus: number, message: string, at = commandLine.place) => {
     context.report({ rule: 'bad-arguments', at, message: `${commandLine.program} ${message}` });
     return { exitStatus };

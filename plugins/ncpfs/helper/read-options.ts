@@ -9,12 +9,11 @@ import {
   valueOf,
   type Option,
 } from 'mountwright/plugin';
-import { NCP_OPTIONS, type NcpOption } from '../../../schemas/ncpfs/options.js';
+import { ncpOptions, type NcpOption } from '../../../schemas/ncpfs/options.js';
 import { EXIT, hole, type NcpState, type Value } from './state.js';
 
-const BY_NAME = new Map(NCP_OPTIONS.flatMap((spec) => spec.names.map((name) => [name, spec] as const)));
-
-export const ncpSpec = (name: string): NcpOption | undefined => BY_NAME.get(name);
+export const ncpSpec = (name: string): NcpOption | undefined =>
+  ncpOptions().findLast(({ names }) => names.includes(name));
 
 /** The name that sets each mount flag, and the one that clears it. */
 const MOUNT_FLAGS = [
@@ -126,7 +125,7 @@ export function readOptions(options: readonly Option[], state: NcpState): void {
   for (const option of options) {
     const { name, origin } = option;
     const flag = MOUNT_FLAGS.find(({ on, off }) => name === on || name === off);
-    const spec = BY_NAME.get(name);
+    const spec = ncpSpec(name);
     if (isForMountOnly(option)) continue;
     if (flag) state.flags = (name === flag.on ? state.flags | flag.bit : state.flags & ~flag.bit) >>> 0;
     else if (spec) readOption(spec, option, state);
