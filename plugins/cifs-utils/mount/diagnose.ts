@@ -15,7 +15,7 @@ import { splitUnc } from '../helper/unc.js';
 import { dialectsOffered, portsTried } from '../plan.js';
 
 export const LOG_PREFIX =
-  /^(CIFS|cifs|smb3|Status code returned 0x|mount error(\(|:(?! no mds| ceph ))|mount\.(cifs|smb3)\b|Refer to the mount\.(cifs|smb3)|Unable to find suitable address|error -?\d+ \(.*\) opening credential|Credential formatted|bad option:? \w+id=|bad (user|group) name|Couldn't chdir to|Mounting cifs URL|Password for \S*@|Unable to apply new capability|username specified with no|Error reading password)/;
+  /^(CIFS|cifs|smb3|Status code returned 0x|mount error(\(| \d+ =|:(?! no mds| ceph ))|mount\.(cifs|smb3)\b|Refer to the mount\.(cifs|smb3)|Unable to find suitable address|error -?\d+ \(.*\) opening credential|Credential formatted|bad option:? \w+id=|bad (user|group) name|Couldn't chdir to|Mounting cifs URL|Password for \S*@|Unable to apply new capability|username specified with no|Error reading password)/;
 
 export const SESSION_REFUSED = /error in SessSetup|failed to create a new SMB session/;
 

@@ -100,6 +100,14 @@ const parserRows = (): MessageRow[] => [
   [/(?:Bad|Unexpected|Missing) value for '(.*?)'/, (name) => refusedOption(name, 'value')],
   [/Bad value '.*' for mount option '(.*)'/, (name) => refusedOption(name, 'value')],
   [/\w: (?:unknown value of (\w+)|unsupported (\w+) option)/, (name, other) => refusedOption(name || other, 'value')],
+  [
+    /SELinux: (?:security_context_\w+ ?\(.*\) failed|mount invalid|duplicate or incompatible mount options)/,
+    {
+      kind: 'option',
+      message: 'SELinux refuses the context in the options',
+      advice: 'write a whole context, such as system_u:object_r:httpd_sys_content_t:s0, and quote it if it has a comma',
+    },
+  ],
   [/No value for mount option '(.*)'/, (name) => refusedOption(name, 'value')],
   [/(?:[Uu]nrecognized|Unknown|[Bb]ad) mount option:? ["'[]?([^\s"'\]]+)/, (name) => refusedOption(name, 'either')],
 ];

@@ -61,15 +61,18 @@ export class AttemptJudge {
   causes(attempt: Attempt): readonly Cause[] {
     const { incident, mount, output, rivals = [] } = attempt;
     const { failure, ofLines } = this.#evidence(attempt);
-    const ofUnit = incident ? unitCauses(incident, mount ? mount.servers.length > 0 : ofLines?.hasHelper) : [];
+    const isRemote = mount ? mount.servers.length > 0 : ofLines?.hasHelper;
+    const ofUnit = incident ? unitCauses(incident, isRemote, !mount || mount.fault !== undefined) : [];
     const decisive = this.decisive(attempt);
     if (decisive[0]?.kind === 'mount-point' && ofUnit[0]?.kind === 'mount-point') return ofUnit;
     const own = this.byFilesystem(attempt);
     if (decisive.length === 1 || (decisive.length > 0 && own.length !== 1)) return decisive;
     const helper = missingHelper(failure);
-    // The kernel can mount some shares without their helper, and then fails for the usual reasons.
-    const isAtServer = own.length === 1 && /^(login|share|version)$/.test(own[0]?.kind ?? '');
-    if (helper.length > 0 && !isAtServer && own[0]?.kind !== 'helper') return helper;
+    if (helper.length > 0 && own[0]?.kind !== 'helper') {
+      // Given an address, the kernel mounts some shares without their helper, and then fails for the usual reasons.
+      const hasAskedServer = own.length > 0 && !/^(EINVAL|EHOSTUNREACH|)$/.test(failure.errno ?? '');
+      return hasAskedServer ? [...own, ...helper] : helper;
+    }
     const found = [own, narrowed(possibleCauses(failure), mount), ofUnit].find(({ length }) => length > 0) ?? [];
     if (mount && attempt.kernel.length > 0 && found.length === 1) return found;
     const others = rivals.flatMap((rival) =>

@@ -206,7 +206,7 @@ export function mountsInCycle(incident: Incident): { named: string[]; dropped: s
 
 export const cycleCause = (paths: readonly string[]): Cause => ({
   kind: 'order',
-  message: `${listOf(paths.slice(0, 4), 'and')} ${paths.length > 1 ? 'are' : 'is'} in an ordering cycle, which systemd breaks by leaving out a job; that may be another one at each boot`,
+  message: `${listOf(paths.slice(0, 4), 'and') || 'a mount'} ${paths.length > 1 ? 'are' : 'is'} in an ordering cycle, which systemd breaks by leaving out a job; that may be another one at each boot`,
   advice:
     'add `_netdev` to a mount that needs the network or lies on one that does, or remove the `x-systemd` option that closes the cycle',
 });
@@ -241,13 +241,20 @@ export function droppedLineCauses(incident: Incident): readonly Cause[] {
 }
 
 /** What systemd says of a mount unit, beside the output of mount(8). */
-export function unitCauses(incident: Incident, isRemote: boolean | undefined): readonly Cause[] {
+export function unitCauses(incident: Incident, isRemote: boolean | undefined, mayPrompt: boolean): readonly Cause[] {
   const unreachable: Cause = {
     kind: 'unreachable',
     message: 'the server did not answer in the time that systemd waits',
     advice: 'check the server, the network and the firewall',
     check: ['ping', '-c1', 'SERVER'],
   };
+  const prompt: Cause = {
+    kind: 'login',
+    message: 'the mount waited for a password, and nobody typed one',
+    advice: 'give the password in a credentials file',
+    check: ['mountwright', 'lint'],
+  };
+  const ofServer = mayPrompt ? [unreachable, prompt] : [unreachable];
   const slow: Cause = {
     kind: 'device',
     message: 'the mount took longer than systemd waits, as on a very large or failing disk',
@@ -282,7 +289,7 @@ export function unitCauses(incident: Incident, isRemote: boolean | undefined): r
     ],
     [
       /timed out|Timed out|result:? '?timeout/,
-      isRemote ? unreachable : isRemote === false ? [slow, unknownCause()] : [unreachable, slow],
+      isRemote ? ofServer : isRemote === false ? [slow, unknownCause()] : [...ofServer, slow],
     ],
   ];
   return firstCauses(messagesOf(incident), rows);
@@ -316,6 +323,16 @@ export const readOnlyRoot = (hasLine: boolean | undefined): Cause[] => {
   };
   return hasLine === false ? [noLine] : [...(hasLine ? [] : [noLine]), option, notRun, damaged];
 };
+
+export const failedRemount = (): Cause[] => [
+  {
+    kind: 'option',
+    message: 'an option on the line for /, /usr, /proc or /dev/shm is refused',
+    advice: 'run `mountwright lint`',
+    check: ['systemctl', 'status', 'systemd-remount-fs'],
+  },
+  { ...missingDevice('that the line for / names'), check: ['findmnt', '--verify'] },
+];
 
 /** The causes of something that a mount needs, or of the start of the boot. */
 export function incidentCauses(incident: Incident): readonly Cause[] {

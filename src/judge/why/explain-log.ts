@@ -1,4 +1,5 @@
 // From what is kept of a log to its failures, each with its first cause.
+import { errnoIn } from '../../base/text/errno.js';
 import type { Settings } from '../../engine/pipeline/run.js';
 import type { Cause } from '../../engine/plugin-api/diagnosis.js';
 import type { Mount } from '../../model/boot/mount.js';
@@ -11,6 +12,7 @@ import {
   awaitedDevices,
   cycleCause,
   droppedLineCauses,
+  failedRemount,
   incidentCauses,
   mountsInCycle,
   readOnlyRoot,
@@ -46,7 +48,9 @@ const tellsOfFailure = ({ incident, output }: Attempt): boolean =>
   incident
     ? output !== undefined || !incident.records.every(({ message }) => message.includes(', ignoring'))
     : (output?.records ?? []).some(
-        ({ message }) => /\b(error|failed)\b/i.test(message) && !/warning|mount\(2\):|portmap query/i.test(message),
+        ({ message }) =>
+          (/\b(error|failed)\b/i.test(message) || errnoIn(message)) &&
+          !/warning|mount\(2\):|portmap query/i.test(message),
       );
 
 const isWithin = (path: string, folder: string) => path.startsWith(folder === '/' ? '/' : `${folder}/`);
@@ -247,7 +251,7 @@ export class LogExplainer {
       // What mount(8) said for systemd-remount-fs has no unit of its own.
       const isTold = failures.some((it) => it.attempt && !it.incident) || this.#incidents('read-only').length > 0;
       const [failed] = fstab?.boot.failedRemounts.keys() ?? [];
-      if (!isTold) add([unknownCause(['systemctl', 'status', 'systemd-remount-fs'])], failed);
+      if (!isTold) add(failedRemount(), failed);
     } else if (kind === 'cycle') this.#addCycle(incident);
     else if (kind === 'dropped-line') this.#addDroppedLine(incident);
   }

@@ -25,7 +25,8 @@ function inInitramfs(failures: readonly LoggedFailure[], shell: RecoveryState['s
   const root = shell === 'dracut' ? '/sysroot' : '/root';
   const device = printedSource(first?.attempt?.output?.records) ?? 'DEVICE';
   const { advice, repair } = first?.causes[0] ?? {};
-  if (kind === 'damaged') return [repair ? shellCommand(repair) : `# First ${advice}.`, 'reboot -f'];
+  if (/^(damaged|driver|file|type)$/.test(kind ?? ''))
+    return [repair ? shellCommand(repair) : `# To repair it: ${advice}.`, 'reboot -f'];
   if (kind === 'option') return [shellCommand(['mount', '-o', 'ro', device, root]), 'exit'];
   return [
     'cat /proc/cmdline',

@@ -171,7 +171,9 @@ export class BootIncidents {
     const isEnd = /deleted to break ordering cycle|Ordering cycle found, skipping|Unable to break cycle/.test(message);
     if (!isEnd && !/Found (ordering cycle|dependency on)/.test(message)) return false;
     if (this.#cycle.length < 4 * MOST_RECORDS) this.#cycle.push(record);
-    const aboutMounts = this.#cycle.filter((it) => /\.(mount|automount|swap)\b|skipping \//.test(it.message));
+    const aboutMounts = this.#cycle.filter((it) =>
+      /\.(mount|automount|swap)\b|skipping (\/|local-fs|Local File|remote-fs|Remote File)/.test(it.message),
+    );
     // One cycle is logged once for each job that systemd deletes.
     if (aboutMounts.length > 0)
       for (const it of [...aboutMounts, ...(isEnd ? [record] : [])]) this.#note({ kind: 'cycle', name: '' }, it);

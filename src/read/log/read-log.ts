@@ -14,7 +14,7 @@ const MOST_OUTPUT_LINES = 12;
 const OUTPUT_GAP = 4;
 
 const MOUNT_WORDS =
-  /(?:mount|swapon|remount-fs)(?:\.\w+)?(?:\[\d+\])?: |[$#%)] (?:sudo )?mount|^\s*(?:sudo )?mount[ .]|ExecMount=|MountVolume|Error mounting |Mounting arguments|Output: |Unknown parameter|(?:Bad|Unexpected) value|mount option|fuse(?:rmount3?)?: |sh: .*not found|wrong fs type|unknown filesystem type|special device|mount point/;
+  /(?:mount|swapon|remount-fs)(?:\.\w+)?(?:\[\d+\])?: |[$#%)] (?:sudo )?mount|^\s*(?:sudo )?mount[ .]|ExecMount=|MountVolume|Error mounting |SELinux: (?:security_context|mount invalid)|Mounting arguments|Output: |Unknown parameter|(?:Bad|Unexpected) value|mount option|fuse(?:rmount3?)?: |sh: .*not found|wrong fs type|unknown filesystem type|special device|mount point/;
 /** The messages of the kernel's option parsers, which start with the type. */
 export const PARSER_MESSAGE =
   /^([\w.]+): (?:Unknown parameter|(?:Bad|Unexpected|Missing) value|(?:Unrecognized|Bad) mount option)/;
@@ -123,7 +123,7 @@ export class LogReader {
     } else if (/^(mount(\.\w+)?|swapon|systemd-remount-fs)$/.test(program ?? '')) {
       if (!/^dmesg\(1\)|exited with exit status/.test(message)) this.#addOutput(record);
     } else if (program === 'kernel') {
-      if (isOwn() || PARSER_MESSAGE.test(message)) this.#addKernelLine(record);
+      if (isOwn() || PARSER_MESSAGE.test(message) || message.startsWith('SELinux: ')) this.#addKernelLine(record);
     } else if (program === undefined) {
       // Without a name before it, only its form tells a driver's line from a helper's.
       if (
