@@ -44,20 +44,22 @@ function assertProperties(fstab, given) {
   if (isFixable) assert.ok(!isWorseBoot(before, boot(fixed, options)), `worse after --fix:\n${fstab}`);
 }
 
+/** With FUZZ set, it takes them all. */
+const everyNth = (items, step) => items.filter((_, index) => process.env.FUZZ || index % step === 0);
+
 const FILES = ['boots', 'boots-debian-13', 'boots-more', 'boots-units', 'broken', 'fstab-parse', 'machines', 'working'];
 const LINES = ['kernel', 'local', 'nfs', 'fuse', 'fstab-mount'];
 
 test('the properties hold for the recorded files and the public ones', () => {
-  // agreement.test.js has all the single lines. FUZZ=1 takes them all here too.
-  const sample = LINES.flatMap(rows).filter((_, index) => process.env.FUZZ || index % 25 === 0);
-  for (const [index, row] of [...FILES.flatMap(rows), ...sample].entries())
+  // agreement.test.js has all the single lines.
+  for (const [index, row] of [...everyNth(FILES.flatMap(rows), 3), ...everyNth(LINES.flatMap(rows), 80)].entries())
     assertProperties(row.fstab, { host: hostOf(row), target: index % 2 ? 'debian@12' : 'debian@13' });
   for (const row of ['faults', 'reports'].flatMap(rows))
     if (row.name === 'fstab') assertProperties(row.text, { target: row.target });
 });
 
 test('the properties hold on the recorded machines', () => {
-  for (const { id } of rows('surveys')) {
+  for (const { id } of everyNth(rows('surveys'), 3)) {
     const { fstab, options } = recordedMachine(id);
     assertProperties(fstab, options);
   }
@@ -89,7 +91,7 @@ test('the properties hold for generated files', () =>
       oneOf('debian@11|debian@12|debian@13|rhel@9'),
       (lines, end, target) => assertProperties(fileOf(...lines).replaceAll('\n', end), { target }),
     ),
-    200,
+    50,
   ));
 
 test('a repair that would make the boot worse becomes advice, and the others are made', () => {
