@@ -34,10 +34,8 @@ const forTheCommand = (bundle: Bundle): Plugin => ({
     bundler.onResolve({ filter: /^node:child_process$/ }, ({ importer }) =>
       importer.includes('/commander/') ? { path: 'unused', namespace: 'unused' } : undefined,
     );
-    bundler.onResolve({ filter: /^\.\/commands\// }, ({ path, kind }) =>
-      bundle === 'lint' && kind === 'dynamic-import' && path !== './commands/lint.js'
-        ? { path: 'unused', namespace: 'unused' }
-        : undefined,
+    bundler.onResolve({ filter: /^\.\/commands\// }, ({ kind }) =>
+      bundle === 'lint' && kind === 'dynamic-import' ? { path: 'unused', namespace: 'unused' } : undefined,
     );
     bundler.onLoad({ filter: /./, namespace: 'unused' }, () => ({ contents: 'module.exports = {};' }));
   },

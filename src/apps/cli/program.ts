@@ -6,7 +6,7 @@ import type { AddFlags } from './commands/add.js';
 import type { BootFlags } from './commands/boot.js';
 import type { CheckFlags } from './commands/check.js';
 import type { EditFlags } from './commands/edit.js';
-import type { LintFlags } from './commands/lint.js';
+import { lint, type LintFlags } from './commands/lint.js';
 import type { LspFlags } from './commands/lsp.js';
 import type { MigrateFlags } from './commands/migrate.js';
 import type { MountFlags } from './commands/mount.js';
@@ -70,7 +70,7 @@ function define(command: Command, operands: string, description: string, ...flag
   return (operands === '' ? command : command.arguments(operands)).description(description);
 }
 
-/** Each action imports its command, so that a run does not load the code of the others. */
+/** Each action but that of `lint` imports its command, so that a run does not load the code of the others. */
 const COMMANDS: Readonly<Record<string, (command: Command, finish: Finish) => void>> = {
   lint: (command, finish) =>
     define(
@@ -91,9 +91,7 @@ const COMMANDS: Readonly<Record<string, (command: Command, finish: Finish) => vo
       .option('--max-warnings <count>', 'exit with status 1 on more warnings than this', count)
       .option('--skip-unknown', 'skip named files that hold no mounts, as in a directory')
       .option('-q, --quiet', 'print only errors, and warnings that stop the boot')
-      .action((files: string[], flags: LintFlags) =>
-        finish(import('./commands/lint.js').then(({ lint }) => lint(files, flags))),
-      ),
+      .action((files: string[], flags: LintFlags) => finish(lint(files, flags))),
 
   edit: (command, finish) =>
     define(
