@@ -169,6 +169,8 @@ function checkLocalServer(entry: MountEntry, driver: Driver, context: EntryConte
 
 /** The script prints that it does not handle these, and goes on. */
 const IGNORED_FLAGS = ['sync', 'dirsync', 'mand', 'iversion'];
+/** The script takes these, but the client does not turn them into flags of mount(2). */
+const LOST_FLAGS = ['relatime', 'nodiratime', 'strictatime'];
 
 function checkEntry(entry: MountEntry, driver: Driver, context: EntryContext): void {
   const { source, type, generic } = entry;
@@ -190,8 +192,24 @@ function checkEntry(entry: MountEntry, driver: Driver, context: EntryContext): v
       message: `mount.glusterfs ignores ${quote(option.shown)}`,
       advice: 'remove it',
     });
+  for (const option of LOST_FLAGS.flatMap((name) => generic.get(name) ?? []))
+    driver.report({
+      rule: 'likely-refused',
+      effect: 'probably-fails',
+      at: option.origin,
+      message: `GlusterFS passes ${quote(option.shown)} to FUSE, which refuses it, so the mount command succeeds and nothing is mounted`,
+      advice: 'remove it; `noatime` works',
+    });
   // A path names a volume file.
   if (!source || (source.text.startsWith('/') && !source.text.startsWith('//'))) return;
+  if (/^[^:]+:\d+:/.test(source.text) && !/^[\da-f]{1,4}:[\da-f:]*:[\da-f]*:/i.test(source.text))
+    return driver.report({
+      rule: 'bad-source',
+      severity: 'warning',
+      at: source.origin,
+      message: `in ${quote(source.shown)}, the port is taken for a part of the server's name`,
+      advice: 'write `SERVER:/VOLUME`, and the port as `server-port=`',
+    });
   if (/^.+:\/?[^:/][^:]*$/.test(source.text)) return checkLocalServer(entry, driver, context);
   driver.refuse({
     rule: 'bad-source',

@@ -11,7 +11,7 @@ const GENERAL = /^(boot-stall|missing-netdev|inline-password|kernel-name|gluster
 const REACHED_THE_CLUSTER = /no mds/;
 
 /** The server, the keyring, the policy or a missing directory decided these, and the line does not show it. */
-const NOT_IN_THE_LINE = /key=nokey|=\/(var\/cache\/|etc\/)?none|^none: |^nas:(\/none|\/srv|24007)|none_t|volume-name=/;
+const NOT_IN_THE_LINE = /key=nokey|=\/(var\/cache\/|etc\/)?none|^none: |^nas:(\/none|\/srv)|none_t/;
 
 const recorded = rows('more-types').flatMap(({ results, ...row }) =>
   Object.entries(results).map(([target, result]) => ({ ...row, ...result, target })),
