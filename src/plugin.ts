@@ -30,6 +30,8 @@ export type { Component, Target } from './base/target/target.js';
 export { inRange, quirksOf, type Range } from './base/target/versions.js';
 export type { Program, VersionProbe } from './engine/plugin-api/program.js';
 export type { FileResult, FileStatus, Host } from './base/host/host.js';
+export { decodeBytes } from './base/text/bytes.js';
+export { normalPath } from './base/text/paths.js';
 export type { Need } from './engine/plugin-api/needs.js';
 export { installAdvice, type PackageNames } from './base/target/packages.js';
 export { lookUpAccount } from './engine/plugin-api/common-checks.js';
