@@ -15,9 +15,9 @@ const WITH_STAND_INS = '13-lvm-many-partitions-changed';
 const HIDES_MOUNT = '13-lvm-usr-hidden-by-an-empty-disk';
 /** It boots by the initramfs's older copy of LVM's configuration. lvs cannot run, so that is not promised. */
 const WITHOUT_LVS = '13-lvm-lvm-conf-broken';
-const REBOOTS = ['reboots', 'reboots-more', 'installed', 'disks', 'disks-more']
+const REBOOTS = ['reboots', 'reboots-more', 'installed', 'disks', 'disks-more', 'uefi']
   .flatMap(rows)
-  .filter(({ id, machine }) => id !== BY_CHANCE && id !== WITH_STAND_INS && !/bls|uki/.test(machine));
+  .filter(({ id }) => id !== BY_CHANCE && id !== WITH_STAND_INS && !/(bls|uki)-untouched/.test(id));
 
 /** They boot, and a warning is still due. */
 const WORTH_A_WARNING = {
@@ -26,6 +26,7 @@ const WORTH_A_WARNING = {
   'two-disks-one-label': ['ambiguous-device'],
   '13-lvm-raid-member-gone': ['degraded-array'],
   '13-lvm-boot-uuid-changed': ['bad-boot-entry'],
+  '14-bls-harmless-changes': ['bad-boot-entry', 'bad-boot-entry', 'bad-boot-entry'],
   '13-lvm-volume-read-only': ['read-only-volume'],
 };
 
@@ -36,6 +37,12 @@ const STAGES = {
   emergency: 'systemd',
   hang: 'systemd',
 };
+
+/** A wait before systemd has a console, and no list of mounts. */
+const stageOf = ({ outcome, mounted }) => (outcome === 'hang' && !mounted ? 'initramfs' : (STAGES[outcome] ?? null));
+
+/** A unit of nfs-common mounts this on the installed machines. */
+const isOfFstab = (path) => path !== '/run/rpc_pipefs';
 
 /** Each installation of a machine has other UUIDs. */
 const swapOf = ({ fstab }) => `/dev/disk/by-uuid/${/^UUID=(\S+) none swap/m.exec(fstab)[1]}`;
@@ -50,7 +57,8 @@ const outcomeOf = ({ outcome, failed, rootWritable, cycle }) =>
         : 'boots';
 
 test('every recorded survey fits the schema', () => {
-  for (const { id, survey } of rows('surveys')) assert.deepEqual([...Value.Errors(Survey, survey)], [], id);
+  for (const { id, survey } of ['surveys', 'uefi-surveys'].flatMap(rows))
+    assert.deepEqual([...Value.Errors(Survey, survey)], [], id);
 });
 
 test('a unit that was generated from a deleted line is gone after the reboot', () => {
@@ -75,15 +83,12 @@ for (const row of REBOOTS)
         .filter(({ state }) => state === wanted)
         .map(pathOf)
         .toSorted();
-    assert.deepEqual(
-      [report.outcome, report.stage],
-      [outcomeOf(row), row.cycle ? null : (STAGES[row.outcome] ?? null)],
-    );
+    assert.deepEqual([report.outcome, report.stage], [outcomeOf(row), row.cycle ? null : stageOf(row)]);
     // Before systemd there is no list of mounts, and in a cycle it differs from boot to boot.
     if (row.mounted && !row.cycle && row.id !== HIDES_MOUNT)
       assert.deepEqual(
         { rootWritable: report.rootWritable, mounted: inState('mounted'), failed: inState('failed') },
-        { rootWritable: row.rootWritable, mounted: row.mounted, failed: row.failed },
+        { rootWritable: row.rootWritable, mounted: row.mounted.filter(isOfFstab), failed: row.failed },
       );
     if (row.id === WITHOUT_LVS) assert.match(report.unverified[0].what, /`lvs` failed/);
     else if (row.machine && report.outcome === 'boots') assert.match(report.summary, /^This machine will boot/);

@@ -323,3 +323,8 @@ test('a blank line before the options of an entry leaves GRUB without a root', (
   const { stage, cautions } = boot('', { target: 'rhel@9', host: memoryHost({ files }), look: true });
   assert.deepEqual([stage, cautions[0].steps[0].line], ['initramfs', 3]);
 });
+
+test('GRUB starts the kernel without an initramfs that is gone, so the boot ends in a panic', () => {
+  const { summary, stage } = start(LVM, [], ({ entry }) => (entry.initramfs[0].state = 'missing'));
+  assert.deepEqual([/kernel panic/.test(summary), stage], [true, 'initramfs']);
+});

@@ -2,7 +2,7 @@
 import { memoryHost } from '../../src/index.js';
 import { ROOT_FILES, rows } from './data.js';
 
-const SURVEYS = new Map(rows('surveys').map((row) => [row.id, row]));
+const SURVEYS = new Map(['surveys', 'uefi-surveys'].flatMap(rows).map((row) => [row.id, row]));
 
 /** A machine's fstab, and the options under which the library sees that machine. `change` may alter the survey. */
 export function recordedMachine(id, change = () => {}) {

@@ -34,7 +34,10 @@ function fileFault(entry: BootEntry, { survey }: MachineFacts): StartFault | und
     const message = `its kernel ${quote(kernel.path ?? '')} is ${kernel.state === 'missing' ? 'not there' : 'cut short'}`;
     return fault('loader', message, `${reinstallKernelAdvice(entry.release, survey)}, or ${instead}`);
   }
-  if (lost) return fault('loader', `its initramfs ${quote(lost.path ?? '')} is not there`, withRoom);
+  // GRUB shows an error and starts the kernel without any of its images. Other loaders stop.
+  const isGrub = survey.loader ? survey.loader.name === 'GRUB' : entry.file.endsWith('grub.cfg');
+  if (lost)
+    return fault(isGrub ? 'no-initramfs' : 'loader', `its initramfs ${quote(lost.path ?? '')} is not there`, withRoom);
   if (survey.initramfs?.state !== 'cut-short') return undefined;
   return fault(
     'no-initramfs',

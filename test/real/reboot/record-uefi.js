@@ -1,5 +1,6 @@
-// Records rows of uefi.jsonl and their surveys: node test/real/reboot/record-uefi.js [--stay] ID...
+// Records rows of uefi.jsonl and their surveys: node test/real/reboot/record-uefi.js [--stay] [--untouched] ID...
 // A new row needs an `id`, a `machine` and a `change`. With --stay there is no reboot, and only the survey is recorded.
+// With --untouched, the machine is also surveyed before the change, for its row in disks.jsonl.
 // Each row gets a guest of its own, since a change to the boot loader cannot be undone.
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -17,13 +18,16 @@ function store(name, row) {
   writeFileSync(pathOf(name), [...rows.values()].map((it) => `${JSON.stringify(it)}\n`).join(''));
 }
 
-const { values, positionals: ids } = parseArgs({ options: { stay: { type: 'boolean' } }, allowPositionals: true });
+const options = { stay: { type: 'boolean' }, untouched: { type: 'boolean' } };
+const { values, positionals: ids } = parseArgs({ options, allowPositionals: true });
 const project = await surveyingProject();
 for (const id of ids) {
-  const { machine, change } = ['uefi', 'disks'].flatMap(rowsOf).find((row) => row.id === id);
+  const { machine, change } = rowsOf('uefi').find((row) => row.id === id);
   await prepareMachine(machine);
-  const look = `${PRINT_SURVEY} ${id} debian@${machine.split(' ')[0]}`;
-  const { look: survey, said: _, ...outcome } = await reboot({ machine, change, look, project, stay: values.stay });
+  const survey = (name) => `${PRINT_SURVEY} ${name} debian@${machine.split(' ')[0]}`;
+  const before = values.untouched ? survey(`${machine.replace(' ', '-')}-untouched`) : 'true';
+  const steps = { change: `${before} > /run/survey\n${change}`, look: `cat /run/survey; ${survey(id)}` };
+  const { look, said: _, ...outcome } = await reboot({ machine, ...steps, project, stay: values.stay });
   if (!values.stay) store('uefi', { id, machine, change, ...outcome });
-  store('uefi-surveys', JSON.parse(survey));
+  for (const line of look.trim().split('\n')) store('uefi-surveys', JSON.parse(line));
 }
