@@ -15,7 +15,7 @@ export function diagnose(failure: FailedMount): readonly Cause[] {
     check: ['btrfs', 'check', '--readonly', deviceOf(failure)],
   };
   return findCauses(failure, [
-    [/devid \d+ .*is missing|missing \d+ devices|failed to read (?:the system array|chunk tree): -2/, missingMember],
+    [/devid \d+ .*is missing|missing \d+ devices|failed to read (?:the system array|chunk tree): -2$/, missingMember],
     [/device total_bytes should be at most/, largerThanDevice()],
     [
       /unsupported optional features|unknown (?:incompat|compat_ro) features|unsupported checksum algorithm/,

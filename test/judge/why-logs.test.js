@@ -254,6 +254,7 @@ test('passwords are masked, and no escape gets through', () => {
     assert.equal(report.failures.length, 1, log);
     assert.doesNotMatch(JSON.stringify(report), /Zq7|Jv9|(?<!\\)\\u00[01]|[\x7f-\x9f\u202e]/, log);
   }
+  assert.match(why(logs[0][0], { fstab }).failures[0].causes[0].message, /comma/);
   assert.match(JSON.stringify(why(logs[3][0], { showSecrets: true })), /Zq7/);
 });
 

@@ -32,6 +32,18 @@ test("without the kernel's log, the cause is among those listed, and each of sev
   }
 });
 
+test('each further failure has its cause first, unless its messages are also those of another cause', () => {
+  const notFirst = rows('failures-more').flatMap(({ id, target, cause, option, fstab, said, kernel }) => {
+    const [[alone], [joined, ...others]] = [undefined, fstab].map(
+      (it) => why(said + kernel, { target, fstab: it }).failures,
+    );
+    assert.ok(kindsOf(alone).includes(cause) && kindsOf(joined).includes(cause) && others.length === 0, id);
+    if (option) assert.equal(joined.causes[0].option, option, id);
+    return kindsOf(joined)[0] === cause ? [] : [id];
+  });
+  assert.deepEqual(notFirst, ['nfs3-no-export@12', 'sshfs-closed@12', 'sshfs-name@12']);
+});
+
 /** The release of each file. 0 where each row names its machine. */
 const BOOTS = { boots: 12, 'boots-debian-13': 13, 'boots-11-14': 0, reboots: 12, installed: 0, disks: 0 };
 

@@ -85,7 +85,7 @@ export class AttemptJudge {
 /** An option is the least likely cause where the line has none of its own, or `lint` has checked them all. */
 function narrowed(causes: readonly Cause[], mount: Mount | undefined): readonly Cause[] {
   const [first, ...rest] = causes;
-  if (!mount?.checked?.driver || first?.kind !== 'option' || rest.length < 2 || mount.fault || mount.risky)
-    return causes;
-  return mount.checked.entry.own.length === 0 ? rest : [...rest, first];
+  if (!mount?.checked || first?.kind !== 'option' || rest.length < 2 || mount.fault || mount.risky) return causes;
+  if (mount.checked.entry.own.length === 0) return rest;
+  return mount.checked.driver ? [...rest, first] : causes;
 }

@@ -1,4 +1,5 @@
 // What the model says of the fstab that a log is joined to: its lines, their faults, and the repairs of `lint`.
+import { MASK } from '../../base/text/secret.js';
 import type { Located } from '../../engine/pipeline/merge-findings.js';
 import { summarizeCauses, type Cause, type CauseKind } from '../../engine/plugin-api/diagnosis.js';
 import { unitOf, type BootModel } from '../../model/boot/model.js';
@@ -164,7 +165,10 @@ export function joinCauses(
   foreseen: readonly Foreseen[],
   mayDecide: boolean,
 ): readonly Cause[] {
-  const known = logged.filter(({ kind }) => kind !== 'unknown');
+  // The kernel may take the rest of a password for an option, which then has no name to compare.
+  const known = logged.flatMap((cause) =>
+    cause.kind === 'unknown' ? [] : cause.option === MASK ? { ...cause, option: undefined } : cause,
+  );
   const agree = (cause: Cause, fault: Cause) =>
     cause.kind === fault.kind && (!cause.option || !fault.option || cause.option === fault.option);
   // What the log says for certain stays in its words, since it tells of the kernel that really ran.
