@@ -173,6 +173,7 @@ const COMMANDS: Readonly<Record<string, (command: Command, finish: Finish) => vo
       ...PROJECT,
     )
       .option('--timeout <seconds>', 'the most that the whole check may take', seconds, CHECK_SECONDS)
+      .option('--ignore-lost', 'do not warn of mounts that are in use now and that the boot leaves out')
       .option('-v, --verbose', 'after the line, also print the report of boot')
       .action((file: string | undefined, flags: CheckFlags) =>
         finish(import('./commands/check.js').then(({ check }) => check(file, flags))),

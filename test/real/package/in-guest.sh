@@ -35,7 +35,8 @@ step 'kernel-install, from a kernel package' 'DEB_MAINT_PARAMS=configure kernel-
 step 'kernel-install remove' 'kernel-install remove 6.12.9-amd64'
 
 # A process that writes to a frozen filesystem cannot be killed, like one that waits for a dead disk.
-mkdir /mnt/frozen; mount -o loop /root/disk.img /mnt/frozen; fsfreeze --freeze /mnt/frozen
+modprobe -a loop ext4
+mkdir /mnt/frozen && mount -o loop /root/disk.img /mnt/frozen && fsfreeze --freeze /mnt/frozen
 echo 'require("fs").writeFileSync("/mnt/frozen/a", "")' > /tmp/stuck.cjs
 step 'frozen disk' 'mountwright check --plugin /tmp/stuck.cjs | cat; status=${PIPESTATUS[0]}
   echo "stuck: $(cat /proc/[0-9]*/stat | grep -c "(mountwright) D")"; exit $status'
@@ -43,6 +44,9 @@ fsfreeze --unfreeze /mnt/frozen
 
 echo 'exit 3 "' >> /etc/default/mountwright
 step 'hook, broken setting' "$hook 6.12.9-amd64"
+
+printf '//nas/%s /mnt/%s cifs guest,nofail 0 0\n' public a absent b > /tmp/shares
+step connect 'mountwright check /tmp/shares --connect --format json | tr -d " \n"; echo'
 
 read='cat /mnt/a/hello.txt && umount /mnt/a'
 step mount "PASSWD=s3cret mountwright mount //nas/data /mnt/a -o username=alice && $read"

@@ -7,7 +7,7 @@ import { startPrediction, type BootFlags } from './boot.js';
 
 export interface CheckJob {
   file: string | undefined;
-  flags: Omit<BootFlags, 'format'>;
+  flags: Omit<BootFlags, 'format'> & { ignoreLost?: boolean };
   /** In milliseconds since 1970. */
   deadline: number;
 }
@@ -23,10 +23,11 @@ const PART_PER_WAIT = 1 / 4;
 
 export async function runCheck({ file, flags, deadline }: CheckJob): Promise<void> {
   try {
-    const { verbose, connect = false } = flags;
+    const { verbose, ignoreLost, connect = false } = flags;
     const prediction = await startPrediction(file, { ...flags, verbose: false });
     const send = (isFinal: boolean) => {
-      const report = prediction.report();
+      const { changes, ...rest } = prediction.report();
+      const report = { ...rest, changes: changes.filter(({ kind }) => !ignoreLost || kind !== 'lost') };
       const result = checkResultOf(report, prediction.survey, connect);
       const details = verbose ? [...prediction.text(report, painter(false))].join('') : '';
       sendAnswer({ result, details } satisfies CheckAnswer, isFinal);
