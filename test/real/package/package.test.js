@@ -236,6 +236,36 @@ test('in a guest without Node, the package installs, mounts, warns of a kernel, 
   });
 });
 
+test('the molly-guard script cancels only where a person or a setting says so', () => {
+  const directory = scratch({ good: 'tmpfs / tmpfs defaults 0 0\n', bad: FSTAB });
+  const [script, settings, command] = ['script', 'settings', 'command'].map((name) => join(directory, name));
+  // The same script, reading this directory in place of this machine, and with a shorter wait.
+  const text = readFileSync(join(PROJECT, 'packaging/molly-guard'), 'utf8')
+    .replaceAll('/etc/default/mountwright', settings)
+    .replaceAll('/usr/bin/mountwright', command)
+    .replace('LIMIT_SECONDS=29', 'LIMIT_SECONDS=8');
+  writeFileSync(script, text, { mode: 0o755 });
+  writeFileSync(command, `#!/bin/sh\nexec ${EXECUTABLE} "$@" "$FSTAB" ${TARGET.join(' ')}\n`, { mode: 0o755 });
+  const terminal = `script -qec ${script} /dev/null`;
+  const refusing = 'REFUSE_UNATTENDED_REBOOT=yes';
+  for (const [fstab, action, setting, line, status, expected] of [
+    ['good', 'reboot', '', terminal, 0, /^mountwright: OK - .*\s*$/],
+    ['absent', 'reboot', refusing, terminal, 0, /could not check[^]*UNKNOWN - /],
+    ['bad', 'reboot', '', `echo yes | ${terminal}`, 0, /CRITICAL - [^]*Type yes/],
+    ['bad', 'reboot', '', `mkfifo silence; ${terminal} <> silence`, 1, /Type yes[^]*cancelled/],
+    ['bad', 'reboot', '', script, 0, /CRITICAL - [^]*no terminal/],
+    ['bad', 'reboot', refusing, script, 1, /CRITICAL - [^]*cancelled/],
+    ['bad', 'poweroff', refusing, script, 0, /CRITICAL - [^]*no terminal/],
+    ['bad', 'reboot', 'exit 3 "', script, 0, /Syntax error/],
+  ]) {
+    writeFileSync(settings, `CHECK_BEFORE_REBOOT=yes\n${setting}\n`);
+    const env = { PATH: process.env.PATH, FSTAB: fstab, MOLLYGUARD_CMD: action };
+    const result = spawnSync('sh', ['-c', `exec 2>&1; ${line}`], { cwd: directory, env, encoding: 'utf8' });
+    assert.match(result.stdout, expected);
+    assert.equal(result.status, status, result.stdout);
+  }
+});
+
 test('under systemd, the timer writes metrics, and molly-guard holds back a reboot that then does fail', async () => {
   await prepareGuest();
   // The guest has Node and no dpkg, and takes only a project's dist/. So the packages' other files travel in there.
@@ -253,17 +283,9 @@ test('under systemd, the timer writes metrics, and molly-guard holds back a rebo
   assertSteps(look, {
     'timer off': /^1 disabled$/,
     'timer on': /^0 active$/,
-    service: /^0 OK - This machine will boot/,
     'molly-guard off': /^0 [^]*would run/,
-    'good boot': /^0 [^]*mountwright: OK - [^]*would run/,
     'service, bad boot': /^0 failed\n644\nmountwright_check_status 2\nmountwright.prom$/,
     'answer no': /^1 [^]*CRITICAL - [^]*Type yes[^]*aborting reboot due to 20-mountwright/,
-    'no answer': /^1 [^]*Type yes[^]*aborting reboot/,
-    'answer yes': /^0 [^]*Type yes[^]*would run/,
-    'no terminal': /^0 [^]*CRITICAL - [^]*no terminal[^]*would run/,
-    'no terminal, refused': /^1 [^]*aborting reboot/,
-    'no terminal, poweroff': /^0 [^]*would run/,
-    'broken setting': /^0 [^]*would run/,
   });
   assert.equal(outcome, 'emergency');
 });

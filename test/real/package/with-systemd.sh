@@ -18,30 +18,13 @@ systemctl --quiet preset mountwright-check.timer
 step 'timer off' 'systemctl is-enabled mountwright-check.timer'
 step 'timer on' 'systemctl --quiet enable --now mountwright-check.timer && systemctl is-active mountwright-check.timer'
 systemctl --quiet disable --now mountwright-check.timer
-step service 'systemctl start mountwright-check && journalctl --sync && journalctl -o cat -t mountwright | tail -n 1'
 
-try='reboot --molly-guard-do-nothing'
-cp /etc/fstab /run/good; cp /etc/fstab /run/bad
-echo 'LABEL=gone /srv ext4 defaults 0 2' >> /run/bad
-cat /run/bad > /etc/fstab
-step 'molly-guard off' "script -qec '$try' /dev/null < /dev/null"
-set_to CHECK_BEFORE_REBOOT=yes
-cat /run/good > /etc/fstab
-step 'good boot' "script -qec '$try' /dev/null < /dev/null"
-
-cat /run/bad > /etc/fstab
+echo 'LABEL=gone /srv ext4 defaults 0 2' >> /etc/fstab
 mkdir /run/metrics; set_to METRICS_FILE=/run/metrics/mountwright.prom
 systemctl --quiet start mountwright-check 2> /dev/null
 step 'service, bad boot' 'systemctl is-active mountwright-check; cd /run/metrics; stat -c %a *; grep ^mountwright_check_status *; ls'
 
-# If one of these two rebooted, the guest would not report.
+step 'molly-guard off' "script -qec 'reboot --molly-guard-do-nothing' /dev/null < /dev/null"
+set_to CHECK_BEFORE_REBOOT=yes
+# If this rebooted, the guest would not report.
 step 'answer no' 'echo no | script -qec reboot /dev/null'
-mkfifo /run/silence
-step 'no answer' 'script -qec reboot /dev/null <> /run/silence'
-step 'answer yes' "echo yes | script -qec '$try' /dev/null"
-step 'no terminal' "$try < /dev/null"
-set_to REFUSE_UNATTENDED_REBOOT=yes
-step 'no terminal, refused' 'reboot < /dev/null'
-step 'no terminal, poweroff' 'poweroff --molly-guard-do-nothing < /dev/null'
-set_to 'exit 3 "'
-step 'broken setting' "$try < /dev/null"
