@@ -65,6 +65,17 @@ test('the properties hold on the recorded machines', () => {
   }
 });
 
+test('a /usr that fails stops the boot in the initramfs, even with `nofail`', () => {
+  const { fstab, options } = recordedMachine('13-lvm-drop-in-changes-options', (survey, files) => {
+    for (const path of Object.keys(files)) if (path.endsWith('override.conf')) delete files[path];
+  });
+  const broken = `${fstab}tmpfs /usr tmpfs umask=022,nofail 0 0\n`;
+  // From 256, systemd itself ignores `nofail` on /usr.
+  options.target += ',systemd@252';
+  assert.equal(boot(broken, options).stage, 'initramfs');
+  assertProperties(broken, options);
+});
+
 const oneOf = (choices) => fc.constantFrom(...choices.split('|'));
 const option = oneOf(
   'defaults|noatime|noatim|nofail|nofial|noauto|ro|_netdev|umask=022|bind|x-systemd.automount|x-systemd.requires=/srv|nobarrier|"rw"',

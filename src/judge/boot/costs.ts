@@ -60,6 +60,8 @@ function costsIn(boot: Boot): (mount: Mount) => Cost | undefined {
     if (unit && !boot.failures.has(unit) && blamed.has(mount)) return blamed.get(mount) as Cost;
     if (!unit || !model.started[unit.id]) return 'only this mount';
     const failure = boot.failures.get(unit);
+    // The initramfs mounts /usr, and `nofail` does not help there.
+    if (failure && mount.where === '/usr' && model.machine.survey?.entry?.initramfs) return 'stops the boot';
     // A race may go either way, and the boot is predicted to win it.
     if (!failure && boot.racing.has(mount)) return undefined;
     if (!mount.fault && (!failure || failedNeed(failure))) return 'nothing at boot';
