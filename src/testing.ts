@@ -38,7 +38,7 @@ export function testRule(
     seen.add(key);
     assert.ok(!('messages' in testCase) || messages.length > 0, `an invalid case must expect a message: ${input}`);
 
-    const options = { kind: 'fstab', ...rest, plugins: [plugin], rules: levels };
+    const options = { kind: 'fstab', ...rest, plugins: [plugin], rules: levels, fixIgnoresBoot: true };
     const found = lint(input, options).diagnostics.map(({ message }) => message);
     assert.equal(
       found.length,

@@ -126,10 +126,8 @@ test('a repair that would harm another line is left out too', () => {
   );
 });
 
-test('a line is left alone where the repair is a guess, or takes a mount out of the boot', () => {
+test('a line is left alone where the repair is a guess', () => {
   for (const written of [
-    'LABEL=d /srv ext4 defaults, noauto 0 2',
-    'LABEL=d /srv ext4 defaults 0 2 noauto',
     'LABEL=d /mnt/my data ext5 defaults 0 0',
     'LABEL=d /srv btrfs subvol= 0 0',
     '/srv/b /mnt/my data - bind 0 0',

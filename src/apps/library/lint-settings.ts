@@ -22,7 +22,7 @@ export function lintSettings(
   surroundings: Surroundings = {},
   hostRole: 'given' | 'meant' | 'incidental' = 'given',
 ): LintSettings {
-  const settings = settingsFor('lint', options, surroundings);
+  const settings = { ...settingsFor('lint', options, surroundings), fixIgnoresBoot: options.fixIgnoresBoot };
   if (hostRole === 'meant') return settings;
   const isOpen = options.target === undefined && surroundings.configuredTarget === undefined;
   const targets = isOpen ? new Set([SPOKESMAN, ...CURRENT_PRESETS]) : [options.target];

@@ -26,6 +26,8 @@ export interface Options {
   probe?: boolean;
   /** @internal For recorded machines and the examples of rules. */
   survey?: Settings['survey'];
+  /** @internal For `testRule`: repairs are made even where the boot gets worse. */
+  fixIgnoresBoot?: boolean;
   /** For `compile`: a plan for every entry, as with --all. */
   all?: boolean;
   arch?: 'x64' | 'ia32';

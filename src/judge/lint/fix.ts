@@ -13,7 +13,7 @@ export function fixInput(settings: LintSettings, levels: Levels, input: Input): 
   let { bytes } = input;
   let count = 0;
   for (let round = 0; round < MOST_ROUNDS; round++) {
-    const repairs = planRepairs(check(bytes), check, levels);
+    const repairs = planRepairs(check(bytes), check, levels, settings.fixIgnoresBoot);
     bytes = repairs.bytes ?? bytes;
     count += repairs.count;
     if (repairs.count === 0 || repairs.unsafeLines.size === 0) break;

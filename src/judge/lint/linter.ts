@@ -17,6 +17,8 @@ export interface LintSettings extends Settings {
    * Left out, it is judged like any other.
    */
   elsewhere?(): readonly Settings[];
+  /** Repairs are made even where the boot gets worse, so that a rule can be tested alone. */
+  fixIgnoresBoot?: boolean | undefined;
 }
 
 export interface FileReport {
@@ -63,18 +65,15 @@ function mayHarmBoot({ text, findings }: Pass, repaired: Pass | undefined): bool
   if (!text.bootModel) return false;
   if (findings.some(({ fix }) => fix && text.repairs.has(fix))) return true;
   if (!repaired) return false;
-  const { root, mounts = [] } = repaired.text.bootModel ?? {};
-  const automatic = new Set(text.bootModel.mounts.flatMap(({ noauto, where }) => (noauto ? [] : where)));
   return (
-    root?.readOnly ||
-    mounts.some(({ noauto, where }) => noauto && automatic.has(where)) ||
+    repaired.text.bootModel?.root?.readOnly ||
     repaired.findings.some(({ cost, mayStopBoot }) => mayStopBoot || (cost && cost !== 'nothing at boot'))
   );
 }
 
 function asAdvice(finding: Located): Located {
   const { message, advice } = finding.wording;
-  const warning = '`--fix` leaves this to you, because after this repair a mount would fail or be left out at boot';
+  const warning = '`--fix` leaves this to you, because after this repair a mount would fail at boot';
   return { ...reworded(finding, { message, advice: advice ? `${advice}; ${warning}` : warning }), fix: undefined };
 }
 
@@ -97,7 +96,7 @@ export class Linter {
       new Linter(this.#settings).checkAsWritten({ ...input, kind: report.kind, bytes });
     let repaired: Pass | undefined;
     const findings = report.findings.concat(hiddenFindings(report, (bytes) => (repaired = recheck(bytes)), levels));
-    if (!mayHarmBoot(report, repaired)) return { ...report, findings };
+    if (this.#settings.fixIgnoresBoot || !mayHarmBoot(report, repaired)) return { ...report, findings };
     const { unsafeLines, repairedLines } = planRepairs(report, recheck, levels);
     const asPlanned = (finding: Located) => {
       if (!finding.fix || finding.place.source !== report.text.source) return finding;

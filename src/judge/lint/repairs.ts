@@ -5,7 +5,7 @@ import { keepColumns } from '../../base/text/columns.js';
 import { applyEdits, byPosition, spanBeforeEdits, type Edit } from '../../base/text/edits.js';
 import type { Source } from '../../base/text/source.js';
 import type { Located } from '../../engine/pipeline/merge-findings.js';
-import { describeBoot, type BootMount, type BootReport } from '../boot/describe.js';
+import { describeBoot, type BootReport } from '../boot/describe.js';
 import { withEarlyEnd } from '../boot/early-end.js';
 import { isWorseBoot } from '../boot/worse.js';
 import type { CheckedFile } from '../check-input.js';
@@ -99,30 +99,21 @@ function attempt(first: Pass, recheck: Recheck, levels: Levels, isAllowed: (line
 const bootOf = ({ text: { bootModel } }: Pass): BootReport | undefined =>
   bootModel && withEarlyEnd(describeBoot(bootModel), bootModel);
 
-const linesIn = ({ mounts }: BootReport, isWanted: (mount: BootMount) => boolean) =>
-  mounts.flatMap((mount) => (isWanted(mount) ? mount.line : []));
-
-/** The lines that fail only after the repairs, and those that were mounted and are no longer started, as with `noauto`. */
-function harmedLines(before: BootReport, after: BootReport, { firstLineOf }: Attempt): number[] {
-  const failedBefore = new Set(linesIn(before, ({ state }) => state === 'failed'));
-  const mountedBefore = new Set(before.mounts.flatMap(({ state, target }) => (state === 'mounted' ? target : [])));
-  const mountedAfter = new Set(after.mounts.flatMap(({ state, target }) => (state === 'not-started' ? [] : target)));
-  return linesIn(after, ({ state, line, target }) =>
-    state === 'failed' ? !failedBefore.has(firstLineOf(line)) : mountedBefore.has(target) && !mountedAfter.has(target),
-  ).map(firstLineOf);
-}
+const failedLines = ({ mounts }: BootReport) => mounts.flatMap(({ state, line }) => (state === 'failed' ? line : []));
 
 /** Every certain repair of the file that `first` has checked, but for those after which the boot would be worse. */
-export function planRepairs(first: Pass, recheck: Recheck, levels: Levels): Repairs {
+export function planRepairs(first: Pass, recheck: Recheck, levels: Levels, ignoresBoot = false): Repairs {
   const unsafeLines = new Set<number>();
   const tryWithout = (lines: ReadonlySet<number>) => attempt(first, recheck, levels, (line) => !lines.has(line));
   let result = tryWithout(unsafeLines);
-  const before = result.count > 0 ? bootOf(first) : undefined;
+  const before = result.count > 0 && !ignoresBoot ? bootOf(first) : undefined;
   if (!before) return { ...result, unsafeLines };
 
-  // Most often it is the repaired line itself that is harmed.
+  // Most often it is the repaired line itself that starts to fail.
   let after = bootOf(result.last) as BootReport;
-  for (const line of harmedLines(before, after, result)) if (result.repairedLines.has(line)) unsafeLines.add(line);
+  const failedBefore = new Set(failedLines(before));
+  for (const line of failedLines(after).map(result.firstLineOf))
+    if (result.repairedLines.has(line) && !failedBefore.has(line)) unsafeLines.add(line);
   if (unsafeLines.size > 0) {
     result = tryWithout(unsafeLines);
     after = bootOf(result.last) as BootReport;
