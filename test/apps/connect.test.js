@@ -240,6 +240,12 @@ test("an account that is missing here fails this machine's line, and not another
   }
 });
 
+test('a denial after a good login is blamed on the share alone', async () => {
+  const lines = shares(2, (index) => `//nas/${index} /mnt/${index} cifs ${ALICE}`);
+  const { mounts } = await connect(lines, ({ source }) => (source === '//nas/0' ? MOUNTED : errno(13)));
+  assert.equal(mounts[1].reason, 'the server takes the login of alice, but alice has no right to the share 1');
+});
+
 test('a missing share is told from a missing folder in it', async () => {
   const reason = async (...log) =>
     (await connect([`//nas/absent/folder /mnt/a cifs ${ALICE}`], () => errno(2, ...log))).mounts[0].reason;

@@ -73,7 +73,11 @@ export function readResult(mount: CifsMount, evidence: TrialEvidence): TrialSucc
   const errno = evidence.errnoName(Number(number));
   const kernelLog = ownLog(mount, errno, evidence);
   const causes = diagnose(failureOf(mount, { errno, output, kernelLog }));
+  const blame = blameFor(errno, kernelLog, evidence);
   // The server has taken this login for another line.
-  const others = evidence.isLoginGood ? causes.filter(({ kind }) => kind !== 'login') : [];
-  return { blame: blameFor(errno, kernelLog, evidence), ...summarizeCauses(others.length > 0 ? others : causes) };
+  const denial = evidence.isLoginGood ? causes.find(({ kind }) => kind === 'access') : undefined;
+  if (!denial || errno !== 'EACCES') return { blame, ...summarizeCauses(causes) };
+  const user = mount.helper.first.user.shown;
+  const cause = user ? `the server takes the login of ${user}, but ${denial.message}` : denial.message;
+  return { blame, cause, next: denial.advice };
 }
