@@ -67,7 +67,10 @@ function checkEntry(entry: MountEntry, driver: Driver, context: EntryContext): v
       advice: 'remove it',
     });
   // Where mount.ceph is not installed, mount(8) keeps these to itself.
-  const names = ['user', 'users', 'iversion', 'silent', 'nosymfollow'];
+  const names =
+    'user users nouser atime diratime norelatime nostrictatime iversion noiversion silent loud nosymfollow symfollow'.split(
+      ' ',
+    );
   refuseGenericOptions(entry, driver, context, names, needsHelper(entry, driver) ? {} : unlessAbsent);
 }
 

@@ -82,4 +82,12 @@ function checkNewForm({ text, shown, origin: at }: Word, driver: Driver, context
 export function checkSource(source: Word, driver: Driver, context: EntryContext): void {
   if (isNewForm(source.text)) checkNewForm(source, driver, context);
   else checkOldForm(source, driver);
+  if (/^[^@]*:\/.*@/.test(source.text) && !hasOldHelper(context))
+    driver.report({
+      rule: 'bad-source',
+      severity: 'warning',
+      at: source.origin,
+      message: `mount.ceph 17 and later refuse ${quote(source.shown)}, because they take any \`@\` for the newer form of the source`,
+      advice: 'write `USER@.FILESYSTEM=/path`',
+    });
 }

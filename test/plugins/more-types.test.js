@@ -77,7 +77,7 @@ test('a mistake draws one finding, which says what to write', () => {
 test('Ceph on older systems', () => {
   assertOnly(line('m:/', 'ceph', 'mds_namespace=two'), /^error.*Linux 4\.4/, { target: 'ubuntu@16.04' });
   assertOnly(line('app@.two=/', 'ceph', 'rbytes'), /^warning.*mount\.ceph 17/, { target: 'debian@12' });
-  const host = hostOf({ files: { '/sbin/mount.ceph': 'secretfile mon_addr' } });
+  const host = hostOf({ files: { '/sbin/mount.ceph': 'secretfile mon_addr', '/mnt/x/a': '' } });
   assert.deepEqual(findings(line('app@.two=/', 'ceph', 'rbytes'), { target: 'debian@12', host, probe: true }), []);
   const { output } = migrate(line('m:/', 'ceph', 'osdtimeout=5'), { from: 'ubuntu@20.04', to: target });
   assert.equal(text(output), 'm:/ /mnt/x ceph _netdev,nofail 0 0\n');
