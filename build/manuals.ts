@@ -1,6 +1,7 @@
 // The man page and the shell completions, from the definitions that the command itself uses.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import type { Command, Option } from 'commander';
+import { COMMAND_GROUPS, examplesOf, type Example } from '../src/apps/cli/help.js';
 import { createProgram } from '../src/apps/cli/program.js';
 import { PRESETS } from '../src/base/target/presets.js';
 
@@ -9,17 +10,16 @@ const flagsOf = ({ short, long }: Option) => [short, long].filter((flag) => flag
 const choicesOf = (option: Option) =>
   option.argChoices ?? (option.flags.includes('<target>') ? [...PRESETS.keys()] : undefined);
 
-const EXAMPLES = [
-  ['mountwright boot', 'Will this machine come back up?'],
-  ['mountwright lint --fix', 'Check /etc/fstab, and repair what is certain.'],
-  ['mountwright migrate /etc/fstab --to debian@13 --diff', 'What must change before the upgrade?'],
-] as const;
+const describeExample = ([purpose, commandLine]: Example) =>
+  `.TP\n.B ${roff(commandLine)}\n${roff(purpose.replace(/[^?]$/, '$&.'))}\n`;
 
 function manPage(program: Command): string {
   const describeFlag = (option: Option) =>
     `.TP\n.B ${roff(option.flags)}\n${roff(option.description + (option.argChoices ? `: ${option.argChoices.join(', ')}` : ''))}\n`;
   const describeCommand = (command: Command) =>
     `.SS ${roff(`${command.name()} ${command.usage()}`)}\n${roff(command.description())}\n${command.options.map(describeFlag).join('')}`;
+  const describeGroup = ([heading, names]: [string, readonly string[]]) =>
+    `.SS ${roff(heading)}\n${names.flatMap(examplesOf).map(describeExample).join('')}`;
   return `.TH MOUNTWRIGHT 1 "" "mountwright ${program.version()}"
 .SH NAME
 mountwright \\- check an fstab before the reboot
@@ -29,27 +29,29 @@ mountwright \\- check an fstab before the reboot
 [options]
 .SH DESCRIPTION
 .B mountwright
-says what
+predicts what
 .BR mount (8),
-its helpers, the kernel and systemd will do with an fstab, why, and what to write instead.
-It knows local filesystems, NFS and CIFS, and also reads mount units, autofs maps, and the mounts in container and
+its helpers, the kernel and systemd will do with an fstab, explains why, and says what to write instead.
+It checks local filesystems, NFS and CIFS, and also reads mount units, autofs maps, and the mounts in container and
 provisioning files. Only the
 .B mount
-command mounts anything or uses the network.
+command and the
+.B \\-\\-connect
+option mount anything or contact a server.
 .PP
-The answer is for a target: by default this machine, with the kernel that boots next.
+Each result is for a target, which is a set of releases. The default is this machine, with the kernel that boots next.
 .B \\-\\-target
-names another, such as
+names another target, such as
 .B debian@13
 (see
 .BR "mountwright explain targets" ),
 and
 .B \\-\\-root
-takes it from another machine's files.
-An error means that the line is dropped or the mount refused. A warning means that it mounts, but not as written, or
-unsafely, or may stall the boot.
+reads the target from another machine's files.
+An error means that the line is ignored or the mount is refused. A warning means that the entry mounts, but not as
+written, or that it is unsafe, or that it may delay or stop the boot.
 .SH EXAMPLES
-${EXAMPLES.map(([command, effect]) => `.TP\n.B ${roff(command)}\n${effect}\n`).join('')}.SH COMMANDS
+${Object.entries(COMMAND_GROUPS).map(describeGroup).join('')}.SH COMMANDS
 ${program.commands.map(describeCommand).join('')}.SH EXIT STATUS
 0 if no error was found, 1 if one was, and 2 if the command could not run.
 .B boot
@@ -59,11 +61,11 @@ returns 0 for OK, 1 for WARNING, 2 for CRITICAL and 3 for UNKNOWN; with
 .B \\-\\-format prometheus
 it returns 0.
 .B mount
-returns the statuses of the helper that it stands in for.
+returns the same statuses as the helper that it replaces.
 .SH FILES
 .TP
 .I /etc/default/mountwright
-In the .deb and the rpm, this switches on the kernel hooks and the molly\\-guard script, and holds the settings of
+In the .deb and the rpm, this file enables the kernel hooks and the molly\\-guard script, and contains the settings of
 .BR mountwright\\-check.timer .
 .SH SEE ALSO
 .BR fstab (5),
@@ -120,7 +122,7 @@ esac
 
 function fishCompletion({ commands }: Command): string {
   const lines = commands.flatMap((command) => [
-    `-f -n __fish_use_subcommand -a ${command.name()} -d ${singleQuoted(command.description())}`,
+    `-f -n __fish_use_subcommand -a ${command.name()} -d ${singleQuoted(command.summary())}`,
     ...command.options.map((option) => {
       const value = choicesOf(option) ? ` -x -a '${choicesOf(option)?.join(' ')}'` : option.required ? ' -r' : '';
       const short = option.short ? ` -s ${option.short.slice(1)}` : '';

@@ -1,4 +1,4 @@
-// Every command and flag, once. The man page and the shell completions are generated from this.
+// Defines every command and flag. The man page and the shell completions are generated from these definitions.
 import { Command, InvalidArgumentError, Option, type OutputConfiguration } from 'commander';
 import { FORMATTERS } from '../../report/findings.js';
 import { isRelease } from '../../base/host/kernels.js';
@@ -13,6 +13,7 @@ import type { MountFlags } from './commands/mount.js';
 import type { ViewFlags } from './commands/views.js';
 import type { WhyFlags } from './commands/why.js';
 import { CHECK_SECONDS, DEFAULT_SECONDS } from './defaults.js';
+import { COMMAND_GROUPS, formatExamples, type CommandName } from './help.js';
 import { VERSION } from './version.js';
 
 const collect = (value: string, earlier: string[] = []) => [...earlier, value];
@@ -29,54 +30,60 @@ function seconds(value: string): number {
 }
 
 function release(value: string): string {
-  if (!isRelease(value)) throw new InvalidArgumentError('It must be a release as `uname -r` prints it.');
+  if (!isRelease(value)) throw new InvalidArgumentError('It must be a kernel release, as `uname -r` prints it.');
   return value;
 }
 
 const FLAGS = {
-  target: () => new Option('--target <target>', 'programs and releases, such as cifs-utils@7.0,linux@6.1 or debian@12'),
-  root: () => new Option('--root <dir>', 'the directory that stands for / in what the input refers to'),
+  target: () =>
+    new Option('--target <target>', 'the releases to check against, such as debian@12 or cifs-utils@7.0,linux@6.1'),
+  root: () => new Option('--root <dir>', 'treat this directory as / for the paths that the input refers to'),
   probe: () => new Option('--probe', 'also check devices, mount points, helpers and modules'),
-  noProbe: () => new Option('--no-probe', "do not, even for this machine's own fstab"),
+  noProbe: () => new Option('--no-probe', "skip the checks of --probe, even for this machine's own fstab"),
   kind: () =>
     new Option(
       '--kind <kind>',
-      'fstab, unit, autofs, compose, kubernetes, ansible, credentials and so on, instead of a guess',
+      'the kind of file: fstab, unit, autofs, compose, kubernetes, ansible, credentials and so on (default: guessed)',
     ),
   type: () => new Option('-t, --type <type>', 'the filesystem type'),
   options: () => new Option('-o, --options <options>', 'an option string to use instead of a file'),
   kernel: () =>
-    new Option('--kernel <release>', 'suppose that this installed kernel boots next, such as 6.12.9-amd64').argParser(
+    new Option('--kernel <release>', 'assume that this installed kernel boots next, such as 6.12.9-amd64').argParser(
       release,
     ),
   connect: () =>
-    new Option('--connect', 'ask the servers: mount each CIFS and NFS share read-only and in private, as root'),
+    new Option('--connect', 'test each CIFS and NFS share: mount it read-only in a private namespace (needs root)'),
   showSecrets: () => new Option('--show-secrets', 'print passwords instead of ***'),
   format: (formats = ['text', 'json']) =>
-    new Option('--format <format>', 'the form of the output').choices(formats).default('text'),
-  config: () => new Option('--config <file>', 'the project config, instead of the nearest one'),
-  noConfig: () => new Option('--no-config', 'use no project config'),
+    new Option('--format <format>', 'the output format').choices(formats).default('text'),
+  config: () => new Option('--config <file>', 'use this project config instead of the nearest one'),
+  noConfig: () => new Option('--no-config', 'do not use a project config'),
   plugin: () => new Option('--plugin <name>', 'load a plugin, by package name or path').argParser(collect),
 };
 
 const PROJECT = [FLAGS.config, FLAGS.noConfig, FLAGS.plugin];
 const READING = [FLAGS.root, FLAGS.kind, FLAGS.showSecrets, ...PROJECT];
 
-/** Takes the exit status of a command. */
+/** Receives the exit status of a command. */
 type Finish = (status: Promise<number>) => Promise<void>;
 
+/** The list of commands shows `description` only up to its first semicolon. */
 function define(command: Command, operands: string, description: string, ...flags: (() => Option)[]): Command {
   for (const flag of flags) command.addOption(flag());
-  return (operands === '' ? command : command.arguments(operands)).description(description);
+  if (operands !== '') command.arguments(operands);
+  return command
+    .description(description)
+    .summary(description.split(';')[0] ?? '')
+    .addHelpText('after', () => formatExamples(command.name()));
 }
 
-/** Each action but that of `lint` imports its command, so that a run does not load the code of the others. */
-const COMMANDS: Readonly<Record<string, (command: Command, finish: Finish) => void>> = {
+/** Each action except `lint` imports its command on demand, so that a run does not load the other commands. */
+const COMMANDS: Readonly<Record<CommandName, (command: Command, finish: Finish) => void>> = {
   lint: (command, finish) =>
     define(
       command,
       '[files...]',
-      'find what will fail or mislead, in files or below directories; with none /etc/fstab, and - is standard input',
+      'find mounts that will fail or not work as written; reads files, directories, or - for standard input (default: /etc/fstab)',
       FLAGS.target,
       FLAGS.type,
       FLAGS.options,
@@ -85,11 +92,11 @@ const COMMANDS: Readonly<Record<string, (command: Command, finish: Finish) => vo
       ...READING,
     )
       .addOption(FLAGS.format(Object.keys(FORMATTERS)))
-      .option('--fix', 'make the repairs whose intent is certain, keeping a backup')
-      .option('--diff', 'show those repairs instead of making them')
+      .option('--fix', 'make the repairs that are certain, and keep a backup')
+      .option('--diff', 'show the repairs of --fix instead of making them')
       .option('--rule <id=level>', "set a rule's level to off, info, warning or error", collect)
-      .option('--max-warnings <count>', 'exit with status 1 on more warnings than this', count)
-      .option('--skip-unknown', 'skip named files that hold no mounts, as in a directory')
+      .option('--max-warnings <count>', 'exit with status 1 if there are more warnings than this', count)
+      .option('--skip-unknown', 'skip files that contain no mounts, even if they are named as arguments')
       .option('-q, --quiet', 'print only errors, and warnings that stop the boot')
       .action((files: string[], flags: LintFlags) => finish(lint(files, flags))),
 
@@ -97,13 +104,13 @@ const COMMANDS: Readonly<Record<string, (command: Command, finish: Finish) => vo
     define(
       command,
       '[file]',
-      'edit an fstab or crypttab in your editor, and check it before it is saved; without a file /etc/fstab',
+      'edit an fstab or crypttab, and check it before it is saved; opens the file in your editor (default: /etc/fstab)',
       FLAGS.target,
       FLAGS.probe,
       FLAGS.noProbe,
       ...READING,
     )
-      .option('--resume <copy>', 'start from the copy that an earlier edit has kept')
+      .option('--resume <copy>', 'continue with the copy that an earlier edit kept')
       .action((file: string | undefined, flags: EditFlags) =>
         finish(import('./commands/edit.js').then(({ edit }) => edit(file, flags))),
       ),
@@ -112,7 +119,7 @@ const COMMANDS: Readonly<Record<string, (command: Command, finish: Finish) => vo
     define(
       command,
       '<source> [dir]',
-      'print the fstab line for a disk, share, folder or swap; with only a directory, for what is mounted there now',
+      'print or add the fstab line for a disk, share, directory or swap; without a source, uses what is mounted on <dir> now',
       FLAGS.type,
       FLAGS.target,
       FLAGS.probe,
@@ -122,10 +129,10 @@ const COMMANDS: Readonly<Record<string, (command: Command, finish: Finish) => vo
       ...PROJECT,
     )
       .usage('[options] [source] <dir>')
-      .option('-o, --options <options>', 'mount options; a password among them is moved to a credentials file', collect)
+      .option('-o, --options <options>', 'mount options; a password in them is moved to a credentials file', collect)
       .option('--fstab <file>', 'the file to add the line to (default: /etc/fstab)')
-      .option('--write', 'add the line, keeping a backup, and create the mount point and the credentials file')
-      .option('--required', 'let the boot wait for this mount: do not add nofail')
+      .option('--write', 'add the line, keep a backup, and create the mount point and the credentials file')
+      .option('--required', 'make the boot wait for this mount: do not add nofail')
       .option('--credentials-dir <dir>', 'where a credentials file is created (default: /etc/credentials)')
       .action((first: string, second: string | undefined, flags: AddFlags) =>
         finish(import('./commands/add.js').then(({ add }) => add(first, second, flags))),
@@ -135,7 +142,7 @@ const COMMANDS: Readonly<Record<string, (command: Command, finish: Finish) => vo
     define(
       command,
       '[files...]',
-      'say how the next boot will end; without a file /etc/fstab, and one line each for several files or a directory',
+      'predict whether the next boot will finish or fail; reads /etc/fstab by default, and prints one line per fstab for several files or a directory',
       FLAGS.target,
       FLAGS.probe,
       FLAGS.noProbe,
@@ -146,7 +153,7 @@ const COMMANDS: Readonly<Record<string, (command: Command, finish: Finish) => vo
     )
       .option(
         '--without <host|source>',
-        'suppose that this server or disk is away, such as nas or LABEL=backup',
+        'assume that this server or disk is unavailable, such as nas or LABEL=backup',
         collect,
       )
       .addOption(FLAGS.kernel())
@@ -162,7 +169,7 @@ const COMMANDS: Readonly<Record<string, (command: Command, finish: Finish) => vo
     define(
       command,
       '[fstab]',
-      'check the next boot for a monitoring system: one line, and the status OK, WARNING, CRITICAL or UNKNOWN',
+      'check the next boot, for a monitoring system; prints one line with the status OK, WARNING, CRITICAL or UNKNOWN',
       FLAGS.connect,
       () => FLAGS.format(['text', 'json', 'prometheus']),
       FLAGS.target,
@@ -172,9 +179,9 @@ const COMMANDS: Readonly<Record<string, (command: Command, finish: Finish) => vo
       FLAGS.root,
       ...PROJECT,
     )
-      .option('--timeout <seconds>', 'the most that the whole check may take', seconds, CHECK_SECONDS)
-      .option('--ignore-lost', 'do not warn of mounts that are in use now and that the boot leaves out')
-      .option('-v, --verbose', 'after the line, also print the report of boot')
+      .option('--timeout <seconds>', 'the time limit for the whole check', seconds, CHECK_SECONDS)
+      .option('--ignore-lost', 'do not warn about mounts that exist now and will be missing after the reboot')
+      .option('-v, --verbose', 'after the status line, also print the report of the boot command')
       .action((file: string | undefined, flags: CheckFlags) =>
         finish(import('./commands/check.js').then(({ check }) => check(file, flags))),
       ),
@@ -183,7 +190,7 @@ const COMMANDS: Readonly<Record<string, (command: Command, finish: Finish) => vo
     define(
       command,
       '[log]',
-      "explain a mount or a boot that has failed, from a log or a pasted error; with none this boot's journal, and - is standard input",
+      "explain why a mount or a boot failed; reads a log, a pasted error, or - for standard input (default: this boot's journal)",
       FLAGS.target,
       FLAGS.probe,
       FLAGS.noProbe,
@@ -193,7 +200,7 @@ const COMMANDS: Readonly<Record<string, (command: Command, finish: Finish) => vo
       ...PROJECT,
     )
       .option('--fstab <file>', 'the fstab of the machine that wrote the log (default: /etc/fstab, if no log is given)')
-      .option('-b, --boot <boot>', 'read another boot from the journal: -1 is the one before this, as for journalctl')
+      .option('-b, --boot <boot>', 'read another boot from the journal: -1 is the previous boot, as in journalctl')
       .action((log: string | undefined, flags: WhyFlags) =>
         finish(import('./commands/why.js').then(({ why }) => why(log, flags))),
       ),
@@ -202,7 +209,7 @@ const COMMANDS: Readonly<Record<string, (command: Command, finish: Finish) => vo
     define(
       command,
       '<input...>',
-      'show the mount(2) call and plan for each entry of an fstab, or for: -- HELPER ARG...',
+      "show the mount(2) call and the plan for each entry; reads an fstab, or a helper's command line: -- HELPER ARG...",
       FLAGS.target,
       FLAGS.probe,
       FLAGS.noProbe,
@@ -214,7 +221,7 @@ const COMMANDS: Readonly<Record<string, (command: Command, finish: Finish) => vo
           .choices(['x64', 'ia32'])
           .default(process.arch === 'ia32' ? 'ia32' : 'x64'),
       )
-      .option('--all', 'a plan for every entry, not only for CIFS and NetWare')
+      .option('--all', 'show a plan for every entry, not only for CIFS and NetWare')
       .option('--runtime <name=value>', 'values that exist only while mounting, such as ncpfd=20,wdogpid=4242', collect)
       .action((operands: string[], flags: ViewFlags) =>
         finish(import('./commands/views.js').then(({ compile }) => compile(operands, flags))),
@@ -236,16 +243,16 @@ const COMMANDS: Readonly<Record<string, (command: Command, finish: Finish) => vo
     define(
       command,
       '[input...]',
-      'rewrite a file or option string for other releases, or make an entry of: -- ncpmount ARG...',
+      'rewrite a file or an option string for another release; also converts a command line to an entry: -- ncpmount ARG...',
       FLAGS.type,
       FLAGS.options,
       FLAGS.format,
       ...READING,
     )
-      .option('--from <target>', 'where it works now (default: this machine)')
-      .option('--to <target>', 'where it is to work')
+      .option('--from <target>', 'the releases on which the input works now (default: this machine)')
+      .option('--to <target>', 'the releases on which the result must work')
       .option('--diff', 'show the changes instead of the new file, and create nothing')
-      .option('--write', 'replace the file, keeping a backup')
+      .option('--write', 'replace the file, and keep a backup')
       .option('--keep-defaults', 'add options that keep the old defaults, even SMB1')
       .option('--extract-credentials <dir>', 'move inline passwords into new files in this directory')
       .option('--convert <component>', 'rewrite ncpfs entries for cifs-utils, or nucfs entries for ncpfs')
@@ -258,7 +265,7 @@ const COMMANDS: Readonly<Record<string, (command: Command, finish: Finish) => vo
     define(
       command,
       '[topic]',
-      'describe an option, a filesystem, a rule or a preset; with none, list the topics',
+      'describe an option, a filesystem, a rule or a preset; without a topic, lists the topics',
       FLAGS.format,
       ...PROJECT,
     ).action((topic: string | undefined, flags: ViewFlags) =>
@@ -269,12 +276,12 @@ const COMMANDS: Readonly<Record<string, (command: Command, finish: Finish) => vo
     define(
       command,
       '',
-      'serve an editor as a language server, over standard input and output',
+      'run a language server for an editor; uses standard input and output',
       FLAGS.target,
       FLAGS.root,
       ...PROJECT,
     )
-      .option('--stdio', 'accepted, since editors pass it; there is no other transport')
+      .option('--stdio', 'has no effect, and is accepted because editors pass it')
       .option('--trust-project', "run a project's JavaScript config and the plugins that its config names")
       .action((flags: LspFlags) => finish(import('./commands/lsp.js').then(({ lsp }) => lsp(flags)))),
 
@@ -283,23 +290,33 @@ const COMMANDS: Readonly<Record<string, (command: Command, finish: Finish) => vo
       .option('-o, --options <options>', 'mount options', collect)
       .option('-r, --read-only', 'mount read-only')
       .option('-s, --sloppy', 'ignore unknown options where the kernel can')
-      .option('-f, --fake', 'do everything but the mount(2) call')
+      .option('-f, --fake', 'do everything except the mount(2) call')
       .option('-n, --no-mtab', 'do not write /etc/mtab')
       .option('-v, --verbose', 'show the steps')
-      .option('--force', 'try even what the kernel is expected to refuse')
+      .option('--force', 'try the mount even if the kernel is expected to refuse it')
       .action((source: string, directory: string, flags: MountFlags) =>
         finish(import('./commands/mount.js').then(({ mount }) => mount(source, directory, flags))),
       ),
 };
 
-/** If `wanted` names a command, the others are left out, which makes for a faster start. */
+/** If `wanted` names a command, only that command is defined, so that it starts faster. */
 export function createProgram(finish: Finish, output: OutputConfiguration = {}, wanted = ''): Command {
   const program = new Command('mountwright')
-    .description('Says what mount(8), its helpers and the kernel will do with an fstab, and repairs it.')
+    .description(
+      'Predicts what mount(8), its helpers, the kernel and systemd will do with an fstab, and repairs the file.',
+    )
     .version(VERSION)
     .exitOverride()
     .configureOutput(output);
-  for (const name of Object.hasOwn(COMMANDS, wanted) ? [wanted] : Object.keys(COMMANDS))
-    COMMANDS[name]?.(program.command(name), finish);
-  return program;
+  if (Object.hasOwn(COMMANDS, wanted)) {
+    COMMANDS[wanted as CommandName](program.command(wanted), finish);
+    return program;
+  }
+  for (const [heading, names] of Object.entries(COMMAND_GROUPS)) {
+    program.commandsGroup(`${heading}:`);
+    for (const name of names) COMMANDS[name](program.command(name), finish);
+  }
+  // Without this call, commander lists `help` in a group of its own.
+  program.helpCommand(true);
+  return program.addHelpText('after', '\nFor the options and examples of a command, run: mountwright COMMAND --help');
 }
