@@ -41,7 +41,7 @@ const forTheCommand = (bundle: Bundle): Plugin => ({
   },
 });
 
-/** The licences of the packages that some bundles hold. */
+/** The licences of the packages that these bundles contain. */
 export function noticesOf(metafiles: (Metafile | undefined)[]): string {
   const inputs = metafiles.flatMap((metafile) => Object.keys(metafile?.inputs ?? {}));
   const packages = new Set(inputs.flatMap((path) => /.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []));
@@ -74,7 +74,7 @@ export async function writeCommand(): Promise<(Metafile | undefined)[]> {
     ...LOADED_LATER.map((name) =>
       build({ ...COMMON, external: [], entryPoints: [name], format: 'cjs', outfile: `dist/${name}.cjs`, minify: true }),
     ),
-    // src/system/machine/programs.ts knows any copy of the launcher by this comment.
+    // src/system/machine/programs.ts recognises any copy of the launcher by this comment.
     build({
       ...COMMON,
       entryPoints: ['src/apps/cli/launcher.ts'],

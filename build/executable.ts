@@ -74,7 +74,7 @@ export async function writeExecutable(path: string, scratch: string): Promise<st
   spawnSync('strip', ['--remove-section=.comment', path]);
   const postject = ['node_modules/postject/dist/cli.js', path, 'NODE_SEA_BLOB', output, '--sentinel-fuse', FUSE];
   execFileSync(process.execPath, postject, { stdio: 'pipe' });
-  // By this, no copy of Mountwright takes the file for the system's own mount helper.
+  // This mark keeps Mountwright from mistaking the file for the system's own mount helper.
   appendFileSync(path, `\n${OWN_MARK}\n`);
   return notices;
 }

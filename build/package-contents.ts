@@ -1,4 +1,4 @@
-// What the .deb and the rpm both say and hold.
+// The description and the files that the .deb and the rpm share.
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { gzipSync } from 'node:zlib';
@@ -19,12 +19,12 @@ export interface Directories {
 }
 
 export const SUMMARY = 'check an fstab before the reboot';
-export const DESCRIPTION = `Mountwright says what mount(8), its helpers, the kernel and systemd will do
-with an fstab, why, and what to write instead. It tells whether the machine
-will come back up, and repairs what is certain.
+export const DESCRIPTION = `Mountwright predicts what mount(8), its helpers, the kernel and systemd will
+do with an fstab, explains why, and says what to write instead. It predicts
+whether the machine will boot, and makes the repairs that are certain.
 
-The program carries its own Node.js. Installing it changes no mount. Its timer,
-its molly-guard script and its kernel hooks are off until they are switched on.`;
+The program includes its own Node.js. Installing it changes no mount. Its
+timer, its molly-guard script and its kernel hooks are disabled by default.`;
 
 const { DEBFULLNAME = 'Mountwright maintainers', DEBEMAIL = 'mountwright@example.org' } = process.env;
 export const BUILT_AT = new Date(Number(process.env.SOURCE_DATE_EPOCH) * 1000 || Date.now());
@@ -45,7 +45,7 @@ export function fill(template: string, own: Readonly<Record<string, string>> = {
 function nodeLicence(): Buffer {
   const places = ['../LICENSE', '../share/doc/nodejs/LICENSE', '../share/doc/node/LICENSE'];
   const path = places.map((place) => join(dirname(process.execPath), place)).find(existsSync);
-  if (!path) throw new Error(`the package must carry Node's licence, which is not beside ${process.execPath}`);
+  if (!path) throw new Error(`the package must include Node's licence, which was not found near ${process.execPath}`);
   return readFileSync(path);
 }
 

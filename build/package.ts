@@ -7,7 +7,7 @@ import { findSystemProgram } from '../src/system/machine/programs.js';
 const RELEASE = 'release';
 const EXECUTABLE = `${RELEASE}/mountwright`;
 
-// What goes out is never made from a stale build.
+// A release is never made from a stale build.
 await import('./build.js');
 const { writeExecutable } = await import('./executable.js');
 const { writeDeb } = await import('./deb.js');

@@ -4,13 +4,13 @@ import { Code } from 'typebox/compile';
 import { Origin, Plan } from '../schemas/plan.js';
 import { ProjectConfig } from '../schemas/project-config.js';
 
-/** `schemas/cifs/config.ts` exports `CifsConfig`, and so on for each folder that has such a file. */
+/** `schemas/cifs/config.ts` exports `CifsConfig`, and so on for each directory that has such a file. */
 const configs = readdirSync('schemas')
-  .filter((folder) => existsSync(`schemas/${folder}/config.ts`))
-  .map(async (folder) => {
-    const name = `${folder.charAt(0).toUpperCase()}${folder.slice(1)}Config`;
-    const exported = (await import(`../schemas/${folder}/config.js`)) as Record<string, TSchema>;
-    return { name, file: `${folder}-config`, module: `${folder}/config`, schema: exported[name] as TSchema };
+  .filter((directory) => existsSync(`schemas/${directory}/config.ts`))
+  .map(async (directory) => {
+    const name = `${directory.charAt(0).toUpperCase()}${directory.slice(1)}Config`;
+    const exported = (await import(`../schemas/${directory}/config.js`)) as Record<string, TSchema>;
+    return { name, file: `${directory}-config`, module: `${directory}/config`, schema: exported[name] as TSchema };
   });
 
 const SCHEMAS = [

@@ -56,7 +56,7 @@ function importAnything(specifier: string): Promise<unknown> {
 
 const loaded = new Map<string, unknown>();
 
-/** Never looks on the disk, where whatever lay beside the executable would be run. */
+/** Never searches the disk, because that could run any file next to the executable. */
 function requireEmbedded(name: string): unknown {
   const builtin = process.getBuiltinModule(name);
   if (builtin) return builtin;

@@ -1,4 +1,4 @@
-// The executable of an installation from npm. It runs the command's bundle, which lies beside it.
+// The executable of an installation from npm. It runs the command's bundle, which is in the same directory.
 import { closeSync, existsSync, fstatSync, openSync, readSync } from 'node:fs';
 import { bundleFor, compileCommand, loadCommand } from './code-cache.js';
 

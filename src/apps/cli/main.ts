@@ -9,7 +9,7 @@ import { createProgram } from './program.js';
 const COULD_NOT_RUN = 2;
 const HELPER_USAGE_ERROR = 1;
 
-/** Commander's message quotes the argument, which may hold a password. */
+/** Commander's message quotes the argument, which may contain a password. */
 const usageMessage = (text: string) =>
   text
     .trim()

@@ -9,7 +9,7 @@ import { describeError, errorCode, InputError } from '../../base/text/errors.js'
 const CHUNK = 64 * 1024;
 const LINUX_NULL_DEVICE = 0x103;
 
-/** A standard stream, written to directly: Node's own cost milliseconds to set up, and lose output on exit. */
+/** A standard stream, written to directly: Node's streams take milliseconds to set up, and lose output on exit. */
 class Output {
   readonly #descriptor: 1 | 2;
   #closed = false;
@@ -19,7 +19,7 @@ class Output {
   }
 
   get isTerminal(): boolean {
-    // Loading node:tty takes milliseconds, which pipes, files and /dev/null are spared.
+    // Loading node:tty takes milliseconds, so it is skipped for pipes, files and /dev/null.
     const status = fstatSync(this.#descriptor);
     if (!status.isCharacterDevice() || status.rdev === LINUX_NULL_DEVICE) return false;
     return tty().isatty(this.#descriptor);
@@ -35,7 +35,7 @@ class Output {
       for (let offset = 0; offset < bytes.length && !this.#closed;)
         offset += whenReady(() => writeSync(this.#descriptor, bytes, offset));
     } catch (error) {
-      // A reader such as `head` has seen all that it wants.
+      // A reader such as `head` has closed the pipe.
       this.#closed = errorCode(error) === 'EPIPE';
       if (!this.#closed && this.#descriptor === 1)
         throw new InputError(`cannot write the output: ${describeError(error)}`);

@@ -1,4 +1,4 @@
-// What a command finds around it: the project's config and plugins, this machine's releases, and the host.
+// The context of a command: the project's config and plugins, this machine's releases, and the host.
 import { existsSync, realpathSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import type { Plugin } from '../../engine/plugin-api/plugin.js';
@@ -89,7 +89,7 @@ export function isOwnFstab(path: string): boolean {
   );
 }
 
-/** The boot has none of the caller's variables, so a check of a file must not lean on them. HOME only finds .nwclient. */
+/** The boot has none of the caller's variables, so a check must not depend on them. HOME is only for .nwclient. */
 export const bootEnvironment = (): Host['env'] => ({ HOME: process.env.HOME });
 
 /** `isLocal` says that the input is meant for this machine. */

@@ -65,7 +65,7 @@ export function runWorker<Answer>({ command, job, input, deadline, seconds }: Wo
     for (const signal of STOP_SIGNALS) process.once(signal, () => end(`was stopped by ${signal}`));
     worker.on('error', (error) => end(`could not start: ${describeError(error)}`));
     worker.on('close', (status, signal) => end(`ended early, with ${signal ?? `exit status ${status}`}`));
-    // Short of descriptors, there are no pipes, and the error follows.
+    // If file descriptors have run out, there are no pipes, and an `error` event follows.
     const answers = worker.stdio?.[ANSWER_DESCRIPTOR] as Readable | undefined;
     answers?.setEncoding('utf8').on('data', (text: string) => {
       const lines = (unread + text).split('\n');

@@ -1,4 +1,4 @@
-// `boot --connect`: tries each share, and tells the model what came of it.
+// `boot --connect`: tries each share, and records the result in the model.
 import { plural, printable } from '../../base/text/display.js';
 import { heedAnswer } from '../../model/boot/mount-reader.js';
 import type { Answer, Mount } from '../../model/boot/mount.js';
@@ -9,18 +9,18 @@ import { Schedule, type Result } from './schedule.js';
 
 export interface Asking {
   without: readonly string[];
-  /** The file is this machine's, so what the helper misses here it will miss at boot. */
+  /** The file is this machine's, so anything that the helper cannot find now is also missing at boot. */
   isOwn: boolean;
-  /** Is given a line on the progress, several times a second. */
+  /** Receives a progress line several times a second. */
   show(line: string): void;
 }
 
 const TICK_MS = 200;
 const WIDEST_NAME = 40;
 
-const untried = (why: string): Answer => ({ state: 'untried', why: `its server was not asked, as ${why}` });
+const untried = (why: string): Answer => ({ state: 'untried', why: `its server was not asked, because ${why}` });
 
-/** A finding on the line as a whole or on its type, as for a module that is loaded now and will not be then. */
+/** Whether a finding is about the whole line or its type, such as a module that is loaded now but not at the next boot. */
 function outlastsTrial({ checked }: Mount): boolean {
   const places = [checked?.entry.place, checked?.entry.type.origin];
   return checked?.findings.some(({ effect, place }) => effect === 'probably-fails' && places.includes(place)) ?? false;
@@ -33,7 +33,9 @@ function answerFor(mount: Mount, result: Result, isOwn: boolean, otherKernel: st
     const doubt =
       result.doubt ??
       (otherKernel && `whether Linux ${otherKernel} mounts it as the running kernel does`) ??
-      (outlastsTrial(mount) ? 'whether the next boot has all that mounts it now' : undefined);
+      (outlastsTrial(mount)
+        ? 'whether everything that this mount needs is still available at the next boot'
+        : undefined);
     return { state: 'mounts', ...(doubt !== undefined && { doubt }) };
   }
   const { kind, blame, cause, next, hangs = false } = result;
@@ -45,10 +47,10 @@ function answerFor(mount: Mount, result: Result, isOwn: boolean, otherKernel: st
 
 /** Returns notes for the report. */
 export async function askServers({ model, run }: ModelledBoot, rig: Rig, asking: Asking): Promise<string[]> {
-  const { shares, passedOver } = chooseShares(model, asking.without, rig);
-  for (const [mount, why] of passedOver) heedAnswer(mount, untried(why));
+  const { shares, skipped } = chooseShares(model, asking.without, rig);
+  for (const [mount, why] of skipped) heedAnswer(mount, untried(why));
   if (shares.length === 0)
-    return rig.obstacle && passedOver.size > 0 ? [`No share was tried, as ${rig.obstacle}.`] : [];
+    return rig.obstacle && skipped.size > 0 ? [`No share was tried, because ${rig.obstacle}.`] : [];
 
   const { running, next = running } = rig.kernel;
   const { linux } = run.settings.target;

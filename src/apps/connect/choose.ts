@@ -16,7 +16,7 @@ export interface Share {
   readonly call: HelperCall;
 }
 
-/** The helper's part in a line that makes a new mount of a share. */
+/** The entry, driver and trial of a line that makes a new mount of a share. */
 function helperOf({ role, servers, bind, loop, checked }: Mount) {
   const { invocation, entry } = checked ?? {};
   if (role !== 'mount' || servers.length === 0 || bind || loop || !entry || !invocation) return undefined;
@@ -29,18 +29,18 @@ function helperOf({ role, servers, bind, loop, checked }: Mount) {
 
 const isSuspected = ({ fault }: Mount) => fault?.finding !== undefined && fault.finding.severity !== 'error';
 
-/** The lines with a server that the boot or an automount would mount, if those of `forgiven` did not fail. */
-function wanted(model: BootModel, without: readonly string[], forgiven: readonly Mount[]): Mount[] {
-  const faults = forgiven.map(({ fault }) => fault);
-  for (const mount of forgiven) mount.fault = undefined;
+/** The lines with a server that the boot or an automount would mount, if `suspects` did not fail. */
+function wanted(model: BootModel, without: readonly string[], suspects: readonly Mount[]): Mount[] {
+  const faults = suspects.map(({ fault }) => fault);
+  for (const mount of suspects) mount.fault = undefined;
   const { mounts } = describeBoot(model, without);
   const { isAway } = simulate(model, without);
-  for (const [index, mount] of forgiven.entries()) mount.fault = faults[index];
+  for (const [index, mount] of suspects.entries()) mount.fault = faults[index];
   return model.mounts.filter((mount, index) => {
     const unit = unitOf(model, mount);
     const state = mounts[index]?.state;
     if (!unit || mount.servers.length === 0 || state === 'failed' || isAway(mount)) return false;
-    // One in an ordering cycle is mounted at some boots.
+    // A mount in an ordering cycle is mounted at some boots.
     return state !== 'not-started' || model.started[unit.id] === 1;
   });
 }
@@ -51,9 +51,10 @@ function shareOf(mount: Mount, helper: NonNullable<ReturnType<typeof helperOf>>,
   if (typeof trial === 'string') return trial;
   const { source: file } = entry.place;
   if (file instanceof Excerpt && [...file.fields, ...file.options].some(({ unknown }) => unknown))
-    return 'systemd fills in a part of it';
+    return 'systemd fills in a part of the entry';
   const source = entry.source?.text ?? '';
-  if (source.startsWith('-') || (source + trial.options).includes('\0')) return 'its helper would misread it';
+  if (source.startsWith('-') || (source + trial.options).includes('\0'))
+    return 'the mount helper would misread the entry';
   if (driver !== undefined && !rig.hasDriver(driver)) return `the running kernel has no ${driver} driver`;
   const [name] = trial.programs;
   const path = trial.programs.map(rig.findProgram).find(Boolean);
@@ -61,20 +62,20 @@ function shareOf(mount: Mount, helper: NonNullable<ReturnType<typeof helperOf>>,
   return { mount, trial, call: { path, name, source, options: trial.options, secrets: trial.secrets ?? {} } };
 }
 
-/** A line that is sure to fail is in neither list. One that is merely suspected is tried, and so is what needs it. */
+/** A line that is sure to fail is in neither list. A line that only may fail is tried, as are those that need it. */
 export function chooseShares(model: BootModel, without: readonly string[], rig: Rig) {
   const helpers = new Map(model.mounts.map((mount) => [mount, helperOf(mount)]));
   const suspects = model.mounts.filter((mount) => helpers.get(mount) && isSuspected(mount));
   const shares: Share[] = [];
-  const passedOver = new Map<Mount, string>();
+  const skipped = new Map<Mount, string>();
   for (const mount of wanted(model, without, suspects)) {
     if (mount.fault && !isSuspected(mount)) continue;
     const helper = helpers.get(mount);
     const share = helper
       ? shareOf(mount, helper, rig)
-      : `--connect does not mount such a line of type ${quote(mount.type)}`;
-    if (typeof share === 'string') passedOver.set(mount, share);
+      : `--connect does not mount this kind of line with the type ${quote(mount.type)}`;
+    if (typeof share === 'string') skipped.set(mount, share);
     else shares.push(share);
   }
-  return { shares, passedOver };
+  return { shares, skipped };
 }

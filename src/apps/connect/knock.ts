@@ -1,4 +1,4 @@
-// Learns without a login whether anything lives at a server's address.
+// Checks, without a login, whether anything answers at a server's address.
 import type { Socket } from 'node:net';
 import type { Endpoint } from '../../engine/plugin-api/mounting.js';
 import { childProcess } from '../../system/machine/builtins.js';
@@ -6,7 +6,7 @@ import { findSystemProgram } from '../../system/machine/programs.js';
 
 const net = () => process.getBuiltinModule('node:net');
 
-/** Undefined where the name service takes too long. Node's own lookup could not be given up. */
+/** Undefined where the name service takes too long. Node's own lookup cannot be cancelled. */
 export function addressesOf(host: string, limitMs: number): Promise<string[] | undefined> {
   const getent = findSystemProgram('getent');
   if (net().isIP(host) || !getent) return Promise.resolve([host]);
@@ -18,24 +18,24 @@ export function addressesOf(host: string, limitMs: number): Promise<string[] | u
   });
 }
 
-/** `answers` includes hanging up on the greeting, and `closed` that there is no way to any of the addresses. */
+/** `answers` includes a server that disconnects after the greeting. `closed` includes addresses with no route. */
 export type Reaction = 'answers' | 'closed' | 'silent';
 
 export function knock(addresses: readonly string[], { ports, greeting }: Endpoint, limitMs: number): Promise<Reaction> {
-  const doors = addresses.flatMap((host) => ports.map((port) => ({ host, port })));
-  if (doors.length === 0) return Promise.resolve('closed');
+  const destinations = addresses.flatMap((host) => ports.map((port) => ({ host, port })));
+  if (destinations.length === 0) return Promise.resolve('closed');
   return new Promise((resolve) => {
     const sockets: Socket[] = [];
-    let open = doors.length;
+    let open = destinations.length;
     const finish = (reaction: Reaction) => {
       clearTimeout(timer);
       for (const socket of sockets) socket.destroy();
       resolve(reaction);
     };
     const timer = setTimeout(finish, limitMs, 'silent');
-    for (const door of doors) {
+    for (const destination of destinations) {
       let isConnected = false;
-      const socket = net().connect(door, () => {
+      const socket = net().connect(destination, () => {
         isConnected = true;
         socket.write(greeting ?? '');
       });

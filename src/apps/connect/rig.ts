@@ -1,4 +1,4 @@
-// All that the trials do to this machine and its network.
+// Every access that the trial mounts make to this machine and its network.
 import { namesIn, once, readLines } from '../../base/host/tables.js';
 import type { Endpoint, TrialEvidence } from '../../engine/plugin-api/mounting.js';
 import { releaseOfNextBoot } from '../../survey/boot-entry/next-entry.js';
@@ -19,7 +19,7 @@ export interface Rig extends Pick<TrialEvidence, 'errnoName' | 'isRunning'> {
   /** Why nothing at all can be tried. */
   readonly obstacle: string | undefined;
   hasDriver(type: string): boolean;
-  /** The system's own, never Mountwright under that name. */
+  /** Finds the system's program, never Mountwright installed under that name. */
   findProgram(name: string): string | undefined;
   addressesOf(host: string): Promise<readonly string[] | undefined>;
   knock(addresses: readonly string[], server: Endpoint): Promise<Reaction>;
@@ -40,7 +40,7 @@ export function thisRig(seconds: number): Rig {
   const obstacles = [
     process.platform !== 'linux' && 'this is not Linux',
     process.geteuid?.() !== 0 && 'only root can mount',
-    ids !== undefined && !ALL_IDS.test(ids) && 'the root of a user namespace cannot mount a share',
+    ids !== undefined && !ALL_IDS.test(ids) && 'root in a user namespace cannot mount a share',
     missing && `the program ${missing} is not installed`,
   ];
 
@@ -50,7 +50,7 @@ export function thisRig(seconds: number): Rig {
     for (const line of readLog()()) log.push(line);
     return log.length;
   };
-  // One sandbox is set up at a time, so that on a slow machine the setting up of many does not eat their deadlines.
+  // One sandbox is set up at a time, so that on a slow machine the setup of many does not use up their time limits.
   let turn: Promise<void> = Promise.resolve();
   const mount: Rig['mount'] = (call) =>
     new Promise((resolve, reject) => {

@@ -1,7 +1,7 @@
-// Runs a mount helper where nobody sees its mount, and where neither it nor the mount outlives this process.
+// Runs a mount helper so that no other process sees the mount, and both end when this process ends.
 //
-// A shell is the first process of new mount and PID namespaces, and reads its commands from a pipe. When that closes,
-// by this process's will or by its death, the shell ends. The kernel then kills the rest, and drops the mounts.
+// A shell is the first process of new mount and PID namespaces, and reads its commands from a pipe. When this process
+// closes the pipe or dies, the shell exits. The kernel then kills the other processes, and removes the mounts.
 import { basename } from 'node:path';
 import type { Readable, Writable } from 'node:stream';
 import type { CurrentMount } from '../../../schemas/survey.js';
@@ -12,10 +12,10 @@ import { describeError } from '../../base/text/errors.js';
 import type { Secret } from '../../base/text/secret.js';
 import { childProcess } from '../../system/machine/builtins.js';
 
-/** Every Linux has it and no helper reads it, so it can be covered, and no directory has to be made or removed. */
+/** This exists on every Linux and no helper reads it, so it can be the mount point, and none has to be created. */
 const SCRATCH = '/proc/driver';
 const ENVIRONMENT = { PATH: '/usr/sbin:/usr/bin:/sbin:/bin', LC_ALL: 'C', LIBMOUNT_UTAB: '/dev/null' };
-const MOST_HEARD = 16_384;
+const MAX_STDERR_LENGTH = 16_384;
 const LEAST_SETUP_MS = 10_000;
 /** A process that is stuck in the kernel is waited for no longer than this. */
 const TEARDOWN_MS = 2000;
@@ -34,9 +34,9 @@ export interface HelperCall {
 
 export type Ending =
   | { kind: 'ended'; mounted: string | undefined; live: CurrentMount[]; complaints: string }
-  /** `isStuck`: the helper has outlived being killed. */
+  /** `isStuck`: the helper is still running after it was killed. */
   | { kind: 'timed-out'; isStuck: boolean }
-  /** Nothing was learnt of the share. */
+  /** The trial says nothing about the share. */
   | { kind: 'broken'; why: string };
 
 function scriptFor({ path, name, source, options, secrets }: HelperCall, { mount, ln, cat }: Tools): string {
@@ -62,11 +62,12 @@ function endingOf(output: Buffer, complaints: string): Ending {
   const table = { state: 'read', bytes: output, status: { type: 'file', mode: 0, uid: 0 } } as const;
   const all = currentMounts({ readFile: (path) => (path.endsWith('mountinfo') ? table : { state: 'missing' }) }) ?? [];
   const own = all.findLast(({ target, type }) => target === SCRATCH && type !== 'tmpfs');
-  if (second === 'succeeded' && !own) return { kind: 'broken', why: 'its helper claimed success and mounted nothing' };
+  if (second === 'succeeded' && !own)
+    return { kind: 'broken', why: 'the mount helper reported success but mounted nothing' };
   return { kind: 'ended', mounted: own?.options, live: all.filter((mount) => mount !== own), complaints };
 }
 
-/** The helper has `limitMs` from its own start, of which `onStart` is told. */
+/** `limitMs` counts from the start of the helper, when `onStart` is called. */
 export function runInSandbox(call: HelperCall, tools: Tools, limitMs: number, onStart: () => void): Promise<Ending> {
   const secrets = Object.values(call.secrets);
   const child = childProcess().spawn(
@@ -93,7 +94,8 @@ export function runInSandbox(call: HelperCall, tools: Tools, limitMs: number, on
       child.unref();
       if (failure !== undefined) resolve({ kind: 'broken', why: failure });
       else if (isLate) resolve({ kind: 'timed-out', isStuck: (child.exitCode ?? child.signalCode) === null });
-      else if (isStarted && !tail.endsWith('\nfinished\n')) resolve({ kind: 'broken', why: 'its trial was killed' });
+      else if (isStarted && !tail.endsWith('\nfinished\n'))
+        resolve({ kind: 'broken', why: 'the test mount was killed' });
       else resolve(endingOf(Buffer.concat(output), complaints));
     };
     const after = (ms: number, action: () => void) => {
@@ -112,11 +114,11 @@ export function runInSandbox(call: HelperCall, tools: Tools, limitMs: number, on
       failure = `${tools.unshare} cannot be run: ${describeError(error)}`;
       settle();
     });
-    // Short of descriptors, there are no pipes, and the error follows.
+    // If file descriptors have run out, there are no pipes, and an `error` event follows.
     if (!child.stdio) return;
 
     const [stdin, stdout, stderr, ...pipes] = child.stdio as unknown as [Writable, Readable, Readable, ...Writable[]];
-    stderr.on('data', (bytes: Buffer) => (complaints = (complaints + bytes.toString()).slice(-MOST_HEARD)));
+    stderr.on('data', (bytes: Buffer) => (complaints = (complaints + bytes.toString()).slice(-MAX_STDERR_LENGTH)));
     stdout.on('data', (bytes: Buffer) => {
       output.push(bytes);
       tail = (tail + bytes.toString('latin1')).slice(-64);
@@ -130,7 +132,7 @@ export function runInSandbox(call: HelperCall, tools: Tools, limitMs: number, on
       }
       if (/(^|\n)finished\n$/.test(tail)) takeDown();
     });
-    // What stops early reads no further, which is no error here.
+    // A process that exits early stops reading its pipes, which is not an error here.
     for (const [index, secret] of secrets.entries())
       pipes[index]?.on('error', () => {}).end(encodeText(secret.reveal()));
     stdin.on('error', () => {}).write(encodeText(scriptFor(call, tools)));

@@ -1,4 +1,5 @@
-// The order of the trials: servers side by side, no login sent twice unless it is good, and no dead server waited for twice.
+// The order of the trials. Servers are tried in parallel, a login is sent again only if it worked, and an unreachable
+// server is waited for only once.
 import { quote } from '../../base/text/display.js';
 import type { Endpoint, TrialFailure, TrialSuccess } from '../../engine/plugin-api/mounting.js';
 import { linesOf } from '../../judge/boot/phrases.js';
@@ -11,11 +12,11 @@ export type Result =
   | ({ kind: 'failed' | 'doomed' } & TrialFailure)
   | { kind: 'untried'; why: string };
 
-/** How many shares of one server are tried at once. If it may be silent, they must wait out their deadlines together. */
+/** How many shares of one server are tried at once. If the server may not answer, their timeouts must overlap. */
 const WIDTH = { answering: 4, unknown: 32 };
-/** After this many deadlines it is the server that hangs, and not one share. */
+/** After this many timeouts, the whole server is assumed to hang, not only one share. */
 const MOST_TIMEOUTS = 2;
-/** As a part of the deadline. */
+/** As a fraction of the time limit. */
 const HEAD_START = 0.1;
 
 /** What has been learnt of one set of addresses and ports. */
@@ -28,12 +29,12 @@ class Server {
   readonly goodLogins = new Set<string>();
 }
 
-/** One account with one password, on whichever server: two servers may ask the same directory. */
+/** One account with one password, on any server: two servers may use the same directory service. */
 class Login {
   refusal: { share: Share; server: Server; failure: TrialFailure } | undefined;
   #last: Promise<unknown> = Promise.resolve();
 
-  /** Keeps its lines in the order of the file, so that it is not chance which of them reaches a server. */
+  /** Keeps its lines in the order of the file, so that the same line always reaches a server first. */
   inTurn(ready: Promise<unknown>): Promise<unknown> {
     return (this.#last = this.#last.then(() => ready));
   }
@@ -41,11 +42,11 @@ class Login {
 
 class Queue {
   isBusy = false;
-  /** One of its trials is stuck in the kernel, and may hold up the next. */
-  isJammed = false;
+  /** One of its trials is stuck in the kernel, and may block the next. */
+  isStuck = false;
 }
 
-function kept<Value>(map: Map<string, Value>, key: string, create: () => Value): Value {
+function getOrCreate<Value>(map: Map<string, Value>, key: string, create: () => Value): Value {
   if (!map.has(key)) map.set(key, create());
   return map.get(key) as Value;
 }
@@ -70,7 +71,7 @@ export class Schedule {
   readonly #servers = new Map<string, Server>();
   readonly #queues = new Map<string, Queue>();
   readonly #logins = new Map<string, Login>();
-  /** Until this is over, a line whose server is slow to be found keeps its turn. */
+  /** Until this resolves, a line keeps its place in the order even if its server's lookup is slow. */
   readonly #headStart: Promise<void>;
   readonly #waiting: (() => void)[] = [];
 
@@ -83,11 +84,11 @@ export class Schedule {
   /** Undefined where the name service does not answer. */
   async #find(endpoint: Endpoint): Promise<Server | undefined> {
     const { host, ports, greeting } = endpoint;
-    const addresses = await kept(this.#addresses, host, () => this.#rig.addressesOf(host));
+    const addresses = await getOrCreate(this.#addresses, host, () => this.#rig.addressesOf(host));
     if (!addresses) return undefined;
     const name = `${addresses.join() || host} ${ports.join()} ${greeting?.length}`;
-    const server = kept(this.#servers, name, () => new Server());
-    // A silent server must not hold up a queue, nor its shares wait one after the other.
+    const server = getOrCreate(this.#servers, name, () => new Server());
+    // A server that does not answer must not block a queue, and its shares must not time out one after the other.
     if (greeting && !this.#isAlone) server.reaction ??= this.#rig.knock(addresses, endpoint);
     server.isSilent = (await server.reaction) === 'silent';
     return server;
@@ -96,28 +97,28 @@ export class Schedule {
   async try(share: Share): Promise<Result> {
     const { greeting } = share.trial.server;
     const key = loginKey(share);
-    const login = key === undefined ? undefined : kept(this.#logins, key, () => new Login());
+    const login = key === undefined ? undefined : getOrCreate(this.#logins, key, () => new Login());
     const found = this.#find(share.trial.server);
     await login?.inTurn(Promise.race([found, this.#headStart]));
     const server = await found;
-    if (!server) return this.#inVain(share, 'the name service');
-    if (server.isSilent) return this.#inVain(share);
+    if (!server) return this.#timedOut(share, 'the name service');
+    if (server.isSilent) return this.#timedOut(share);
 
     const queueName = share.trial.queue ?? key;
-    const queue = queueName === undefined ? new Queue() : kept(this.#queues, queueName, () => new Queue());
+    const queue = queueName === undefined ? new Queue() : getOrCreate(this.#queues, queueName, () => new Queue());
     for (;;) {
       const unproven = server.goodLogins.has(exactLogin(share)) ? undefined : login;
       if (unproven?.refusal) return afterRefusal(share, server, unproven.refusal);
       if (server.unreachable) return server.unreachable;
       if (server.timeouts >= MOST_TIMEOUTS)
-        return { kind: 'untried', why: `its server let ${server.timeouts} other shares wait in vain` };
+        return { kind: 'untried', why: `${server.timeouts} other shares on that server timed out` };
       const isFull = server.running >= WIDTH[greeting ? 'answering' : 'unknown'];
       if (!isFull && !queue.isBusy) return this.#take(share, server, queue, unproven);
       await new Promise<void>((wake) => this.#waiting.push(wake));
     }
   }
 
-  /** `unproven` is the share's login, unless the server has taken it before. */
+  /** `unproven` is the share's login, unless the server has accepted it before. */
   async #take(share: Share, server: Server, queue: Queue, unproven: Login | undefined): Promise<Result> {
     server.running++;
     queue.isBusy = true;
@@ -139,10 +140,10 @@ export class Schedule {
     if (ending.kind === 'broken') return { kind: 'untried', why: ending.why };
     if (ending.kind === 'timed-out') {
       server.timeouts++;
-      if (queue.isJammed)
-        return { kind: 'untried', why: 'an earlier trial is stuck in the kernel, and may hold it up' };
-      queue.isJammed = ending.isStuck;
-      return this.#inVain(share);
+      if (queue.isStuck)
+        return { kind: 'untried', why: 'an earlier test mount is stuck in the kernel, and may block this one' };
+      queue.isStuck = ending.isStuck;
+      return this.#timedOut(share);
     }
     const isLoginGood = server.goodLogins.has(exactLogin(share));
     const outcome = share.trial.read({ ...ending, isLoginGood, errnoName, isRunning });
@@ -152,13 +153,13 @@ export class Schedule {
       return { kind: 'mounted', doubt };
     return {
       kind: 'failed',
-      cause: `${quote(share.mount.servers[0] ?? '')} serves a live mount's connection, but takes no new one on port ${borrowed.ports.join()}`,
+      cause: `${quote(share.mount.servers[0] ?? '')} still serves an existing mount, but accepts no new connection on port ${borrowed.ports.join()}`,
       next: 'check the firewall',
       hangs: true,
     };
   }
 
-  #inVain({ mount }: Share, who = quote(mount.servers[0] ?? '')): Result {
+  #timedOut({ mount }: Share, who = quote(mount.servers[0] ?? '')): Result {
     return {
       kind: 'failed',
       cause: `${who} did not answer within ${this.#rig.seconds} s`,

@@ -10,18 +10,18 @@ import { NothingWritten } from '../../system/files/safe-write.js';
 import { askPassword } from '../mount-helper/ask-password.js';
 import { hasTerminal } from './ask.js';
 
-const HOW_TO_GIVE_IT = 'leave out `password=`, and --write asks for it on the terminal or takes it from $PASSWD';
+const HOW_TO_GIVE_IT = 'leave out `password=`; --write then asks for it on the terminal or reads it from $PASSWD';
 
 function textOf({ source, target, type, options, passno }: NewLine): string {
   const text = lineOf(source, target, type, options, passno);
   if (text === null)
-    throw new InputError('a line of fstab cannot hold a line break or a control character, or start with #');
+    throw new InputError('a line of fstab cannot contain a line break or a control character, or start with #');
   return text;
 }
 
 const withNote = (moved: MovedPassword, note: string) => ({ ...moved, notes: [...moved.notes, note] });
 
-/** Where the options name a user and no password, it comes from $PASSWD, as for mount.cifs, or from the terminal. */
+/** Where the options name a user and no password, the password comes from $PASSWD, as for mount.cifs, or the terminal. */
 export async function withLogin(
   line: NewLine,
   settings: Settings,
@@ -40,11 +40,11 @@ export async function withLogin(
   if (untyped.files.length === 0) return given;
   const preset = process.env.PASSWD ? new Secret(process.env.PASSWD) : undefined;
   if (!preset && !write)
-    return withNote(untyped, '--write asks for the password on the terminal, or takes it from $PASSWD');
+    return withNote(untyped, '--write asks for the password on the terminal, or reads it from $PASSWD');
   if (!preset && !hasTerminal()) return withNote(given, 'there is no terminal to ask for the password; set $PASSWD');
   const password = preset ?? (await askPassword(`Password for ${user} at ${maskLoosely(line.source)}: `));
   if (!password?.reveal()) throw new NothingWritten('no password was given, so nothing was written');
   if (/[\r\n]/.test(password.reveal()))
-    throw new InputError('a credentials file cannot hold a password with a line break');
+    throw new InputError('a credentials file cannot contain a password with a line break');
   return movePassword(settings, text, directory, password);
 }

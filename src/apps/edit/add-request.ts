@@ -22,13 +22,13 @@ export function addRequest(first: string, second: string | undefined, flags: Req
     const status = mayLook ? host.stat(resolve(path)) : undefined;
     return typeof status === 'object' ? status.type : undefined;
   };
-  // Swap has no mount point, so its source may be named alone.
+  // Swap has no mount point, so its source may be the only operand.
   const hasSource = second !== undefined || NOT_A_PATH.test(first) || /^(block device|file)$/.test(typeOf(first) ?? '');
   const directory = hasSource ? (second ?? 'none') : first;
   const isSwap = hasSource && (directory === 'none' || directory === 'swap');
   if (!isSwap && flags.root !== undefined && !directory.startsWith('/'))
     throw new InputError(`with --root, give ${maskLoosely(directory)} as an absolute path, as that machine sees it`);
-  // With a type, a word such as `tmpfs` is a name even where a directory is called so.
+  // With a type, a word such as `tmpfs` is a name even if a directory has that name.
   const isPath = typeOf(first) !== undefined && (first.includes('/') || typeOf(first) === 'file' || !flags.type);
   return {
     source: hasSource ? (isPath ? resolve(first) : first) : undefined,

@@ -1,4 +1,4 @@
-// The steps that `edit` and `add` share: judge a change, ask about a doubtful one, and say what is left to do.
+// The steps that `edit` and `add` share: check a change, ask about a risky one, and say what is left to do.
 import { HELPER_DIRECTORIES } from '../../base/host/host.js';
 import { printable } from '../../base/text/display.js';
 import { formatDiff } from '../../report/diff.js';
@@ -52,7 +52,7 @@ function initramfsStep({ settings, old }: ReviewSettings, { boots }: Review): Ne
     boot?.mounts.flatMap(({ source, target, type }) => (/^\/(usr)?$/.test(target) ? [source, type] : [])).join(),
   );
   const isInstalled = (name: string) =>
-    HELPER_DIRECTORIES.some((folder) => typeof settings.host.stat(`${folder}/${name}`) === 'object');
+    HELPER_DIRECTORIES.some((directory) => typeof settings.host.stat(`${directory}/${name}`) === 'object');
   const programs = Object.fromEntries(makerPrograms().map((name) => [name, isInstalled(name)]));
   const command = likelyMaker({ programs })?.updateCommand;
   if (command === undefined) return [];

@@ -1,4 +1,4 @@
-// The question that is asked before a doubtful change is saved.
+// The question that is asked before a risky change is saved.
 import { createInterface } from 'node:readline';
 import { listOf } from '../../base/text/display.js';
 import { tty } from '../../system/machine/builtins.js';

@@ -29,7 +29,7 @@ export class Editing {
     this.#project = project;
   }
 
-  /** The terminal sends Ctrl-C to the editor and to this process alike, and it is meant for the editor. */
+  /** The terminal sends Ctrl-C to both the editor and this process, but it is meant for the editor. */
   readonly onSignal = (signal: NodeJS.Signals): void => {
     if (!this.#isInEditor || signal === 'SIGTERM' || signal === 'SIGHUP') this.#ending.abort(signal);
   };
@@ -50,7 +50,7 @@ export class Editing {
         this.#isInEditor = false;
         if (failure !== undefined || this.endedBy) return this.#interruption ?? failure;
       }
-      next = await this.#judge();
+      next = await this.#review();
     }
     return next.action === 'stop' ? next.reason : undefined;
   }
@@ -60,7 +60,7 @@ export class Editing {
   }
 
   /** Shows the change, and saves it if that is the decision. */
-  async #judge(): Promise<Decision> {
+  async #review(): Promise<Decision> {
     const { signal } = this.#ending;
     const given = reviewSettings(this.#old, this.#flags, this.#project);
     let bytes: Uint8Array;

@@ -1,4 +1,4 @@
-// The file that `edit` or `add` is about to change, and the machine that it is judged against.
+// The file that `edit` or `add` is about to change, and the machine that it is checked against.
 import { accessSync, constants, existsSync, realpathSync, statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { describeError, errorCode, InputError } from '../../base/text/errors.js';
@@ -19,10 +19,10 @@ export interface ChangeFlags extends ProjectFlags {
 const ADVICE: Readonly<Record<string, string>> = {
   EACCES: '; run the command with sudo',
   EROFS: '; if it is the root filesystem, run `mount -o remount,rw /` first',
-  EPERM: '; `lsattr` shows whether it is immutable',
+  EPERM: '; `lsattr` shows whether the file is immutable',
 };
 
-/** Says before any work is done that it could not be saved. */
+/** Fails before any work is done if the file cannot be saved. */
 export function checkWritable(path: string): void {
   try {
     const real = isTaken(path) ? realpathSync(path) : undefined;
@@ -54,7 +54,7 @@ export function saveFile(
   bytes: Uint8Array,
   companions?: readonly Companion[],
 ): Promise<string | undefined> {
-  // Users' own mounts need to read fstab. Other kinds of file may hold secrets.
+  // Users' own mounts need to read fstab. Other kinds of file may contain secrets.
   const mode = old.kind === 'fstab' || old.kind === 'unit' ? 0o644 : 0o600;
   return replaceFile(old.name, old.status ? old.bytes : { mode }, bytes, companions);
 }
@@ -65,7 +65,7 @@ const realPath = (path: string) => (existsSync(path) ? realpathSync(path) : reso
 export const isOwnFile = (path: string, { root }: ChangeFlags): boolean =>
   root === undefined && (isOwnFstab(path) || realPath(path) === realPath(CRYPTTAB));
 
-/** A host remembers what it has seen, so ask again when the machine may have changed. */
+/** A host caches what it has read, so call this again when the machine may have changed. */
 export function reviewSettings(old: Input, flags: ChangeFlags, project: Project, isLocal = false): ReviewSettings {
   const isOwn = isOwnFile(old.name, flags);
   const host = hostFor(flags, isOwn || isLocal, bootEnvironment());

@@ -25,7 +25,7 @@ export interface ReviewSettings {
 const FSTAB = '/etc/fstab';
 
 function check({ settings, levels, look }: ReviewSettings, input: Input, planned: readonly PlannedFile[]) {
-  // A crypttab is judged by the boot of the machine's fstab.
+  // A crypttab is checked by modelling the boot with the machine's fstab.
   const isCrypttab = input.kind === 'crypttab' && look;
   const crypttab = isCrypttab ? [{ path: CRYPTTAB, bytes: input.bytes, mode: input.status?.mode ?? 0o600 }] : [];
   const future = { ...settings, host: hostWith(settings.host, [...planned, ...crypttab]) };
@@ -36,14 +36,14 @@ function check({ settings, levels, look }: ReviewSettings, input: Input, planned
   return { boot: boot?.report as BootReport | undefined, findings: selectFindings(findings, levels) };
 }
 
-/** Lines move and messages name line numbers, so a finding is known by its text and by the mount point on its line. */
+/** Lines move and messages name line numbers, so a finding is identified by its text and the mount point on its line. */
 function identityOf({ rule, severity, place: { source, start, end } }: Located): string {
   const line = source.lineAt(start);
   const [, mountPoint] = source.text.slice(line.start, line.end).trim().split(/\s+/, 2);
   return [rule.id, severity, source.name, mountPoint, source.text.slice(start, end)].join('\0');
 }
 
-/** Those of `after` that are left when each of `before` has cancelled one that equals it. */
+/** The items of `after` that are not in `before`. Duplicates are counted. */
 function added<Item>(before: readonly Item[], after: readonly Item[], keyOf: (item: Item) => string): Item[] {
   const counts = new Map<string, number>();
   for (const key of before.map(keyOf)) counts.set(key, (counts.get(key) ?? 0) + 1);
@@ -63,11 +63,11 @@ export function reviewChange(given: ReviewSettings, bytes: Uint8Array): Review {
   const findings = added(before.findings, after.findings, identityOf);
   const boots = before.boot && after.boot && { before: before.boot, after: after.boot };
   const isWorse = boots !== undefined && isWorseBoot(boots.before, boots.after);
-  // The boot tells all that an fstab's errors cost. For other files, and without systemd, it does not.
+  // The boot model shows every effect of an fstab's errors. For other files, and without systemd, it does not.
   const countsErrors = !boots || old.kind !== 'fstab';
   const objections = [
     isWorse && 'the next boot would be worse',
-    countsErrors && findings.some(({ severity }) => severity === 'error') && 'the change brings a new error',
+    countsErrors && findings.some(({ severity }) => severity === 'error') && 'the change adds a new error',
     // This is what an editor leaves when the disk is full.
     isBlank(bytes) && !isBlank(old.bytes) && 'the file would be empty',
   ];
@@ -87,7 +87,7 @@ export function repairNewLines({ settings, levels, old }: ReviewSettings, bytes:
   const fixed = fixInput(settings, levels, { ...old, bytes }).bytes;
   const linesOf = (content: Uint8Array) => decodeBytes(content).split('\n');
   const [oldLines, newLines, fixedLines] = [new Set(linesOf(old.bytes)), linesOf(bytes), linesOf(fixed)];
-  // A repair that joins or splits lines cannot be taken in part.
+  // A repair that joins or splits lines cannot be applied in part.
   if (newLines.length !== fixedLines.length) return fixed;
   return encodeText(newLines.map((line, index) => (oldLines.has(line) ? line : fixedLines[index])).join('\n'));
 }

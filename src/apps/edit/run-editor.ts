@@ -10,7 +10,7 @@ import { findProgram } from '../mount-helper/children.js';
 const EXIT_WAIT_MS = 2000;
 const NOT_FOUND = 127;
 
-/** A command for the shell, since the variables may hold arguments too. */
+/** A command for the shell, because the variables may contain arguments too. */
 export function chooseEditor(): string {
   const named = ['SUDO_EDITOR', 'VISUAL', 'EDITOR'].map((name) => process.env[name]?.trim()).find(Boolean);
   if (named) return named.startsWith('/') && existsSync(named) ? shellCommand([named]) : named;
@@ -24,22 +24,22 @@ export function chooseEditor(): string {
 
 /** Returns what went wrong, if anything did. Aborting `signal` asks the editor to end. */
 export async function runEditor(editor: string, path: string, signal: AbortSignal): Promise<string | undefined> {
-  // Ctrl-C is the editor's to handle, so no shell in between may end on it.
+  // The editor handles Ctrl-C, so the shell in between must not exit on it.
   const isOneProgram = !/[;&|(\n]|^(\w+=|:)/.test(editor);
   const script = `trap : INT QUIT; ${isOneProgram ? 'exec ' : ''}${editor} "$@"`;
   const child = childProcess().spawn('/bin/sh', ['-c', script, 'sh', path], { stdio: 'inherit' });
   let timer: NodeJS.Timeout | undefined;
-  const patience = new AbortController();
+  const exitWait = new AbortController();
   const stop = () => {
     child.kill('SIGTERM');
-    timer = setTimeout(() => patience.abort(), EXIT_WAIT_MS);
+    timer = setTimeout(() => exitWait.abort(), EXIT_WAIT_MS);
   };
   signal.addEventListener('abort', stop);
   try {
-    const [status, killedBy] = await once(child, 'exit', { signal: patience.signal });
+    const [status, killedBy] = await once(child, 'exit', { signal: exitWait.signal });
     if (status === 0) return undefined;
     if (status === NOT_FOUND) return `the editor \`${editor}\` was not found`;
-    return killedBy ? `the editor was ended by ${killedBy}` : `the editor ended with status ${status}`;
+    return killedBy ? `the editor was killed by ${killedBy}` : `the editor exited with status ${status}`;
   } catch (error) {
     return `the editor could not be run: ${describeError(error)}`;
   } finally {

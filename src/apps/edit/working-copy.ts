@@ -1,5 +1,5 @@
 // The copy that the editor gets. It has the file's name, in a directory that only its owner can enter: so the editor
-// knows the syntax, and its own backup and swap files are private too.
+// detects the syntax, and its own backup and swap files are private too.
 import { existsSync, lstatSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync, unlinkSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { decodeBytes, encodeText } from '../../base/text/bytes.js';
@@ -14,7 +14,7 @@ const MARKER = '.mountwright-open';
 /** The file as it was when the edit began. */
 const ORIGINAL = '.mountwright-original';
 
-/** /var/tmp outlasts a reboot. In an emergency shell it may not be mounted. */
+/** /var/tmp survives a reboot. In an emergency shell it may not be mounted. */
 const placesFor = (file: string) => [
   ...new Set([process.env.TMPDIR || '/var/tmp', '/var/tmp', '/tmp', dirname(file)].map((place) => resolve(place))),
 ];
@@ -108,7 +108,7 @@ export interface OtherCopy {
   pid: number | undefined;
 }
 
-/** The copies of a file that other runs have open, or had open when they were killed. Each of the latter is given once. */
+/** The copies of a file that other runs have open, or had open when they were killed. A killed run's is listed once. */
 export function otherCopies(file: string): OtherCopy[] {
   const found: OtherCopy[] = [];
   const inspect = (directory: string) => {

@@ -13,13 +13,13 @@ export interface Action {
   edits: readonly Edit[];
 }
 
-/** To an editor, line endings are a setting of the file, which no edit reaches. */
+/** To an editor, line endings are a setting of the file, which no edit can change. */
 const BEYOND_EDITS = 'line-endings';
 const LONGEST_IN_TITLE = 48;
-/** Past this, finding the smallest edits takes too long, and the text is replaced whole. */
+/** Above this, finding the smallest edits takes too long, and the text is replaced whole. */
 const MOST_EDITS = 2000;
 
-/** Names the change where it lies within the reported word, and that holds no password. */
+/** Names the change if it is inside the reported word, and that word contains no password. */
 function describeFix({ draft: { text } }: Analysis, problem: Problem, edits: readonly Edit[]): string {
   const { start, end, finding, rule } = problem;
   const isPlain = finding && !finding.place.source.hasSecret(finding.place.start, finding.place.end);
@@ -46,7 +46,7 @@ export function quickFix(analysis: Analysis, problem: Problem): Action | undefin
 
 const tokens = (text: string) => text.split(/(\r?\n|[ \t,=])/).filter(Boolean);
 
-/** Small edits keep the cursor and marks where they were, and carry no password that stays as it is. */
+/** Small edits keep the cursor and marks where they were, and do not include an unchanged password. */
 export function editsBetween(before: string, after: string): Edit[] {
   const parts = diffArrays(tokens(before), tokens(after), { maxEditLength: MOST_EDITS });
   if (!parts) return [{ start: 0, end: before.length, text: after }];
@@ -67,7 +67,7 @@ export function fixAll(analysis: Analysis): Action | undefined {
   const { draft, problems } = analysis;
   if (!problems.some((problem) => quickFix(analysis, problem))) return undefined;
   const { bytes } = fixInput(draft.settings, new Map(draft.levels).set(BEYOND_EDITS, 'off'), inputOf(draft));
-  return { title: 'Fix all that is certain', edits: editsBetween(draft.text, decodeBytes(bytes)) };
+  return { title: 'Make all repairs that are certain', edits: editsBetween(draft.text, decodeBytes(bytes)) };
 }
 
 function commentAbove(text: string, offset: number, { rule, place }: Located): Edit {
@@ -84,8 +84,8 @@ function commentAbove(text: string, offset: number, { rule, place }: Located): E
   return { start, end: start, text: `${indent}# mountwright-disable-next-line ${rule.id}${newline}` };
 }
 
-/** What a file mounts, and what is said of it by every rule but one. */
-const essence = ({ mounts, problems }: Analysis, except: string) =>
+/** A file's mounts, and the findings of every rule except one. */
+const fingerprint = ({ mounts, problems }: Analysis, except: string) =>
   JSON.stringify([
     mounts.map(({ entry }) => [entry.source, entry.target, entry.type, ...entry.options].map((word) => word?.text)),
     problems.map(({ rule }) => rule).filter((rule) => rule !== except),
@@ -97,6 +97,7 @@ export function suppression(analysis: Analysis, { rule, finding, start }: Proble
   const { draft } = analysis;
   const edits = [commentAbove(draft.text, start, finding)];
   const after = analyse({ ...draft, text: applyEdits(draft.text, edits) });
-  const works = after.problems.length < analysis.problems.length && essence(after, rule) === essence(analysis, rule);
+  const works =
+    after.problems.length < analysis.problems.length && fingerprint(after, rule) === fingerprint(analysis, rule);
   return works ? { title: `Suppress ${rule} on this line`, edits } : undefined;
 }

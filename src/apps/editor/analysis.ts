@@ -14,7 +14,7 @@ import { spanBeforeEdits } from '../../base/text/edits.js';
 import { InputError } from '../../base/text/errors.js';
 import { Source, type Span } from '../../base/text/source.js';
 
-/** A file as it stands in an editor, and what it is checked with. */
+/** A file as it is in an editor, and what it is checked with. */
 export interface Draft extends Omit<Input, 'bytes'> {
   text: string;
   settings: LintSettings;
@@ -26,7 +26,7 @@ export interface Problem extends Span {
   rule?: string;
   severity: Severity;
   message: string;
-  /** Only for a finding in this very file. */
+  /** Only for a finding in this file itself. */
   finding?: Located;
 }
 
@@ -34,13 +34,13 @@ export interface Analysis {
   draft: Draft;
   problems: Problem[];
   mounts: Checked[];
-  /** Left out for a file of no known kind, or one that could not be checked. `target` is what it was judged by. */
+  /** Left out for a file of no known kind, or one that could not be checked. `target` is what it was checked against. */
   report?: FileReport & { target: string };
   /** From a place in the cleaned text, which findings and entries refer to, to the editor's. */
   locate(span: Span): Span;
 }
 
-/** Half of a surrogate pair can be typed but not saved, and U+FFFD in its stead moves no offset. */
+/** Half of a surrogate pair can be typed but not saved, and replacing it with U+FFFD changes no offset. */
 export const inputOf = ({ name, kind, status, neighbours, text }: Draft): Input => ({
   name,
   kind,
@@ -53,7 +53,7 @@ export const touches = ({ start, end }: Span, from: number, to = from): boolean 
 
 export const lineStartAt = (text: string, offset: number): number => text.slice(0, offset).lastIndexOf('\n') + 1;
 
-/** A finding that only points gets the character there, since an editor cannot underline nothing. */
+/** An empty span is widened to one character, because an editor cannot underline an empty span. */
 function visible(text: string, { start, end }: Span): Span {
   if (start < end) return { start, end };
   const [next = ''] = /^[^\r\n]/u.exec(text.slice(start, start + 2)) ?? [];
@@ -73,7 +73,7 @@ function elsewhere(text: string, { rule, severity, message, place: { source, sta
 }
 
 function failure({ name, text }: Draft, error: unknown): Problem {
-  // Any other error's own message might quote the input, passwords and all.
+  // Any other error's own message might quote the input, including passwords.
   const { at, problem, message } =
     error instanceof InputError ? error : new InputError('an internal error stopped the check');
   const [line, cause] = at?.file === name ? [at.line ?? 1, problem] : [1, message];
@@ -102,7 +102,7 @@ function check(draft: Draft): Analysis {
   const problems = selectFindings(report.findings, levels).map((finding): Problem => {
     const { rule, severity, place } = finding;
     if (place.source !== source) return elsewhere(text, finding);
-    // A repair of a stray character knows where that was; the cleaned text may not have it any more.
+    // The repair of a stray character has its position; the cleaned text may no longer contain the character.
     const [stray] = repairs.has(finding.fix) ? (finding.fix ?? []) : [];
     const span = visible(text, stray && rule.id !== 'line-endings' ? stray : locate(place));
     return { ...span, rule: rule.id, severity, message: printable(withCost(finding)), finding };
@@ -110,7 +110,7 @@ function check(draft: Draft): Analysis {
   return { draft, problems, mounts, report: { ...report, target: linter.describeTarget() }, locate };
 }
 
-/** Never throws: what keeps the file from being checked is its one problem. */
+/** Never throws: an error that stops the check is returned as the only problem. */
 export function analyse(draft: Draft): Analysis {
   try {
     return check(draft);
@@ -119,11 +119,11 @@ export function analyse(draft: Draft): Analysis {
   }
 }
 
-/** What the entries were checked with. A file that is meant for other machines is not judged by this one. */
+/** What the entries were checked with. A file that is meant for other machines is not checked against this one. */
 export const settingsOf = ({ draft: { settings }, report }: Analysis): Settings =>
   (report?.portable && settings.elsewhere?.()[0]) || settings;
 
-/** Where a word of an entry stands in the editor, if it does. */
+/** The position of an entry's word in the editor, if the word is in this file. */
 export function spanOf({ report, locate }: Analysis, origin: Origin | undefined): Span | undefined {
   const place = origin?.kind === 'text' ? outOfExcerpt(origin) : undefined;
   return place && place.source === report?.text.source ? locate(place) : undefined;

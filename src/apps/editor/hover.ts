@@ -19,9 +19,9 @@ export interface Explanation extends Span {
 /** As `compile --all` gives it. */
 export function planFor(analysis: Analysis, mount: CheckedEntry): Plan | undefined {
   const { source, target, options } = mount.entry;
-  // A password that only the repaired file gave away is not masked in the words that were read before.
-  const isBare = [source, target, ...options].some((word) => word && holdsSecret(word) && word.shown === word.text);
-  return isBare ? undefined : planOf(mount, { ...settingsOf(analysis), all: true });
+  // A password that was recognised only after the file was repaired is not masked in the words that were read earlier.
+  const isUnmasked = [source, target, ...options].some((word) => word && holdsSecret(word) && word.shown === word.text);
+  return isUnmasked ? undefined : planOf(mount, { ...settingsOf(analysis), all: true });
 }
 
 export const BOOT_STATES = {
@@ -33,9 +33,9 @@ export const BOOT_STATES = {
 
 /** What the absence of a disk or server does. */
 export function describeAbsence({ effect, waitSeconds }: BootResource): string {
-  if (effect === 'none') return 'the boot goes on';
+  if (effect === 'none') return 'the boot continues';
   if (waitSeconds === null) return 'the boot waits for ever';
-  return `the boot waits up to ${duration(waitSeconds)}, then ${effect === 'stops' ? 'stops' : 'goes on'}`;
+  return `the boot waits up to ${duration(waitSeconds)}, then ${effect === 'stops' ? 'stops' : 'continues'}`;
 }
 
 function describePartInBoot({ report }: Analysis, { entry: { place } }: CheckedEntry): string {
@@ -52,7 +52,7 @@ function describePartInBoot({ report }: Analysis, { entry: { place } }: CheckedE
     ['State', BOOT_STATES[mount.state] + (mount.reason ? `: ${mount.reason}` : '')],
     ['Needs', mount.needs.map((need) => mounts[need]?.target).join(', ') || null],
     ['Needed by', dependants.join(', ') || null],
-    ['If away', resource && `without ${resource.name}, ${describeAbsence(resource)}`],
+    ['If missing', resource && `without ${resource.name}, ${describeAbsence(resource)}`],
     ['Verdict', summary],
   ]);
   return `At boot\n${rows}\n`;
@@ -69,7 +69,7 @@ export function explainOption(analysis: Analysis, offset: number): Explanation |
   if (!entry) return undefined;
   for (const option of entry.options) {
     const span = spanAt(analysis, option, offset);
-    // To explain the tail of a password would tell what it is.
+    // Explaining a part of a password as an option would reveal that part.
     if (!span || isSecret(option)) continue;
     const topics = topicsFor(entry.type.text, option.name, analysis.draft.settings.registry);
     if (topics.length > 0) return { ...span, text: topics.map(formatOptionTopic).join('\n').trimEnd() };

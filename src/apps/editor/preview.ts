@@ -1,5 +1,5 @@
 // A first answer to an edit of a long fstab, for which a whole pass is too slow to follow each key. The edited lines
-// are checked among the few that bear on them, and every other line keeps its problems until the whole pass follows.
+// are checked with the few lines that affect them, and every other line keeps its problems until the whole pass follows.
 import { analyse, type Draft, type Problem } from './analysis.js';
 
 export interface Shown {
@@ -13,15 +13,16 @@ const MOST_EDITED_LINES = 10;
 
 const lengthOf = (lines: readonly string[]) => lines.reduce((sum, line) => sum + line.length, 0);
 const sourceAndTarget = (line: string) => /^\s*(\S+)[ \t]+(\S+?)\/?(?:\s|$)/.exec(line)?.slice(1) ?? [];
-const holds = (outer: string, inner: string) => outer === '/' || `${inner}/`.startsWith(`${outer}/`);
+const contains = (outer: string, inner: string) => outer === '/' || `${inner}/`.startsWith(`${outer}/`);
 
 /** Tells whether a line suppresses rules, shares a source with an edited one, or mounts above or below it. */
-function bearsOn(edited: readonly string[]): (line: string) => boolean {
+function affects(edited: readonly string[]): (line: string) => boolean {
   const places = edited.map(sourceAndTarget);
   return (line) => {
     const [source, target = ''] = sourceAndTarget(line);
     const isRelated = ([other, point = '']: string[]) =>
-      other !== undefined && (other === source || holds(point, target) || holds(target, point) || holds(target, other));
+      other !== undefined &&
+      (other === source || contains(point, target) || contains(target, point) || contains(target, other));
     return line.includes('mountwright-') || (source !== undefined && places.some(isRelated));
   };
 }
@@ -38,8 +39,8 @@ export function preview(shown: Shown, draft: Draft): Problem[] | undefined {
   const edited = lines.slice(first, past);
   if (edited.length > MOST_EDITED_LINES || shown.text === draft.text) return undefined;
 
-  // The other lines are emptied, not removed, so that the line numbers in messages hold.
-  const matters = bearsOn(edited);
+  // The other lines are emptied, not removed, so that the line numbers in messages stay correct.
+  const matters = affects(edited);
   const kept = lines.map((line, at) => ((at >= first - REACH && at < past + REACH) || matters(line) ? line : '\n'));
   const [start, startInKept, length] = [
     lengthOf(lines.slice(0, first)),

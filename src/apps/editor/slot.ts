@@ -7,7 +7,7 @@ import { analyse, lineStartAt, spanOf, touches, type Analysis, type Draft } from
 /** `start` is where the type, or the one option, begins. */
 export type Slot = { holds: 'type'; start: number } | { holds: 'option'; start: number; type: string };
 
-/** Stands at the cursor, so that a field or option that is still empty is read as one. */
+/** Inserted at the cursor, so that a field or option that is still empty is read as one. */
 const PLACEHOLDER = 'x';
 
 /** A half-typed line is seldom an entry yet, so its fields are counted. */

@@ -14,9 +14,9 @@ import type { Options } from './session.js';
 export type { BootReport };
 
 export interface BootOptions extends Options {
-  /** As for --without: servers, and sources such as `LABEL=backup`, that are away. */
+  /** As for --without: servers, and sources such as `LABEL=backup`, that are assumed to be unavailable. */
   without?: readonly string[];
-  /** Whether to look on the host for devices, directories and units. Left out, it is as `probe`. */
+  /** Whether to look on the host for devices, directories and units. The default is the value of `probe`. */
   look?: boolean;
 }
 
@@ -25,7 +25,7 @@ export function bootOf(settings: Settings, input: Input): BootReport | undefined
   return foresee(settings, input, false)?.report;
 }
 
-/** As `bootOf`, with the findings, and with a look at the machine if that is allowed. */
+/** As `bootOf`, with the findings, and with a survey of the machine if `look` is set. */
 export function foresee(settings: Settings, input: Input, look: boolean): ReturnType<typeof bootInput> | undefined {
   const isFstab = guessKind(input, settings.registry)?.name === 'fstab' || input.kind === 'fstab';
   return isFstab && settings.target.has('systemd')
@@ -33,7 +33,7 @@ export function foresee(settings: Settings, input: Input, look: boolean): Return
     : undefined;
 }
 
-/** A boot that has been modelled and not yet told, so that its servers may be asked in between. */
+/** A boot that has been modelled but not yet reported, so that its servers may be asked in between. */
 export interface ModelledBoot {
   readonly model: BootModel;
   readonly run: Run;
@@ -42,13 +42,13 @@ export interface ModelledBoot {
 export function modelBoot(settings: Settings, input: Input, look: boolean, keepsEntries = true): ModelledBoot {
   const kind = input.kind === 'fstab' ? undefined : guessKind(input, settings.registry);
   if (kind && kind.name !== 'fstab')
-    throw new InputError(`${input.name}: this is a ${kind.name} file; boot takes an fstab`);
+    throw new InputError(`${input.name}: this is a ${kind.name} file; boot accepts only an fstab`);
   const run = new Run(settings);
   const options = { look, hasUnits: look, keepsEntries };
   const { bootModel: model } = checkInput(new Pipeline(run), { ...input, kind: 'fstab' }, options);
   if (!model)
     throw new InputError(
-      `${settings.target} has no systemd, and the boot of no other init is modelled; lint still checks each line`,
+      `${settings.target} has no systemd, and Mountwright can predict only a boot with systemd; lint still checks each line`,
     );
   return { model, run };
 }

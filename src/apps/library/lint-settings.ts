@@ -4,11 +4,11 @@ import { CURRENT_PRESETS } from '../../base/target/presets.js';
 import { settingsFor, UNKNOWN_HOST, type Options, type Surroundings } from './session.js';
 
 /** Messages name a kernel, so they are worded for a preset whose kernel is known exactly. */
-const SPOKESMAN = 'debian@13';
+const PRESET_FOR_MESSAGES = 'debian@13';
 
 const ANOTHER_MACHINE: Host = {
   ...UNKNOWN_HOST,
-  readFile: () => ({ state: 'unknown', reason: 'the mount is taken to be for another machine' }),
+  readFile: () => ({ state: 'unknown', reason: 'the mount is assumed to be for another machine' }),
 };
 
 /**
@@ -25,7 +25,7 @@ export function lintSettings(
   const settings = { ...settingsFor('lint', options, surroundings), fixIgnoresBoot: options.fixIgnoresBoot };
   if (hostRole === 'meant') return settings;
   const isOpen = options.target === undefined && surroundings.configuredTarget === undefined;
-  const targets = isOpen ? new Set([SPOKESMAN, ...CURRENT_PRESETS]) : [options.target];
+  const targets = isOpen ? new Set([PRESET_FOR_MESSAGES, ...CURRENT_PRESETS]) : [options.target];
   const theirs = hostRole === 'given' ? options : { ...options, host: ANOTHER_MACHINE, probe: false };
   const around = { ...surroundings, registry: settings.registry, machine: undefined };
   return {

@@ -19,7 +19,7 @@ export function migrationSettings(
   options: MigrateOptions,
   surroundings: Surroundings & { isTaken?(path: string): boolean } = {},
 ): MigrationSettings {
-  // The project's target is where its files are meant to end up, not where they come from.
+  // The project's target is the default for --to, not for --from.
   const from = settingsFor(
     'lint',
     { ...options, target: options.from },

@@ -14,7 +14,7 @@ import { checkPlugin } from '../../engine/plugin-api/check-plugin.js';
 const BUNDLED_PLUGINS: readonly Plugin[] = [corePlugin, ...BUNDLED];
 
 export interface Options {
-  /** As for --target. What it leaves open is the newest known. */
+  /** As for --target. A component that it does not name is assumed to be the newest known release. */
   target?: string;
   /** The machine that the input refers to. Without one, files and accounts are reported as unchecked. */
   host?: Host;
@@ -70,7 +70,7 @@ function checkedRuntime(given: Options['runtime'] = {}, registry: Registry): Rec
     if (!forms.has(name))
       throw new InputError(`unknown run-time value ${quote(name)}: use ${listOf([...forms.keys()])}`);
     if (!forms.get(name)?.test(String(value)))
-      throw new InputError(`${quote(String(value))} cannot be the run-time value ${name}`);
+      throw new InputError(`${quote(String(value))} is not valid for the run-time value ${name}`);
   }
   return Object.fromEntries(Object.entries(given).map(([name, value]) => [name, String(value)]));
 }

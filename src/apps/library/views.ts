@@ -19,7 +19,7 @@ export interface ParsedEntry {
   passno: number;
 }
 
-/** A line of a credentials, `.nwclient` or password file, or a mount of a file that is no fstab. */
+/** A line of a credentials, `.nwclient` or password file, or a mount of a file that is not an fstab. */
 export type ParsedRecord = { line: number } & Record<string, string | number | null>;
 
 /** libmount reads the last two fields as a long, and keeps an int. */

@@ -25,7 +25,7 @@ export interface WhyContext {
   readonly fstabTime?: number | undefined;
   /** Where the log is of the running boot: whether its root is read-only now. */
   readonly isRootReadOnly?: boolean | undefined;
-  /** The log is of an earlier boot, whose emergency shell is gone. */
+  /** The log is of an earlier boot, whose emergency shell has ended. */
   readonly isPast?: boolean;
 }
 

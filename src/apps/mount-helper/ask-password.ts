@@ -8,10 +8,10 @@ import { childEnvironment, findProgram } from './children.js';
 const KEY = { interrupt: 3, endOfInput: 4, backspace: 8, newline: 10, enter: 13, eraseLine: 21, delete: 127 };
 const LONGEST = 4096;
 /** How long a pipe that is open but silent is waited for. */
-const PIPE_PATIENCE_MS = 2000;
-const SYSTEMD_PATIENCE_SECONDS = { running: 90, absent: 2 };
+const PIPE_TIMEOUT_MS = 2000;
+const SYSTEMD_TIMEOUT_SECONDS = { running: 90, absent: 2 };
 
-/** One line from standard input. Undefined if it ends, or is given up, before any. */
+/** One line from standard input. Undefined if the input ends, times out or is cancelled first. */
 function readLine(isTerminal: boolean): Promise<string | undefined> {
   const { stdin } = process;
   const typed: number[] = [];
@@ -22,7 +22,7 @@ function readLine(isTerminal: boolean): Promise<string | undefined> {
       stdin.destroy();
       resolve(accepted ? decodeBytes(Uint8Array.from(typed)) : undefined);
     };
-    const timer = isTerminal ? undefined : setTimeout(finish, PIPE_PATIENCE_MS, false);
+    const timer = isTerminal ? undefined : setTimeout(finish, PIPE_TIMEOUT_MS, false);
     stdin.on('error', () => finish(false));
     stdin.on('end', () => finish(!isTerminal && typed.length > 0));
     stdin.on('data', (bytes: Buffer) => {
@@ -43,7 +43,7 @@ function readLine(isTerminal: boolean): Promise<string | undefined> {
 
 function askSystemd(prompt: string): string | undefined {
   const program = findProgram('systemd-ask-password');
-  const seconds = SYSTEMD_PATIENCE_SECONDS[existsSync('/run/systemd/system') ? 'running' : 'absent'];
+  const seconds = SYSTEMD_TIMEOUT_SECONDS[existsSync('/run/systemd/system') ? 'running' : 'absent'];
   const answer =
     program &&
     childProcess().spawnSync(program, [`--timeout=${seconds}`, prompt], {

@@ -7,10 +7,10 @@ import type { Secret } from '../../base/text/secret.js';
 
 const INHERITED = /^(PATH|HOME|USER|LOGNAME|SUDO_UID|TERM|TZ|LANG|LC_[A-Z]+|KRB5CCNAME)$/;
 const SIGNALLED = 128;
-const MOST_HEARD = 16_384;
-const LAST_WORDS_MS = 200;
+const MAX_STDERR_LENGTH = 16_384;
+const STDERR_DRAIN_MS = 200;
 
-/** Only what a helper has a use for. PASSWD and its kin stay behind, and so does a password tacked on to USER. */
+/** Only the variables that a helper needs. PASSWD and similar ones are removed, and so is a USER with `%password`. */
 export function childEnvironment(extra: Readonly<Record<string, string>> = {}): Record<string, string | undefined> {
   const kept = Object.entries(process.env).filter(
     ([name, value]) => INHERITED.test(name) && !(name === 'USER' && value?.includes('%')),
@@ -18,13 +18,13 @@ export function childEnvironment(extra: Readonly<Record<string, string>> = {}): 
   return { ...Object.fromEntries(kept), ...extra };
 }
 
-/** Looks along PATH, but never in the working directory, and then where helpers live. */
+/** Searches PATH, but never the working directory, and then the directories of mount helpers. */
 export function findProgram(name: string): string | undefined {
   const path = (process.env.PATH ?? '').split(':').filter((directory) => directory.startsWith('/'));
   return findSystemProgram(name, [...path, ...HELPER_DIRECTORIES]);
 }
 
-/** A helper takes the filesystem type from its own name, which a diversion has changed. */
+/** A helper takes the filesystem type from its own name, which dpkg-divert may have changed. */
 const ownName = (path: string) => path.replace(/\.distrib$/, '');
 
 export function runProgram(
@@ -43,7 +43,7 @@ export function runProgram(
     });
     const pipes = secrets.map((secret, index) => {
       const pipe = child.stdio[3 + index] as Writable;
-      // A helper that stops early never reads its password, which is no error here.
+      // A helper that stops early never reads its password, which is not an error here.
       return pipe.on('error', () => {}).end(encodeText(secret.reveal()));
     });
     child.on('error', (error) => reject(new InputError(`cannot run ${path}: ${describeError(error)}`)));
@@ -71,11 +71,11 @@ export function runAndListen(
     let complaints = '';
     child.stderr.on('data', (bytes: Buffer) => {
       process.stderr.write(bytes);
-      complaints = (complaints + bytes.toString()).slice(-MOST_HEARD);
+      complaints = (complaints + bytes.toString()).slice(-MAX_STDERR_LENGTH);
     });
     child.on('error', (error) => reject(new InputError(`cannot run ${path}: ${describeError(error)}`)));
     // A daemon that the helper leaves behind may keep the pipe open.
-    child.on('exit', () => setTimeout(() => child.stderr.destroy(), LAST_WORDS_MS).unref());
+    child.on('exit', () => setTimeout(() => child.stderr.destroy(), STDERR_DRAIN_MS).unref());
     child.on('close', (status) => resolve({ status: status ?? SIGNALLED, complaints }));
   });
 }

@@ -16,7 +16,7 @@ export interface MountOrder {
   argv: readonly string[];
   /** Given to `mountwright mount` itself, since not every helper has flags for them. */
   switches: MountRequest['switches'];
-  /** Try even what the kernel is expected to refuse. */
+  /** Try the mount even if the kernel is expected to refuse it. */
   force: boolean;
   say(message: string): void;
 }
@@ -31,9 +31,12 @@ export class MountError extends InputError {
   }
 }
 
-/** The mount is made on the directory entered here, so swapping a link on the way to it later changes nothing. */
+/** The mount is made on the directory entered here, so replacing a symlink in its path later has no effect. */
 function enterMountPoint({ target }: MountRequest, { mounting, component }: Helper): void {
-  if (!mounting) throw new InputError(`${component.name} cannot be mounted from here; use compile to see its command`);
+  if (!mounting)
+    throw new InputError(
+      `${component.name} cannot be mounted by Mountwright; use \`mountwright compile\` to see its command`,
+    );
   if (process.geteuid?.() !== 0)
     throw new MountError(
       'only root can mount, and this helper is never setuid; use sudo',
@@ -99,14 +102,14 @@ export async function mount(settings: Settings, { argv, switches, force, say }: 
   if ('exitStatus' in outcome) {
     if (findings.length === 0)
       say(
-        `this is Mountwright, standing in for ${program} version: ${settings.target.release(plugin.helper.component.name)}; see mountwright mount --help`,
+        `this is Mountwright, in place of ${program} version: ${settings.target.release(plugin.helper.component.name)}; see mountwright mount --help`,
       );
     return outcome.exitStatus;
   }
   const { refusal } = outcome;
   if (refusal && (refusal.by === 'helper' || !force)) {
     say(
-      `nothing was tried${refusal.by === 'kernel' ? '; to try regardless, add --force or set MOUNTWRIGHT_FORCE=1' : ''}`,
+      `nothing was tried${refusal.by === 'kernel' ? '; to try the mount anyway, add --force or set MOUNTWRIGHT_FORCE=1' : ''}`,
     );
     return refusal.exitStatus;
   }

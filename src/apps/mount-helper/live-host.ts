@@ -20,7 +20,7 @@ export function liveHost(): Host {
   const local = withDescriptors(diskHost({ anywhere: true }));
   const account = (database: string, inTable: Host['userId']) => (name: string) => {
     const id = inTable(name);
-    // getent would take digits for an id.
+    // getent would read a name of digits as an id.
     const found =
       typeof id === 'number' || /^\d+$/.test(name) ? id : Number(askNameService(database, name)[0]?.split(':')[2]);
     return Number.isInteger(found) ? found : 'unlisted';

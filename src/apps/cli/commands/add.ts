@@ -47,16 +47,18 @@ export interface AddFlags extends ChangeFlags {
 
 const CREDENTIALS_DIRECTORY = '/etc/credentials';
 const MOST_NAMES = 4;
-/** `add` writes these by itself, so a line of the file that lacks them is still the line that was asked for. */
-const ADDED_UNASKED = /^(defaults|nofail|_netdev|loop)$/;
+/** `add` adds these options automatically, so an existing line without them still matches the request. */
+const AUTOMATIC_OPTIONS = /^(defaults|nofail|_netdev|loop)$/;
 
-/** The mount point, unless it is there. A file can only be bound on a file. */
+/** The mount point to create, if it does not exist. A file can only be bind-mounted on a file. */
 function missingMountPoint({ source, target, options }: NewLine, { machine, run }: Offering): Companion[] {
   const found = machine.survey.paths[target];
   const status = options.some(isBindOption) ? run.host.stat(source) : undefined;
   const isFile = typeof status === 'object' && status.type !== 'directory';
   if (found && found.type !== 'missing' && (found.type === 'directory') === isFile)
-    throw new InputError(`${target} is ${isFile ? 'a directory, and the source is not' : 'not a directory'}`);
+    throw new InputError(
+      `${target} is ${isFile ? 'a directory, but the source is not a directory' : 'not a directory'}`,
+    );
   if (found?.type !== 'missing') return [];
   return [
     { path: target, parentMode: 0o755, ...(isFile ? { bytes: new Uint8Array(), mode: 0o644 } : { mode: 0o755 }) },
@@ -78,7 +80,7 @@ const shownLine = ({ place: { source, start, end } }: Entry) => source.shown(sta
 function fulfils(entry: Entry, wanted: Entry, request: LineRequest, offering: Offering): boolean {
   const has = (text: string) => entry.options.some((option) => option.text === text);
   const isAskedFor = (text: string) =>
-    request.options.includes(text) || (request.source !== undefined && !ADDED_UNASKED.test(text));
+    request.options.includes(text) || (request.source !== undefined && !AUTOMATIC_OPTIONS.test(text));
   return (
     lastingName(entry.source?.text ?? '', offering) === wanted.source?.text &&
     (entry.type.text === wanted.type.text || request.type === undefined) &&
@@ -86,7 +88,7 @@ function fulfils(entry: Entry, wanted: Entry, request: LineRequest, offering: Of
   );
 }
 
-async function judgeAndSave(
+async function reviewAndSave(
   given: ReviewSettings,
   first: Uint8Array,
   companions: readonly Companion[],
@@ -96,10 +98,10 @@ async function judgeAndSave(
   const { name } = given.old;
   for (let bytes = first; ;) {
     const review = reviewChange(given, bytes);
-    // Hidden files have been warned of already.
+    // The warning about hidden files has already been printed.
     printReview({ ...review, changes: review.changes.filter(({ kind }) => kind !== 'hides') });
     const objection =
-      review.objection ?? (showsPassword ? 'every local user could read the password in it' : undefined);
+      review.objection ?? (showsPassword ? 'every local user could read the password in the line' : undefined);
     if (!flags.write) {
       const created =
         companions.length > 0
@@ -131,7 +133,8 @@ async function addLine(first: string, second: string | undefined, flags: AddFlag
   const project = await openProject(flags);
   const path = flags.fstab ?? defaultFile(flags.root);
   const old = openFile(path, 'fstab', project);
-  if (utf16Order(old.bytes)) throw new InputError(`${path}:1: the file is saved as UTF-16; run lint --fix on it first`);
+  if (utf16Order(old.bytes))
+    throw new InputError(`${path}:1: the file is saved as UTF-16; run \`mountwright lint --fix\` on it first`);
   const given = reviewSettings(old, flags, project, true);
   const { settings } = given;
   const request = addRequest(first, second, flags, settings.host);
@@ -168,7 +171,7 @@ async function addLine(first: string, second: string | undefined, flags: AddFlag
     const where = `line ${source.lineAt(start).line} of ${path}`;
     if (!same)
       throw new NothingWritten(
-        `${where} is already for ${line.target === 'none' ? line.source : line.target}, and differs: ${shownLine(earlier).replace(/\s+/g, ' ')}. Change it with \`mountwright edit\``,
+        `${where} already has a different entry for ${line.target === 'none' ? line.source : line.target}: ${shownLine(earlier).replace(/\s+/g, ' ')}. Change it with \`mountwright edit\``,
       );
     if (flags.write) await createCompanions(companions);
     for (const { path: created } of flags.write ? companions : []) complain(`created ${created}`);
@@ -176,14 +179,14 @@ async function addLine(first: string, second: string | undefined, flags: AddFlag
     return 0;
   }
   for (const note of [...line.notes, ...login.notes]) complain(`note: ${note}`);
-  // Where the machine is part of the review, that is a finding.
+  // If the review checks the machine, it reports a missing source as a finding.
   if (!given.look && isMissing(line.source, offering))
     complain(`warning: ${maskLoosely(line.source)} was not found on this machine`);
   warnOfHiddenFiles(line, offering);
   const planned = [...credentialsFiles(login.newFiles, (inside) => inside), ...mountPoint];
   const { source, start, end } = wanted.place;
   const showsPassword = source.hasSecret(start, end) && ((old.status?.mode ?? 0o644) & 0o044) !== 0;
-  return judgeAndSave(
+  return reviewAndSave(
     { ...given, planned },
     insertLine(old.bytes, entries, login.line, line.target),
     companions,

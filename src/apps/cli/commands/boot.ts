@@ -41,19 +41,19 @@ function settingsOf(flags: PredictionFlags, project: Project, isOwn: boolean): S
   return { ...settingsFor('lint', options, { ...project, machine }), kernel };
 }
 
-/** The machine boots with its own fstab whatever that holds, so only a file that is named can be refused. */
+/** The machine boots with its own fstab whatever it contains, so only other files can be refused. */
 function readFstab(file: string, { registry }: Project): Input {
   const input = readInput(file, undefined);
   const kind = guessKind(input, registry)?.name;
   if (!isOwnFstab(file) && (kind === undefined || (kind === 'fstab' && !resemblesFstab(input, registry))))
-    throw new InputError(`${input.name}: this is not an fstab, and boot takes only an fstab`);
+    throw new InputError(`${input.name}: this is not an fstab, and boot accepts only an fstab`);
   return input;
 }
 
 /** A boot that has been modelled. Its servers may be asked before it is reported. */
 export async function startPrediction(file: string | undefined, flags: PredictionFlags) {
   if (flags.connect && flags.root !== undefined)
-    throw new InputError('--connect mounts from this machine, so it cannot speak for the one under --root');
+    throw new InputError('--connect mounts from this machine, so it cannot test the machine under --root');
   const project = await openProject(flags);
   const isOwn = flags.root === undefined && (file === undefined || isOwnFstab(file));
   const settings = settingsOf(flags, project, isOwn);
@@ -125,9 +125,9 @@ function* fstabsAt(
   }
 }
 
-/** One file that cannot be read does not keep the others from being checked. */
+/** If one file cannot be read, the others are still checked. */
 async function bootEach(paths: readonly string[], flags: BootFlags): Promise<number> {
-  if (flags.connect) throw new InputError('--connect takes one fstab');
+  if (flags.connect) throw new InputError('--connect accepts only one fstab');
   const project = await openProject(flags);
   const ofOthers = settingsOf(flags, project, false);
   const { paint } = stdout;

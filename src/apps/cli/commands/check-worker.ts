@@ -18,7 +18,7 @@ export interface CheckAnswer {
   details: string;
 }
 
-/** A share may wait for its name, for its server and for its mount, each for this part of the time that is left. */
+/** The name lookup, the connection and the mount of a share may each use this fraction of the remaining time. */
 const PART_PER_WAIT = 1 / 4;
 
 export async function runCheck({ file, flags, deadline }: CheckJob): Promise<void> {

@@ -9,7 +9,7 @@ import type { CheckAnswer, CheckJob } from './check-worker.js';
 
 export type CheckFlags = CheckJob['flags'] & { format: CheckFormat; timeout: number };
 
-/** Of the time limit, this part is kept for printing the result on a machine that is busy. */
+/** Of the time limit, this fraction is reserved for printing the result on a busy machine. */
 const RESERVE = 1 / 15;
 
 function print(result: CheckResult, format: CheckFormat, details = ''): number {
@@ -30,7 +30,7 @@ export function reportCheckFailure(message: string, args: readonly string[]): nu
   return print(unknownResult(message), (wanted ?? 'text') as CheckFormat);
 }
 
-/** An early answer lacks only what the servers say. That cannot undo a fault, but without it nothing is OK. */
+/** An early answer has everything except the servers' results. Its faults are still valid, but an OK is not. */
 export function resultOf({ answer, failure }: WorkerEnd<CheckAnswer>): CheckResult {
   if (!answer) return unknownResult(`The check ${failure}`);
   const { result } = answer;

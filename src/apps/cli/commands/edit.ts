@@ -21,7 +21,7 @@ export async function edit(file: string | undefined, flags: EditFlags): Promise<
   const path = file ?? defaultFile(flags.root);
   checkWritable(path);
   const old = openFile(path, flags.kind, project);
-  // A wrong target or root must show before the user has done any work.
+  // Report a wrong target or root before the user has done any work.
   reviewSettings(old, flags, project);
   const editor = chooseEditor();
   const root = flags.root === undefined ? [] : ['--root', flags.root];
@@ -41,12 +41,12 @@ export async function edit(file: string | undefined, flags: EditFlags): Promise<
   const keepCopy = () => {
     if (!editing.endedBy && !copy.holdsWork(old.bytes)) return copy.remove();
     complain(`your edited copy is ${copy.path}; ${howToResume(copy.path)}`);
-    // After a signal, nobody may be there to read this.
+    // After a signal the user may not see this message, so the next run repeats it.
     return editing.endedBy ? undefined : copy.keep();
   };
   for (const signal of ENDING_SIGNALS) process.on(signal, editing.onSignal);
   try {
-    // Nothing can be said after SIGKILL, so it is said now.
+    // Nothing can be printed after SIGKILL, so print the path of the copy now.
     complain(`editing ${path} in the copy ${copy.path}`);
     const reason = await editing.run(editor);
     if (reason === undefined) {

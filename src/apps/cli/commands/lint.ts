@@ -43,7 +43,7 @@ export interface LintFlags extends ProjectFlags {
 export function defaultFile(root: string | undefined): string {
   try {
     const path = root === undefined ? OWN_FSTAB : resolveInRoot(resolve(root), OWN_FSTAB);
-    // A FILE argument may be a pipe. Nobody writes to one that is found on a machine, so opening it would hang.
+    // A FILE argument may be a pipe. But a pipe at the default path has no writer, so opening it would hang.
     if (statSync(path, { throwIfNoEntry: false })?.isFile() === false) throw new Error('it is not a regular file');
     return path;
   } catch (error) {
@@ -51,7 +51,7 @@ export function defaultFile(root: string | undefined): string {
   }
 }
 
-/** Previews or makes the repairs, and returns the file as it then stands. */
+/** Previews or makes the repairs, and returns the resulting file. */
 async function repair(
   path: string,
   input: Input,
@@ -73,13 +73,13 @@ async function repair(
 }
 
 function checkUsage(files: readonly string[], { type, options, fix, diff }: LintFlags): void {
-  if ((type === undefined) !== (options === undefined)) throw new InputError('-t and -o go together');
+  if ((type === undefined) !== (options === undefined)) throw new InputError('-t and -o must be used together');
   if (type !== undefined && (files.length > 0 || fix || diff))
-    throw new InputError('-t and -o check an option string, so they take no file, --fix or --diff');
+    throw new InputError('-t and -o check an option string, so they cannot be used with a file, --fix or --diff');
   if (fix && !diff && files.includes('-')) throw new InputError('--fix cannot rewrite standard input; use --diff');
 }
 
-/** Reading first spares each of a fleet's files a look of its own. */
+/** Tries the read first, which saves one stat(2) call for each of many files. */
 function readUnlessDirectory(path: string, kind: string | undefined): Input | undefined {
   try {
     return readInput(path, kind);
@@ -89,14 +89,14 @@ function readUnlessDirectory(path: string, kind: string | undefined): Input | un
   }
 }
 
-/** A file that was not asked for by name is passed over unless it is of a kind that holds mounts. */
+/** A file that was not named as an argument is skipped, unless its kind can contain mounts. */
 function readIfMounts(path: string, { kind }: LintFlags, { registry }: LintSettings): Input | undefined {
   const input = readInput(path, undefined, { allowBinary: true });
   const found = foundKind(input, registry)?.name;
   return found !== undefined && found === (kind ?? found) ? { ...input, kind: found } : undefined;
 }
 
-/** A drop-in or map is checked with the file that it belongs to. Where it is an input too, its own report counts. */
+/** A drop-in or map is checked with the file that it belongs to. If it is also an input, only its own report is used. */
 function findingsOf(reports: readonly FileReport[]): Located[] {
   const names = new Set(reports.map(({ text }) => text.source.name));
   return reports.flatMap(({ findings, portable, text }) =>
@@ -109,7 +109,7 @@ async function lintPaths(paths: readonly string[], flags: LintFlags, settings: L
   const progress = new Progress();
   const reports: FileReport[] = [];
   let failures = 0;
-  // One bad file does not keep the others from being checked.
+  // If one file cannot be checked, the others still are.
   const fail = (error: unknown) => {
     if (!(error instanceof InputError)) throw error;
     progress.clear();
@@ -124,7 +124,7 @@ async function lintPaths(paths: readonly string[], flags: LintFlags, settings: L
     const isRepaired = flags.fix || flags.diff;
     const input = isRepaired ? await repair(path, written, settings, levels, flags.diff ?? false, progress) : written;
     const report = linter.check(input, levels);
-    // The model of each boot would outlive its use.
+    // The boot model is no longer needed, and keeping one for each file would waste memory.
     if (report.findings.length > 0) reports.push({ ...report, text: { ...report.text, bootModel: undefined } });
   };
   for (const given of paths) {
@@ -165,7 +165,7 @@ function describeStop(warnings: readonly Located[]): string {
   const others = warnings.length > 1 ? ` and ${plural(warnings.length - 1, 'other warning')}` : '';
   return (
     `the boot would probably stop: see ${file}:${line}${others}. ` +
-    `If you know that it will not, write \`# mountwright-disable-next-line ${rule}\` above that line`
+    `If you know that the boot will not stop, write \`# mountwright-disable-next-line ${rule}\` above that line`
   );
 }
 

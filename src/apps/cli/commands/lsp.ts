@@ -5,7 +5,7 @@ export interface LspFlags extends ProjectFlags {
   trustProject?: boolean;
 }
 
-/** The server is a bundle of its own beside the command's, so that no other command pays for loading it. */
+/** The server is a separate bundle next to the command's, so that no other command has to load it. */
 const BUNDLE = './lsp.cjs';
 
 export function lsp(flags: LspFlags): Promise<number> {

@@ -72,7 +72,7 @@ function migrateFile(path: string, sides: MigrationSettings, flags: MigrateFlags
 async function write({ input, bytes }: NonNullable<Outcome['file']>, companions: readonly Companion[]): Promise<void> {
   if (Buffer.from(bytes).equals(input.bytes)) return;
   const backup = await replaceFile(input.name, input.bytes, bytes, companions);
-  const warning = companions.length > 0 ? '. Remove it when you no longer need it: it may still hold passwords' : '';
+  const warning = companions.length > 0 ? '. Remove it when you no longer need it: it may still contain passwords' : '';
   complain(`wrote ${input.name}; the old file is ${backup}${warning}`);
 }
 
@@ -100,7 +100,7 @@ function chooseWork(
   if (file !== undefined && flags.type === undefined && flags.options === undefined)
     return migrateFile(file, sides, flags);
   if (file !== undefined || flags.type === undefined || flags.options === undefined)
-    throw new InputError('migrate takes one file, or -t TYPE with -o OPTIONS');
+    throw new InputError('migrate accepts one file, or -t TYPE with -o OPTIONS');
   const { shown, changes } = migrateOptionString(sides, flags.type, flags.options);
   return asOutcome({ lines: [shown], changes });
 }

@@ -52,7 +52,7 @@ export function mountAs(program: string, args: readonly string[]): Promise<numbe
 export function mount(source: string, directory: string, flags: MountFlags): Promise<number> {
   const argv = () => {
     const registry = registryWith();
-    // A source that no helper claims is left to the first, whose refusal says what is wrong with it.
+    // If no helper recognises the source, the first helper gets it, and its error says what is wrong.
     const type = withoutOwnSuffix(flags.type ?? registry.typeOfSource(source, true) ?? registry.types[0] ?? '');
     const program = registry.handles(type)
       ? registry.helpers.map(({ helper }) => helper.types[type]?.program).find(Boolean)

@@ -41,7 +41,7 @@ export async function why(log: string | undefined, flags: WhyFlags): Promise<num
 
   const isRunningBoot = log === undefined && root === undefined && /^[+-]?0$/.test(boot);
   const rootMount = isRunningBoot ? mountHolding(currentMounts(host) ?? [], '/') : undefined;
-  // A copy of the file has the time of the copying.
+  // The modification time of a copy only says when the copy was made.
   const fstabMs = isOwn || file === usual ? modified(file) : undefined;
   const report = explanation.end({
     fstab,
@@ -51,7 +51,7 @@ export async function why(log: string | undefined, flags: WhyFlags): Promise<num
     isPast: log === undefined && !isRunningBoot,
   });
   if (report.linesRead === 0)
-    throw new InputError('the log is empty; if it comes from journalctl or dmesg, run that with sudo');
+    throw new InputError('the log is empty; if it comes from journalctl or dmesg, run that command with sudo');
   stdout.write(flags.format === 'json' ? toJson(report) : formatWhy(report, fstab?.name, stdout.paint));
   return report.failures.length > 0 ? 1 : 0;
 }

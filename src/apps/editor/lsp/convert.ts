@@ -59,7 +59,7 @@ export function toCompletionItems(document: TextDocument, { kind, items, ...span
   }));
 }
 
-/** In Markdown the text goes inside a fence longer than any of its own, so that none of it is taken for markup. */
+/** In Markdown the text goes inside a fence longer than any of its own, so that none of it is read as markup. */
 export function toHover(document: TextDocument, { text, ...span }: Explanation, asMarkdown: boolean): Hover {
   let fence = '```';
   while (text.includes(fence)) fence += '`';
@@ -86,7 +86,7 @@ export function toCodeActions(
   };
   const about = (problem: Problem) => ({ diagnostics: [toDiagnostic(document, problem)] });
 
-  // The cursor need only be on the problem's line. Those that it is on come first.
+  // The cursor need only be on the problem's line. The problems under the cursor come first.
   const [from, to] = [document.offsetAt(range.start), document.offsetAt(range.end)];
   const lineStart = document.offsetAt({ line: range.start.line, character: 0 });
   const lineEnd = document.offsetAt({ line: range.end.line, character: 2 ** 31 - 1 });

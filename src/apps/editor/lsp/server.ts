@@ -32,7 +32,7 @@ export function startServer(options: WorkspaceOptions, version: string): void {
       const diagnostics = problems.map((problem) => toDiagnostic(document, problem));
       void connection.sendDiagnostics({ uri: document.uri, version: document.version, diagnostics });
     },
-    // Any other error's own message might quote the input, passwords and all.
+    // Any other error's own message might quote the input, including passwords.
     complain: (error) =>
       connection.console.error(error instanceof InputError ? printable(error.message) : 'internal error'),
   };

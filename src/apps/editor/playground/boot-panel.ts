@@ -15,7 +15,7 @@ const UNVERIFIED = 'The disks and drivers were not checked; on the machine itsel
 const HINT = 'Switch a disk or server off to see the boot without it.';
 const DEEPEST_INDENT = 4;
 
-/** Each mount follows the one that it lies in. Those in a cycle have no top, and come last. */
+/** Each mount follows its parent mount. Mounts in a cycle have no root, and come last. */
 function asTree(mounts: readonly BootMount[]): { mount: BootMount; depth: number }[] {
   const children = new Map<BootMount | undefined, BootMount[]>();
   for (const mount of mounts) {
@@ -47,7 +47,7 @@ function resourceSwitch(resource: BootResource, row: number, { toggle }: BootCon
     },
     element('span', { class: 'track', 'aria-hidden': 'true' }),
     element('span', { class: 'name' }, printable(name)),
-    element('span', { class: 'detail' }, away ? `${kind}, away` : kind),
+    element('span', { class: 'detail' }, away ? `${kind}, missing` : kind),
   );
 }
 
@@ -78,7 +78,7 @@ function picture({ mounts, resources }: BootReport, controls: BootControls): HTM
   const wires: SVGElement[] = [];
   const nodes = rows.flatMap(({ mount, depth }, row): Child[] => {
     const resource = resources.find(({ name }) => name === mount.resource);
-    // A switch stands beside the first mount that it feeds.
+    // A switch is shown next to the first mount that uses its disk or server.
     const first = rows.findIndex((other) => other.mount.resource === mount.resource);
     const [from, to] = [first + 0.5, row + 0.5];
     if (resource)

@@ -22,7 +22,7 @@ import type { Edit } from '../../../base/text/edits.js';
 import { element, prose } from './dom.js';
 
 export interface EditorHost {
-  /** Of the text as it stands. */
+  /** The analysis of the current text. */
   analysis(): Analysis;
   onEdit(): void;
   onMove(): void;
@@ -50,7 +50,7 @@ const colouring = EditorView.decorations.of(({ state: { doc }, viewport }) => {
 
 export function createEditor(parent: HTMLElement, host: EditorHost): EditorView {
   const suggest: CompletionSource = ({ pos, explicit, state }) => {
-    // Unasked, a list opens only on what is being typed, and never after a blank.
+    // Unless the user asks for it, the list opens only inside a word, and never after a space.
     const found =
       explicit || /[\w,=.-]/.test(state.sliceDoc(pos - 1, pos)) ? complete(host.analysis(), pos) : undefined;
     const options = found?.items.map(({ label, detail, help }) => ({ label, detail, info: help }));
@@ -73,7 +73,7 @@ export function createEditor(parent: HTMLElement, host: EditorHost): EditorView 
       placeholder('Paste or type an fstab here.'),
       autocompletion({ override: [suggest], icons: false, selectOnOpen: false }),
       hoverTooltip(explain),
-      // Tab is left alone, so that the keyboard can leave the editor.
+      // Tab is not bound, so that the keyboard can leave the editor.
       keymap.of([...defaultKeymap, ...historyKeymap, { key: 'F8', run: nextDiagnostic, shift: previousDiagnostic }]),
       EditorView.lineWrapping,
       EditorView.contentAttributes.of({ 'aria-label': 'The file to check' }),

@@ -27,7 +27,7 @@ nas:/media     /mnt/media   nfs    ro,x-systemd.automount       0 0
 `,
   ),
   example(
-    'A disk that may be away',
+    'A disk that may be missing',
     `
 # Switch the disks off, one at a time.
 LABEL=root     /               ext4   defaults             0 1

@@ -65,7 +65,7 @@ export function showFindings(view: EditorView, analysis: Analysis): void {
       element(
         'p',
         { class: 'actions' },
-        element('button', { class: 'primary', click }, `Fix all ${fixable} that are certain`),
+        element('button', { class: 'primary', click }, `Make all ${fixable} repairs that are certain`),
       ),
   );
 }

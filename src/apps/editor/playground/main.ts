@@ -15,7 +15,7 @@ import { showMigration } from './migration-panel.js';
 import { targetPicker } from './target-picker.js';
 import { showWhy } from './why-panel.js';
 
-/** Milliseconds. A word that is still being typed draws no finding. */
+/** Milliseconds. A word that is still being typed gets no finding. */
 const PAUSE = 150;
 /** The kind of file is guessed from the text alone, as for standard input. */
 const NO_NAME = '<pasted>';
@@ -66,10 +66,10 @@ function refreshBoot(): void {
       ? 'There are no entries yet.'
       : report?.kind === 'fstab'
         ? 'The target has no systemd.'
-        : 'Only an fstab has a verdict.';
+        : 'The boot can be predicted only from an fstab.';
     return showBoot(undefined, reason, bootControls);
   }
-  // A name that the file no longer has would draw a note.
+  // A name that the file no longer has would cause a note.
   const without = describeBoot(boot).resources.flatMap((resource) => (away.has(resource.name) ? [resource.name] : []));
   showBoot(describeBoot(boot, without), '', bootControls);
 }
@@ -93,7 +93,7 @@ function explain(log: string, fstab?: string): WhyReport {
   return explanation.end({ fstab: fstab ? { name: 'fstab', kind: 'fstab', bytes: encodeText(fstab) } : undefined });
 }
 
-/** Returns whether the editor itself holds an error, and not a file. */
+/** Returns whether the editor contains an error message instead of a file. */
 function refreshWhy(): boolean {
   const { report, draft } = analysis();
   const ofEditor = explain(draft.text);
@@ -123,7 +123,7 @@ function refresh(): void {
   byId('status').classList.toggle('error', complaint !== '');
 }
 
-/** While a target that is being typed is not one yet, the last good one stays. */
+/** While a target that is being typed is not valid yet, the last valid target is used. */
 function retarget(): void {
   try {
     settings = settingsFor('lint', { target: target.get() });

@@ -53,7 +53,11 @@ async function describeMigration(draft: Draft, { from, to, apply }: Upgrade): Pr
   const input = inputOf(draft);
   const { bytes, changes } = migrateInput(sides, input);
   if (changes.length === 0)
-    return [note(`Nothing has to change from ${from ?? 'the newest known'} to ${to ?? 'the newest known'}.`)];
+    return [
+      note(
+        `Nothing has to change from ${from ?? 'the newest known releases'} to ${to ?? 'the newest known releases'}.`,
+      ),
+    ];
   const diff = await formatDiff(sides.from, input, bytes, true);
   const click = () => apply(editsBetween(draft.text, decodeBytes(bytes)));
   return [
