@@ -40,7 +40,7 @@ const fullDisk = (name, [path]) => {
 
 for (const [what, editor, message, edited, before] of [
   ['a worse boot', append(BAD), /boot would be worse, and there is no terminal/, `${OLD}${BAD}\n`],
-  ['an editor that fails', `f() { ${append(GOOD)} "$1"; return 3; }; f`, /ended with status 3/, `${OLD}${GOOD}\n`],
+  ['an editor that fails', `f() { ${append(GOOD)} "$1"; return 3; }; f`, /exited with status 3/, `${OLD}${GOOD}\n`],
   ['an emptied file', ': >', /root filesystem stays read-only/, ''],
   ['a binary file', "printf '\\1\\1\\1' >", /binary/, '\x01\x01\x01'],
   ['a full disk', append(GOOD), /left as it was: no space left/, `${OLD}${GOOD}\n`, fullDisk],
@@ -204,7 +204,7 @@ test('what add refuses, or cannot finish, leaves every file as it was', async ()
   for (const [args, status, message, before] of [
     [['/dev/sdc1', '/srv/x', '-t', 'ext4'], 1, /boot would be worse/],
     [['/dev/sdc1', '/srv/x'], 2, /was not found/],
-    [['tmpfs', '/srv/old'], 1, /line 2 .* differs/],
+    [['tmpfs', '/srv/old'], 1, /line 2 .* already has a different entry for \/srv\/old/],
     [['//nas/a', '/srv/x', '-o', 'noauto,username=al,password=hun,,ter2'], 1, /could read the password/],
     [['//nas/a', '/srv/x', '-o', 'username=al,password=hunter2'], 1, /no space left/, failRename],
     [['tmpfs', '/srv/x\nLABEL=b'], 2, /line break/],

@@ -111,7 +111,7 @@ test('hover explains an option, and gives the boot and plan of a source or mount
   for (const lead of ['//na', '/mnt/'])
     assert.match(
       await file.hover(file.after(lead)),
-      /State +mounted[^]*without nas, the boot goes on[^]*mount\(2\)[^]*source +\/\/nas\/a/,
+      /State +mounted[^]*without nas, the boot continues[^]*mount\(2\)[^]*source +\/\/nas\/a/,
     );
   assert.equal(await file.hover(file.after(' 0 0')), undefined);
 });
@@ -132,7 +132,7 @@ test('no half-typed line crashes the server, and nothing that it says holds the 
   await file.change({ text: share('user=al,password=Zq7xK,ro,Jv9wP,noauto') });
   assert.equal(await file.hover(file.after('Zq7xK,r')), undefined);
   await file.change({ text: share('file_mode=644,user=al,password=Zq7xK,dir_mode=755,noauto') });
-  assert.ok(titles(await file.actions(file.after('file'))).includes('Fix all that is certain'));
+  assert.ok(titles(await file.actions(file.after('file'))).includes('Make all repairs that are certain'));
   const credentials = await open('username=al\npassword = Zq7xK\n', 'smbcredentials');
   assert.equal(credentials.diagnostics.length, 1);
   await credentials.actions(credentials.after('password'));

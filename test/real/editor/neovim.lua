@@ -45,7 +45,7 @@ local function session()
   await_marks(2)
 
   go_to('dir_mode')
-  choose_action('Fix all')
+  choose_action('Make all repairs')
   await_marks(0)
 
   go_to('nofail')

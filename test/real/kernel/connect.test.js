@@ -164,7 +164,7 @@ for (const series of process.env.SERIES?.split(',') ?? ['6.12']) {
     });
 
     test("a live mount's connection does not hide a port that takes no new one", () =>
-      assert.match(at('silent', '/mnt/a').reason, /takes no new one on port 4452/));
+      assert.match(at('silent', '/mnt/a').reason, /accepts no new connection on port 4452/));
 
     test("the helpers get no password in their arguments, and none of the caller's environment", () => {
       assert.match(partsOf(seen.killed)[0], /mount\.cifs \/\/nas\/data .* -o ro,.*nosharesock/);

@@ -119,7 +119,7 @@ test('through a link it stands in for a helper', () => {
   const cwd = scratch();
   const program = join(scratch(), 'mount.cifs');
   symlinkSync(EXECUTABLE, program);
-  assert.match(runAlone(['-V'], cwd, { program }).stderr, /this is Mountwright, standing in for mount\.cifs/);
+  assert.match(runAlone(['-V'], cwd, { program }).stderr, /this is Mountwright, in place of mount\.cifs/);
 });
 
 test('lintian finds no error and no warning', () => {

@@ -42,6 +42,6 @@ export function showWhy(report: WhyReport | undefined): void {
   show(
     byId('why'),
     rows.length === 0 ? note('No failed mount was found in this text.') : element('ul', {}, ...rows),
-    commands.length > 0 && element('pre', {}, ['# To let the boot continue, type:', ...commands].join('\n')),
+    commands.length > 0 && element('pre', {}, ['# To get the machine up, type:', ...commands].join('\n')),
   );
 }
