@@ -18,11 +18,11 @@ function describe({ kind, target, source, type, line, keep, differences, hidden 
   if (hidden) {
     const names = hidden.names.slice(0, MOST_NAMES);
     const more = hidden.count > names.length ? [`${hidden.count - names.length} more`] : [];
-    return `${name} (line ${line}) covers what is there now: ${listOf([...names, ...more], 'and')}.`;
+    return `${name} (line ${line}) hides the files that are in that directory now: ${listOf([...names, ...more], 'and')}.`;
   }
-  const what = type === 'swap' ? name : `${name} (${type === 'bind' ? 'a bind of' : `${type},`} ${source})`;
+  const what = type === 'swap' ? name : `${name} (${type === 'bind' ? 'a bind mount of' : `${type},`} ${source})`;
   if (line !== null) return `${what} is in use now, but line ${line} has noauto.${keep ? ' To keep it, write:' : ''}`;
-  return `${what} is in use now, and nothing brings it back.${keep ? ' To keep it, add:' : ''}`;
+  return `${what} is in use now, but will not be after the reboot.${keep ? ' To keep it, add:' : ''}`;
 }
 
 function formatChange(change: BootChange, paint: Paint): string {

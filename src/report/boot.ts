@@ -30,6 +30,10 @@ const STATES: Record<BootMount['state'], readonly [string, Style]> = {
   failed: ['FAILS', 'error'],
 };
 
+/** A mount is shown as `mounted` only if nothing about it is unverified. */
+const stateLabel = ({ state, doubts }: BootMount): readonly [string, Style] =>
+  state === 'mounted' && doubts.length > 0 ? ['should mount', 'good'] : STATES[state];
+
 /** Paths and tags read better without the quotes that a message gives them. */
 const plain = (text: string) => printable(text).replace(/`((?:\/|[A-Z]+=)[^` ]*)`/g, '$1');
 const cut = (text: string, width: number) => (text.length > width ? `${text.slice(0, Math.max(0, width - 1))}…` : text);
@@ -97,11 +101,11 @@ function* formatTree({ mounts, unverified }: BootReport, file: string, paint: Pa
     WIDEST_NAME,
     rows.reduce((widest, { name }) => Math.max(widest, name.length), 0),
   );
-  const stateWidth = rows.reduce((widest, { mount }) => Math.max(widest, STATES[mount.state][0].length), 0);
+  const stateWidth = rows.reduce((widest, { mount }) => Math.max(widest, stateLabel(mount)[0].length), 0);
   const listed = new Set(unverified.map(({ file: name, line }) => `${line} ${name}`));
   const room = COLUMNS - width - stateWidth - 6;
   for (const { mount, name } of rows) {
-    const [state, style] = STATES[mount.state];
+    const [state, style] = stateLabel(mount);
     // The whole of a long reason is among the causes.
     const detail = cut(plain(detailOf(mount, listed.has(`${mount.line} ${mount.file}`))), room);
     const first = name.length > width ? `${name}\n  ${' '.repeat(width)}` : name.padEnd(width);
@@ -130,20 +134,20 @@ function formatResources(resources: readonly BootResource[], verbose: boolean, p
   const apart = resources.filter(({ withRoot }) => verbose || !withRoot);
   const weak = (['stops', 'stalls'] as const).flatMap((wanted) => apart.filter(({ effect }) => effect === wanted));
   if (weak.length === 0)
-    return verbose ? "Apart from the root's, no disk or server can stop or stall the boot.\n\n" : '';
+    return verbose ? "No disk or server can stop or delay the boot, except the root filesystem's.\n\n" : '';
   const shown = weak.slice(0, MOST_RESOURCES).map((resource) => ({ ...resource, name: printable(resource.name) }));
   const width = Math.min(46, Math.max(...shown.map(({ name }) => name.length)));
   const rows = shown.map(({ name, effect, waitSeconds }) => {
     const text =
       waitSeconds === null
-        ? 'waits for ever'
+        ? 'waits forever'
         : effect === 'stops'
-          ? `stops, after ${duration(waitSeconds)}`
-          : `stalls for up to ${duration(waitSeconds)}`;
+          ? `stops after ${duration(waitSeconds)}`
+          : `is delayed by up to ${duration(waitSeconds)}`;
     return `  ${name.padEnd(width)}  ${paint(effect === 'stops' || waitSeconds === null ? 'error' : 'warning', text)}\n`;
   });
   const more = weak.length > shown.length ? `  and ${weak.length - shown.length} more\n` : '';
-  return `If one of these is away (try --without), the boot:\n${rows.join('')}${more}\n`;
+  return `If one of these is unavailable (try --without), the boot:\n${rows.join('')}${more}\n`;
 }
 
 export interface BootView {
@@ -160,9 +164,9 @@ export interface BootView {
 }
 
 function describeWait({ outcome, waitSeconds }: BootView['report']): string {
-  if (waitSeconds === null) return 'has no time-out to end its wait';
+  if (waitSeconds === null) return 'waits with no time limit';
   if (waitSeconds > 0) return `may wait ${duration(waitSeconds)}`;
-  return outcome === 'emergency' ? 'stops without waiting for a time-out' : 'runs into no time-out';
+  return outcome === 'emergency' ? 'stops without waiting for a time-out' : 'does not wait for any time-out';
 }
 
 /** Those of the lines that the boot does not require. */
@@ -196,13 +200,13 @@ export function* formatBoot(view: BootView): Iterable<string> {
   const hasShares =
     mayConnect && report.mounts.some(({ askable, state }) => askable && (state === 'mounted' || state === 'on-demand'));
   if (report.upgrade !== null)
-    yield paragraph(`The modules, programs and initramfs of ${report.upgrade} are not here yet. ${AGAIN}`);
-  if (hasShares) yield 'Servers are taken to answer; `--connect` asks them.\n';
+    yield paragraph(`The modules, programs and initramfs of ${report.upgrade} are not installed yet. ${AGAIN}`);
+  if (hasShares) yield 'Servers are assumed to answer; add `--connect` to test them.\n';
   const small = [
     ...(verbose || (waitSeconds !== 0 && !isEarly) ? [`The boot ${describeWait(report)}.`] : []),
     `For ${target.replace(/ \(.*/, '')}${target.includes('systemd@') ? '' : ` with systemd ${report.systemd}`}.`,
     ...notes,
-    ...(findings > 0 ? [`\`mountwright lint\` has ${plural(findings, 'finding')}.`] : []),
+    ...(findings > 0 ? [`\`mountwright lint\` reports ${plural(findings, 'finding')}.`] : []),
   ];
   yield paint('dim', paragraph(small.join(' ')).trimEnd()) + '\n';
 }
@@ -217,7 +221,7 @@ export function formatBootLine(file: string, { outcome, summary, causes }: BootR
 
 const ENDINGS: Record<BootReport['outcome'], (mood: string) => string> = {
   boots: (mood) => `nothing in it ${mood} stop the boot`,
-  degraded: (mood) => `the boot ${mood} end, but not as the file says`,
+  degraded: (mood) => `the boot ${mood} finish, but not everything in the file ${mood} work`,
   emergency: (mood) => `the machine ${mood} stop in the emergency shell`,
   unpredictable: (mood) => `the mounts ${mood} form an ordering cycle`,
 };

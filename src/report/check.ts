@@ -38,7 +38,7 @@ function metrics(result: CheckResult): string {
   // Where the check could not run, a count of 0 would look like good news.
   const details = [
     gauge('mountwright_check_failing_mounts', 'Mounts that will fail at the next boot.', [` ${failing.length}`]),
-    gauge('mountwright_check_lost_mounts', 'Mounts in use now that the next boot leaves out.', [` ${lost.length}`]),
+    gauge('mountwright_check_lost_mounts', 'Mounts in use now that the next boot will not mount.', [` ${lost.length}`]),
     gauge('mountwright_check_unverified', 'Lines and parts of the machine that could not be checked.', [
       ` ${unverified.length + notChecked.length}`,
     ]),

@@ -27,7 +27,7 @@ function formatFilesystemTopic({ types, about, options }: FilesystemTopic): stri
     return `${wrap(heading, '  ', '    ')}\n${wrap(meaning, '      ')}\n`;
   };
   const real = options.filter(({ releases }) => releases !== 'none');
-  const body = real.map(describe).join('') || '  It takes no options of its own.\n';
+  const body = real.map(describe).join('') || '  This filesystem has no options of its own.\n';
   return `${types.join(', ')} (filesystem)\n\n${about === null ? '' : `${wrap(about, '  ')}\n\n`}${body}`;
 }
 
@@ -46,7 +46,7 @@ function formatPresets(presets: readonly PresetTopic[]): string {
   const rows = [['', ...components], ...presets.map(cellsOf)];
   const widthOf = (column: number) => Math.max(...rows.map((cells) => cells[column]?.length ?? 0));
   const lines = rows.map((cells) => `  ${cells.map((cell, at) => cell.padEnd(widthOf(at))).join('  ')}`.trimEnd());
-  return `Presets for --target (- is left open, + has the vendor's backports):\n${lines.join('\n')}\n`;
+  return `Presets for --target (- means not set, + means with the vendor's backports):\n${lines.join('\n')}\n`;
 }
 
 function formatSpellings(presets: readonly PresetTopic[]): string {

@@ -54,7 +54,7 @@ test('OK says what was not seen', () => {
   assert.match(withConnect(''), /^OK - .*The file has no entries/);
   assert.ok(ofText('LABEL=a /a ext4 nofail 0 0\n').unverified.some(({ line }) => line === 2));
   for (const [change, expected] of [
-    [{ privileged: false }, /run it as root/],
+    [{ privileged: false }, /run the check as root/],
     [{ container: true }, /this is a container/],
     [{ devices: undefined, gaps: { devices: '`lsblk` was too slow' } }, /Not verified: .*`lsblk` was too slow/],
   ])

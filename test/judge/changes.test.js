@@ -291,9 +291,9 @@ test('changes leave the outcome alone, and kernels under a new /boot are named',
   const text = formatAfterReboot(changes, painter(false)).replace(/\s+/g, ' ');
   assert.match(
     text,
-    /hides \/boot \(line 2\) covers what is there now: System.map-6.1.0-9, config-6.1.0-9 and 10 more/,
+    /hides \/boot \(line 2\) hides the files that are in that directory now: System.map-6.1.0-9, config-6.1.0-9 and 10 more/,
   );
-  assert.match(text, /Kernels were installed while it was not mounted/);
+  assert.match(text, /Kernels were installed while \/boot was not mounted/);
   assert.equal(formatAfterReboot([], painter(false)), '');
 });
 

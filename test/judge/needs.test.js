@@ -66,11 +66,11 @@ test('the plan lists the same needs', () => {
 test('a line that the boot does not require has its doubts too, with or without a survey', () => {
   const doubts = (line) => boot(`${line}\n`, { target: 'debian@12' }).mounts[0].doubts.join();
   assert.match(doubts('//nas/a /srv cifs sec=krb5'), /Kerberos ticket/);
-  assert.match(doubts('tank/a /srv zfs nofail'), /`tank\/a` is there/);
-  assert.match(doubts('nas:/a /srv glusterfs _netdev'), /its server/);
+  assert.match(doubts('tank/a /srv zfs nofail'), /`tank\/a` exists/);
+  assert.match(doubts('nas:/a /srv glusterfs _netdev'), /the server accepts the mount/);
   assert.match(
     boot('//nas/a /srv cifs guest,nosparse\n', { target: 'rhel@9' }).mounts[0].doubts.join(),
-    /take it as written/,
+    /accept the entry as written/,
   );
   assert.deepEqual(
     ['nas:/a /srv nfs rw', 'tmpfs /srv tmpfs size=1g', 'none /srv debugfs rw', '/a /srv none bind'].map(doubts),

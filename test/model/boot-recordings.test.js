@@ -45,11 +45,16 @@ for (const [name, release, exceptions = {}] of RECORDINGS)
       if (row.cycle) continue;
 
       // The order of a hash table decides between the two ends that the verdict names, and some mounts' jobs.
-      if (/at some boots, and have a read-only root/.test(report.summary) && row.outcome === 'multi-user') {
+      if (
+        /on some boots; on the others, the root filesystem stays read-only/.test(report.summary) &&
+        row.outcome === 'multi-user'
+      ) {
         assert.equal(row.rootWritable, false, about);
         continue;
       }
-      const byChance = report.mounts.filter(({ reason }) => reason?.startsWith('or left out')).map(recordedName);
+      const byChance = report.mounts
+        .filter(({ reason }) => reason?.startsWith('may be skipped, because'))
+        .map(recordedName);
 
       const inState = (wanted) =>
         report.mounts

@@ -48,11 +48,11 @@ test('from 254 a mount that requires a missing unit gets no job, nor does what r
   assert.deepEqual(seen('rw', 254), ['degraded', false, 'mounted', 'not-started', 'not-started', 'leaves / read-only']);
   assert.match(
     boot(text('rw'), on(253)).summary,
-    /emergency shell at some boots, and have a read-only root at the others/,
+    /emergency shell on some boots; on the others, the root filesystem stays read-only/,
   );
   assert.deepEqual(stepsOf(boot(text('rw'), on(254))), [
     '`/srv/e` is not started: it requires `/data/sub`, for which there is no unit',
-    'systemd then also leaves out the remount of `/` and line 4, and may leave out line 2',
+    'systemd then also skips the remount of `/` and line 4, and may skip line 2',
   ]);
 });
 
@@ -63,7 +63,7 @@ test('nothing starts if the default target needs what cannot be loaded', () => {
   ]) {
     const report = bootInGuest(text, { target: 'debian@13' });
     assert.deepEqual([report.outcome, report.waitSeconds], ['emergency', null]);
-    assert.equal(stepsOf(report).at(-1), 'the default target needs it, so systemd starts nothing');
+    assert.equal(stepsOf(report).at(-1), 'the default target requires this unit, so systemd starts nothing');
   }
 });
 

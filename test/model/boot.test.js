@@ -61,7 +61,7 @@ test('each release of systemd reads the file in its own way', () => {
   const on = (release, line, without) => boot(fstab(line), { target: `debian@12,systemd@${release}`, without });
   const spaced = 'LABEL=data /mnt/my data ext4 defaults 0 2';
   assert.equal(on(258, spaced).outcome, 'emergency');
-  assert.equal(on(259, spaced).summary, 'Nothing in this file stops the boot, but it ends without line 2');
+  assert.equal(on(259, spaced).summary, 'Nothing in this file stops the boot, but the boot finishes without line 2');
   const wanted = 'LABEL=data /srv ext4 x-systemd.wanted-by=multi-user.target 0 2';
   assert.deepEqual(
     [241, 252].map((release) => on(release, wanted, ['LABEL=data']).outcome),
@@ -272,7 +272,8 @@ test('the command fits 80 columns, looks under --root, and exits with 1 unless t
     stdout.split('\n').every((line) => line.length <= 80),
     stdout,
   );
-  assert.match(stdout, /LABEL=data +stops, after 90 s\n/);
+  assert.match(stdout, /LABEL=data +stops after 90 s\n/);
+  assert.match(stdout, /\/opt +should mount +LABEL=data\n/);
   const json = run(['boot', 'fstab', '--without', 'LABEL=data', '--format', 'json', ...TARGET], { cwd }).json();
   assert.deepEqual([json.outcome, states(json), json.diagnostics], ['emergency', ['mounted', 'failed'], []]);
 });

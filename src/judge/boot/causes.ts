@@ -60,14 +60,14 @@ export function roundTrip({ steps }: Cycle): Step[] {
 
 function ofCycle(cycle: Cycle): Cause {
   const steps = roundTrip(cycle).map((step) => stepAt(mountBehind(step), describeStep(step)));
-  const end = `${cycle.isWhole ? 'that is a cycle' : 'and so on, in a cycle'}; systemd breaks it by dropping a job, not always the same one`;
+  const end = `${cycle.isWhole ? 'these form an ordering cycle' : 'and so on, in an ordering cycle'}; systemd breaks the cycle by skipping one unit, not always the same one`;
   return { steps: [...steps, stepAt(undefined, end)], repair: cycle.repair };
 }
 
 function ofRemount(mount: Mount, failure: Failure, boot: Boot): Cause {
   const { reason, repair = null } = describeFailure(failure, mount, boot);
   const isStuck = mount === boot.model.root && !mount.readOnly && !boot.rootWritable;
-  const effect = `${quote(mount.target)} is not remounted, and ${isStuck ? 'stays read-only' : 'keeps the options that it had'}`;
+  const effect = `${quote(mount.target)} is not remounted, and ${isStuck ? 'stays read-only' : 'keeps its previous options'}`;
   return { steps: [stepAt(mount, reason), stepAt(mount, effect)], repair };
 }
 
@@ -85,7 +85,7 @@ function dependentsIn({ model }: Boot): Map<Unit, Step[]> {
 function leftOutFor(edge: Edge, blamed: Unit, { model, frozen }: Boot): CauseStep[] {
   const { graph, root, skipped, byChance, unmet } = model;
   if (frozen && unmet.get(graph.standard[DEFAULT_TARGET])?.edge === edge)
-    return [stepAt(undefined, 'the default target needs it, so systemd starts nothing')];
+    return [stepAt(undefined, 'the default target requires this unit, so systemd starts nothing')];
   const linesAmong = (units: ReadonlyMap<Unit, Step>) => {
     const mounts = [...units].flatMap(([{ mount }, step]) =>
       mount && mount !== blamed.mount && step.edge === edge ? mount : [],
@@ -95,10 +95,9 @@ function leftOutFor(edge: Edge, blamed: Unit, { model, frozen }: Boot): CauseSte
   const isRemountLost = root && skipped.get(graph.standard[REMOUNT])?.edge === edge;
   const lost = [isRemountLost && 'the remount of `/`', linesAmong(skipped)].filter((text) => typeof text === 'string');
   const doubtful = linesAmong(byChance);
-  const effects = [
-    lost.length > 0 && `also leaves out ${listOf(lost, 'and')}`,
-    doubtful && `may leave out ${doubtful}`,
-  ].filter((text) => typeof text === 'string');
+  const effects = [lost.length > 0 && `also skips ${listOf(lost, 'and')}`, doubtful && `may skip ${doubtful}`].filter(
+    (text) => typeof text === 'string',
+  );
   return effects.length > 0 ? [stepAt(undefined, `systemd then ${effects.join(', and ')}`)] : [];
 }
 
@@ -113,7 +112,7 @@ function costlySteps({ model: { skipped, unmet, graph }, failures }: Boot): Step
 function ofUnloadable(step: Step, boot: Boot): Cause {
   const { unit, failure } = blameFor(step);
   const { reason, repair = null } = describeFailure(failure, unit.mount as Mount, boot);
-  const fate = boot.model.started[unit.id] ? 'is tried, though' : 'is not started:';
+  const fate = boot.model.started[unit.id] ? 'is tried, although' : 'is not started:';
   return {
     steps: [stepAt(unit.mount, `${unitName(unit)} ${fate} ${reason}`), ...leftOutFor(step.edge, unit, boot)],
     repair,
@@ -161,7 +160,7 @@ function ofFailure(origin: Unit, failure: Failure, boot: Boot, dependents: Map<U
     isAway && awaited.length > 0 ? `add \`nofail\` to ${linesOf(awaited)}${nofailCaveat(awaited)}` : undefined;
   const lacking = mount.device && boot.model.machine.absenceOf(mount.device);
   const advice =
-    lacking && optional ? `check the source with blkid; if the disk is only sometimes there, ${optional}` : optional;
+    lacking && optional ? `check the source with blkid; if the disk is not always connected, ${optional}` : optional;
   return { steps, repair: repair ?? advice ?? null };
 }
 
@@ -174,8 +173,11 @@ function ofEndlessWait({ retrying, wait }: Boot): Cause[] {
   if (!step?.from.mount) return [];
   const { from, edge } = step;
   const steps = [
-    stepAt(edge.to.mount, `${unitName(edge.to)} has \`bg\`, so it is tried for as long as its server is away`),
-    stepAt(from.mount, `${describeStep(step)}, so the boot waits with it`),
+    stepAt(
+      edge.to.mount,
+      `${unitName(edge.to)} has \`bg\`, so the mount is retried for as long as its server is unavailable`,
+    ),
+    stepAt(from.mount, `${describeStep(step)}, so the boot waits too`),
   ];
   const awaited = waiting.flatMap(({ mount }) => (mount && !mount.nofail ? mount : []));
   return [{ steps, repair: `add \`nofail\` to ${linesOf(awaited)}${nofailCaveat(awaited)}` }];
@@ -187,16 +189,17 @@ function ofVolume({ volume: { place, name }, state, message, advice }: VolumeTro
     state === 'asks'
       ? [
           step(`for the volume ${quote(name.shown)}, ${message}`),
-          stepAt(undefined, 'it has no `nofail`, so the boot waits for that'),
+          stepAt(undefined, 'the volume has no `nofail`, so the boot waits for the passphrase'),
         ]
-      : [step(`the volume ${quote(name.shown)} is not opened: ${message}`)];
+      : [step(`the volume ${quote(name.shown)} is not unlocked: ${message}`)];
   return { steps, repair: advice ?? null };
 }
 
 function ofDropped(mount: Mount): Cause {
-  const { message = 'it has no absolute mount point', advice = 'start the mount point with /' } = mount.fault ?? {};
+  const { message = 'its mount point is not an absolute path', advice = 'start the mount point with `/`' } =
+    mount.fault ?? {};
   return {
-    steps: [stepAt(mount, `systemd drops the line: ${message}`)],
+    steps: [stepAt(mount, `systemd ignores the line: ${message}`)],
     repair: mount.fault && !mount.fault.advice ? null : advice,
   };
 }

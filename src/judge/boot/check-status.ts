@@ -62,9 +62,9 @@ function unverifiedLines({ unverified, mounts }: BootReport): Unverified[] {
 
 function limitOf(survey: Survey | undefined, upgrade: string | null): string | false {
   if (!survey) return 'the disks, drivers and programs of this machine (add --probe)';
-  if (!survey.live) return 'what the disks hold, since only the files under --root were read';
-  if (survey.container) return 'the disks and the kernel, since this is a container';
-  if (!survey.privileged) return 'the disks, LVM and key files (run it as root)';
+  if (!survey.live) return 'the contents of the disks, because only the files under --root were read';
+  if (survey.container) return 'the disks and the kernel, because this is a container';
+  if (!survey.privileged) return 'the disks, LVM and key files (run the check as root)';
   return upgrade !== null && `the modules, programs and initramfs of ${upgrade}, which is not installed yet`;
 }
 

@@ -24,8 +24,8 @@ function repairOf(mount: Mount, steps: readonly Step[], { linksAutomount }: Syst
   const where = linesOf([mount]);
   const remove = link && `remove ${quote(link.written.shown)}`;
   if (into.from.kind !== 'standard' || isLink(into.edge.why))
-    return remove ?? `move the mount point or the source of ${where}, so that they do not lie inside each other`;
-  if (mount.role === 'swap') return `add \`noauto\` to ${where}, and turn the swap on after the boot`;
+    return remove ?? `move the mount point or the source of ${where}, so that the mounts are not inside each other`;
+  if (mount.role === 'swap') return `add \`noauto\` to ${where}, and run swapon after the boot`;
   const isAutomount = into.edge.to.kind === 'automount';
   const isTakenForLocal = !mount.remote && passes(NETWORK_SERVICE) && !passes(REMOTE_FS) && !passes(MULTI_USER);
   if (isTakenForLocal && (!isAutomount || linksAutomount)) return `add \`_netdev\` to ${where}`;

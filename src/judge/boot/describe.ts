@@ -88,7 +88,7 @@ function stateOfRemount(mount: Mount, { model, failedRemounts, rootWritable }: B
 
 function whySkipped(mount: Mount, step: Step, boot: Boot): string {
   const { unit, failure } = blameFor(step);
-  return unit.mount === mount ? describeFailure(failure, mount, boot).reason : `systemd gives up at ${unitName(unit)}`;
+  return unit.mount === mount ? describeFailure(failure, mount, boot).reason : `systemd cannot start ${unitName(unit)}`;
 }
 
 function stateOf(mount: Mount, boot: Boot, inCycles: ReadonlySet<Unit>): Pick<BootMount, 'state' | 'reason' | 'brief'> {
@@ -96,14 +96,14 @@ function stateOf(mount: Mount, boot: Boot, inCycles: ReadonlySet<Unit>): Pick<Bo
   if (mount.role === 'ignored') return { state: 'not-started', reason: 'systemd ignores the line' };
   const unit = model.graph.firstFor(mount) as Unit;
   const first = (mount.role === 'remount' ? model.remounts.get(mount.where) : unit?.mount) as Mount;
-  if (mount.replaced) return { state: 'not-started', reason: 'a unit file takes its place' };
+  if (mount.replaced) return { state: 'not-started', reason: 'a unit file overrides the line' };
   if (first !== mount) {
     return { state: 'not-started', reason: `line ${lineOf(first)} comes first` };
   }
   if (mount.role === 'remount') return { state: 'mounted', reason: stateOfRemount(mount, boot) };
   const automount = model.graph.automountOf(mount);
   if (inCycles.has(unit) || (automount && inCycles.has(automount)))
-    return { state: 'not-started', reason: 'in a cycle, so it may be dropped' };
+    return { state: 'not-started', reason: 'may be skipped (ordering cycle)' };
   if (awaitsPassphrase(unit, boot)) return { state: 'not-started', reason: 'it waits for a passphrase' };
   const own = boot.failures.get(unit);
   // Where it is the automount that fails, the mount is never tried.
@@ -115,12 +115,12 @@ function stateOf(mount: Mount, boot: Boot, inCycles: ReadonlySet<Unit>): Pick<Bo
   if (boot.retrying.has(unit))
     return {
       state: 'not-started',
-      reason: mount.background ? 'it keeps trying in the background' : 'it waits for ever',
+      reason: mount.background ? 'it keeps trying in the background' : 'it waits forever',
     };
   const skipped = model.skipped.get(unit) ?? (automount && model.skipped.get(automount));
   if (skipped && !model.started[unit.id]) return { state: 'not-started', reason: whySkipped(mount, skipped, boot) };
   const chance = model.byChance.get(unit);
-  if (chance) return { state: 'mounted', reason: `or left out, as ${whySkipped(mount, chance, boot)}` };
+  if (chance) return { state: 'mounted', reason: `may be skipped, because ${whySkipped(mount, chance, boot)}` };
   if (model.started[unit.id])
     return { state: 'mounted', reason: mount.noauto || mount.automount ? 'another unit needs it' : null };
   const later = mount.fault || boot.isAway(mount) || model.unmet.has(unit) ? 'it will fail when it is used' : null;

@@ -24,7 +24,7 @@ const SOURCELESS =
 function weighSource(mount: Mount, evidence: Evidence, isSurveyed: boolean): void {
   const { checked, device, servers, source, answer } = mount;
   if (checked && !checked.invocation && (deviceOfEntry(checked.entry) ?? imageOfEntry(checked.entry))) {
-    if (!isSurveyed) evidence.doubt('device', 'whether the device is there, and what it holds');
+    if (!isSurveyed) evidence.doubt('device', 'whether the device exists, and what it contains');
     return;
   }
   evidence.notNeeded('type', 'sound');
@@ -36,11 +36,13 @@ function weighSource(mount: Mount, evidence: Evidence, isSurveyed: boolean): voi
   // Of an unknown type, the type itself is the doubt.
   else if (hasNoSource || mount.unchecked === 'type') evidence.notNeeded('device');
   else if (!hasReader)
-    evidence.doubt('device', servers.length > 0 ? 'whether its server takes it' : `whether ${quote(source)} is there`);
+    evidence.doubt(
+      'device',
+      servers.length > 0 ? 'whether the server accepts the mount' : `whether ${quote(source)} exists`,
+    );
   else if (servers.length > 0)
-    evidence.assume('device', 'its server answers and allows the mount, because it was not asked');
-  else if (!evidence.wasChecked('device'))
-    evidence.assume('device', 'its source is there, because it was not looked for');
+    evidence.assume('device', 'the server answers and allows the mount (the server was not contacted)');
+  else if (!evidence.wasChecked('device')) evidence.assume('device', 'the source exists (the source was not checked)');
 }
 
 function weighOptions(mount: Mount, evidence: Evidence): void {
@@ -48,7 +50,10 @@ function weighOptions(mount: Mount, evidence: Evidence): void {
   if (unchecked)
     evidence.doubt('options', `the ${unchecked === 'options' ? 'options of type' : 'type'} ${quote(type)}`);
   else if (risky)
-    evidence.doubt('options', `whether the ${servers[0] ? 'server' : 'disk'} and the kernel take it as written`);
+    evidence.doubt(
+      'options',
+      `whether the ${servers[0] ? 'server' : 'disk'} and the kernel accept the entry as written`,
+    );
   else if (checked) evidence.show('options', true);
   for (const doubt of answer?.state === 'mounts' ? [] : (mount.unseen ?? [])) evidence.doubt('programs', doubt);
 }
@@ -62,7 +67,7 @@ function weighUnits(mount: Mount, evidence: Evidence, { model, racing, doubtful 
   if (!machine.survey?.live)
     return evidence.assume(
       'units',
-      'the units and directories that it needs are there, because the running machine was not checked',
+      'the units and directories that the mount needs exist (the running machine was not checked)',
     );
   if (doubtful.has(unit)) evidence.doubt('units', 'whether its mount point exists on a filesystem that is read-only');
   for (const { relation, name } of mount.links)
@@ -71,7 +76,7 @@ function weighUnits(mount: Mount, evidence: Evidence, { model, racing, doubtful 
       name.startsWith('/') &&
       machine.exists(name, model.graph.holderOf(name, mount)?.name ?? '/') === undefined
     )
-      evidence.doubt('units', 'whether its layers are there');
+      evidence.doubt('units', 'whether its layers exist');
   // Of a service, only a reading of its file shows where it stands in the order.
   const isRead = (name: string) =>
     name.endsWith('.service') && !name.startsWith('systemd-cryptsetup@')
@@ -93,7 +98,7 @@ export function uncheckedOf(mount: Mount, boot: Boot): { doubts: string[]; assum
   // A remount needs no driver or program.
   if (!isSurveyed && mount.role !== 'remount')
     for (const condition of ['driver', 'programs'] as const)
-      evidence.assume(condition, 'its driver and programs are installed, because the machine was not checked');
+      evidence.assume(condition, 'the driver and programs are installed (the machine was not checked)');
   weighSource(mount, evidence, isSurveyed);
   weighOptions(mount, evidence);
   weighUnits(mount, evidence, boot);
@@ -124,7 +129,7 @@ export function unverifiedIn({ model }: Boot, doubts: readonly (readonly string[
     ...Object.entries(machine.survey?.unreadable ?? {}).map(([file, reason]) => ({
       file,
       line: 1,
-      what: `what it holds, because it could not be read (${reason})`,
+      what: `the contents of the file, because it could not be read (${reason})`,
     })),
   ];
 }

@@ -10,8 +10,8 @@ const ENDINGS: Readonly<Record<Ending, string>> = {
   'loader-prompt': 'wait in the boot loader until somebody answers at the console',
   'no-initramfs': 'stop in a kernel panic, because it has no working initramfs',
   passphrase: 'wait in the initramfs until somebody types a passphrase',
-  wait: 'wait for ever in the initramfs',
-  'no-root': 'stop in a kernel panic, as the kernel cannot mount its root',
+  wait: 'wait forever in the initramfs',
+  'no-root': 'stop in a kernel panic, because the kernel cannot mount the root filesystem',
   shell: 'stop in the initramfs, before systemd starts',
 };
 
@@ -52,7 +52,7 @@ export function withEarlyEnd(report: BootReport, model: BootModel): BootReport {
     const { brief: _, ...rest } = mount;
     if (model.mounts[index] === model.root && first) return { ...rest, state: 'failed', reason: first.message };
     const isLost = (mount.state === 'mounted' || mount.state === 'on-demand') && model.mounts[index] !== model.root;
-    return isLost ? { ...rest, state: 'not-started', reason: 'the boot ends before it' } : mount;
+    return isLost ? { ...rest, state: 'not-started', reason: 'the boot stops before this mount' } : mount;
   });
   // No line gets mounted, so none is new and none hides a folder.
   const changes = report.changes.filter(({ kind }) => kind !== 'new' && kind !== 'hides');

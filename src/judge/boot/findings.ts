@@ -22,7 +22,7 @@ function reportCycles(model: BootModel, report: Report): void {
     const way = [...steps.slice(0, 4), ...(steps.length > 4 || !cycle.isWhole ? ['and so on'] : [])].join('; ');
     report(cycle.mount, {
       rule: 'ordering-cycle',
-      message: `systemd drops a mount or service, perhaps the network, to break this ordering cycle: ${way}`,
+      message: `systemd skips a mount or service, perhaps the network, to break this ordering cycle: ${way}`,
       advice: cycle.repair,
       refersTo: [lineOf(cycle.mount)],
     });
@@ -51,8 +51,8 @@ function reportDefeatedOptions(model: BootModel, inCycles: ReadonlySet<Unit>, re
       const effect = `${required === remote ? 'waits for' : 'stops without'} ${unitName(edge.to)}`;
       report(mount, {
         rule: 'defeated-nofail',
-        message: `${describeStep({ from, edge })}, so the boot ${effect} in spite of ${quote(option)} on line ${lineOf(other)}`,
-        advice: `add ${quote(added)} here too${added === 'nofail' ? nofailCaveat([mount]) : ''}`,
+        message: `${describeStep({ from, edge })}, so the boot ${effect}, despite ${quote(option)} on line ${lineOf(other)}`,
+        advice: `add ${quote(added)} to this line too${added === 'nofail' ? nofailCaveat([mount]) : ''}`,
         refersTo: [lineOf(other)],
         severity: other.nofail ? undefined : 'info',
       });

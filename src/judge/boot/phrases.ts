@@ -46,12 +46,13 @@ export function unitName({ kind, name, mount }: Unit): string {
 /** Why one unit waits for another. */
 export function describeStep({ from, edge: { to, why } }: Step): string {
   const [it, other] = [unitName(from), unitName(to)];
-  if (why === 'parent') return `${it} lies inside ${other}`;
-  if (why === 'source') return `${it} takes its source from ${other}`;
-  if (why === 'shared-device') return `${it} waits for the network, as another line marks its device \`_netdev\``;
-  if (isLink(why)) return `${it} waits for ${other}, by ${quote(why.written.shown)}`;
+  if (why === 'parent') return `${it} is inside ${other}`;
+  if (why === 'source') return `${it} has its source on ${other}`;
+  if (why === 'shared-device')
+    return `${it} waits for the network, because another line has \`_netdev\` for the same device`;
+  if (isLink(why)) return `${it} waits for ${other} because of ${quote(why.written.shown)}`;
   if (to.kind === 'automount' && !from.mount) return `the automount of ${other} is set up before ${it}`;
-  if (from.name === LOCAL_FS && to.mount) return `${other} counts as local, so it comes before ${it}`;
+  if (from.name === LOCAL_FS && to.mount) return `${other} is treated as a local mount, so it comes before ${it}`;
   if (from.name === REMOTE_FS && to.mount) return `${other} comes before ${it}`;
   return from.mount ? `${it} waits for ${other}` : `${it} comes after ${other}`;
 }
@@ -73,7 +74,7 @@ export const withWait = ({ reason, wait }: { reason: string; wait?: string }): s
 
 function waitFor(unit: Unit, boot: Boot): string {
   const patience = boot.patienceFor(resourceOf(unit));
-  return patience === Infinity ? 'for ever' : duration(patience);
+  return patience === Infinity ? 'forever' : duration(patience);
 }
 
 function unmasking(name: string, shown: string, { model }: Boot): string {
@@ -103,13 +104,13 @@ export function describeFailure(
     case 'no-device': {
       if (!unit)
         return {
-          reason: `${quote(mount.source)} is not there`,
-          repair: `write the root's tag on ${line} as blkid prints it`,
+          reason: `${quote(mount.source)} is missing`,
+          repair: `on ${line}, write the root filesystem's UUID or label as blkid prints it`,
         };
       const absence = boot.model.machine.absenceOf(resourceOf(unit).device ?? '');
       const known = absence?.isMissing ? undefined : absence;
       return {
-        reason: `${unit.mount ? quote(mount.source) : unitName(unit)} ${known?.message ?? 'is not there'}`,
+        reason: `${unit.mount ? quote(mount.source) : unitName(unit)} ${known?.message ?? 'is missing'}`,
         wait: waitFor(unit, boot),
         repair: known?.advice,
       };
@@ -120,9 +121,9 @@ export function describeFailure(
         wait: `up to ${duration(boot.patienceFor(mount))}`,
       };
     case 'no-file':
-      return { reason: `${quote(mount.source)} is not there` };
+      return { reason: `${quote(mount.source)} does not exist` };
     case 'no-layer':
-      return { reason: `its layer ${quote(failure.link.name)} is not there`, repair: 'create that directory' };
+      return { reason: `its layer ${quote(failure.link.name)} does not exist`, repair: 'create that directory' };
     case 'too-early':
       if (mount.ownOrder)
         return {
@@ -130,26 +131,26 @@ export function describeFailure(
           repair: `add \`x-systemd.requires=${NETWORK_ONLINE}\` to ${line}`,
         };
       return {
-        reason: `systemd does not know that type ${quote(mount.type)} needs the network, and mounts it before that is up`,
+        reason: `systemd does not treat type ${quote(mount.type)} as a network filesystem, and mounts it before the network is up`,
         repair: `add \`_netdev\` to ${line}`,
       };
     case 'need-failed':
       return { reason: `it needs ${unitName(failure.edge.to)}` };
     case 'masked': {
       const name = fileNameOf(failure.unit.kind, mount);
-      const remedy = unmasking(name, isMasked(mount) ? 'it' : quote(name), boot);
+      const remedy = unmasking(name, isMasked(mount) ? 'the unit' : quote(name), boot);
       return { reason: 'its unit is masked', repair: `${remedy}, or remove ${line}` };
     }
     case 'need-missing': {
       const { to, why } = failure.edge;
-      const option = isLink(why) ? quote(why.written.shown) : 'that';
+      const option = isLink(why) ? quote(why.written.shown) : 'the dependency';
       if (to.masked)
         return {
           reason: `it requires ${unitName(to)}, which is masked`,
-          repair: `${unmasking(to.mount ? fileNameOf(to.kind, to.mount) : to.name, 'that', boot)}, or remove ${option} from ${line}`,
+          repair: `${unmasking(to.mount ? fileNameOf(to.kind, to.mount) : to.name, 'that unit', boot)}, or remove ${option} from ${line}`,
         };
       const instead = to.name.startsWith('/')
-        ? '; for a path inside a mount write `x-systemd.requires-mounts-for=`'
+        ? '; for a path inside a mount, write `x-systemd.requires-mounts-for=`'
         : '';
       return {
         reason: `it requires ${unitName(to)}, for which there is no unit`,
@@ -159,8 +160,8 @@ export function describeFailure(
     case 'read-only': {
       const path = isMasked(mount) ? 'its directory' : quote(failure.path);
       return {
-        reason: `${path} does not exist and cannot be made, as ${quote(failure.holder?.target ?? '/')} is ${failure.holder === boot.model.root && boot.rootWritable ? 'still ' : ''}read-only`,
-        repair: `create ${path} beforehand`,
+        reason: `${path} does not exist and cannot be created, because ${quote(failure.holder?.target ?? '/')} is ${failure.holder === boot.model.root && boot.rootWritable ? 'still ' : ''}read-only`,
+        repair: `create ${path} before you reboot`,
       };
     }
     case 'layer':

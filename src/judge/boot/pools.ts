@@ -43,8 +43,8 @@ function describeRace(racing: readonly Mount[]): Finding {
   const more = racing.length > named.length ? [`${racing.length - named.length} more`] : [];
   return {
     rule: 'unordered-layer',
-    message: `nothing makes the pool wait for ${listOf([...named.map(({ target }) => quote(target)), ...more], 'and')}, so at boot it may start with files missing, and write to the bare mount point`,
-    advice: `add ${quote(options.join(','))}${more.length > 0 ? ', and likewise for the rest' : ''}`,
+    message: `nothing makes the pool wait for ${listOf([...named.map(({ target }) => quote(target)), ...more], 'and')}, so at boot the pool may start with files missing, and write to the directory under the mount point`,
+    advice: `add ${quote(options.join(','))}${more.length > 0 ? ', and do the same for the other branches' : ''}`,
   };
 }
 
@@ -81,7 +81,7 @@ export function reportPools(
       report(pool, {
         rule: 'missing-branch',
         at: pool.place,
-        message: `the branch ${quote(stray.link.written.shown)} matches no mount point in this file${host ? ' or on this machine' : ''}, so the pool goes without it, or fills the root filesystem`,
+        message: `the branch ${quote(stray.link.written.shown)} matches no mount point in this file${host ? ' or on this machine' : ''}, so the pool runs without that branch, or fills the root filesystem`,
         advice: 'correct the path, or add a line for its disk',
       });
 

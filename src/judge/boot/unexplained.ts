@@ -88,7 +88,7 @@ export function reportUnexplained(
 
   const warned = new Set(findings.filter(({ severity, rule }) => severity !== 'info' && !rule.role).map(keyOf));
   for (const mount of dropped) {
-    const { message = 'it has no absolute mount point', advice } = mount.fault ?? {};
+    const { message = 'its mount point is not an absolute path', advice } = mount.fault ?? {};
     if (!warned.has(keyOf(mount))) report(mount, `systemd ignores this line: ${message}`, advice);
   }
   for (const [mount, failure] of failedRemounts) {

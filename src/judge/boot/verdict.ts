@@ -40,11 +40,11 @@ export function verdictOf(boot: Boot, failed: readonly Mount[], isVerified: bool
   const verdict = (outcome: Verdict['outcome'], rest: string) => ({ outcome, summary: `This machine ${rest}` });
   const isStuck = model.root?.readOnly === false && !boot.rootWritable;
   if (model.cycleGroups.length > 0)
-    return verdict('unpredictable', 'may not come back up: its mounts form an ordering cycle');
+    return verdict('unpredictable', 'may fail to boot: its mounts form an ordering cycle');
   if (boot.frozen)
     return verdict(
       'emergency',
-      `will ${model.systemd.dropsUnmetJobs ? '' : 'probably '}not boot: systemd gives up on its default target`,
+      `will ${model.systemd.dropsUnmetJobs ? '' : 'probably '}not boot: systemd cannot start its default target`,
     );
   const volumes = model.machine.troubledVolumes.filter(({ isAwaited }) => isAwaited);
   const asking = volumes.find((trouble) => trouble.state === 'asks' && trouble.wait === Infinity);
@@ -53,13 +53,13 @@ export function verdictOf(boot: Boot, failed: readonly Mount[], isVerified: bool
       'emergency',
       `will wait at boot until somebody types the passphrase for ${quote(asking.volume.name.shown)}`,
     );
-  if (wait === Infinity) return verdict('emergency', 'will wait for ever, and not finish its boot');
+  if (wait === Infinity) return verdict('emergency', 'will wait forever, and not finish booting');
   if (boot.emergency) {
     const fatal = [...failures].filter(([unit, { kind }]) => model.vital.has(unit) && kind !== 'need-failed');
     if (fatal.every(([, { kind }]) => kind === 'need-missing'))
       return verdict(
         'emergency',
-        `will stop in the emergency shell at some boots, and ${isStuck ? 'have a read-only root' : 'may lack mounts'} at the others`,
+        `will stop in the emergency shell on some boots; on the others, ${isStuck ? 'the root filesystem stays read-only' : 'some mounts may be missing'}`,
       );
     const certain = fatal.some(([unit, failure]) => isCertain(failure, unit, boot));
     return verdict('emergency', `will ${certain ? '' : 'probably '}stop in the emergency shell`);
@@ -68,7 +68,7 @@ export function verdictOf(boot: Boot, failed: readonly Mount[], isVerified: bool
   if (hiding)
     return verdict(
       'emergency',
-      `will probably not finish its boot, because a mount hides the files in ${quote(hiding.where)}`,
+      `will probably not finish booting, because a mount hides the files in ${quote(hiding.where)}`,
     );
   const [first] = failed;
   const early = model.start?.wait ?? 0;
@@ -83,11 +83,14 @@ export function verdictOf(boot: Boot, failed: readonly Mount[], isVerified: bool
   const upgrade = model.machine instanceof Machine ? model.machine.upgrade : undefined;
   const isEarned = isVerified && live && !container && !upgrade;
   const unearned = upgrade
-    ? `Nothing that can be seen before the upgrade stops the boot on ${upgrade}`
+    ? `Nothing that can be checked before the upgrade stops the boot on ${upgrade}`
     : 'Nothing in this file stops the boot';
   const opening = isEarned ? 'This machine will boot' : unearned;
   if (flaws.length > 0)
-    return { outcome: 'degraded', summary: `${opening}, but ${isEarned ? '' : 'it ends '}${listOf(flaws, 'and')}` };
+    return {
+      outcome: 'degraded',
+      summary: `${opening}, but ${isEarned ? '' : 'the boot finishes '}${listOf(flaws, 'and')}`,
+    };
   if (failedRemounts.size > 0)
     return {
       outcome: 'degraded',
@@ -95,7 +98,7 @@ export function verdictOf(boot: Boot, failed: readonly Mount[], isVerified: bool
     };
   return {
     outcome: 'boots',
-    summary: opening + (early > 0 ? `, but it is ${duration(early)} late` : '') + reservationsOn(boot),
+    summary: opening + (early > 0 ? `, but the boot takes ${duration(early)} longer` : '') + reservationsOn(boot),
   };
 }
 
@@ -126,19 +129,21 @@ export function notesOn(boot: Boot, without: readonly string[]): string[] {
   return [
     // What stands before an @ may hold a password.
     unused.length > 0 && `No line has the source or server ${some(unused.map((name) => name.replace(/.*@/s, '…@')))}.`,
-    root && boot.isAway(root) && 'If the root really lies on what is away, the boot ends before fstab is read.',
+    root &&
+      boot.isAway(root) &&
+      'If the root filesystem is really on the unavailable disk or server, the boot fails before fstab is read.',
     !root &&
       !boot.rootWritable &&
       "No line mounts `/`, so it stays read-only unless the kernel's command line has `rw`.",
     doubtful.length > 0 && `A read-only filesystem must already have the directories for ${some(doubtful)}.`,
-    foreign.length > 0 && `Taken to start, and not modelled: ${some(foreign)}.`,
+    foreign.length > 0 && `Not checked; assumed to start: ${some(foreign)}.`,
     survey?.live &&
       !survey.privileged &&
       !survey.container &&
-      'With sudo, the disks and LVM would be read too, and keys would be tried.',
-    survey?.container && "This is a container, whose disks and kernel are its host's.",
+      'Run with sudo to also read the disks and LVM, and to test the keys.',
+    survey?.container && 'This is a container; the disks and the kernel belong to its host.',
     survey?.kernel.hasModules === false && `Linux ${survey.kernel.next}, which boots next, has no modules.`,
-    untried.length > 0 && `The key was not tried for ${some(untried)}.`,
+    untried.length > 0 && `The key was not tested for ${some(untried)}.`,
     start && "Firmware, Secure Boot and the boot loader's own stages are not checked.",
   ].filter((note) => typeof note === 'string');
 }

@@ -68,7 +68,7 @@ export function adviceOnStack(device: Device, machine: Machine): string[] {
     const [outer] = tree.parentsOf(layer);
     if (layer.kind !== 'crypt' || !outer || volumes.some((volume) => volume.name.text === name)) return [];
     const line = [name, stableName(outer, machine), 'none', 'nofail'].map(field).join(' ');
-    return `add \`${line}\` to /etc/crypttab too, with a key file for \`none\` unless somebody will type the passphrase`;
+    return `add \`${line}\` to /etc/crypttab too, and replace \`none\` with a key file unless somebody will type the passphrase`;
   });
 }
 
@@ -104,11 +104,11 @@ export function offerMount(mount: CurrentMount, origin: Origin, offering: Offeri
   if (origin.kind === 'bind')
     return origin.path && origin.of
       ? offerBind(mount, origin.path, origin.of, offering)
-      : refusal('no path leads to the folder that it shows');
+      : refusal('the source directory of this bind mount is no longer reachable by any path');
   const device = origin.kind === 'disk' ? origin.device : undefined;
   // A filesystem that can span devices has a number of its own.
   const source = device ? stableName(device, machine, device.number !== number) : mount.source;
-  if (source.endsWith(' (deleted)')) return refusal('its image has been deleted');
+  if (source.endsWith(' (deleted)')) return refusal('its image file has been deleted');
   if (source.includes(MASK) || mount.type === 'fuse' || (origin.kind === 'program' && !source.startsWith('/')))
     return refusal('write a line with the source and options that it was mounted with');
 

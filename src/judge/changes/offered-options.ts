@@ -63,7 +63,7 @@ export function offeredOptions(line: KernelLine, server: string, run: Run): Offe
   if (/^fuse(blk)?(\.|$)/.test(line.type)) {
     // A program that serves a disk lets every user in by itself.
     const taken = line.type === 'fuseblk' ? [] : own.filter((option) => TAKEN_BY_FUSE.test(option));
-    const advice = 'add the options that its program was given, which the kernel does not show';
+    const advice = 'add the options that the FUSE program was started with; the kernel does not show them';
     return { options: [...flagWords(flags & SHOWN_FLAGS & ~ADDED_BY_FUSE), ...taken], advice };
   }
   const shown = driver?.table.shown;

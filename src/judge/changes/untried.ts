@@ -37,7 +37,7 @@ function hiddenBy(line: BootLine, isMountPoint: (path: string) => boolean, { sur
   const advice =
     path === '/boot' && names.some((name) => KERNEL_FILE.test(name))
       ? [
-          'kernels were installed while it was not mounted, so the boot loader does not see them: mount it, and install them again',
+          'kernels were installed while /boot was not mounted, so the boot loader does not see them: mount /boot, and install the kernels again',
         ]
       : [];
   return [changeOf(line, 'hides', { hidden: { names, count: size - (listed.length - names.length) }, advice })];

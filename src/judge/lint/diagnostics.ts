@@ -78,6 +78,14 @@ export function toDiagnostic({
   return cost ? { ...diagnostic, cost } : mayStopBoot ? { ...diagnostic, mayStopBoot } : diagnostic;
 }
 
+const COST_TEXT: Readonly<Record<Cost, string>> = {
+  'stops the boot': 'stops the boot',
+  'leaves / read-only': 'leaves / read-only',
+  'this mount and those that need it': 'affects this mount and those that need it',
+  'only this mount': 'affects only this mount',
+  'nothing at boot': 'does not affect the boot',
+};
+
 /** For the formats that have no field for a cost. */
 export function withCost({
   message,
@@ -85,7 +93,5 @@ export function withCost({
   mayStopBoot,
 }: Pick<CostedFinding, 'message' | 'cost' | 'mayStopBoot'>): string {
   if (mayStopBoot) return `${message} (may stop the boot)`;
-  return cost
-    ? `${message} (${cost === 'stops the boot' || cost === 'leaves / read-only' ? '' : 'costs '}${cost})`
-    : message;
+  return cost ? `${message} (${COST_TEXT[cost]})` : message;
 }

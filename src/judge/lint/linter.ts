@@ -73,7 +73,7 @@ function mayHarmBoot({ text, findings }: Pass, repaired: Pass | undefined): bool
 
 function asAdvice(finding: Located): Located {
   const { message, advice } = finding.wording;
-  const warning = '`--fix` leaves this to you, because after this repair a mount would fail at boot';
+  const warning = '`--fix` does not make this repair, because a mount would then fail at boot';
   return { ...reworded(finding, { message, advice: advice ? `${advice}; ${warning}` : warning }), fix: undefined };
 }
 

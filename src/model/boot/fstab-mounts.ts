@@ -14,7 +14,7 @@ function misreadMount(line: MisreadLine, place: Place, reader: MountReader, scra
   const mount = { ...reader.read(scratch.entry(line.entry), true), place, optionsAt: place };
   if (line.hasLateNetdev && mount.ordered && !mount.ownOrder)
     mount.links = [...mount.links, { relation: 'wants', name: NETWORK_ONLINE, written: { shown: '_netdev\r' } }];
-  if (line.cutsPassword) mount.fault ??= { message: 'systemd reads the password only up to its blank' };
+  if (line.cutsPassword) mount.fault ??= { message: 'systemd reads the password only up to the first space' };
   // A remount is made by mount(8), which looks the line up for itself.
   const isRemount = mount.role === 'remount';
   if (!line.isMalformed || (bootsWithGetmntent(scratch.run.target) && !isRemount)) return mount;
@@ -41,7 +41,7 @@ export function fstabMounts(
   }
   const lostRoot = mounts.some(isRoot) ? undefined : sound.find(isRoot);
   if (!lostRoot) return mounts;
-  const root = { ...lostRoot, fault: { message: 'as the file is saved, the line is not read' } };
+  const root = { ...lostRoot, fault: { message: 'the line is not read, because of how the file is saved' } };
   return [root, ...mounts.filter(({ place }) => place.start > root.place.start || place.end < root.place.start)];
 }
 

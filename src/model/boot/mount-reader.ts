@@ -28,10 +28,10 @@ function unreported(
 ): string | undefined {
   if (mount.bind || mount.role === 'swap') return undefined;
   const stray = isMisread ? own.find(({ name }) => !/^[a-z_]/i.test(name)) : undefined;
-  if (stray) return `${quote(stray.shown)} is taken for an option, and refused`;
+  if (stray) return `${quote(stray.shown)} is read as an option, and refused`;
   if (mount.role === 'remount') return undefined;
   if (type.text === 'ignore' || (isMisread && !isKnownType(type.text, registry)))
-    return `${quote(type.shown)} is taken for the type, and there is no such filesystem`;
+    return `${quote(type.shown)} is read as the type, and there is no such filesystem`;
   if (source && DISK_TYPES.has(type.text) && !/^(\/|[A-Z_]+=)/.test(source.text) && !mount.loop)
     return `${quote(source.shown)} is not a device`;
   return undefined;

@@ -140,7 +140,9 @@ function withDropIn(pipeline: Pipeline, reader: MountReader, line: Mount, name: 
   const { fault } = unit;
   const where = fault?.finding?.place.source.name;
   const told =
-    fault && where !== undefined && where !== path ? { ...fault, message: `by ${where}, ${fault.message}` } : fault;
+    fault && where !== undefined && where !== path
+      ? { ...fault, message: `with the settings in ${where}, ${fault.message}` }
+      : fault;
   return {
     ...line,
     ...(isChanged && { ...Object.fromEntries(OF_THE_MOUNT_SECTION.map((key) => [key, unit[key]])), fault: told }),
