@@ -8,7 +8,7 @@ export const LOG_PREFIX =
 const UNREACHABLE: Cause = {
   kind: 'unreachable',
   message: 'no monitor answers',
-  advice: "check the monitors' addresses, and that their ports 6789 and 3300 can be reached",
+  advice: "check the monitors' addresses, and check that ports 6789 and 3300 are reachable",
   check: ['ceph', 'status'],
 };
 const LOGIN: Cause = {
@@ -34,7 +34,7 @@ export const diagnose = (failure: FailedMount): readonly Cause[] =>
       {
         kind: 'file',
         option: 'secretfile',
-        message: 'the file of `secretfile=` cannot be read',
+        message: 'the file named by `secretfile=` cannot be read',
         advice: 'correct the path',
       },
     ],
@@ -42,7 +42,7 @@ export const diagnose = (failure: FailedMount): readonly Cause[] =>
       /adding ceph secret key to kernel failed/,
       {
         kind: 'login',
-        message: 'the key is not valid, as when `secretfile=` names a whole keyring',
+        message: 'the key is not valid, for example because `secretfile=` names a whole keyring',
         advice: `use only ${PRINT_THE_KEY}`,
       },
     ],
@@ -50,13 +50,17 @@ export const diagnose = (failure: FailedMount): readonly Cause[] =>
       /unable to parse mount (source|device)|Failed to parse monitor IPs/,
       {
         kind: 'syntax',
-        message: 'the source is not in a form that this mount.ceph or kernel knows',
+        message: 'this mount.ceph or kernel does not recognise the form of the source',
         advice: 'write `MONITOR,MONITOR:/path`; the form `USER@.FILESYSTEM=/path` needs mount.ceph 17 or later',
       },
     ],
     [
       /server name not found/,
-      { kind: 'name', message: "a monitor's name does not resolve", advice: 'correct it, or write its address' },
+      {
+        kind: 'name',
+        message: "a monitor's name does not resolve",
+        advice: "correct the name, or write the monitor's IP address",
+      },
     ],
     [
       /unable to determine mon addresses/,
@@ -76,7 +80,7 @@ export const diagnose = (failure: FailedMount): readonly Cause[] =>
         {
           kind: 'share',
           message: 'no metadata server is active for that filesystem',
-          advice: 'start one',
+          advice: 'start a metadata server',
           check: ['ceph', 'fs', 'status'],
         },
       ],

@@ -36,7 +36,7 @@ function checkSecretFile(driver: Driver, { probe, host }: EntryContext): void {
   const file = option.value.startsWith('/') ? host.readFile(option.value) : undefined;
   const content = file?.state === 'read' ? decodeBytes(file.bytes) : undefined;
   if (probe && file?.state === 'missing') {
-    const message = `the file of ${quote(option.shown)} does not exist, so mount.ceph fails`;
+    const message = `the file named by ${quote(option.shown)} does not exist, so mount.ceph fails`;
     driver.refuse({ rule: 'missing-file', at, message, advice: 'correct the path' });
   } else if (content === undefined ? option.value.endsWith('.keyring') : /^\s*(\[|key\s*=)/.test(content)) {
     driver.report({
@@ -44,8 +44,8 @@ function checkSecretFile(driver: Driver, { probe, host }: EntryContext): void {
       severity: content === undefined ? 'warning' : 'error',
       effect: 'probably-fails',
       at,
-      message: `${quote(option.shown)} ${content === undefined ? 'seems to name' : 'names'} a keyring, and mount.ceph fails unless the file holds only the key`,
-      advice: `put ${PRINT_THE_KEY} in a file of its own`,
+      message: `${quote(option.shown)} ${content === undefined ? 'seems to name' : 'names'} a keyring, and mount.ceph fails unless the file contains only the key`,
+      advice: `put ${PRINT_THE_KEY} in a separate file`,
     });
   }
 }
@@ -66,7 +66,7 @@ function checkEntry(entry: MountEntry, driver: Driver, context: EntryContext): v
       ...unlessAbsent,
       advice: 'remove it',
     });
-  // Where mount.ceph is not installed, mount(8) keeps these to itself.
+  // Where mount.ceph is not installed, mount(8) handles these itself and does not pass them on.
   const names =
     'user users nouser atime diratime norelatime nostrictatime iversion noiversion silent loud nosymfollow symfollow'.split(
       ' ',
@@ -116,7 +116,7 @@ const table: Filesystem = {
   bootNeeds: (entry) => ({
     network: true,
     servers: serversOf(entry),
-    doubt: 'whether the Ceph cluster accepts it',
+    doubt: 'whether the Ceph cluster accepts the mount',
   }),
   logPrefix: LOG_PREFIX,
   diagnose,

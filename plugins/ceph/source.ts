@@ -45,7 +45,7 @@ function checkOldForm({ text, shown, origin: at }: Word, driver: Driver): void {
       rule: 'bad-source',
       severity: 'warning',
       at,
-      message: `in ${quote(shown)}, everything after the first \`:/\` is taken for the path`,
+      message: `in ${quote(shown)}, everything after the first \`:/\` is read as the path`,
       advice: 'list all monitors first, as in `mon1,mon2:/path`',
     });
 }
@@ -57,7 +57,7 @@ function checkNewForm({ text, shown, origin: at }: Word, driver: Driver, context
       rule: 'bad-source',
       at,
       message: `${quote(shown)} is not a valid Ceph source, so the mount fails`,
-      advice: 'write `USER@FSID.FILESYSTEM=/path`; the FSID may be left out, but not the dot after it',
+      advice: 'write `USER@FSID.FILESYSTEM=/path`; you can omit the FSID, but keep the dot after it',
     });
   for (const [setting, inSource] of [
     ['name', user],
@@ -65,7 +65,7 @@ function checkNewForm({ text, shown, origin: at }: Word, driver: Driver, context
   ] as const) {
     const option = driver.settings.setBy(setting);
     if (option && option.value !== inSource)
-      driver.reject(option, 'refused', 'conflicting-options', ', because the source has another name', {
+      driver.reject(option, 'refused', 'conflicting-options', ', because the source has a different name', {
         advice: 'remove it',
       });
   }
@@ -87,7 +87,7 @@ export function checkSource(source: Word, driver: Driver, context: EntryContext)
       rule: 'bad-source',
       severity: 'warning',
       at: source.origin,
-      message: `mount.ceph 17 and later refuse ${quote(source.shown)}, because they take any \`@\` for the newer form of the source`,
+      message: `mount.ceph 17 and later refuse ${quote(source.shown)}, because they treat any source that contains \`@\` as the newer form`,
       advice: 'write `USER@.FILESYSTEM=/path`',
     });
 }

@@ -19,11 +19,11 @@ const options = () => [
     default: 'virtio, where its module is loaded',
     variants: { 'trans=xen': linux('4.12..'), 'trans=usbg': linux('6.12..') },
   }),
-  choice('version', '9p2000.L 9p2000.u 9p2000', 'The dialect. Only the first is made for Linux.', {
+  choice('version', '9p2000.L 9p2000.u 9p2000', 'The protocol dialect. Only 9p2000.L is designed for Linux.', {
     initial: '9p2000.L',
   }),
   flag('noextend', 'The same as `version=9p2000`.', { setting: 'version', means: '9p2000', initial: undefined }),
-  number('msize', 'bytes', 'The largest message. Larger is faster.', { min: 4096, max: 0x7fffffff }),
+  number('msize', 'bytes', 'The largest message size. A larger size is faster.', { min: 4096, max: 0x7fffffff }),
   choice('cache', 'none readahead mmap loose fscache', "How much of the server's files is cached.", {
     initial: 'none',
     variants: { 'cache=mmap': linux('3.14..'), 'cache=readahead': linux('6.4..') },
@@ -37,27 +37,32 @@ const options = () => [
       replacement: row.use(`cache=${name}`),
     }),
   ),
-  text('cachetag', 'a name', 'Under which `cache=fscache` keeps its files.'),
+  text('cachetag', 'a name', 'The tag under which `cache=fscache` stores its files.'),
   flag('directio', 'Bypass the cache.', SINCE_6_4),
   flag('ignoreqv', 'Cache even the files that the server marks as synthetic.', SINCE_6_4),
-  choice('access', 'client user any', 'Who checks permissions; or the number of the one user who gets in.', {
+  choice('access', 'client user any', 'Who checks permissions; or the uid of the only user who has access.', {
     read: (value) => kernelNumber(value, 10),
   }),
   flag('posixacl', 'Enforce access control lists, with `access=client`.'),
-  flag('noxattr', 'Have no extended attributes.', SINCE_6_4),
-  flag('nodevmap', 'Show device files as plain ones.'),
+  flag('noxattr', 'Disable extended attributes.', SINCE_6_4),
+  flag('nodevmap', 'Show device files as regular files.'),
   text('uname', 'a name', 'The user to attach as.'),
   text('aname', 'a name', 'The tree to attach to, where the server has several.'),
   number('afid', 'a number', 'The handle of an earlier authentication.'),
   number('dfltuid', 'an id', 'The owner of files for which the server gives no number.'),
-  number('dfltgid', 'an id', 'Their group.'),
+  number('dfltgid', 'an id', 'The group of files for which the server gives no number.'),
   number('locktimeout', 'seconds', 'How long to wait before asking for a lock again.', { min: 1, linux: '4.20..' }),
-  number('negtimeout', 'milliseconds', 'How long to remember that a name does not exist. Below 0, for ever.', {
-    min: -0x80000000,
-    max: 0x7fffffff,
-    linux: '7.2..',
-    unsure: { negtimeout: '7.0..7.2' },
-  }),
+  number(
+    'negtimeout',
+    'milliseconds',
+    'How long to remember that a name does not exist. A negative value means forever.',
+    {
+      min: -0x80000000,
+      max: 0x7fffffff,
+      linux: '7.2..',
+      unsure: { negtimeout: '7.0..7.2' },
+    },
+  ),
   text('debug', 'a hexadecimal mask', 'What to log.', {
     read: (value) =>
       /^(0x)?[\da-f]+$/i.test(value) ? value : { advice: 'write a mask such as 0x01', excusable: true },
@@ -74,12 +79,16 @@ const options = () => [
 ];
 
 const conflicts = (): Conflict[] => [
-  { when: 'trans=fd', without: 'rfdno=*', advice: 'it needs open descriptors, which fstab cannot give' },
+  {
+    when: 'trans=fd',
+    without: 'rfdno=*',
+    advice: 'this transport needs open file descriptors, which fstab cannot provide',
+  },
   {
     when: 'version=9p2000|noextend',
     without: 'trans=tcp|trans=unix|trans=fd',
     fate: 'likely',
-    advice: 'QEMU does not speak it, so write `version=9p2000.L`',
+    advice: 'QEMU does not support this dialect, so write `version=9p2000.L`',
   },
 ];
 
@@ -97,7 +106,7 @@ export const ninep: Filesystem<'refusesMalformed' | 'takesCacheBits'> = {
     const bits = name === 'cache' && kernel.takesCacheBits ? kernelNumber(written ?? '') : undefined;
     const value = bits ?? standard();
     if (typeof value !== 'object') return value;
-    // To the token parser, an option in the wrong form is an unknown one.
+    // The token parser treats a malformed option as an unknown option.
     const isMalformed = value.excusable || (spec.kind === 'number' && kernelNumber(written ?? '') === undefined);
     return { ...value, excusable: isMalformed && (!kernel.refusesMalformed || kernel.backports) };
   },
@@ -106,8 +115,8 @@ export const ninep: Filesystem<'refusesMalformed' | 'takesCacheBits'> = {
       driver.refuse({
         rule: 'bad-source',
         at: source.origin,
-        message: `${quote(source.shown)} is refused, since the kernel resolves no names`,
-        advice: "write the server's IP address alone, and the directory as `aname=`",
+        message: `${quote(source.shown)} is refused, because the kernel does not resolve host names`,
+        advice: "write only the server's IP address as the source, and put the directory in `aname=`",
       });
   },
   needs: (entry, driver) => (driver.find('trans=*') && !driver.find('trans=virtio') ? [] : shareOfHost('9p', entry)),
@@ -128,7 +137,7 @@ export const ninep: Filesystem<'refusesMalformed' | 'takesCacheBits'> = {
         {
           kind: 'driver',
           message: 'the module for the transport is not loaded',
-          advice: 'load 9pnet_virtio earlier, as from the initramfs',
+          advice: 'load 9pnet_virtio earlier, for example from the initramfs',
         },
       ],
     ]),

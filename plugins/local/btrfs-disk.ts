@@ -1,15 +1,15 @@
-// What btrfs(8) tells of a filesystem, and whether it has the subvolume that a line asks for.
+// What btrfs(8) reports about a filesystem, and whether it has the subvolume that a line asks for.
 import { normalPath, quote, Speller, type DiskTraits, type Driver } from 'mountwright/plugin';
 
 const TOP_LEVEL = '5';
-/** The inode number of every subvolume's own top folder. */
-const TOP_FOLDER = '256';
+/** The inode number of every subvolume's own top directory. */
+const TOP_DIRECTORY = '256';
 
 type Run = Parameters<NonNullable<DiskTraits['examine']>>[1];
 
 interface Subvolume {
   parent: string;
-  /** From its parent. */
+  /** Relative to the parent subvolume. */
   path: string;
 }
 
@@ -27,7 +27,7 @@ function fromList(listing: string, mountedId = TOP_LEVEL): Record<string, string
   );
 }
 
-/** The tree of roots names each subvolume, but not the plain folders that lead to it. */
+/** The tree of roots names each subvolume, but not the plain directories that lead to it. */
 function fromTree(dump: string): Record<string, string> {
   const rows = [
     ...dump.matchAll(/key \((\w+) ROOT_REF (\d+)\).*\n\s*root ref key dirid (\d+) sequence \d+ name (.+)/g),
@@ -35,7 +35,7 @@ function fromTree(dump: string): Record<string, string> {
   const all = new Map(
     rows.map(([, parent = '', id = '', folder, name = '']) => [
       id,
-      { parent, path: folder === TOP_FOLDER ? name : `*/${name}` },
+      { parent, path: folder === TOP_DIRECTORY ? name : `*/${name}` },
     ]),
   );
   const pathOf = ({ parent, path }: Subvolume, depth = 0): string => {
@@ -45,7 +45,7 @@ function fromTree(dump: string): Record<string, string> {
   return Object.fromEntries([...all].map(([id, subvolume]) => [id, pathOf(subvolume)]));
 }
 
-/** Counted only where that is quick: all files lie in one block of the top level. */
+/** Counts the files only where that is quick: when they all fit in one block of the top-level subvolume. */
 function filesIn(roots: string, devices: readonly string[], run: Run): number | undefined {
   if (/ROOT_REF/.test(roots) || /FS_TREE ROOT_ITEM[^]*?\slevel (\d+)/.exec(roots)?.[1] !== '0') return undefined;
   const dump = run('btrfs', ['inspect-internal', 'dump-tree', '--noscan', '-t', 'fs', ...devices])?.output;
@@ -78,10 +78,10 @@ export const btrfsDisk: DiskTraits = {
     const flags = [...header.matchAll(/^((?:in)?compat\w*)_flags.*\n\s+\(([^)]*)\)/gm)]
       .map(([, kind, names = '']) => names.replace('unknown flag: ', `unknown_${kind}_`))
       .join();
-    // That of this member, and not of the whole filesystem.
+    // The size of this member, not of the whole filesystem.
     const bytes = Number(/^dev_item\.total_bytes\s+(\d+)/m.exec(header)?.[1]) || undefined;
     const found = { members, bytes, features: flags.toLowerCase().match(/\w+/g) ?? [] };
-    // What is mounted may have changes that have not reached the disk.
+    // A mounted filesystem may have changes that have not reached the disk.
     const listed = mounted
       ? run('btrfs', ['subvolume', 'list', mounted.target])
       : run('btrfs', ['inspect-internal', 'dump-tree', '--noscan', '-t', 'root', ...devices]);
@@ -94,7 +94,7 @@ export const btrfsDisk: DiskTraits = {
   },
 };
 
-function mayBe(known: string, path: string): boolean {
+function mayMatch(known: string, path: string): boolean {
   const [first = '', ...rest] = known.split('*');
   return rest.length === 0 ? known === path : path.startsWith(first) && path.endsWith(rest.at(-1) ?? '');
 }
@@ -106,7 +106,7 @@ export function checkSubvolume<Quirk extends string>(driver: Driver<Quirk>): voi
   const [byPath, byId] = [settings.setBy('subvol'), settings.setBy('subvolid')];
   const path = normalPath(`/${byPath?.value ?? ''}`).slice(1);
   const id = String(Number(byId?.value) || TOP_LEVEL);
-  const ids = known.filter(([, name]) => !byPath || mayBe(name, path)).map(([number]) => number);
+  const ids = known.filter(([, name]) => !byPath || mayMatch(name, path)).map(([number]) => number);
   const rule = 'missing-subvolume';
   if (byPath && ids.length === 0) {
     const names = known.map(([, name]) => name).filter((name) => name !== '' && !name.includes('*'));
@@ -115,12 +115,12 @@ export function checkSubvolume<Quirk extends string>(driver: Driver<Quirk>): voi
     const message = `this filesystem has no subvolume ${quote(byPath.value ?? '')}, so the mount fails`;
     const advice = meant
       ? `did you mean ${quote(`subvol=${meant}`)}?`
-      : '`btrfs subvolume list` shows those that it has';
+      : 'run `btrfs subvolume list` to see the subvolumes';
     driver.refuse({ rule, at: byPath.origin, message, advice });
   } else if (byId && Number(byId.value) !== 0 && !ids.includes(id)) {
     const fault = byPath
       ? `${quote(byPath.shown)} has the id ${ids[0]}, not ${id}`
-      : `this filesystem has no subvolume of id ${id}`;
+      : `this filesystem has no subvolume with the id ${id}`;
     const advice = byPath ? `remove ${quote(byId.shown)}` : 'name the subvolume with `subvol=`';
     driver.refuse({ rule, at: byId.origin, message: `${fault}, so the mount fails`, advice });
   }

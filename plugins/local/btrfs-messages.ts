@@ -7,7 +7,7 @@ export function diagnose(failure: FailedMount): readonly Cause[] {
   const missingMember: Cause = {
     kind: 'device',
     message: 'one of the devices of this filesystem is missing',
-    advice: 'connect it; if it is lost, mount once with `degraded` and run `btrfs replace`',
+    advice: 'connect the device; if it is lost, mount once with `degraded` and run `btrfs replace`',
     check: ['btrfs', 'filesystem', 'show'],
   };
   const isDamaged = {
@@ -44,7 +44,7 @@ export function diagnose(failure: FailedMount): readonly Cause[] {
         kind: 'option',
         option: subvolume?.name,
         message: `the filesystem has no subvolume ${subvolume?.shown.split('=')[1]}`,
-        advice: 'mount it with subvolid=5, and see its subvolumes with `btrfs subvolume list`',
+        advice: 'mount the filesystem with `subvolid=5`, and run `btrfs subvolume list` to see its subvolumes',
       },
     ],
     [

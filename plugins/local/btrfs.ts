@@ -21,7 +21,7 @@ const QUIRKS = {
   takesAnySubvolid: '3.13..4.17',
   takesRescueLists: '..6.8',
   hasZstd: '4.14..',
-  /** Before these, only the bare name is taken. After them, whatever starts with it. */
+  /** Older kernels accept only the exact name of the method. These accept any value that starts with it. */
   matchesZlibLoosely: '4.14..',
   matchesZstdLoosely: '5.1..',
   hasFastZstdLevels: '6.15..',
@@ -46,7 +46,7 @@ const compression = (name: string, help: string) =>
     },
   });
 
-/** A flag whose opposite came later than itself. */
+/** A flag whose opposite was added in a later kernel. */
 const pair = (name: string, initial: boolean, help: string) =>
   toggle(name, initial, help, {
     variants: { [initial ? name : `no${name}`]: linux('3.14..', drop('it is the default')) },
@@ -58,48 +58,56 @@ const options = () => [
     max: 2 ** 64 - 2048,
     read: (value) => (/^\+\d{1,19}$/.test(value) ? Number(value) : undefined),
   }),
-  text('device', 'a device', 'Another member of the filesystem, where udev has not announced it.', { repeats: true }),
-  flag('degraded', 'Mount it although members are missing.'),
+  text('device', 'a device', 'Another member of the filesystem, if udev has not registered it.', { repeats: true }),
+  flag('degraded', 'Mount the filesystem even if member devices are missing.'),
 
-  compression('compress', 'Compress new data, except in files whose start does not shrink. Bare, it means zlib.'),
+  compression(
+    'compress',
+    'Compress new data, except in files whose first blocks do not compress. Without a value, it means zlib.',
+  ),
   compression('compress-force', 'Like `compress`, but try every part of every file.'),
   pair(
     'datacow',
     true,
-    'Write changed data to a new place. Without it, new files have no checksums or compression either.',
+    'Write changed data to a new place (copy-on-write). Without this, new files have no checksums or compression either.',
   ),
   pair('datasum', true, 'Keep checksums of the data in new files.'),
-  pair('autodefrag', false, 'Rewrite files that small random writes have scattered.'),
-  choice('discard', 'async sync', 'Tell the device about freed blocks in batches, or at once. Bare, it means `sync`.', {
-    bare: 'sync',
-    default: 'async from 6.2, where the device can',
-    variants: {
-      'discard=async': linux('5.6..', { advice: 'write `discard`, or run fstrim from a timer' }),
-      'discard=sync': linux('5.6..', use('discard')),
+  pair('autodefrag', false, 'Defragment files that small random writes have fragmented.'),
+  choice(
+    'discard',
+    'async sync',
+    'Tell the device about freed blocks in batches, or at once. Without a value, it means `sync`.',
+    {
+      bare: 'sync',
+      default: 'async from 6.2, if the device supports it',
+      variants: {
+        'discard=async': linux('5.6..', { advice: 'write `discard`, or run fstrim from a timer' }),
+        'discard=sync': linux('5.6..', use('discard')),
+      },
     },
-  }),
+  ),
   flag('nodiscard', 'Do not tell the device about freed blocks.', {
     linux: '3.14..',
     setting: 'discard',
     means: false,
     initial: undefined,
   }),
-  toggle('ssd', false, 'Lay data out for a disk that does not seek.', { default: 'on, unless the disk rotates' }),
-  toggle('ssd_spread', false, 'Prefer large stretches of unused space, for simple flash.', {
+  toggle('ssd', false, 'Optimise the layout of data for an SSD.', { default: 'on, unless the disk rotates' }),
+  toggle('ssd_spread', false, 'Prefer large areas of unused space, for simple flash.', {
     variants: { nossd_spread: linux('4.17..') },
   }),
   choice(
     'space_cache',
     'v2 v1',
-    'How free space is remembered: in a tree, or in the older cache. Bare, it means `v1`.',
+    'How free space is tracked: in a tree, or in the older cache. Without a value, it means `v1`.',
     {
       bare: 'v1',
-      default: 'what the disk has',
+      default: 'the version that the disk already uses',
       variants: { 'space_cache=v1': linux('4.5..', use('space_cache')), 'space_cache=v2': linux('4.5..') },
     },
   ),
-  flag('nospace_cache', 'Do not remember free space.', { setting: 'space_cache', means: false, initial: undefined }),
-  flag('clear_cache', 'Rebuild the record of free space at this mount.'),
+  flag('nospace_cache', 'Do not use a free space cache.', { setting: 'space_cache', means: false, initial: undefined }),
+  flag('clear_cache', 'Rebuild the free space cache at this mount.'),
 
   number('commit', 'seconds', 'How often changes are written out. 0 means the default.', {
     linux: '3.12..',
@@ -107,10 +115,10 @@ const options = () => [
   }),
   pair('barrier', true, "Flush the disk's write cache at each commit."),
   pair('flushoncommit', false, 'Write out all pending data with each commit.'),
-  pair('treelog', true, 'Serve fsync from a log, rather than by a whole commit.'),
+  pair('treelog', true, 'Handle fsync with a log instead of a full commit.'),
   pair('acl', true, 'Allow POSIX access control lists.'),
   size('max_inline', 'The largest file that is stored among the metadata.', { initial: 2048 }),
-  number('metadata_ratio', 'a count', 'Allocate a chunk for metadata after this many for data.'),
+  number('metadata_ratio', 'a count', 'Allocate a chunk for metadata after this many data chunks.'),
   number('thread_pool', 'a count', 'How many worker threads to run.', { min: 1 }),
   flag('user_subvol_rm_allowed', "Let a subvolume's owner delete it."),
   flag('skip_balance', 'Do not resume an interrupted balance.'),
@@ -119,7 +127,7 @@ const options = () => [
   choice(
     'rescue',
     'usebackuproot nologreplay ignorebadroots ibadroots ignoredatacsums idatacsums ignoremetacsums imetacsums ignoresuperflags isuperflags all',
-    'Get past one kind of damage. All but `usebackuproot` need `ro`.',
+    'Mount despite one kind of damage. Every value except `usebackuproot` needs `ro`.',
     {
       linux: '5.9..',
       repeats: true,
@@ -147,7 +155,7 @@ const options = () => [
   flag('rescan_uuid_tree', "Check and rebuild the index of subvolumes' UUIDs.", { linux: '3.12..' }),
 
   pair('enospc_debug', false, 'Log details when space runs out.'),
-  choice('fragment', 'data metadata all', 'For tests: scatter free space on purpose.', {
+  choice('fragment', 'data metadata all', 'For tests: fragment free space on purpose.', {
     linux: '4.4..',
     build: 'BTRFS_DEBUG',
   }),
@@ -162,19 +170,19 @@ const options = () => [
   number('check_int_print_mask', 'a bit mask', 'For tests, before 6.7: what `check_int` logs.', {
     build: 'BTRFS_FS_CHECK_INTEGRITY',
   }),
-  ignored('inode_cache noinode_cache', 'Reuse inode numbers. Without effect from 5.11.', {
+  ignored('inode_cache noinode_cache', 'Reuse inode numbers. Has no effect from Linux 5.11.', {
     linux: '..6.8',
-    replacement: drop('the cache of inode numbers went in 5.11, and nothing depends on it'),
+    replacement: drop('the inode number cache was removed in Linux 5.11, and nothing depends on it'),
   }),
-  row.of('ignoredText', 'alloc_start', 'Leave the start of each disk unused. Without effect from 4.13.', {
+  row.of('ignoredText', 'alloc_start', 'Leave the start of each disk unused. Has no effect from Linux 4.13.', {
     linux: '..5.9',
     value: 'a size',
-    replacement: drop('it has done nothing since 4.13'),
+    replacement: drop('it has had no effect since Linux 4.13'),
   }),
-  row.of('ignoredText', 'subvolrootid', 'Left from older drivers, and without effect.', {
+  row.of('ignoredText', 'subvolrootid', 'Left over from older drivers. Has no effect.', {
     linux: '..5.9',
     value: 'a number',
-    replacement: drop('it had long been without effect'),
+    replacement: drop('it had no effect for a long time before that'),
   }),
 
   ...fromExt4('btrfs'),
@@ -193,33 +201,37 @@ const conflicts = (): Conflict[] => [
     without: 'clear_cache',
     disk: 'free_space_tree',
     fate: 'likely',
-    // From this release on, mkfs.btrfs makes the tree, and its number follows the kernel's.
+    // From this release on, mkfs.btrfs creates the tree. btrfs-progs has the same release numbers as the kernel.
     linux: '5.15..',
     advice:
-      'a disk made by btrfs-progs 5.15 or later has the v2 cache, which this would turn off, so remove it, or write `space_cache=v2`',
+      'a disk made by btrfs-progs 5.15 or later has the v2 cache, which this option would turn off, so remove the option, or write `space_cache=v2`',
   },
   {
     when: 'space_cache|space_cache=v1',
     linux: '7.3..',
     fate: 'ignored',
-    advice: 'the v1 cache is gone, and it now means `nospace_cache`, so write `space_cache=v2`',
+    advice: 'the v1 cache was removed, and this option now means `nospace_cache`, so write `space_cache=v2`',
   },
   {
     when: 'fragment=*|ref_verify|ref_tracker',
     fate: 'likely',
-    advice: 'only a kernel built for debugging has it, so remove it',
+    advice: 'only a kernel built for debugging has this option, so remove it',
   },
   {
     when: 'check_int|check_int_data|check_int_print_mask=*',
     fate: 'likely',
-    ...drop('only a kernel before 6.7 that was built for debugging has it'),
+    ...drop('only a debug build of a kernel before 6.7 has this option'),
   },
-  ...withoutEffect('inode_cache|noinode_cache', 'the cache is gone, and Linux 6.8 refuses the option', {
-    linux: '5.11..6.8',
-  }),
+  ...withoutEffect(
+    'inode_cache|noinode_cache',
+    'the inode number cache was removed, and Linux 6.8 refuses the option',
+    {
+      linux: '5.11..6.8',
+    },
+  ),
 ];
 
-/** Undefined for what is not a method with something after it. */
+/** Returns undefined unless the value is a method with a suffix. */
 function readLevel(name: string, value: string, kernel: Kernel<Quirk>): SettingValue | BadValue | undefined {
   const [, method, rest] = /^(zlib|zstd|lzo|no(?!ne$))(.+)$/.exec(value) ?? [];
   if (method === undefined || rest === undefined) return undefined;
@@ -228,7 +240,7 @@ function readLevel(name: string, value: string, kernel: Kernel<Quirk>): SettingV
     equivalent: `${name}=${meant}`,
   });
   if (method === 'zstd' && !kernel.hasZstd)
-    return { advice: `zstd came with 4.14, so write \`${name}=lzo\` or \`${name}=zlib\`` };
+    return { advice: `zstd needs Linux 4.14 or later, so write \`${name}=lzo\` or \`${name}=zlib\`` };
   if (method !== 'no' && !(method === 'zstd' ? kernel.matchesZstdLoosely : kernel.matchesZlibLoosely))
     return {
       advice: `this kernel has no levels for ${method}, so write \`${name}=${method}\``,
@@ -237,12 +249,13 @@ function readLevel(name: string, value: string, kernel: Kernel<Quirk>): SettingV
 
   const isLevel = method !== 'no' && /^:[+-]?\d{1,9}$/.test(rest);
   const fate = isLevel || !kernel.checksLevels ? 'misread' : undefined;
-  if (method === 'no' || method === 'lzo') return { ...write(method, 'it takes nothing after the method'), fate };
+  if (method === 'no' || method === 'lzo')
+    return { ...write(method, 'this method does not accept a level or any other suffix'), fate };
   const [lowest, highest] = method === 'zlib' ? [0, 9] : [kernel.hasFastZstdLevels ? -15 : 0, 15];
   const level = Number(/^[-_=:]?\+?(\d+)$/.exec(rest)?.[1] ?? rest.slice(1));
   const fits = level >= lowest && level <= highest && /\d$/.test(rest);
   if (isLevel && fits) return value;
-  if (fits && Number.isInteger(level)) return { ...write(`${method}:${level}`, 'a level follows a colon'), fate };
+  if (fits && Number.isInteger(level)) return { ...write(`${method}:${level}`, 'the level must follow a colon'), fate };
   return { advice: `write \`${name}=${method}\`, or add a colon and a level from ${lowest || 1} to ${highest}`, fate };
 }
 
@@ -257,7 +270,7 @@ function readRescueList(
   if (kernel.takesRescueLists) return value;
   const equivalent = parts.map((part) => `rescue=${part}`).join(',');
   return {
-    advice: `a list with colons is no longer taken, so ${equivalent ? `write \`${equivalent}\`` : 'remove it'}`,
+    advice: `a list with colons is no longer accepted, so ${equivalent ? `write \`${equivalent}\`` : 'remove it'}`,
     equivalent,
   };
 }
@@ -270,7 +283,9 @@ function checkRescue(driver: Driver<Quirk>): void {
         ? /[^:]/.test(value?.replaceAll('usebackuproot', '') ?? '')
         : name === 'norecovery' || name === 'nologreplay';
     if (needsReadOnly && !(driver.flags & MS.RDONLY))
-      driver.reject(option, 'refused', 'conflicting-options', ' without `ro`', { advice: 'add that, or remove it' });
+      driver.reject(option, 'refused', 'conflicting-options', ' without `ro`', {
+        advice: 'add `ro`, or remove this option',
+      });
   }
 }
 
@@ -295,12 +310,12 @@ export const btrfs: Filesystem<Quirk> = {
     if (name === 'rescue' && value.includes(':'))
       return readRescueList(value, choicesOn(kernel, spec), kernel) ?? standard();
     const read = standard();
-    // These are read as far as they look like a number, and never refused.
+    // The kernel reads the leading number of these values, and never refuses them.
     const isLax = name === 'max_inline' || (name === 'subvolid' && kernel.takesAnySubvolid);
     return isLax && typeof read === 'object' ? { ...read, fate: 'misread' } : read;
   },
   apply({ setting }, option, value, { settings }) {
-    // Compression needs checksums, and checksums need copy-on-write. The later option wins.
+    // Compression needs checksums, and checksums need copy-on-write. The later option overrides the earlier one.
     const compresses = setting === 'compress' && value !== 'no';
     const restore = (name: string) => settings.get(name) === false && settings.set(name, true, option);
     if (compresses) restore('datasum');

@@ -9,15 +9,15 @@ export function deviceOf({ kernelLog, source }: FailedMount): string {
 
 export const otherType = (failure: FailedMount, name: string): Cause => ({
   kind: 'type',
-  message: `the device does not hold ${name}`,
-  advice: `write the type that \`blkid -p ${deviceOf(failure)}\` shows, or name the right partition; do not format it`,
+  message: `the device does not contain ${name}`,
+  advice: `write the type that \`blkid -p ${deviceOf(failure)}\` shows, or name the right partition; do not format the device`,
   check: ['blkid', '-p', deviceOf(failure)],
 });
 
 export const damaged = (checker: string, failure: FailedMount): Cause => ({
   kind: 'damaged',
   message: 'the filesystem is damaged',
-  advice: `make a copy if the data matters, and run \`${checker} ${deviceOf(failure)}\` while it is not mounted`,
+  advice: `make a backup if the data matters, and run \`${checker} ${deviceOf(failure)}\` while the filesystem is not mounted`,
   check: ['dmesg'],
   repair: [...checker.split(' '), deviceOf(failure)],
 });
@@ -25,16 +25,17 @@ export const damaged = (checker: string, failure: FailedMount): Cause => ({
 export const largerThanDevice = (): Cause => ({
   kind: 'damaged',
   message: 'the filesystem is larger than its device, which was made smaller',
-  advice: 'give the partition or volume its old size; do not run a repair before that',
+  advice: 'restore the partition or volume to its old size; do not run a repair before that',
 });
 
 export const newerThanKernel = (): Cause => ({
   kind: 'driver',
   message: 'the filesystem has a feature that this kernel does not support',
-  advice: 'boot a kernel that has it, such as the one that last mounted it; `ro` may be enough to read it',
+  advice:
+    'boot a kernel that has the feature, such as the one that last mounted the filesystem; `ro` may be enough to read the data',
 });
 
-/** For a refusal in the driver's own words, which name the option in no fixed way. */
+/** For a refusal in the driver's own words, which have no fixed form for the name of the option. */
 export const refusedBecause = (words: string, option?: string): Cause => ({
   kind: 'option',
   option,
@@ -49,7 +50,7 @@ export const missingCharset = (name: string, option = 'iocharset'): Cause => ({
   advice: `correct the name (UTF-8 is written utf8), or remove ${option}=; if the name is right, install its nls module`,
 });
 
-/** Without the option, a default character set is missing. That is usual once the running kernel's modules are gone. */
+/** Without the option, a default character set is missing. That usually means that the running kernel's modules were removed. */
 export function charsetCauses(failure: FailedMount, name: string, option = 'iocharset'): Cause[] {
   const noModule: Cause = {
     kind: 'driver',

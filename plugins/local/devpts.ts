@@ -9,10 +9,13 @@ export const devpts: Filesystem = {
   tokenParser: '..6.15',
   genericParser: '6.15..',
   options: () => [
-    ...owners('each new terminal', { default: "its creator's" }),
+    ...owners('each new terminal', { default: 'that of the process that creates it' }),
     row.mode('mode', 'The permissions of each new terminal.', { initial: 0o600 }),
     row.mode('ptmxmode', 'The permissions of its ptmx file.', { initial: 0 }),
-    row.number('max', 'a count', 'The most terminals that it may hold.', { min: 0, max: 2 ** 20 }),
-    row.flag('newinstance', 'Keep its terminals apart from those of other mounts, as all do from Linux 4.7.'),
+    row.number('max', 'a count', 'The maximum number of terminals.', { min: 0, max: 2 ** 20 }),
+    row.flag(
+      'newinstance',
+      "Keep this mount's terminals separate from those of other mounts. From Linux 4.7, every mount does this.",
+    ),
   ],
 };

@@ -6,8 +6,8 @@ import { charsetCauses, damaged, otherType } from './causes.js';
 
 const { flag, toggle, number, mode, ignored, misplaced, linux, drop } = row;
 
-const OBSOLETE = 'Left from an older driver, and without effect.';
-const offByDefault = () => linux('6.18..', drop('it is off anyway'));
+const OBSOLETE = 'Left over from an older driver. Has no effect.';
+const offByDefault = () => linux('6.18..', drop('the feature is off by default'));
 
 export const exfat: Filesystem = {
   types: ['exfat'],
@@ -27,7 +27,7 @@ export const exfat: Filesystem = {
       variants: { nodiscard: offByDefault() },
     }),
     timeOffset(24),
-    flag('sys_tz', "Take times that have no zone on the disk to be in the system's zone.", { linux: '5.19..' }),
+    flag('sys_tz', "Use the system's time zone for timestamps that have no zone on the disk.", { linux: '5.19..' }),
     flag('keep_last_dots', 'Find files whose names end in dots, instead of stripping the dots.', { linux: '5.18..' }),
     toggle('zero_size_dir', false, 'Give a new directory no cluster until it needs one.', {
       linux: '6.7..',
@@ -39,13 +39,13 @@ export const exfat: Filesystem = {
     misplaced(
       'nonempty allow_other default_permissions big_writes blkdev',
       'the FUSE driver, exfat-fuse',
-      "remove it: the kernel's driver has no need of it",
+      "remove it: the kernel's driver does not need it",
       '',
     ),
     misplaced('nls', 'ntfs', 'write `iocharset=`', 'iocharset='),
     misplaced('tz', 'vfat', 'write `time_offset=0` for UTC'),
   ],
-  conflicts: () => withoutEffect('utf8 debug namecase=* codepage=*', 'exFAT only logs that it is deprecated'),
+  conflicts: () => withoutEffect('utf8 debug namecase=* codepage=*', 'exFAT only logs that the option is deprecated'),
   apply: applyUmask,
   logPrefix: /^exFAT-fs/,
   diagnose: (failure) =>

@@ -1,18 +1,18 @@
-// What dumpe2fs and a trial of e2fsck tell of an ext2, ext3 or ext4 filesystem.
+// What dumpe2fs and a read-only run of e2fsck report about an ext2, ext3 or ext4 filesystem.
 import type { DiskTraits } from 'mountwright/plugin';
 
-/** Counts and bitmaps, which the fsck at boot corrects without asking. At anything else it stops. */
+/** Counts and bitmaps, which the fsck at boot corrects without asking. It stops at any other problem. */
 const ROUTINE_REPAIR =
   /^(Free (blocks|inodes) count wrong|Directories count wrong|(Block|Inode) bitmap differences|Inode \d+(,| ref count is) (i_blocks is|i_size is|\d)|Deleted inode \d+ has zero dtime|Entry .* has (deleted\/unused inode|an incorrect filetype)|\/lost\+found not found|Padding at end of|Inode \d+ extent tree .* could be)/;
-/** A question stands after its problem, on the same line or the next. */
+/** e2fsck prints each question after its problem, on the same line or the next. */
 const QUESTION = /^(.+?)(?:\n| {2})[A-Z][\w +/]*\? no$/gm;
 
-function judgeTrial(trial: { status: number; output: string } | undefined) {
-  if (trial?.status === 0) return 'harmless';
-  // 4 says that errors are left; 8, that e2fsck gave up.
-  if (!trial || (trial.status !== 4 && trial.status !== 12)) return 'untried';
-  const problems = [...trial.output.matchAll(QUESTION)].map(([, problem = '']) => problem);
-  return trial.status === 4 && problems.every((problem) => ROUTINE_REPAIR.test(problem)) ? 'harmless' : 'grave';
+function damageFromFsck(fsck: { status: number; output: string } | undefined) {
+  if (fsck?.status === 0) return 'harmless';
+  // Status 4 means that errors remain, and 8 means that e2fsck could not finish.
+  if (!fsck || (fsck.status !== 4 && fsck.status !== 12)) return 'untried';
+  const problems = [...fsck.output.matchAll(QUESTION)].map(([, problem = '']) => problem);
+  return fsck.status === 4 && problems.every((problem) => ROUTINE_REPAIR.test(problem)) ? 'harmless' : 'grave';
 }
 
 type Field = (name: string) => string | undefined;
@@ -44,13 +44,13 @@ export const extDisk: DiskTraits = {
       isRefusedIfInternal: true,
       skippedBy: ['noload', 'norecovery'],
       advice:
-        'bring that device back, or unmount the filesystem and run `tune2fs -f -O ^has_journal` and `e2fsck -f` on it',
+        'reconnect that device, or unmount the filesystem and run `tune2fs -f -O ^has_journal` and `e2fsck -f` on it',
     },
   ],
   features: [
-    // dumpe2fs has no name for what the e2fsck of its own package does not know.
+    // If dumpe2fs has no name for a feature, the e2fsck from the same package does not support it.
     { name: /^feature_/, refusedBy: 'fsck', advice: 'install a newer e2fsprogs, or write 0 in the last field' },
-    // Its letter tells the kind: without an `i` feature a kernel does not mount, and without an `r` one it does not write.
+    // A kernel that does not support an `i` feature cannot mount. One that does not support an `r` feature cannot write.
     { name: /^(feature_i\d+|compression|dirdata)$/, refusedBy: 'driver' },
     { name: /^(feature_r\d+|replica|shared_blocks)$/, refusedBy: 'driver', sparedBy: ['ro'] },
     { name: /^metadata_csum_seed$/, linux: '4.4..' },
@@ -60,7 +60,7 @@ export const extDisk: DiskTraits = {
     { name: /^verity$/, linux: '5.4..', sparedBy: ['ro'] },
   ],
   examine({ devices: [device = ''], isChecked, mounted }, run) {
-    // With -f it goes on at a feature that it does not know.
+    // With -f, dumpe2fs continues after an unknown feature.
     const listing = run('dumpe2fs', ['-h', '-f', device])?.output ?? '';
     const field = (name: string) => new RegExp(`^${name}:[ \\t]+(.*)`, 'm').exec(listing)?.[1];
     const [features, state] = [field('Filesystem features'), field('Filesystem state')];
@@ -76,7 +76,7 @@ export const extDisk: DiskTraits = {
       files: mounted ? undefined : filesOf(field),
     };
     if (!state.includes('errors')) return { ...found, damage: 'none' };
-    // With -n it opens the device read-only, and answers no to every question.
-    return { ...found, damage: isChecked ? judgeTrial(run('e2fsck', ['-n', device])) : 'untried' };
+    // With -n, e2fsck opens the device read-only, and answers no to every question.
+    return { ...found, damage: isChecked ? damageFromFsck(run('e2fsck', ['-n', device])) : 'untried' };
   },
 };

@@ -1,4 +1,4 @@
-// Quota options. ext4 and F2FS take the same ones, and XFS shares `noquota`.
+// Quota options. ext4 and F2FS accept the same ones, and XFS shares `noquota`.
 import { quote, row, type Conflict, type Driver, type KernelOption, type Option } from 'mountwright/plugin';
 
 type Extra = Parameters<typeof row.flag>[2];
@@ -11,19 +11,24 @@ const KINDS = [
 ] as const;
 
 export const quotaFile = (name: string, kind: string, extra?: Extra): KernelOption =>
-  row.text(name, 'a file name, such as aquota.user', `The journalled ${kind} quota file. Empty, it turns that off.`, {
-    mayBeEmpty: true,
-    read: (text) =>
-      text.includes('/')
-        ? { advice: "the file must lie in the filesystem's top directory, so write its name alone" }
-        : text,
-    ...extra,
-  });
+  row.text(
+    name,
+    'a file name, such as aquota.user',
+    `The journalled ${kind} quota file. An empty value turns it off.`,
+    {
+      mayBeEmpty: true,
+      read: (text) =>
+        text.includes('/')
+          ? { advice: "the file must be in the filesystem's top directory, so write only the file name" }
+          : text,
+      ...extra,
+    },
+  );
 
 export const quotaOptions = (extra?: Extra): KernelOption[] => [
   row.flag('usrquota quota', 'Allow quotas for users.', extra),
   row.flag('grpquota', 'Allow quotas for groups.', extra),
-  row.flag('noquota', 'Undo the quota options before it.', extra),
+  row.flag('noquota', 'Cancel all earlier quota options.', extra),
   quotaFile('usrjquota', 'user', extra),
   quotaFile('grpjquota', 'group', extra),
   row.choice('jqfmt', 'vfsv1 vfsv0 vfsold', 'The format of the journalled quota files.', extra),
@@ -32,7 +37,7 @@ export const quotaOptions = (extra?: Extra): KernelOption[] => [
 export const projectQuotaNeeds = (remedy: string): Conflict => ({
   when: 'prjquota',
   fate: 'likely',
-  advice: `it needs a feature that mkfs leaves off, so make sure that the disk has it (${remedy})`,
+  advice: `this option needs a feature that mkfs does not enable by default, so make sure that the disk has the feature (${remedy})`,
 });
 
 /** A table's `apply`. */
@@ -47,7 +52,7 @@ export function applyQuota<Quirk extends string>(
   const earlier = setting.endsWith('jquota') && value !== '' && settings.setBy(setting);
   if (!earlier || !earlier.value || earlier.value === value) return false;
   driver.reject(option, 'refused', 'conflicting-options', ` after ${quote(earlier.shown)}`, {
-    advice: 'name one file',
+    advice: 'name only one file',
   });
   return true;
 }
@@ -60,7 +65,7 @@ export function checkQuotaFiles<Quirk extends string>(driver: Driver<Quirk>): vo
   const refuse = (ending: string, advice: string) =>
     driver.reject(option, 'refused', 'conflicting-options', ending, { advice });
   const mixed = KINDS.find(([plain, file]) => settings.get(plain) && !settings.get(file));
-  if (mixed) refuse(` together with \`${mixed[0]}\``, 'either every kind of quota names a file or none does');
+  if (mixed) refuse(` together with \`${mixed[0]}\``, 'name a quota file for every kind of quota, or for none');
   else if (!settings.get('jqfmt') && !driver.rejected.some((other) => other.option.name === 'jqfmt'))
     refuse(' without `jqfmt=`', "add the file's format, such as `jqfmt=vfsv1`");
 }

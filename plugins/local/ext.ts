@@ -1,4 +1,4 @@
-// ext2 and ext3 as the ext4 driver serves them, which is how the distributions build it.
+// ext2 and ext3 as the ext4 driver handles them, which is how the distributions build it.
 import { kernelNumber, row, type BadValue, type Conflict, type Filesystem } from 'mountwright/plugin';
 import { extDisk } from './ext-disk.js';
 import { applyQuota, checkQuotaFiles, projectQuotaNeeds, quotaOptions } from './ext-quota.js';
@@ -8,7 +8,7 @@ import { diagnose } from './ext-messages.js';
 
 const { flag, toggle, number, choice, text, id, ignored, misplaced, drop } = row;
 
-const RELICS = 'oldalloc orlov bh nobh mblk_io_submit nomblk_io_submit nocheck reservation noreservation';
+const OBSOLETE_FLAGS = 'oldalloc orlov bh nobh mblk_io_submit nomblk_io_submit nocheck reservation noreservation';
 const DEFAULT_COMMIT = 5;
 
 const options = () => [
@@ -20,7 +20,7 @@ const options = () => [
     setting: 'acl',
     means: false,
     default: 'off',
-    replacement: drop('access control lists are now always on, and any that files carry will count'),
+    replacement: drop('access control lists are now always on, and any that files already have will be enforced'),
   }),
   flag('user_xattr', 'Allow extended attributes whose names start with `user.`.', { initial: true }),
   flag('nouser_xattr', 'Forbid extended attributes whose names start with `user.`.', {
@@ -61,7 +61,7 @@ const options = () => [
     setting: undefined,
     variants: { nojournal_checksum: row.linux('3.19..') },
   }),
-  toggle('delalloc', true, 'Choose blocks when data is written out, not when it is handed over.', {
+  toggle('delalloc', true, 'Choose blocks when data is written out, not when the program writes it.', {
     setting: undefined,
   }),
   flag('journal_async_commit', 'Write a commit block without waiting for the blocks before it.'),
@@ -70,8 +70,8 @@ const options = () => [
     max: 7,
     initial: 3,
   }),
-  number('journal_dev', 'a device number', 'Where an external journal now is.'),
-  text('journal_path', 'a device', 'Where an external journal now is, by its path.', { linux: '3.12..' }),
+  number('journal_dev', 'a device number', 'The device number of an external journal that has moved.'),
+  text('journal_path', 'a device', 'The path of an external journal that has moved.', { linux: '3.12..' }),
   number('min_batch_time', 'microseconds', 'The shortest wait for other writes to join a synchronous one.', {
     initial: 0,
   }),
@@ -84,7 +84,7 @@ const options = () => [
     initial: 1,
   }),
   flag('noauto_da_alloc', 'The same as `auto_da_alloc=0`.', { setting: 'auto_da_alloc', means: 0, initial: undefined }),
-  flag('dioread_nolock', "Let direct reads go ahead without the file's lock.", {
+  flag('dioread_nolock', "Allow direct reads without the file's lock.", {
     negations: ['dioread_lock', 'nodioread_nolock'],
     initial: undefined,
     variants: { nodioread_nolock: row.linux('5.6..', row.use('dioread_lock')) },
@@ -100,7 +100,7 @@ const options = () => [
   number(
     'init_itable',
     'a factor',
-    'Zero unused inode tables in the background, pausing this many times as long as each took.',
+    'Zero unused inode tables in the background, and pause after each table for this many times the time that it took.',
     { bare: 10, initial: 10 },
   ),
   flag('noinit_itable', 'Leave unused inode tables as they are.', { setting: 'init_itable', initial: undefined }),
@@ -132,14 +132,14 @@ const options = () => [
   number(
     'debug_want_extra_isize',
     'an even count of bytes',
-    'For tests: the room to keep in each inode for later fields.',
+    'For tests: the space to reserve in each inode for extra fields.',
     {
       linux: '4.11..',
       min: 4,
       read: (value) => ((kernelNumber(value) ?? 0) % 2 === 1 ? { advice: 'write an even number' } : undefined),
     },
   ),
-  choice('test_dummy_encryption', 'v1 v2', 'For tests: encrypt new files with a key that is no secret.', {
+  choice('test_dummy_encryption', 'v1 v2', 'For tests: encrypt new files with a dummy key.', {
     linux: '4.1..',
     bare: 'v2',
   }),
@@ -148,20 +148,20 @@ const options = () => [
     linux: '5.10..',
     build: 'EXT4_DEBUG',
   }),
-  ignored(RELICS, 'Left from older drivers, and without effect.'),
-  row.of('ignoredText', 'check', 'Left from ext2, and without effect.', { value: '`none`, or from 5.17 any word' }),
-  number('journal', 'an inode number', 'Left from ext3, and without effect.'),
+  ignored(OBSOLETE_FLAGS, 'Left over from older drivers. Has no effect.'),
+  row.of('ignoredText', 'check', 'Left over from ext2. Has no effect.', { value: '`none`, or from 5.17 any word' }),
+  number('journal', 'an inode number', 'Left over from ext3. Has no effect.'),
 
   misplaced('extents extent noextents stride stripe_width stripe-width lazy_itable_init', 'mkfs.ext4', 'remove it'),
   misplaced('xip', 'the separate ext2 driver', 'write `dax` on persistent memory, and otherwise remove it'),
 ];
 
-/** One conflict a term, so that each option is reported. */
+/** One conflict for each term, so that each option is reported. */
 const refusedOn = (types: string[], terms: string, advice: string, extra?: Partial<Conflict>): Conflict[] =>
   terms.split(' ').map((when) => ({ when, types, advice, ...extra }));
 
 const NO_JOURNAL = 'ext2 has no journal, so remove it';
-const EXT4_ONLY = 'only the type ext4 takes it, so remove it, or mount the disk as ext4';
+const EXT4_ONLY = 'only the type ext4 accepts this option, so remove it, or mount the disk as ext4';
 
 const conflicts = (): Conflict[] => [
   ...refusedOn(['ext2'], 'data=* data_err=* noload|norecovery', NO_JOURNAL),
@@ -184,7 +184,8 @@ const conflicts = (): Conflict[] => [
     when: 'journal_async_commit',
     without: 'data=writeback|data=journal',
     linux: '4.10..',
-    advice: 'the default `data=ordered` cannot have it, so remove it, or add one of those',
+    advice:
+      'this option does not work with the default `data=ordered`, so remove it, or add `data=writeback` or `data=journal`',
   },
   ...refusedOn(
     ['ext3', 'ext4'],
@@ -222,13 +223,13 @@ const conflicts = (): Conflict[] => [
     when: 'journal_dev=*|journal_path=*',
     on: 'remount',
     evenUnchanged: true,
-    advice: 'move it to rootflags=: no remount takes it, even unchanged',
+    advice: 'move it to rootflags=: a remount always refuses this option, even with the same value',
   },
 
   {
     when: 'dax|dax=always',
     fate: 'likely',
-    advice: 'it needs persistent memory, and never goes with `data=journal`, so remove it on any other disk',
+    advice: 'this option needs persistent memory, and never works with `data=journal`, so remove it on any other disk',
   },
   { ...projectQuotaNeeds('`tune2fs -O project,quota`'), disk: '^project' },
   ...refusedOn(
@@ -241,22 +242,22 @@ const conflicts = (): Conflict[] => [
     when: 'test_dummy_encryption=*',
     disk: '^encrypt',
     fate: 'likely',
-    advice: "it is for tests, and needs the disk's `encrypt` feature, so remove it",
+    advice: "this option is for tests, and needs the disk's `encrypt` feature, so remove it",
   },
   {
     when: 'fc_debug_force|fc_debug_max_replay=*',
     fate: 'likely',
-    advice: 'only a kernel built for debugging has it, so remove it',
+    advice: 'only a kernel built for debugging has this option, so remove it',
   },
   {
-    when: `${RELICS.replaceAll(' ', '|')}|check=*|journal=*`,
+    when: `${OBSOLETE_FLAGS.replaceAll(' ', '|')}|check=*|journal=*`,
     fate: 'harmless',
-    ...drop('the ext4 driver only logs that it is obsolete'),
+    ...drop('the ext4 driver only logs that the option is obsolete'),
   },
   ...withoutEffect('i_version', 'changes are now always counted', { linux: '6.1..' }),
 ];
 
-/** The interval must fit 31 bits as clock ticks, of which a build has 100 to 1000 a second, and most 250 or more. */
+/** The interval in clock ticks must fit in 31 bits. A kernel has 100 to 1000 ticks a second, and most have 250 or more. */
 function limitCommit(seconds: number): number | BadValue {
   const most = (ticksPerSecond: number) => Math.floor(0x7fffffff / ticksPerSecond);
   if (seconds <= most(250)) return seconds;
@@ -265,7 +266,7 @@ function limitCommit(seconds: number): number | BadValue {
 
 export const ext: Filesystem<'limitsCommit' | 'takesAnyCheck' | 'checksJournalUse' | 'refusesCommitOnExt2'> = {
   types: ['ext4', 'ext3', 'ext2'],
-  about: 'The usual Linux filesystem, and its forerunners as the same driver serves them.',
+  about: 'The usual Linux filesystem, and its predecessors, which the same driver handles.',
   series: SERIES,
   shown: EXT_SHOWN,
   tokenParser: '..5.17',
@@ -293,7 +294,7 @@ export const ext: Filesystem<'limitsCommit' | 'takesAnyCheck' | 'checksJournalUs
     checkQuotaFiles(driver);
     const commit = settings.setBy('commit');
     if (!commit) return;
-    // Without a journal, only the default interval passes.
+    // Without a journal, only the default interval is accepted.
     const isStrict =
       kernel.checksJournalUse && !driver.remount && ![0, DEFAULT_COMMIT].includes(Number(settings.get('commit')));
     if (type === 'ext2' && (kernel.refusesCommitOnExt2 || isStrict))

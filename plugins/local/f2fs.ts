@@ -6,7 +6,7 @@ import { damaged, otherType, refusedBecause } from './causes.js';
 
 const { flag, toggle, number, choice, text, id, misplaced, linux, use, drop } = row;
 
-/** Undefined leaves `enable` and `disable` to the choices. */
+/** Returns undefined for plain `enable` and `disable`, which are checked as choices. */
 function readCheckpointLimit(value: string): string | BadValue | undefined {
   const [, digits, percent] = /^disable:(.*?)(%?)$/.exec(value) ?? [];
   if (digits === undefined) return undefined;
@@ -37,7 +37,7 @@ const options = () => [
   toggle('discard', true, 'Tell the device about blocks as they are freed.', {
     variants: { nodiscard: linux('4.8..') },
   }),
-  choice('discard_unit', 'block segment section', 'The smallest stretch that is discarded.', {
+  choice('discard_unit', 'block segment section', 'The smallest unit that is discarded.', {
     linux: '5.15..',
     initial: 'block',
   }),
@@ -65,10 +65,13 @@ const options = () => [
       variants: { 'mode=fragment:segment': linux('5.16..'), 'mode=fragment:block': linux('5.16..') },
     },
   ),
-  choice('alloc_mode', 'default reuse', 'Whether to fill segments that were used before, first.', { linux: '4.17..' }),
-  number('active_logs', '2, 4 or 6', 'Into how many streams writes are sorted.', { initial: 6, read: readLogCount }),
+  choice('alloc_mode', 'default reuse', 'Whether to prefer segments that were used before.', { linux: '4.17..' }),
+  number('active_logs', '2, 4 or 6', 'The number of logs that writes are sorted into.', {
+    initial: 6,
+    read: readLogCount,
+  }),
   flag('disable_ext_identify', "Do not guess from a file's extension how often it will change."),
-  flag('no_heap', 'Allocate segments from the start of the disk. Without effect from 6.9.', {
+  flag('no_heap', 'Allocate segments from the start of the disk. Has no effect from Linux 6.9.', {
     negations: ['heap'],
     initial: true,
     variants: { heap: linux('4.12..') },
@@ -98,40 +101,47 @@ const options = () => [
     linux: '3.19..',
     variants: { noinline_dentry: linux('4.9..') },
   }),
-  toggle('extent_cache', true, 'Remember where the runs of each file lie.', {
+  toggle('extent_cache', true, "Cache the location of each file's extents.", {
     linux: '4.1..',
     variants: { noextent_cache: linux('4.3..') },
   }),
-  flag('age_extent_cache', 'Remember how often each run changes, to sort hot data from cold.', { linux: '6.2..' }),
+  flag('age_extent_cache', 'Track how often each extent changes, to separate hot data from cold data.', {
+    linux: '6.2..',
+  }),
   choice('lookup_mode', 'perf compat auto', 'Whether a directory that ignores case is also searched entry by entry.', {
     linux: '6.18..',
     initial: 'perf',
   }),
-  number('resizable_tail_secno', 'sections', 'How much of the end stays free of pinned files, so that it can shrink.', {
-    linux: '7.3..',
-  }),
+  number(
+    'resizable_tail_secno',
+    'sections',
+    'How much of the end stays free of pinned files, so that the filesystem can shrink.',
+    {
+      linux: '7.3..',
+    },
+  ),
   flag('nat_bits', 'Keep a map of full and empty node tables, for a faster mount.', { linux: '6.15..' }),
 
   toggle('barrier', true, "Flush the disk's write cache where the order of writes matters.", {
     linux: '3.17..',
     variants: { barrier: linux('6.2..', drop('it is the default')) },
   }),
-  toggle('flush_merge', true, 'Serve simultaneous requests for a flush with one.', {
+  toggle('flush_merge', true, 'Merge simultaneous flush requests into one.', {
     linux: '3.15..',
     variants: { noflush_merge: linux('4.8..') },
   }),
-  choice('fsync_mode', 'posix strict nobarrier', 'How much fsync promises.', { linux: '4.17..', initial: 'posix' }),
+  choice('fsync_mode', 'posix strict nobarrier', 'What fsync guarantees.', { linux: '4.17..', initial: 'posix' }),
   flag('data_flush', "Write out files' data before each checkpoint.", { linux: '4.5..' }),
   flag('fastboot', 'Write fuller checkpoints, for a faster mount.', { linux: '3.19..' }),
-  choice('checkpoint', 'enable disable', 'With `disable`, the next mount forgets all changes.', {
+  choice('checkpoint', 'enable disable', 'With `disable`, the next mount discards all changes.', {
     linux: '4.20..',
     initial: 'enable',
-    value: '`enable`, or `disable` and perhaps a limit, as in `disable:10%`',
+    value: '`enable`, or `disable` with an optional limit, as in `disable:10%`',
     read: readCheckpointLimit,
   }),
-  toggle('checkpoint_merge', true, 'Serve simultaneous requests for a checkpoint with one.', { linux: '5.12..' }),
-  flag('disable_roll_forward', 'Drop what was synced after the last checkpoint.'),
-  flag('norecovery', 'Leave what was synced after the last checkpoint unread.', { linux: '4.0..' }),
+  toggle('checkpoint_merge', true, 'Merge simultaneous checkpoint requests into one.', { linux: '5.12..' }),
+  flag('disable_roll_forward', 'Discard data that was synced after the last checkpoint.'),
+  flag('norecovery', 'Do not recover data that was synced after the last checkpoint.', { linux: '4.0..' }),
 
   number('reserve_root', 'blocks', 'Space that only privileged users may fill.', { linux: '4.16..' }),
   number('reserve_node', 'nodes', 'Nodes that only privileged users may fill.', { linux: '6.18..' }),
@@ -153,11 +163,11 @@ const options = () => [
     max: 8,
     initial: 2,
   }),
-  text('compress_extension', 'an extension, or *', 'Compress new files whose names end so.', {
+  text('compress_extension', 'an extension, or *', 'Compress new files with this extension.', {
     linux: '5.6..',
     ...EXTENSION,
   }),
-  text('nocompress_extension', 'an extension', 'Do not compress new files whose names end so.', {
+  text('nocompress_extension', 'an extension', 'Do not compress new files with this extension.', {
     linux: '5.14..',
     ...EXTENSION,
     read: (value) => (value === '*' ? { advice: 'name one extension' } : undefined),
@@ -172,7 +182,7 @@ const options = () => [
     linux: '5.9..',
   }),
 
-  choice('test_dummy_encryption', 'v1 v2', 'For tests: encrypt new files with a key that is no secret.', {
+  choice('test_dummy_encryption', 'v1 v2', 'For tests: encrypt new files with a dummy key.', {
     linux: '4.17..',
     bare: 'v2',
   }),
@@ -183,7 +193,7 @@ const options = () => [
     min: 1,
     max: 8,
   }),
-  choice('whint_mode', 'off user-based fs-based', 'Which hints about the life of data go to the device.', {
+  choice('whint_mode', 'off user-based fs-based', 'Which hints about the lifetime of data are sent to the device.', {
     linux: '4.17..5.19',
     replacement: drop('the block layer stopped passing those hints on'),
   }),
@@ -194,7 +204,7 @@ const options = () => [
 const AT_FIRST_MOUNT = 'add it to rootflags=, or remove it';
 
 const conflicts = (): Conflict[] => [
-  { when: 'norecovery', without: 'ro', on: 'mount', advice: 'add that, or remove it' },
+  { when: 'norecovery', without: 'ro', on: 'mount', advice: 'add `ro`, or remove this option' },
   {
     when: 'flush_merge',
     with: 'ro',
@@ -205,7 +215,7 @@ const conflicts = (): Conflict[] => [
   { when: 'checkpoint=disable', with: 'ro', advice: 'remove one of them' },
   { when: 'atgc', with: 'mode=lfs', linux: '6.1..', advice: 'remove one of them' },
   { when: 'checkpoint=disable', with: 'mode=lfs', linux: '..6.8', advice: 'remove one of them' },
-  { when: 'io_bits=*', without: 'mode=lfs', advice: 'Linux 6.9 dropped it altogether, so remove it' },
+  { when: 'io_bits=*', without: 'mode=lfs', advice: 'Linux 6.9 removed this option completely, so remove it' },
   { when: 'inline_xattr_size=*', with: 'noinline_xattr', advice: 'remove one of them' },
 
   ...['atgc', 'noextent_cache', 'age_extent_cache', 'compress_cache', 'discard_unit=segment|discard_unit=section'].map(
@@ -216,15 +226,19 @@ const conflicts = (): Conflict[] => [
   {
     when: 'inline_xattr_size=*',
     fate: 'likely',
-    advice: 'it needs a disk made with `-O extra_attr,flexible_inline_xattr`, so remove it on any other',
+    advice: 'this option needs a disk made with `-O extra_attr,flexible_inline_xattr`, so remove it on any other disk',
   },
-  { when: 'io_bits=*', fate: 'likely', advice: 'it needs spare segments and a kernel before 6.9, so remove it' },
+  {
+    when: 'io_bits=*',
+    fate: 'likely',
+    advice: 'this option needs spare segments and a kernel before 6.9, so remove it',
+  },
   {
     when: 'test_dummy_encryption=*',
     fate: 'likely',
-    advice: "it is for tests, and needs the disk's `encrypt` feature, so remove it",
+    advice: "this option is for tests, and needs the disk's `encrypt` feature, so remove it",
   },
-  ...withoutEffect('heap|no_heap', 'F2FS now only logs that it is obsolete', { linux: '6.8..' }),
+  ...withoutEffect('heap|no_heap', 'F2FS now only logs that the option is obsolete', { linux: '6.8..' }),
 ];
 
 export const f2fs: Filesystem<'alwaysReadsCompression' | 'hasCompressionLevels' | 'takesBareQuotaFile'> = {
@@ -241,9 +255,11 @@ export const f2fs: Filesystem<'alwaysReadsCompression' | 'hasCompressionLevels' 
   readValue({ kind }, { name, value }, kernel, standard) {
     if (value === null && name.endsWith('jquota') && kernel.takesBareQuotaFile) return '';
     const hasEarlyLevel = name === 'compress_algorithm' && value?.includes(':') && !kernel.hasCompressionLevels;
-    const read = hasEarlyLevel ? { advice: 'levels came with Linux 5.12, so leave that out' } : standard();
+    const read = hasEarlyLevel
+      ? { advice: 'compression levels need Linux 5.12 or later, so remove the level' }
+      : standard();
     if (typeof read !== 'object' || !value || kernel.alwaysReadsCompression || !name.includes('compress_')) return read;
-    // Only a disk that can compress looks at these values, once they have the right shape.
+    // The driver checks a well-formed value further only if the disk has the compression feature.
     const hasShape = kind === 'number' ? kernelNumber(value, undefined, '') !== undefined : kind !== 'flag';
     return hasShape ? { ...read, fate: 'likely' } : read;
   },

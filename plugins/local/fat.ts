@@ -7,25 +7,25 @@ import { charsetCauses, otherType } from './causes.js';
 const { flag, number, mode, text, choice, ignored, misplaced, linux } = row;
 
 const CODE_PAGES = '437 737 775 850 852 855 857 860 861 862 863 864 865 866 869 874 932 936 949 950 1250 1251 1255';
-const OBSOLETE = 'Left from older drivers, and without effect.';
+const OBSOLETE = 'Left over from older drivers. Has no effect.';
 
 const common = () => [
   ...owners('every file'),
   ...masks(),
   mode('allow_utime', "Who besides the owner may set a file's times: 020 for its group, 002 for others."),
   number('codepage', 'a code page such as 437 or 850', 'The DOS code page of short names.', {
-    default: "the kernel build's",
+    default: 'set when the kernel is built',
   }),
   choice('check', 'normal relaxed strict n r s', 'How strictly names are matched and checked.', {
     initial: 'normal',
     synonyms: { n: 'normal', r: 'relaxed', s: 'strict' },
   }),
   flag('nocase', 'On vfat, the same as `shortname=win95`. On msdos, do not change the case of names.'),
-  choice('tz', 'UTC', 'Take the times on the disk for UTC rather than local time.'),
+  choice('tz', 'UTC', 'Treat the times on the disk as UTC, not as local time.'),
   timeOffset(12, { linux: '..4.5' }),
   timeOffset(24, { linux: '4.5..' }),
   onErrors({ initial: 'remount-ro' }),
-  flag('flush', 'Write data out early, for disks that are pulled without warning.'),
+  flag('flush', 'Write data out early, for disks that are unplugged without warning.'),
   discard(),
   flag('quiet', 'Let chown and chmod seem to succeed, although FAT cannot store the result.'),
   flag('showexec', 'Make only .EXE, .COM and .BAT files executable.'),
@@ -42,9 +42,12 @@ const common = () => [
 ];
 
 const obsolete = () =>
-  withoutEffect('debug posix conv=* fat=* blocksize=* cvf_format=* cvf_options=*', 'the driver has long ignored it');
+  withoutEffect(
+    'debug posix conv=* fat=* blocksize=* cvf_format=* cvf_options=*',
+    'the driver has ignored this option for a long time',
+  );
 
-/** Only the last one given is loaded. */
+/** The driver loads only the last code page and the last character set that are given. */
 const disk: DiskTraits = {
   formats: { vfat: ['vfat'], msdos: ['vfat'] },
   assumedSound: 'FAT has no optional features, and mounts even if it was not unmounted cleanly',
@@ -58,7 +61,7 @@ function checkCodePage(driver: Driver): void {
   const option = driver.settings.setBy('codepage');
   if (option && !CODE_PAGES.split(' ').includes(String(driver.settings.get('codepage'))))
     driver.reject(option, 'refused', 'bad-value', '', {
-      advice: 'it has no code page of that number, so write a DOS one such as 437 or 850',
+      advice: 'the kernel has no code page with that number, so write a DOS code page such as 437 or 850',
     });
 }
 
@@ -79,13 +82,13 @@ export const vfat: Filesystem = {
   about: 'FAT12, FAT16 and FAT32 with long names, as on EFI system partitions and memory cards.',
   options: () => [
     ...common(),
-    boolean('utf8', 'Show long names in UTF-8. Unlike `iocharset=utf8`, it keeps names blind to case.'),
+    boolean('utf8', 'Show long names in UTF-8. Unlike `iocharset=utf8`, this keeps names case-insensitive.'),
     fileNameCharset(),
-    boolean('uni_xlate', 'Show a character that the character set lacks as a colon and four hex digits.'),
+    boolean('uni_xlate', 'Show a character that is not in the character set as a colon and four hex digits.'),
     choice('shortname', 'mixed lower win95 winnt', 'How names that fit 8.3 are shown and stored.', {
       initial: 'mixed',
     }),
-    boolean('nonumtail', 'Leave ~1 off a short name where that is free.'),
+    boolean('nonumtail', 'Omit ~1 from a short name if the name is not in use.'),
     flag('rodir', 'Honour the Read-only attribute of directories too.'),
     misplaced('nls', 'ntfs', 'write `iocharset=`', 'iocharset='),
   ],
@@ -122,7 +125,7 @@ export const msdos: Filesystem = {
       value: 'yes or no',
       variants: Object.fromEntries(['1', '0', 'true', 'false'].map((value) => [`dotsOK=${value}`, linux('6.12..')])),
     }),
-    misplaced('utf8 iocharset shortname', 'vfat', 'make that the type'),
+    misplaced('utf8 iocharset shortname', 'vfat', 'change the type to `vfat`'),
   ],
   conflicts: obsolete,
 };

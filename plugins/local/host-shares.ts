@@ -12,7 +12,7 @@ function textOf(host: Host, path: string): string | undefined {
   return file.state === 'read' ? decodeBytes(file.bytes).replace(/[\0\n]+$/, '') : undefined;
 }
 
-/** The paths of the entries of a directory in /sys. Undefined where /sys is not there, as in a copy of a machine. */
+/** The paths of the entries of a directory in /sys. Undefined where /sys is missing, as in a copy of a machine. */
 function entriesOf(host: Host, directory: string): string[] | undefined {
   const names = host.list?.(directory);
   if (typeof names === 'object') return names.map((name) => `${directory}/${name}`);
@@ -23,7 +23,7 @@ function hasVirtioTag(type: keyof typeof VIRTIO_IDS, tag: string, host: Host): b
   const devices = entriesOf(host, VIRTIO_DEVICES)?.filter(
     (path) => textOf(host, `${path}/device`) === VIRTIO_IDS[type],
   );
-  // A tag shows only once the driver is loaded, and for virtiofs only from Linux 6.9.
+  // A tag is visible only after the driver is loaded, and for virtiofs only from Linux 6.9.
   const files =
     type === '9p'
       ? devices?.map((path) => `${path}/mount_tag`)
@@ -48,12 +48,12 @@ export function shareOfHost(type: 'virtiofs' | '9p' | 'vboxsf', { source }: Moun
   const isVirtio = type !== 'vboxsf';
   const need: Need = {
     name: `${isVirtio ? `a ${type} share with the tag` : 'a VirtualBox shared folder named'} ${quote(source.shown)}`,
-    reason: "the virtual machine's host must offer it",
+    reason: "the virtual machine's host must provide the share",
     isSource: true,
     isMet: (host) =>
       isMounted(type, source.text, host) ||
       (isVirtio ? hasVirtioTag(type, source.text, host) : mayHaveSharedFolder(host)),
-    advice: "compare it with the virtual machine's settings on its host, or add `nofail`",
+    advice: "compare the source with the virtual machine's settings on the host, or add `nofail`",
   };
   return [need];
 }

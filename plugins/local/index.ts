@@ -22,7 +22,7 @@ import { vboxsf } from './vboxsf.js';
 import { virtiofs } from './virtiofs.js';
 import { xfs } from './xfs.js';
 
-/** The commonest come first, since advice on a stray option names its owners in this order. */
+/** The most common come first, because the advice on another filesystem's option lists the filesystems in this order. */
 export const local: Plugin = {
   name: 'local',
   rules: [subvolidBesideSubvol],

@@ -6,7 +6,7 @@ import { otherType } from './causes.js';
 
 const { flag, number, text, choice, misplaced } = row;
 
-const OBSOLETE = 'Left from older drivers, and without effect.';
+const OBSOLETE = 'Left over from older drivers. Has no effect.';
 
 const readSession = (written: string): BadValue | undefined =>
   (kernelNumber(written) ?? 0) > 98
@@ -15,7 +15,7 @@ const readSession = (written: string): BadValue | undefined =>
 
 export const iso9660: Filesystem = {
   types: ['iso9660'],
-  // blkid calls a disc that holds both by its newer format.
+  // blkid reports a disc that has both formats as udf.
   disk: { formats: { iso9660: ['iso9660', 'udf'] }, assumedSound: 'ISO 9660 is never written to' },
   about: 'CDs and their images, which are always read-only.',
   series: SERIES,
@@ -28,8 +28,8 @@ export const iso9660: Filesystem = {
     modeInAnyBase('mode', 'The permissions of files that have none from Rock Ridge.'),
     modeInAnyBase('dmode', 'The permissions of directories that have none from Rock Ridge.'),
     flag('overriderockperm', "Let `mode` and `dmode` replace Rock Ridge's permissions too."),
-    flag('norock', 'Do not use the Rock Ridge extensions, which hold Unix names and modes.'),
-    flag('nojoliet', 'Do not use the Joliet extensions, which hold Windows names.'),
+    flag('norock', 'Do not use the Rock Ridge extensions, which store Unix names and modes.'),
+    flag('nojoliet', 'Do not use the Joliet extensions, which store Windows names.'),
     fileNameCharset(),
     flag('utf8', 'The same as `iocharset=utf8`.', { setting: 'iocharset', means: 'utf8', initial: undefined }),
     choice('map', 'normal off acorn n o a', 'Whether plain ISO names are lower-cased and lose their ;1.', {
@@ -43,7 +43,7 @@ export const iso9660: Filesystem = {
     flag('showassoc unhide', 'List associated files, such as resource forks.'),
     flag('cruft', 'Ignore the top byte of file sizes, which some old discs fill with junk.'),
     flag('nocompress', 'Show compressed files as they are stored.'),
-    number('session', 'a number, 0 to 98', 'Which session of a disc that has several to read.', { read: readSession }),
+    number('session', 'a number, 0 to 98', 'Which session of a multi-session disc to read.', { read: readSession }),
     number('sbsector', 'a sector', 'Where the session to read begins.'),
     numberAmong('block', [512, 1024, 2048], 'The size of blocks in which the device is read.', {
       initial: 1024,
@@ -54,11 +54,15 @@ export const iso9660: Filesystem = {
 
     misplaced('blocksize', '/proc/mounts', 'write `block=`', 'block='),
     misplaced('fmode', '/proc/mounts', 'write `mode=`, with a leading 0'),
-    misplaced('umask fmask dmask', 'vfat and NTFS', 'write the permissions to give, as in `mode=0444,dmode=0555`'),
+    misplaced('umask fmask dmask', 'vfat and NTFS', 'write the permissions to grant, as in `mode=0444,dmode=0555`'),
   ],
   conflicts: () => [
-    { when: 'block=4096', fate: 'likely', advice: "a disc's sectors hold 2048 bytes, so write that, or remove it" },
-    ...withoutEffect('conv=*', 'the driver has long ignored it'),
+    {
+      when: 'block=4096',
+      fate: 'likely',
+      advice: "a disc's sectors have 2048 bytes, so write `block=2048`, or remove the option",
+    },
+    ...withoutEffect('conv=*', 'the driver has ignored this option for a long time'),
   ],
   logPrefix: /^ISOFS: /,
   diagnose: (failure) => findCauses(failure, [[/Unable to identify CD-ROM format/, otherType(failure, 'ISO 9660')]]),

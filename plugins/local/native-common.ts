@@ -14,7 +14,7 @@ export const directAccess = (extra: Extra): KernelOption =>
   row.choice(
     'dax',
     'always never inode',
-    'Which files on persistent memory bypass the page cache. Bare, it means all.',
+    'Which files on persistent memory bypass the page cache. Without a value, it means all files.',
     {
       bare: 'always',
       initial: 'inode',
@@ -28,13 +28,18 @@ export const directAccess = (extra: Extra): KernelOption =>
   );
 
 export const onErrors = (extra?: Extra): KernelOption =>
-  row.choice('errors', 'continue remount-ro panic', 'What to do on finding the filesystem damaged.', extra);
+  row.choice(
+    'errors',
+    'continue remount-ro panic',
+    'What to do when the driver finds an error in the filesystem.',
+    extra,
+  );
 
-/** Options that are taken for the sake of old fstabs, each of which is reported by itself. */
+/** Options that are accepted only so that old fstabs still work. Each is reported separately. */
 export const withoutEffect = (terms: string, why: string, extra?: Partial<Conflict>): Conflict[] =>
   terms.split(' ').map((when) => ({ when, fate: 'harmless', ...row.drop(why), ...extra }));
 
-/** What people carry over from an ext4 line when they reformat. */
+/** ext4 options that often stay on a line after the disk is reformatted. */
 export const fromExt4 = (type: string): OptionSpec[] => [
   row.misplaced('errors', 'ext4', `remove it: ${type} stops writing by itself when it finds damage`, ''),
   row.misplaced('user_xattr', 'ext4', `remove it: ${type} always has extended attributes`, ''),

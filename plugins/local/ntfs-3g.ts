@@ -7,38 +7,38 @@ import { largerThanDevice, otherType } from './causes.js';
 
 const { flag, toggle, number, text, choice, ignored, misplaced } = row;
 
-/** ntfs-3g takes whatever number a value starts with. What is wholly a number, or no number, is left to the engine. */
+/** ntfs-3g reads the number at the start of a value. The engine handles a plain number, and a value with no number. */
 const leadingNumber = (form: RegExp, wanted: string) => ({
   mayBeEmpty: true as const,
   read(value: string): BadValue | undefined {
     const start = form.exec(value)?.[0];
     if (start === undefined || (start === value && !value.startsWith('-'))) return undefined;
-    return { advice: `it reads only ${start}, and does not check it, so write ${wanted}`, fate: 'misread' };
+    return { advice: `ntfs-3g reads only ${start}, and does not check the value, so write ${wanted}`, fate: 'misread' };
   },
 });
 
 const ANY_BASE = /^[+-]?(0x[\da-f]+|0[0-7]*|\d+)/i;
 /** Other drivers' options, which guides have long put on lines of this type. */
-const BORROWED = { mayBeEmpty: true, bare: true } as const;
+const FROM_OTHER_DRIVERS = { mayBeEmpty: true, bare: true } as const;
 
-/** ntfs-3g refuses its own options in a wrong form, but FUSE does not recognise its own in one, and skips them. */
+/** ntfs-3g refuses a malformed ntfs-3g option. FUSE does not recognise a malformed FUSE option, and ignores it. */
 const UNKNOWN_TO_FUSE = /^(allow_other|allow_root|blkdev|large_read)=|^max_read$/;
 
 const options = () => [
-  ...owners('every file', leadingNumber(ANY_BASE, 'the number of an account')),
+  ...owners('every file', leadingNumber(ANY_BASE, 'a numeric user or group id')),
   ...masks(leadingNumber(/^[+-]?[0-7]+/, 'an octal mask such as 022')),
   flag('permissions', "Store owners and modes in each file's Windows access list."),
   flag('acl', 'Like `permissions`, with POSIX access control lists.'),
   flag('inherit', "Give a new file its directory's Windows permissions."),
-  text('usermapping', 'a file', 'What maps Windows accounts to local ones.', {
+  text('usermapping', 'a file', 'The file that maps Windows accounts to local ones.', {
     default: '.NTFS-3G/UserMapping on the volume',
     mayBeEmpty: true,
   }),
   flag('addsecurids', 'Move old files to the shared store of access lists as they are read.'),
   flag('staticgrps', "Look up each user's groups only once, at the mount."),
   flag('default_permissions', 'Let the kernel check modes, instead of ntfs-3g.'),
-  flag('allow_other', 'Let every user in, not only the one who mounts.', { initial: true }),
-  flag('allow_root', 'Let only root in besides the one who mounts.'),
+  flag('allow_other', 'Give access to every user, not only the one who mounts.', { initial: true }),
+  flag('allow_root', 'Give access only to root and the user who mounts.'),
   flag('no_def_opts', 'Drop the defaults `allow_other` and `silent`.'),
   flag('silent', 'Let chown and chmod seem to succeed where they cannot be stored.', { initial: true }),
 
@@ -56,7 +56,7 @@ const options = () => [
     means: 'xattr',
     initial: undefined,
   }),
-  text('xattrmapping', 'a file', "What gives other names to NTFS's extended attributes.", { mayBeEmpty: true }),
+  text('xattrmapping', 'a file', "The file that maps NTFS's extended attributes to other names.", { mayBeEmpty: true }),
   choice('special_files', 'interix wsl', 'How symbolic links and device files are stored.', { initial: 'interix' }),
   flag('posix_nlink', "Count a directory's links as POSIX does."),
   flag('efs_raw', 'Give access to encrypted files as they are stored, for backups.'),
@@ -64,9 +64,9 @@ const options = () => [
 
   toggle('recover', true, 'Clear the log of a volume that Windows did not unmount, and mount it.'),
   flag('remove_hiberfile', 'Delete a hibernated Windows session, with its unsaved work, in order to write.'),
-  flag('fake_rw', 'Seem writable, but write nothing.'),
+  flag('fake_rw', 'Appear writable, but write nothing.'),
   flag('big_writes', 'Let the kernel send more than 4 KiB in one write.'),
-  number('delay_mtime', 'seconds', 'Store the time of change of an open file only this often.', {
+  number('delay_mtime', 'seconds', 'Update the modification time of an open file only this often.', {
     ...leadingNumber(ANY_BASE, 'a plain number of seconds'),
     bare: 60,
   }),
@@ -74,33 +74,40 @@ const options = () => [
   flag('debug', 'Log in detail, and stay in the foreground.'),
   flag('no_detach', 'Stay in the foreground.'),
 
-  row.of('ignoredText', 'blksize', 'Without effect: ntfs-3g works it out.', { value: 'bytes', mayBeEmpty: true }),
-  ignored('blkdev large_read', 'Left from older FUSE, and without effect.'),
-  row.of('ignoredText', 'force nonempty', 'Left from older releases, and without effect.', BORROWED),
+  row.of('ignoredText', 'blksize', 'Has no effect: ntfs-3g calculates the block size.', {
+    value: 'bytes',
+    mayBeEmpty: true,
+  }),
+  ignored('blkdev large_read', 'Left over from older FUSE. Has no effect.'),
+  row.of('ignoredText', 'force nonempty', 'Left over from older releases. Has no effect.', FROM_OTHER_DRIVERS),
   row.of(
     'ignoredText',
     'nls iocharset utf8',
-    "The kernel drivers' way to choose an encoding. Without effect.",
-    BORROWED,
+    "The kernel drivers' way to choose an encoding. Has no effect.",
+    FROM_OTHER_DRIVERS,
   ),
-  row.of('ignoredText', 'fsname nfconv nonfconv', 'Known, but refused on Linux.', BORROWED),
+  row.of('ignoredText', 'fsname nfconv nonfconv', 'Recognised by ntfs-3g, but refused on Linux.', FROM_OTHER_DRIVERS),
   misplaced('user_id group_id', '/proc/mounts', 'remove it; `uid=` and `gid=` set the owner'),
-  misplaced('discard prealloc sparse sys_immutable', 'ntfs3', 'remove it, or use a driver of the kernel'),
+  misplaced('discard prealloc sparse sys_immutable', 'ntfs3', 'remove it, or use a kernel driver'),
 ];
 
 const conflicts = (): Conflict[] => [
   {
     when: 'fsname=*|nfconv|nonfconv|nfconv=*|nonfconv=*',
-    advice: 'it cannot be set on Linux, so remove it',
+    advice: 'this option cannot be set on Linux, so remove it',
     equivalent: '',
   },
-  { when: 'ignore_case', types: ['ntfs-3g', 'ntfs'], advice: 'make the type lowntfs-3g, which has it' },
-  { when: 'streams_interface=windows', types: ['lowntfs-3g'], advice: 'make the type ntfs-3g, which has it' },
+  { when: 'ignore_case', types: ['ntfs-3g', 'ntfs'], advice: 'change the type to `lowntfs-3g`, which has this option' },
+  {
+    when: 'streams_interface=windows',
+    types: ['lowntfs-3g'],
+    advice: 'change the type to `ntfs-3g`, which has this option',
+  },
   { when: 'allow_root', with: 'allow_other', advice: 'remove one of them' },
   {
     when: 'allow_root',
     without: 'no_def_opts',
-    advice: 'it clashes with the default `allow_other`, so add `no_def_opts`, or remove it',
+    advice: 'this option conflicts with the default `allow_other`, so add `no_def_opts`, or remove `allow_root`',
   },
   ...withoutEffect('nls=utf8 iocharset=utf8 utf8=*', 'ntfs-3g uses UTF-8 anyway', { equivalent: undefined }),
   ...withoutEffect('force=* nonempty=* blksize=* large_read', 'ntfs-3g no longer needs it'),
@@ -114,7 +121,7 @@ export const ntfs3g: Filesystem = {
   types: ['ntfs-3g', 'ntfs', 'lowntfs-3g'],
   disk: ntfs3gDisk,
   about:
-    "NTFS through FUSE. Where it is installed, it also serves the type ntfs, which from Linux 7.1 is otherwise the kernel's.",
+    "NTFS through FUSE. If ntfs-3g is installed, it also mounts the type ntfs. Otherwise, from Linux 7.1, the kernel's driver does.",
   readBy: 'ntfs-3g',
   skipsUnknown: '..',
   options,
@@ -134,11 +141,11 @@ export const ntfs3g: Filesystem = {
       driver.refuse({
         rule: 'conflicting-options',
         message: 'ntfs-3g cannot remount',
-        advice: 'unmount it, and mount it again',
+        advice: 'unmount the filesystem, and mount it again',
       });
     for (const option of accepted) {
       if ((option.name === 'nls' || option.name === 'iocharset') && option.value !== 'utf8')
-        settings.ignore(option, 'ntfs-3g takes the encoding from `locale=`; write that instead');
+        settings.ignore(option, 'ntfs-3g reads the encoding from `locale=`; write `locale=` instead');
     }
   },
   logPrefix:
@@ -156,7 +163,7 @@ export const ntfs3g: Filesystem = {
         {
           kind: 'damaged',
           message: 'Windows is hibernated, or has Fast Startup on',
-          advice: 'turn off Fast Startup and shut Windows down, or mount it with `ro`',
+          advice: 'turn off Fast Startup and shut Windows down, or mount the volume with `ro`',
         },
       ],
       [
@@ -168,13 +175,13 @@ export const ntfs3g: Filesystem = {
         /Failed to access volume '(.*)'/,
         (name) => ({
           kind: 'device',
-          message: `the device ${name} is not there`,
+          message: `the device ${name} does not exist`,
           advice: 'correct the source to what `lsblk -f` shows',
         }),
       ],
       [
         /already exclusively opened/,
-        { kind: 'device', message: 'the device is mounted already', advice: 'unmount it first' },
+        { kind: 'device', message: 'the device is already mounted', advice: 'unmount it first' },
       ],
     ]),
 };

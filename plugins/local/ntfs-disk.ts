@@ -5,7 +5,7 @@ import { bytesAt, type DiskTraits } from 'mountwright/plugin';
 const VOLUME_RECORD = 3;
 const VOLUME_INFORMATION = 0x70;
 const DIRTY = 1;
-/** The attribute lies well within a record's first sector. */
+/** The attribute is well within a record's first sector. */
 const SECTOR = 512;
 
 function isDirty(record: DataView): boolean | undefined {
@@ -20,7 +20,7 @@ function isDirty(record: DataView): boolean | undefined {
 }
 
 const examine: DiskTraits['examine'] = ({ devices: [device = ''], mounted }, run) => {
-  // A driver sets the mark while it writes, and takes it off at the unmount.
+  // A driver sets the dirty flag while it writes, and clears it at the unmount.
   if (mounted && /^rw\b/.test(mounted.options) && !/\bforce\b/.test(mounted.options)) return { features: [] };
   const boot = bytesAt(device, 0, 72, run);
   if (!boot) return undefined;
@@ -39,14 +39,14 @@ export const ntfs3Disk: DiskTraits = {
   features: [
     {
       name: /^dirty$/,
-      label: 'the mark that Windows did not shut it down',
+      label: 'the dirty flag (Windows did not shut down fully)',
       refusedBy: 'driver',
       sparedBy: ['force', 'ro'],
-      advice: 'run chkdsk on it under Windows, and shut that down without fast start-up; or add `ro`',
+      advice: 'run chkdsk on the volume in Windows, and shut Windows down with Fast Startup off; or add `ro`',
     },
   ],
   examine,
 };
 
-/** The survey examines a disk by the table that has its format's name, which is this one. */
+/** The survey examines a disk with the table that is named after its format. For `ntfs`, that is the ntfs-3g table. */
 export const ntfs3gDisk: DiskTraits = { formats: { 'ntfs-3g': ['ntfs'], 'lowntfs-3g': ['ntfs'] }, examine };

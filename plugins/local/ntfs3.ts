@@ -7,10 +7,10 @@ import { damaged, otherType } from './causes.js';
 
 const { flag, toggle, ignored, misplaced, linux, drop } = row;
 
-const OPPOSITES = 'Opposites of flags, which ask for the default.';
-const IS_DEFAULT = drop('it asks for the default');
+const OPPOSITES = 'Opposites of flags. They select the default.';
+const IS_DEFAULT = drop('it only selects the default');
 
-/** A flag that lost its opposite in 6.12, had it back for 6.19, and takes a truth value since. */
+/** A flag whose opposite exists only before 6.12 and in 6.19. From 7.0, the flag accepts a boolean value. */
 const nowBoolean = (name: string, help: string, opposite: string, build?: string) => [
   flag(name, help, { linux: '..7.0', build }),
   boolean(name, help, { linux: '7.0..', build }),
@@ -31,16 +31,25 @@ export const ntfs3: Filesystem = {
   linux: '5.15..',
   vendor: { '3.10': 'no', '4.18': 'no' },
   leftOutBy: { debian: ['5.15..6.12', '7.2..'] },
-  withoutDriver: 'write the type ntfs, which ntfs-3g serves, and from Linux 7.1 the kernel too',
+  withoutDriver: 'change the type to `ntfs`, which ntfs-3g mounts (from Linux 7.1, the kernel can too)',
   series: SERIES,
   shown: NTFS3_SHOWN,
   genericParser: '..',
   options: () => [
-    ...owners('files that have none stored'),
+    ...owners('files that have no stored owner'),
     ...masks({ max: 0o7777, value: 'an octal mask, 7777 at most' }),
     fileNameCharset(),
-    ...nowBoolean('acl', 'Use POSIX access control lists.', 'remove it: they are off anyway', 'NTFS3_FS_POSIX_ACL'),
-    ...nowBoolean('prealloc', 'Set room aside for growing files.', 'remove it, or from Linux 7.0 write `prealloc=0`'),
+    ...nowBoolean(
+      'acl',
+      'Use POSIX access control lists.',
+      'remove it: access control lists are off by default',
+      'NTFS3_FS_POSIX_ACL',
+    ),
+    ...nowBoolean(
+      'prealloc',
+      'Preallocate space for growing files.',
+      'remove it, or from Linux 7.0 write `prealloc=0`',
+    ),
     boolean('delalloc', 'Choose clusters only when data is written out.', { linux: '7.0..' }),
     boolean('ads', 'Give access to alternate data streams.', { linux: '7.3..' }),
     discard(),
@@ -70,7 +79,7 @@ export const ntfs3: Filesystem = {
     misplaced(
       'big_writes allow_other default_permissions nonempty',
       'ntfs-3g',
-      'remove it: ntfs3 has no need of it',
+      'remove it: ntfs3 does not need it',
       '',
     ),
     misplaced('locale', 'ntfs-3g', 'write `iocharset=utf8`'),
@@ -82,7 +91,8 @@ export const ntfs3: Filesystem = {
       when: 'acl|acl=1|acl=yes|acl=true',
       fate: 'likely',
       spares: ['ubuntu'],
-      advice: "it needs a kernel built with NTFS3_FS_POSIX_ACL, which Debian's is not, so remove it there",
+      advice:
+        "this option needs a kernel built with NTFS3_FS_POSIX_ACL, and Debian's kernel is not, so remove the option on Debian",
     },
   ],
   apply: applyUmask,
@@ -94,7 +104,7 @@ export const ntfs3: Filesystem = {
         {
           kind: 'damaged',
           message: 'the volume is marked as dirty: Windows did not shut down cleanly',
-          advice: 'run chkdsk in Windows, or mount it with `ro`',
+          advice: 'run chkdsk in Windows, or mount the volume with `ro`',
         },
       ],
       [/Primary boot signature is not NTFS|Boot's signature is not NTFS/, otherType(failure, 'NTFS')],

@@ -1,22 +1,22 @@
-// Whether an overlay's directories make a stack that the kernel takes.
+// Whether an overlay's directories form a stack that the kernel accepts.
 import { normalPath, type Driver, type Option } from 'mountwright/plugin';
 
 interface Layer {
   readonly path: string;
-  /** Before it was tidied, which would change where a `..` after a link leads. */
+  /** The path before normalisation, which can change the meaning of `..` after a symbolic link. */
   readonly written: string;
   readonly by: Option;
-  /** It only supplies the contents of files. */
+  /** A data-only layer, which supplies only the contents of files. */
   readonly isData?: boolean;
 }
 
-const MOST_LAYERS = 500;
+const MAX_LAYERS = 500;
 /** `lowerdir+` and `datadir+` came with 6.7, and 6.6 has them from 6.6.23. */
 export const ADDS_LAYERS = '6.6..';
 
 const unescape = (path: string) => path.replace(/\\(.?)/gs, '$1');
 
-/** Whether a directory is another or lies in it. Relative paths are not known. */
+/** Whether `inner` is `outer` or is inside it. A relative path matches only itself. */
 function isWithin(inner: string, outer: string): boolean {
   if (!inner.startsWith('/') || !outer.startsWith('/')) return inner === outer;
   return `${inner}/`.startsWith(outer === '/' ? outer : `${outer}/`);
@@ -36,10 +36,11 @@ function splitLayers(option: Option, takesData: boolean): Layer[] | string {
   for (const [piece] of (option.value ?? '').matchAll(/:+|(?:\\.?|[^\\:])+/gs)) {
     if (!piece.startsWith(':')) layers.push(layerAt(unescape(piece), option, colons === '::'));
     colons = piece.startsWith(':') ? piece : '';
-    if (colons === '::' && !takesData) return 'two colons mark a layer of data only from Linux 6.5, so write one';
+    if (colons === '::' && !takesData)
+      return '`::` marks a data-only layer, which needs Linux 6.5 or later, so write one colon';
     if (colons.length > 2 || (colons !== '' && layers.length === 0)) break;
   }
-  return colons === '' ? layers : 'a colon belongs between two directories, so remove the spare one';
+  return colons === '' ? layers : 'a colon belongs between two directories, so remove the extra colon';
 }
 
 /** A `lowerdir=` as one option for each layer. These have no escapes, so a comma cannot be written in them. */
@@ -75,11 +76,11 @@ function checkDataLayers(driver: Driver, lower: readonly Layer[]): void {
   const first = lower.find(({ isData }) => isData);
   if (!first) return;
   const late = lower.slice(lower.indexOf(first)).find(({ isData }) => !isData);
-  if (late) return refuse(driver, late.by, '', 'the layers that hold only data must come last');
+  if (late) return refuse(driver, late.by, '', 'put the data-only layers last');
   if (driver.kernel.isIn('6.16..') || driver.find('metacopy=on|verity=on|verity=require')) return;
   if (driver.find('metacopy=off|userxattr'))
-    return refuse(driver, first.by, '', 'a layer that holds only data needs `metacopy=on`');
-  const message = 'a layer that holds only data needs metacopy, which most kernels leave off';
+    return refuse(driver, first.by, '', 'a data-only layer needs `metacopy=on`');
+  const message = 'a data-only layer needs metacopy, which is off by default in most kernels';
   const advice = 'add `metacopy=on`';
   driver.report({ rule: 'likely-refused', at: first.by.origin, message, advice });
 }
@@ -89,11 +90,16 @@ function checkOverlap(driver: Driver, lower: readonly Layer[], writable: readonl
   for (const layer of lower) {
     const outer = all.find((other) => other !== layer && isWithin(layer.path, other.path));
     if (outer?.path === layer.path)
-      return refuse(driver, layer.by, '', 'one directory cannot serve twice, so give each role its own');
-    // The root of a filesystem is what people lay others over.
+      return refuse(
+        driver,
+        layer.by,
+        '',
+        'the same directory is used twice, so use a separate directory for each layer and for `workdir=`',
+      );
+    // `/` is a common layer, and the other layers are then usually separate mounts.
     if (!outer || outer.path === '/') continue;
     const message =
-      'a lower layer lies inside another directory of this overlay, which is refused unless it is a mount of its own';
+      'a lower layer is inside another directory of this overlay, and the kernel refuses that unless the layer is a separate mount';
     return driver.report({ rule: 'likely-refused', at: layer.by.origin, message });
   }
 }
@@ -111,14 +117,24 @@ export function checkLayers(driver: Driver): void {
   const quoted = [...lower, upper, work].find((layer) => layer && /^["']/.test(layer.path));
   if (quoted)
     return void driver.reject(quoted.by, 'refused', 'bad-value', '', {
-      advice: 'the quotes become part of the path, so remove them, and write a blank as \\040',
+      advice: 'the quotes become part of the path, so remove them, and write a space as `\\040`',
     });
   if (lower.length === 0) return refuse(driver, last, '', 'name the read-only layers');
-  if (lower.length > MOST_LAYERS) return refuse(driver, last, '', `it takes ${MOST_LAYERS} layers at most`);
+  if (lower.length > MAX_LAYERS) return refuse(driver, last, '', `use at most ${MAX_LAYERS} layers`);
   if (lower.length === 1 && !upper)
-    return refuse(driver, last, ' without `upperdir=`', 'add that and `workdir=`, or a second layer after a colon');
+    return refuse(
+      driver,
+      last,
+      ' without `upperdir=`',
+      'add `upperdir=` and `workdir=`, or add a second layer after a colon',
+    );
   if (upper && work && (isWithin(upper.path, work.path) || isWithin(work.path, upper.path)))
-    return refuse(driver, work.by, '', 'neither it nor `upperdir=` may lie in the other, so put them side by side');
+    return refuse(
+      driver,
+      work.by,
+      '',
+      '`workdir=` and `upperdir=` must not be inside each other, so put them side by side',
+    );
   checkDataLayers(driver, lower);
   if (driver.kernel.isIn('4.19..')) checkOverlap(driver, lower, upper && work ? [upper, work] : []);
 }

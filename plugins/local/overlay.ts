@@ -6,7 +6,7 @@ import { refusedBecause } from './causes.js';
 
 const { flag, toggle, text, choice, linux } = row;
 
-const BY_BUILD = { default: "the kernel build's" };
+const BY_BUILD = { default: 'set when the kernel is built' };
 const IN_RHEL_7 = { vendor: { '3.10': 'yes' } } as const;
 const LAYERS = ['directories, with colons between them', 'The read-only layers, the topmost first.'] as const;
 const DIRECTORY = 'a directory';
@@ -19,7 +19,7 @@ const options = () => [
     repeats: true,
   }),
   text('datadir+', DIRECTORY, 'One more layer that only supplies contents.', { linux: ADDS_LAYERS, repeats: true }),
-  text('upperdir', DIRECTORY, 'The layer that takes all changes. Without it, the mount is read-only.'),
+  text('upperdir', DIRECTORY, 'The layer that stores all changes. Without it, the mount is read-only.'),
   text('workdir', DIRECTORY, "Scratch space on the upper layer's filesystem."),
   choice('redirect_dir', 'on follow nofollow off', 'Whether lower directories can be renamed, and renames followed.', {
     ...BY_BUILD,
@@ -43,7 +43,7 @@ const options = () => [
     linux: '4.19..',
     vendor: { '3.10': 'no', '4.18': 'yes' },
   }),
-  choice('verity', 'on off require', "Check such a file's contents against a stored fs-verity digest.", {
+  choice('verity', 'on off require', "Check a metacopy file's contents against a stored fs-verity digest.", {
     linux: '6.6..',
     initial: 'off',
   }),
@@ -51,7 +51,7 @@ const options = () => [
     linux: '5.11..',
     variants: { 'uuid=null': linux('6.6..'), 'uuid=auto': linux('6.6..') },
   }),
-  flag('volatile', 'Never sync the upper layer. It cannot be mounted again until workdir is emptied.', {
+  flag('volatile', 'Never sync the upper layer. The overlay cannot be mounted again until workdir is emptied.', {
     linux: '5.10..',
   }),
   // It came with 7.0, and stable updates of 6.12 have it.
@@ -60,17 +60,17 @@ const options = () => [
     unsure: { fsync: '6.13..7.0' },
     initial: 'auto',
   }),
-  flag('userxattr', "Keep the overlay's marks in user.* attributes, which need no privilege.", { linux: '5.11..' }),
+  flag('userxattr', "Keep the overlay's metadata in user.* attributes, which need no privilege.", { linux: '5.11..' }),
   row.ignored('nouserxattr', "Ubuntu's opposite of `userxattr`.", { linux: '6.8..' }),
-  toggle('override_creds', true, 'Reach the layers with the rights of whoever passed this option.', {
+  toggle('override_creds', true, 'Access the layers with the credentials of the process that set this option.', {
     linux: '6.15..',
   }),
-  flag('default_permissions', 'Left from older drivers, and without effect.', { ...IN_RHEL_7, linux: '4.5..' }),
+  flag('default_permissions', 'Left over from older drivers. Has no effect.', { ...IN_RHEL_7, linux: '4.5..' }),
 ];
 
 const UPPER = 'upperdir=*';
 const VERITY = 'verity=on|verity=require';
-const clash = (when: string, others: string | string[], extra?: Partial<Conflict>): Conflict => ({
+const conflictWith = (when: string, others: string | string[], extra?: Partial<Conflict>): Conflict => ({
   when,
   with: others,
   advice: 'remove one of them',
@@ -80,23 +80,32 @@ const clash = (when: string, others: string | string[], extra?: Partial<Conflict
 const conflicts = (): Conflict[] => {
   const all: Conflict[] = [
     { without: 'lowerdir=*|lowerdir+=*', advice: 'name the read-only layers' },
-    { when: UPPER, without: 'workdir=*', advice: 'add an empty directory beside it, on the same filesystem' },
-    { when: 'workdir=*', without: UPPER, fate: 'ignored', advice: 'the mount is read-only, so add that, or remove it' },
+    {
+      when: UPPER,
+      without: 'workdir=*',
+      advice: 'add `workdir=` with an empty directory next to the upper directory, on the same filesystem',
+    },
+    {
+      when: 'workdir=*',
+      without: UPPER,
+      fate: 'ignored',
+      advice: 'the mount is read-only, so add `upperdir=`, or remove `workdir=`',
+    },
     { when: 'index=on|volatile', without: UPPER, fate: 'harmless', advice: 'remove it' },
     {
       when: 'nouserxattr',
       builds: ['debian', 'rhel'],
       spares: ['ubuntu'],
-      advice: "only Ubuntu's kernels have it, so remove it",
+      advice: "only Ubuntu's kernels have this option, so remove it",
     },
-    clash('metacopy=on', 'redirect_dir=nofollow'),
-    clash('metacopy=on', ['redirect_dir=off|redirect_dir=follow', UPPER]),
-    clash('nfs_export=on', ['index=off', `${UPPER}|redirect_dir=nofollow`], { linux: '5.8..' }),
-    clash('nfs_export=on', ['metacopy=on', UPPER], { linux: '5.8..' }),
-    clash('userxattr', 'redirect_dir=on|redirect_dir=follow|redirect_dir=off'),
-    clash('userxattr', 'metacopy=on'),
-    clash(VERITY, 'metacopy=off|userxattr|redirect_dir=nofollow', { linux: '..6.16' }),
-    clash(VERITY, ['redirect_dir=off|redirect_dir=follow', UPPER], { linux: '..6.16' }),
+    conflictWith('metacopy=on', 'redirect_dir=nofollow'),
+    conflictWith('metacopy=on', ['redirect_dir=off|redirect_dir=follow', UPPER]),
+    conflictWith('nfs_export=on', ['index=off', `${UPPER}|redirect_dir=nofollow`], { linux: '5.8..' }),
+    conflictWith('nfs_export=on', ['metacopy=on', UPPER], { linux: '5.8..' }),
+    conflictWith('userxattr', 'redirect_dir=on|redirect_dir=follow|redirect_dir=off'),
+    conflictWith('userxattr', 'metacopy=on'),
+    conflictWith(VERITY, 'metacopy=off|userxattr|redirect_dir=nofollow', { linux: '..6.16' }),
+    conflictWith(VERITY, ['redirect_dir=off|redirect_dir=follow', UPPER], { linux: '..6.16' }),
     {
       when: 'nfs_export=on',
       without: `${UPPER}|redirect_dir=nofollow`,
@@ -110,7 +119,7 @@ const conflicts = (): Conflict[] => {
 
 export const overlay: Filesystem = {
   types: ['overlay'],
-  about: 'Directories laid over each other, of which only the topmost is written.',
+  about: 'A stack of directories shown as one. Only the top directory is written to.',
   linux: '3.18..',
   vendor: { '3.10': 'yes' },
   series: SERIES,
@@ -134,10 +143,10 @@ export const overlay: Filesystem = {
         (path) => ({
           kind: 'file',
           message: `the directory ${path} does not exist`,
-          advice: 'create it; if it lies on another mount, add `x-systemd.requires-mounts-for=`',
+          advice: 'create it; if it is on another mount, add `x-systemd.requires-mounts-for=`',
         }),
       ],
-      [/missing '(\w+)'/, (name) => refusedBecause('it is missing', name)],
+      [/missing '(\w+)'/, (name) => refusedBecause('the option is missing', name)],
       [
         /: ((?:conflicting options|workdir and upperdir|at least 2|empty lowerdir|unescaped|upper fs does not|filesystem on .* not supported).*)/,
         (words) => refusedBecause(words),

@@ -1,4 +1,4 @@
-// What the filesystems without owners of their own have in common, and a few forms of values.
+// Options shared by the filesystems that do not store owners, and some common value formats.
 import { kernelNumber, listOf, row, type BadValue, type KernelOption, type Table } from 'mountwright/plugin';
 
 type Extra = Parameters<typeof row.flag>[2];
@@ -8,18 +8,18 @@ export const owners = (what: string, extra?: Extra): KernelOption[] => [
   row.id('gid', 'group', `The group of ${what}.`, extra),
 ];
 
-/** A mask that leaves the owner neither reading nor writing was meant as a mode. */
+/** A mask that removes the owner's read and write permissions was probably meant as a mode. */
 export function modeForMask(name: string, text: string): BadValue | undefined {
   if (!/^0*[67][0-7]{2}$/.test(text)) return undefined;
   const mask = (~parseInt(text, 8) & 0o777).toString(8).padStart(4, '0');
-  const advice = `a mask lists the permissions to take away, so this one locks the owner out; for mode ${text} write \`${name}=${mask}\``;
+  const advice = `a mask lists the permissions to remove, so this one locks the owner out; for mode ${text} write \`${name}=${mask}\``;
   return { advice, fate: 'misread' };
 }
 
 export const masks = (extra?: Extra) => [
   ...Object.entries({ umask: 'every file and directory', fmask: 'every file', dmask: 'every directory' }).map(
     ([name, what]) =>
-      row.mode(name, `The permissions to take away from ${what}.`, {
+      row.mode(name, `The permissions to remove from ${what}.`, {
         value: 'an octal mask',
         ...extra,
         read: (text) => modeForMask(name, text) ?? extra?.read?.(text),
@@ -27,17 +27,17 @@ export const masks = (extra?: Extra) => [
   ),
   row.misplaced(
     'mode fmode file_mode',
-    'filesystems that take modes',
-    'write the permissions to take away, as in `fmask=0133`',
+    'filesystems that accept modes',
+    'write the permissions to remove, as in `fmask=0133`',
   ),
   row.misplaced(
     'dmode dir_mode',
-    'filesystems that take modes',
-    'write the permissions to take away, as in `dmask=0022`',
+    'filesystems that accept modes',
+    'write the permissions to remove, as in `dmask=0022`',
   ),
 ];
 
-/** `umask=` undoes the masks before it, but is only refined by those after it. */
+/** `umask=` overrides an earlier `fmask=` or `dmask=`. A later one overrides only its own part of `umask=`. */
 export const applyUmask: NonNullable<Table['apply']> = (_spec, option, value, { settings }) => {
   if (option.name !== 'umask') return false;
   for (const mask of ['fmask', 'dmask']) {
@@ -58,7 +58,7 @@ export const numberAmong = (name: string, numbers: readonly number[], help: stri
     ...extra,
   });
 
-/** 0644, 0664 and 0777 as programs write them. */
+/** 0644, 0664 and 0777 in decimal, as programs write them. */
 const DECIMAL_MODES = ['420', '436', '511'];
 
 /** A mode that is read as any other number is, so that it is octal only with a leading 0. */
@@ -68,16 +68,16 @@ export const modeInAnyBase = (name: string, help: string, extra?: Extra) =>
     base: undefined,
     read(text) {
       if (!/^[1-7][0-7]{0,2}$/.test(text) || Number(text) < 8 || DECIMAL_MODES.includes(text)) return undefined;
-      const advice = `without a leading 0 it is decimal, and means 0${Number(text).toString(8)}, so write \`${name}=0${text}\``;
+      const advice = `without a leading 0 the value is decimal, and means 0${Number(text).toString(8)}, so write \`${name}=0${text}\``;
       return { advice, fate: 'misread', equivalent: /^[4-7]..$/.test(text) ? `${name}=0${text}` : undefined };
     },
     ...extra,
   });
 
-/** The kernel's built-in table answers to the name `default`. */
+/** The kernel's built-in table has the name `default`. */
 export const fileNameCharset = (extra?: Extra) =>
   row.charset('iocharset', 'The character set in which programs see the names of files.', {
-    default: "the kernel build's",
+    default: 'set when the kernel is built',
     also: ['default'],
     ...extra,
   });
@@ -96,6 +96,6 @@ const BOOLEAN = {
   synonyms: { yes: '1', true: '1', no: '0', false: '0' },
 } satisfies Extra;
 
-/** An option that is on when it stands alone, and may also be given a truth value. */
+/** An option that is on when it has no value, and that also accepts a boolean value. */
 export const boolean = (name: string, help: string, extra?: Extra) =>
-  row.of('choice', name, help, { value: 'on or off as 1 or 0', ...BOOLEAN, bare: '1', ...extra });
+  row.of('choice', name, help, { value: '1 for on, or 0 for off', ...BOOLEAN, bare: '1', ...extra });

@@ -7,7 +7,7 @@ const MIB = 1024 * 1024;
 /** For a setting whose default is left out of the kernel's line. */
 const orElse = (name: string, initial: number | string | boolean) => (settings: ReadSettings) =>
   settings.get(name) ?? initial;
-/** For a number of which 0 asks for the default. */
+/** For a number where 0 selects the default. */
 const unlessZero = (name: string, initial: number) => (settings: ReadSettings) =>
   Number(settings.get(name)) > 0 ? settings.get(name) : initial;
 const readOnly = () => MS.RDONLY;
@@ -15,7 +15,7 @@ const readOnly = () => MS.RDONLY;
 const asOctal = (option: string) => option.replace(/^(umask|d?mode)=/, (name) => `${name}0`);
 
 const OWNERS = { uid: orElse('uid', 0), gid: orElse('gid', 0) };
-/** Unasked, a mask is that of whoever mounts. */
+/** By default, a mask is the umask of the process that mounts. */
 const maskOf = (name: string) => (settings: ReadSettings) => settings.get(name) ?? settings.get('umask') ?? 0o022;
 const MASKS = { fmask: maskOf('fmask'), dmask: maskOf('dmask') };
 const USUAL_MASKS = 'fmask=0022 dmask=0022 allow_utime=0022 allow_utime=0020 allow_utime=0002';
@@ -41,7 +41,7 @@ export const XFS_SHOWN: Shown = {
   },
 };
 
-/** The kernel shows `nodatasum` before `compress=`, an order in which it would be undone. */
+/** The kernel shows `nodatasum` before `compress=`, although in that order `compress=` would override it. */
 const isChecksumUnclear = (settings: ReadSettings) => settings.setBy('datasum')?.name.startsWith('compress');
 
 function compression(settings: ReadSettings): string | undefined {
@@ -91,7 +91,7 @@ export const NTFS3_SHOWN: Shown = {
   effective: { ...OWNERS, ...MASKS },
 };
 
-/** The kernel shows its own default too, once the machine's memory has grown or shrunk. That is no round number. */
+/** The kernel shows its own default too, once the machine's memory has grown or shrunk. That default is not a round number. */
 function memoryLimit(settings: ReadSettings): number | string | undefined {
   const size = settings.get('size');
   if (typeof size !== 'number') return size === undefined || size === '50%' ? '50%' : undefined;

@@ -5,7 +5,7 @@ import { newerThanKernel, otherType } from './causes.js';
 
 export const squashfs: Filesystem = {
   types: ['squashfs'],
-  about: 'Compressed read-only images, as of live systems and snaps.',
+  about: 'Compressed read-only images, as used by live systems and snaps.',
   series: SERIES,
   disk: { assumedSound: 'squashfs is never written to' },
   shown: SQUASHFS_SHOWN,
@@ -19,7 +19,7 @@ export const squashfs: Filesystem = {
     row.choice(
       'threads',
       'single multi percpu',
-      'From Linux 6.2: how many blocks to unpack at once, also as a number.',
+      'From Linux 6.2: how many blocks to decompress at once. A number is also accepted.',
       {
         build: 'SQUASHFS_CHOICE_DECOMP_BY_MOUNT',
         read: (text) => kernelNumber(text) || undefined,
@@ -33,7 +33,7 @@ export const squashfs: Filesystem = {
       spares: ['ubuntu'],
       linux: '5.4..',
       advice:
-        "it needs Linux 6.2 or later, built with a choice of decompressors, which Debian's is not, so remove it there",
+        "this option needs Linux 6.2 or later, built with a choice of decompressors, and Debian's kernel is not, so remove the option on Debian",
     },
   ],
   logPrefix: /^(SQUASHFS error|Can't find a SQUASHFS|squashfs: (?:SQUASHFS|Filesystem uses))/,
@@ -43,7 +43,7 @@ export const squashfs: Filesystem = {
       [/Filesystem uses ".*" compression/, newerThanKernel()],
       [
         /unable to read|Failed to read block/i,
-        { kind: 'damaged', message: 'the image is damaged or cut short', advice: 'copy it again' },
+        { kind: 'damaged', message: 'the image is damaged or truncated', advice: 'copy the image again' },
       ],
     ]),
 };

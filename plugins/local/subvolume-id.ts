@@ -11,7 +11,7 @@ export const subvolidBesideSubvol: Rule = {
   role: 'safety',
   types: ['btrfs'],
   summary:
-    'With both `subvolid=` and `subvol=`, the two must name the same subvolume. Restoring a snapshot gives the path a new id, and the mount then fails. genfstab has long written both. Reported once in a file.',
+    'With both `subvolid=` and `subvol=`, the two must name the same subvolume. Restoring a snapshot gives the path a new id, and the mount then fails. genfstab has written both for a long time. Reported once per file.',
   example: { bad: entryWith('subvolid=258,subvol=/@home'), good: entryWith('subvol=/@home') },
   entry({ own }, context) {
     const id = own.findLast(({ name }) => name === 'subvolid');
@@ -19,7 +19,8 @@ export const subvolidBesideSubvol: Rule = {
     if (!own.some(({ name, value }) => name === 'subvol' && value)) return;
     context.report({
       at: id.origin,
-      message: 'restoring a snapshot changes the id, and with both `subvolid=` and `subvol=` the mount then fails',
+      message:
+        "restoring a snapshot changes the subvolume's id, and with both `subvolid=` and `subvol=` the mount then fails",
       advice: 'remove `subvolid=`',
       fix: removeOption(id),
       group: 'file',

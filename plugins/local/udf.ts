@@ -6,14 +6,14 @@ import { charsetCauses, otherType } from './causes.js';
 
 const { flag, toggle, number, mode, text } = row;
 
-/** Linux 6.10 stopped taking these for octal. */
+/** From Linux 6.10, these are octal only with a leading 0. */
 const permissions = (name: string, help: string) => [
   mode(name, help, { linux: '..6.10' }),
   modeInAnyBase(name, help, { linux: '6.10..' }),
 ];
 
 const unfinished = (extra: Parameters<typeof number>[3]) =>
-  number('volume partition fileset rootdir', 'a number', 'Never finished, and without effect.', {
+  number('volume partition fileset rootdir', 'a number', 'Never implemented. Has no effect.', {
     setting: undefined,
     ...extra,
   });
@@ -33,10 +33,10 @@ export const udf: Filesystem = {
       base: 10,
       max: 0xfffffffe,
     }),
-    ...permissions('umask', 'The permissions to take away from every file and directory.'),
+    ...permissions('umask', 'The permissions to remove from every file and directory.'),
     ...permissions('mode', 'The permissions of every file.'),
     ...permissions('dmode', 'The permissions of every directory.'),
-    text('iocharset', 'a kernel character set', 'The character set of names. An unknown one gives the default.', {
+    text('iocharset', 'a kernel character set', 'The character set of names. An unknown name selects the default.', {
       linux: '..5.4',
       setting: 'nls',
     }),
@@ -47,11 +47,11 @@ export const udf: Filesystem = {
     flag('nostrict', 'Read a disc that breaks the standard, where possible.'),
     toggle('adinicb', true, "Store a small file's contents in its inode."),
     flag('shortad', 'Write short addresses of blocks. `longad` writes long ones.', { negations: ['longad'] }),
-    numberAmong('bs', [512, 1024, 2048, 4096], "The disc's block size.", { default: 'found by trial' }),
+    numberAmong('bs', [512, 1024, 2048, 4096], "The disc's block size.", { default: 'detected automatically' }),
     number('session', 'a sector', 'Where the session to read begins.', { default: 'the last session' }),
     number('anchor', 'a block', 'Where to look for the anchor first.'),
     number('lastblock', 'a block', 'Where the filesystem ends.'),
-    flag('novrs', 'Do not check that the disc calls itself UDF.'),
+    flag('novrs', 'Do not check that the disc identifies itself as UDF.'),
     unfinished({ linux: '..6.10', read: (digits) => (/^\d+$/.test(digits) ? digits : undefined) }),
     unfinished({ linux: '6.10..' }),
   ],

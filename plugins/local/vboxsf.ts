@@ -1,4 +1,4 @@
-// Two drivers answer to this type: Linux's own, from 5.6, and that of Oracle's Guest Additions, which has a helper.
+// Two drivers have this type: Linux's own, from 5.6, and that of Oracle's Guest Additions, which has a helper.
 import { findCauses, kernelNumber, quote, row, type BadValue, type Filesystem } from 'mountwright/plugin';
 import { shareOfHost } from './host-shares.js';
 import { applyUmask, masks, owners } from './shared.js';
@@ -24,8 +24,8 @@ export const vboxsf: Filesystem = {
     ...masks().filter((spec) => 'kind' in spec),
     charset('nls iocharset', 'The character set in which programs see the names of files.'),
     lifetime('ttl', 'How long names and attributes are cached.'),
-    lifetime('dcachettl', 'The same, for names.'),
-    lifetime('inodettl', 'The same, for attributes.'),
+    lifetime('dcachettl', 'How long names are cached.'),
+    lifetime('inodettl', 'How long attributes are cached.'),
     choice('cache', 'default none strict read readwrite', "How files' contents are cached."),
     number('maxiopages', 'pages', 'The largest transfer to or from the host.'),
     number('dirbuf', 'bytes', 'The buffer for listings.'),
@@ -44,8 +44,11 @@ export const vboxsf: Filesystem = {
       rule: 'likely-refused',
       ...(helper === 'unlisted' ? { effect: 'probably-fails' } : { severity: 'info' }),
       at: option.origin,
-      message: `${quote(option.shown)} needs VirtualBox's Guest Additions${helper === 'unlisted' ? ', whose mount.vboxsf is not installed' : ''}, as Linux's own driver refuses it`,
-      advice: option.name === 'umask' ? 'both take `dmask=` and `fmask=`' : 'install them, or remove it',
+      message: `${quote(option.shown)} needs VirtualBox's Guest Additions${helper === 'unlisted' ? ', whose mount.vboxsf is not installed' : ''}, because Linux's own driver refuses this option`,
+      advice:
+        option.name === 'umask'
+          ? 'write `dmask=` and `fmask=`, which both drivers accept'
+          : 'install the Guest Additions, or remove the option',
     });
   },
   logPrefix: /^(vboxsf: Host|\/sbin\/mount\.vboxsf: )/,

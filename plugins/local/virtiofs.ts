@@ -18,13 +18,18 @@ export const virtiofs: Filesystem = {
   needs: (entry) => shareOfHost('virtiofs', entry),
   options: () => [
     directAccess({
-      help: "Which files are mapped from the host's memory, without a cache of their own. Bare, it means all.",
+      help: "Which files are mapped from the host's memory, without a cache of their own. Without a value, it means all files.",
       linux: '5.10..',
       variants: Object.fromEntries(['always', 'never', 'inode'].map(byValue)),
     }),
     row.misplaced('trans version msize posixacl access', '9p', 'remove it', ''),
     row.misplaced('cache', '9p and virtiofsd', "remove it, and set the cache in the host's virtiofsd"),
-    row.misplaced('allow_other default_permissions', 'FUSE programs', 'remove it: virtiofs always does that', ''),
+    row.misplaced(
+      'allow_other default_permissions',
+      'FUSE programs',
+      'remove it: virtiofs always behaves this way',
+      '',
+    ),
   ],
   logPrefix: /^virtio-?fs: tag/,
   diagnose: (failure) =>

@@ -1,4 +1,4 @@
-// What the superblock of an XFS filesystem tells: its size, its format and its features.
+// Reads the superblock of an XFS filesystem: its size, its format and its features.
 import { bytesAt, type DiskTraits } from 'mountwright/plugin';
 
 const MAGIC = 0x58465342;
@@ -16,7 +16,7 @@ const AT = {
 /** The top directory, and two files for the real-time section. */
 const OWN_INODES = 3;
 const ASCII_CI = 0x4000;
-/** From the lowest bit up, as mkfs.xfs calls them. A kernel that lacks one of the first kind mounts only read-only. */
+/** From the lowest bit up, as mkfs.xfs calls them. A kernel without one of the read-only features can mount only read-only. */
 const READ_ONLY_FEATURES = ['finobt', 'rmapbt', 'reflink', 'inobtcount'];
 const FEATURES = [
   'ftype',
@@ -32,8 +32,8 @@ const FEATURES = [
   'zone_gaps',
 ];
 
-const COPY =
-  'its format cannot be converted, so first copy the data to a new filesystem, under a kernel that still mounts it';
+const COPY_THE_DATA =
+  'the format cannot be converted, so first copy the data to a new filesystem, using a kernel that still mounts the old one';
 const sparedBy = ['ro'];
 
 export const xfsDisk: DiskTraits = {
@@ -47,16 +47,16 @@ export const xfsDisk: DiskTraits = {
       isRefusedIfInternal: true,
       advice: 'correct `logdev=`, or make a new log with `xfs_repair -L -l DEVICE`',
     },
-    { name: 'real-time section', option: 'rtdev', advice: 'correct `rtdev=`, or bring that device back' },
+    { name: 'real-time section', option: 'rtdev', advice: 'correct `rtdev=`, or reconnect that device' },
   ],
   features: [
-    { name: /^v4$/, label: 'the old V4 format', build: 'XFS_SUPPORT_V4', buildIn: '5.10..', advice: COPY },
-    { name: /^ascii-ci$/, build: 'XFS_SUPPORT_ASCII_CI', buildIn: '6.4..', advice: COPY },
+    { name: /^v4$/, label: 'the old V4 format', build: 'XFS_SUPPORT_V4', buildIn: '5.10..', advice: COPY_THE_DATA },
+    { name: /^ascii-ci$/, build: 'XFS_SUPPORT_ASCII_CI', buildIn: '6.4..', advice: COPY_THE_DATA },
     {
       name: /^needsrepair$/,
-      label: 'a mark that it needs repair',
+      label: 'the "needs repair" flag',
       refusedBy: 'driver',
-      advice: 'run xfs_repair on it',
+      advice: 'run `xfs_repair` on the device',
     },
     { name: /^sparse$/, linux: '4.2..' },
     { name: /^rmapbt$/, linux: '4.8..', sparedBy },

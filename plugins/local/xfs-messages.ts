@@ -15,19 +15,19 @@ export const diagnose = (failure: FailedMount): readonly Cause[] =>
       /duplicate UUID/,
       {
         kind: 'device',
-        message: 'a filesystem with the same UUID is mounted already: this is a copy or a snapshot of it',
-        advice: `add \`nouuid\`, or give it a new UUID with \`xfs_admin -U generate ${deviceOf(failure)}\``,
+        message: 'a filesystem with the same UUID is already mounted: this one is a copy or a snapshot of it',
+        advice: `add \`nouuid\`, or give the copy a new UUID with \`xfs_admin -U generate ${deviceOf(failure)}\``,
       },
     ],
     [
       /Invalid device \[(.*)\]/,
       (path) => ({
         kind: 'device',
-        message: `its log or realtime device ${path} is not there`,
+        message: `the log or realtime device ${path} does not exist`,
         advice: 'correct logdev= or rtdev=',
       }),
     ],
-    [/no-recovery mounts must be read-only/, refusedBecause('it needs `ro`', 'norecovery')],
+    [/no-recovery mounts must be read-only/, refusedBecause('the option needs `ro`', 'norecovery')],
     [/invalid logbufs value/, refusedOption('logbufs', 'value')],
     [/invalid logbufsize|logbuf size/, refusedOption('logbsize', 'value')],
     [/invalid log iosize/, refusedOption('allocsize', 'value')],

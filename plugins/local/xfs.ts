@@ -30,7 +30,7 @@ const options = () => [
     negations: ['inode32'],
     initial: true,
   }),
-  size('allocsize', 'How much room to set aside at the end of a growing file.', {
+  size('allocsize', 'How much space to preallocate at the end of a growing file.', {
     ...PREALLOCATION,
     default: 'chosen for each file',
   }),
@@ -43,7 +43,7 @@ const options = () => [
   toggle('largeio', false, 'Tell programs to do their I/O by stripes, or by `allocsize`.'),
   flag('filestreams', "Keep each directory's files in a region of their own, for streams written side by side."),
   groupInheritance(),
-  flag('nouuid', 'Mount it even if another filesystem with this UUID is mounted, as with a snapshot.'),
+  flag('nouuid', 'Mount even if another filesystem with this UUID is mounted, as with a snapshot.'),
   flag('norecovery', 'Do not replay the log.'),
   flag('wsync', 'Finish each change to a directory on the disk before returning.'),
   directAccess({ linux: '4.2..', vendor: { '3.10': 'yes' } }),
@@ -57,8 +57,8 @@ const options = () => [
     powerOfTwo: true,
     default: '32k',
   }),
-  text('logdev', 'a device', 'Where an external log is.'),
-  text('rtdev', 'a device', 'Where the real-time section is.'),
+  text('logdev', 'a device', 'The device with the external log.'),
+  text('rtdev', 'a device', 'The device with the real-time section.'),
 
   number('sunit', 'sectors', "A RAID's stripe unit, in place of the one that mkfs stored.", SECTORS),
   number('swidth', 'sectors', "A RAID's stripe width, in place of the one that mkfs stored.", SECTORS),
@@ -71,11 +71,11 @@ const options = () => [
   flag('uqnoenforce qnoenforce', "Count each user's space, without limits.", { ...UNENFORCED, setting: 'usrquota' }),
   flag('gqnoenforce', "Count each group's space, without limits.", { ...UNENFORCED, setting: 'grpquota' }),
   flag('pqnoenforce', "Count each project's space, without limits.", { ...UNENFORCED, setting: 'prjquota' }),
-  flag('noquota', 'Undo the quota options before it.'),
+  flag('noquota', 'Cancel all earlier quota options.'),
 
   toggle('lifetime', true, 'On a zoned device, group data by how long it is expected to live.', { linux: '6.15..' }),
   number('max_open_zones', 'a count', 'On a zoned device, how many zones may be written at once.', { linux: '6.15..' }),
-  size('max_atomic_write', 'The largest write that is promised to happen whole or not at all.', {
+  size('max_atomic_write', 'The largest write that is guaranteed to be atomic.', {
     ...SIZE,
     linux: '6.16..',
   }),
@@ -85,22 +85,22 @@ const options = () => [
     build: 'XFS_DEBUG',
   }),
 
-  toggle('barrier', true, "Flush the disk's write cache for the log. From 4.10 it is flushed whatever is asked.", {
+  toggle('barrier', true, "Flush the disk's write cache for the log. From Linux 4.10, the cache is always flushed.", {
     linux: '..4.19',
     vendor: { '4.18': 'no' },
     replacement: drop(
       "XFS now always flushes the disk's write cache, which is safe, but can be slower than `nobarrier` was",
     ),
   }),
-  flag('attr2', 'Use the newer layout of extended attributes, as every disk of format 5 does.', { initial: true }),
-  flag('noattr2', 'Use the older layout of extended attributes. Without effect from 6.18.'),
-  toggle('ikeep', false, 'Keep clusters of inodes that have become empty. Without effect from 6.18.'),
+  flag('attr2', 'Use the newer layout of extended attributes, as every disk in the V5 format does.', { initial: true }),
+  flag('noattr2', 'Use the older layout of extended attributes. Has no effect from Linux 6.18.'),
+  toggle('ikeep', false, 'Keep clusters of inodes that have become empty. Has no effect from Linux 6.18.'),
   ignored(
     'delaylog nodelaylog ihashsize irixsgid osyncisdsync osyncisosync',
-    'Left from older drivers, and without effect.',
+    'Left over from older drivers. Has no effect.',
     {
       linux: '..4.0',
-      replacement: drop('it had long been without effect'),
+      replacement: drop('it had no effect for a long time before that'),
     },
   ),
 
@@ -113,13 +113,13 @@ const options = () => [
 
 const QUOTAS = 'usrquota|uquota|quota|uqnoenforce|qnoenforce|grpquota|gquota|gqnoenforce|prjquota|pquota|pqnoenforce';
 const NOT_BY_REMOUNT =
-  'XFS does not change it at a remount, which is how / gets its options, so make sure that rootflags= has it too';
+  '/ gets its options by a remount, and XFS does not change this option at a remount, so add it to rootflags= too';
 
 const conflicts = (): Conflict[] => [
   {
     when: 'norecovery',
     without: 'ro',
-    advice: 'a log that is not replayed must not be written, so add `ro`, or remove it',
+    advice: 'a log that is not replayed must not be written, so add `ro`, or remove `norecovery`',
   },
   { when: 'noattr2', with: 'attr2', linux: '5.15..6.18', advice: 'remove both' },
 
@@ -128,15 +128,15 @@ const conflicts = (): Conflict[] => [
     fate: 'likely',
     linux: '3.16..6.18',
     on: 'mount',
-    advice: 'only disks of the old format 4 take it, so remove it',
+    advice: 'only disks in the old V4 format accept this option, so remove it',
   },
   {
     when: 'nolifetime|max_open_zones=*',
     fate: 'likely',
     on: 'mount',
-    advice: 'only a zoned device takes it, so remove it on any other',
+    advice: 'only a zoned device accepts this option, so remove it on any other device',
   },
-  { when: 'errortag=*', fate: 'likely', advice: 'only a kernel built for debugging has it, so remove it' },
+  { when: 'errortag=*', fate: 'likely', advice: 'only a kernel built for debugging has this option, so remove it' },
 
   { when: QUOTAS, fate: 'ignored', on: 'remount', advice: NOT_BY_REMOUNT },
   {
@@ -148,7 +148,7 @@ const conflicts = (): Conflict[] => [
   ...withoutEffect('barrier|nobarrier', "the disk's write cache is always flushed, and Linux 4.19 refuses the option", {
     linux: '4.10..4.19',
   }),
-  ...withoutEffect('attr2|noattr2 ikeep|noikeep', 'XFS now only logs that it is obsolete', { linux: '6.18..' }),
+  ...withoutEffect('attr2|noattr2 ikeep|noikeep', 'XFS now only logs that the option is obsolete', { linux: '6.18..' }),
 ];
 
 const isBufferSize = (bytes: number) => [16, 32, 64, 128, 256].includes(bytes / KIB);
@@ -170,7 +170,7 @@ function checkRanges(driver: Driver<Quirk>): void {
   const taken = check('allocsize', `write ${PREALLOCATION.value}`, (bytes) => lowestBit(bytes) >= PREALLOCATION.min);
   const bytes = Number(driver.settings.get('allocsize'));
   if (!taken || lowestBit(bytes) === bytes) return;
-  const message = `XFS takes this size for ${lowestBit(bytes) / KIB}k, the largest power of two that divides it`;
+  const message = `XFS treats this size as ${lowestBit(bytes) / KIB}k, the largest power of two that divides it`;
   const advice = `write ${PREALLOCATION.value}`;
   driver.report({ rule: 'bad-value', severity: 'warning', at: taken.origin, message, advice });
 }
@@ -189,24 +189,28 @@ function checkStripe(driver: Driver<Quirk>): void {
     driver.reject(option, 'refused', 'conflicting-options', ending, { advice });
   if (settings.get('noalign')) refuse(' together with `noalign`', 'remove one of them');
   else if (unit === 0 || width === 0)
-    refuse(` without ${unit === 0 ? '`sunit=`' : '`swidth=`'} above 0`, 'give both, or neither');
+    refuse(
+      ` without ${unit === 0 ? '`sunit=`' : '`swidth=`'} above 0`,
+      'write both `sunit=` and `swidth=`, or neither',
+    );
   else if (width % unit !== 0)
-    refuse(' unless `swidth=` is a multiple of it', 'write the unit times the number of data disks there');
+    refuse(' unless `swidth=` is a multiple of it', 'set `swidth=` to `sunit=` times the number of data disks');
   else if (!driver.remount) {
     const message =
-      'a stripe is refused unless mkfs stored one too (`xfs_info` shows it), and unless it is whole blocks';
-    const advice = 'XFS uses the stored one by itself, so keep `sunit=` and `swidth=` only if the RAID has changed';
+      'XFS refuses stripe values unless mkfs also stored a stripe (`xfs_info` shows it) and the values are whole blocks';
+    const advice =
+      'XFS uses the stored stripe automatically, so keep `sunit=` and `swidth=` only if the RAID has changed';
     driver.report({ rule: 'likely-refused', at: option.origin, message, advice });
   }
 }
 
-/** RHEL 7 has the later format, in which each kind has a file. */
+/** RHEL 7 has the later format, in which each kind of quota has its own file. */
 function checkQuotas(driver: Driver<Quirk>): void {
   const { kernel, settings } = driver;
   const option = settings.setBy('prjquota');
   if (option && kernel.sharesQuotaFile && !kernel.backports && settings.get('prjquota') && settings.get('grpquota'))
     driver.reject(option, 'refused', 'conflicting-options', ' together with quotas for groups', {
-      advice: 'keep one kind',
+      advice: 'keep only one kind of quota',
     });
 }
 

@@ -33,7 +33,7 @@ function fillDefaults(state: NcpState): void {
   state.setDefault('mode', 0o777 & ~host.umask);
   state.setDefault('transport', state.settings.has('ipserver') ? 'udp' : 'ipx');
   if (state.get('dirmode') === 0) state.settings.delete('dirmode');
-  // Whoever may read a directory may search it.
+  // Add the search permission wherever the mode has the read permission.
   const mode = Number(state.get('mode'));
   state.setDefault('dirmode', (mode | ((mode & 0o444) >> 2)) >>> 0);
 }
@@ -100,17 +100,22 @@ function checkMountData(state: NcpState, values: FieldValues): void {
         rule: 'bad-value',
         at: state.originOf('version'),
         message: `there is no version ${version} of the mount data`,
-        advice: 'write 2, 3, 4 or 5, or leave it out',
+        advice: 'write 2, 3, 4 or 5, or remove the option',
       },
       EXIT.unknownDataVersion,
     );
   }
   if (version === 2 && state.get('transport') !== 'ipx')
-    refuse('ncpfs/unsupported-transport', 'ipserver', '(Linux 2.0) holds only an IPX address', 'remove `ipserver=`');
+    refuse('ncpfs/unsupported-transport', 'ipserver', '(Linux 2.0) supports only an IPX address', 'remove `ipserver=`');
   for (const name of version === 2 ? ['extras', 'symlinks', 'nfsextras'] : [])
     if (state.get(name)) refuse('conflicting-options', name, `(Linux 2.0) has no \`${name}\``, 'remove it');
   for (const name of overflowingFields(version, values, arch))
-    refuse('unsafe-value', name, `on ${arch} has no room for this \`${name}\``, 'use a smaller one, or version 4');
+    refuse(
+      'unsafe-value',
+      name,
+      `on ${arch} cannot store this value of \`${name}\``,
+      'use a smaller value, or use version 4',
+    );
 }
 
 export function compile(request: MountRequest, context: Context): NcpMount {
@@ -121,7 +126,7 @@ export function compile(request: MountRequest, context: Context): NcpMount {
   if (login.via === 'prompt' && request.unattended && !login.excused)
     context.report({
       rule: 'password-prompt',
-      message: 'no password is found, so ncpmount needs a terminal to ask on, and fails at boot',
+      message: 'no password was found, so ncpmount must ask for one on a terminal, which fails at boot',
       advice: 'add `passwdfile=`, or `nopasswd`',
     });
   fillDefaults(state);
@@ -135,7 +140,7 @@ export function compile(request: MountRequest, context: Context): NcpMount {
     context.report({
       rule: 'ncpfs/unsupported-transport',
       at: state.originOf('transport'),
-      message: `${kernel.label} cannot carry NCP over TCP, which came with 2.4`,
+      message: `${kernel.label} does not support NCP over TCP, which needs Linux 2.4 or later`,
       advice: 'write `udp`',
     });
   const { exitStatus } = state;

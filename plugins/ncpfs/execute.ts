@@ -6,7 +6,7 @@ import { EXIT } from './helper/state.js';
 
 const NO_HELPER = 32;
 
-/** Options in order, as flags where they were flags, since only there may a value hold a comma. */
+/** Keeps the order of the options. Flags stay flags, because only the value of a flag can contain a comma. */
 function asArguments(options: readonly Option[]): string[] {
   const args: string[] = [];
   for (const { name, value, text } of options) {
@@ -18,16 +18,16 @@ function asArguments(options: readonly Option[]): string[] {
   return args;
 }
 
-/** ncpmount owns the NCP login, so it does the mounting. A password reaches it by descriptor only. */
+/** Only ncpmount can do the NCP login, so it does the mounting. The password is passed only through a file descriptor. */
 export async function execute({ request, login }: NcpMount, system: MountSystem): Promise<number> {
   const program = system.findProgram('ncpmount');
   if (!program) {
-    system.say('ncpmount is not installed, and only it can log in to NetWare; install the ncpfs package');
+    system.say('ncpmount is not installed, and it is needed to log in to NetWare; install the ncpfs package');
     return NO_HELPER;
   }
   if (!system.hasDriver('ncpfs'))
     system.say(
-      'this kernel has no ncpfs driver (it left Linux in 4.18), so the mount will fail without the out-of-tree module',
+      'this kernel has no ncpfs driver (removed in Linux 4.18), so the mount will fail without the out-of-tree module',
     );
 
   const kept = request.options.filter(({ name }) => !/^(passwd|pass-fd)$/.test(ncpSpec(name)?.setting ?? ''));
@@ -35,7 +35,7 @@ export async function execute({ request, login }: NcpMount, system: MountSystem)
   const options = kept.filter(({ name, text, shown }) => text === shown || ncpSpec(name));
   if ([...options, ...(request.source ? [request.source] : [])].some(({ text, shown }) => text !== shown)) {
     system.say(
-      'the arguments hold what may be a password, which is not put on the command line of ncpmount; use passwdfile=',
+      'the arguments may contain a password, and a password is never passed on the command line of ncpmount; use passwdfile=',
     );
     return EXIT.usage;
   }

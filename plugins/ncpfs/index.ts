@@ -17,7 +17,7 @@ import { NCP_RULES } from './rules.js';
 function migrate({ from, to, change }: EntryMigration<NcpMount>): void {
   if (!kernelOf(from).hasDriver || kernelOf(to).hasDriver) return;
   const choices = [
-    'run again with --convert cifs-utils, if the server also speaks SMB',
+    'run again with --convert cifs-utils, if the server also supports SMB',
     'install the out-of-tree ncpfs module',
   ];
   change({ action: 'manual', reason: `${kernelOf(to).label} has no ncpfs driver`, choices });
@@ -34,7 +34,7 @@ export const ncpfs: Plugin<NcpMount> = {
     releases: '..',
     types: { ncp: { program: 'mount.ncp', driver: 'ncpfs' }, ncpfs: { program: 'mount.ncpfs', driver: 'ncpfs' } },
     programs: { ncpmount: 'ncp', 'mount.ncp': 'ncp', 'mount.ncpfs': 'ncpfs' },
-    about: 'Volumes of NetWare servers, over NCP. Linux dropped the driver in 4.18.',
+    about: 'Volumes of NetWare servers, over NCP. The driver was removed in Linux 4.18.',
     network: true,
     dialect: 'Trimmed',
     get options() {

@@ -20,7 +20,7 @@ const kernels = new WeakMap<Target, NcpKernel>();
 export function kernelOf(target: Target): NcpKernel {
   let kernel = kernels.get(target);
   if (!kernel) {
-    // A series alone stands for its last release.
+    // A series without a patch level means its last release.
     const quirks = quirksOf(QUIRKS, target.linux.split('.').length === 2 ? `${target.linux}.999` : target.linux);
     const dataVersion = quirks.wantsVersion2 ? 2 : quirks.wantsVersion3 ? 3 : quirks.wantsVersion4 ? 4 : 5;
     kernels.set(target, (kernel = { ...quirks, dataVersion, label: `Linux ${target.linux}` }));

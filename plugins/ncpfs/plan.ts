@@ -29,7 +29,9 @@ function buildPrerequisites({ state }: Stages): DraftPlan['prerequisites'] {
   const needs = [
     {
       name: 'ncpfs.ko',
-      reason: hasDriver ? "the kernel's driver" : 'the out-of-tree driver, since Linux 4.18 dropped its own',
+      reason: hasDriver
+        ? "the kernel's driver"
+        : "the out-of-tree driver, because the kernel's driver was removed in Linux 4.18",
     },
   ];
   const shown = (name: string) => state.word(name)?.shown;
@@ -41,7 +43,7 @@ function buildPrerequisites({ state }: Stages): DraftPlan['prerequisites'] {
   }
   for (const name of ['iocharset', 'codepage'])
     if (shown(name)) needs.push({ name: `nls_${shown(name)}.ko`, reason: `the character set of \`${name}=\`` });
-  if (shown('auth')) needs.push({ name: `${shown('auth')}`, reason: 'must be mounted already, with an NDS login' });
+  if (shown('auth')) needs.push({ name: `${shown('auth')}`, reason: 'must already be mounted, with an NDS login' });
   return needs;
 }
 
@@ -57,13 +59,13 @@ function buildSteps({ state, login, volume }: Stages): string[] {
       `Connect to the NDS tree ${shown('tree')}, log in, and look up the server that holds the volume ${shown('volume')}`,
     shown('auth') && `Open the connection of the mount at ${shown('auth')}, and ask it who is logged in`,
     login.via === 'prompt' && `Ask for the password of ${user}, which needs a terminal`,
-    !state.get('multiple') && `Stop if ${server} is mounted as ${user} already`,
+    !state.get('multiple') && `Stop if ${server} is already mounted as ${user}`,
     transport === 'IPX'
       ? `Find ${server} by SAP, and open the NCP, watchdog and message sockets`
       : needsResolving(shown('ipserver'))
         ? `Resolve ${shown('ipserver')}, and connect by ${transport} to port 524`
         : `Connect by ${transport} to port 524 of ${shown('ipserver')}`,
-    `Call mount(2) with version ${state.get('version')} data; each request waits ${Number(state.get('timeo')) / 100} s, and is ${state.get('soft') ? `tried ${state.get('retry')} times` : 'never given up'}`,
+    `Call mount(2) with version ${state.get('version')} data; each request waits ${Number(state.get('timeo')) / 100} s, and is ${state.get('soft') ? `tried ${state.get('retry')} times` : 'retried forever'}`,
     charsets.length > 0 && `Set the ${charsets.join(' and the ')}`,
     state.get('ttl') ? `Cache directory entries for ${state.get('ttl')} ms` : false,
     shown('signature') && `Negotiate signing: ${SIGNING[Number(state.get('signature'))]}`,

@@ -11,15 +11,15 @@ const driverRemoved: Rule<NcpMount> = {
   id: 'ncpfs/driver-removed',
   severity: 'warning',
   role: 'safety',
-  summary: 'ncpfs and IPX left Linux in 4.18. Ignore it where the out-of-tree modules are installed.',
+  summary: 'ncpfs and IPX were removed in Linux 4.18. Ignore this rule where the out-of-tree modules are installed.',
   example: { bad: line('multiple'), good: '//fs1/sys /mnt/data cifs guest,nofail 0 0\n' },
   mount({ state }, context) {
     const kernel = kernelOf(context.target);
     if (kernel.hasDriver) return;
     const ipx = state.get('transport') === 'ipx' ? ', nor the IPX transport' : '';
     context.report({
-      message: `${kernel.label} has no ncpfs driver${ipx} (gone since 4.18), so this mounts only with an out-of-tree module`,
-      advice: '`mountwright migrate --convert cifs-utils` rewrites it for SMB',
+      message: `${kernel.label} has no ncpfs driver${ipx} (removed in 4.18), so this entry mounts only with an out-of-tree module`,
+      advice: '`mountwright migrate --convert cifs-utils` rewrites the entry for SMB',
     });
   },
 };
@@ -29,7 +29,7 @@ const secondMount: Rule<NcpMount> = {
   severity: 'warning',
   role: 'safety',
   summary:
-    'ncpmount refuses a second mount by the same server and user unless it has `multiple`. Ignore it if the two are never mounted together.',
+    'ncpmount refuses a second mount by the same server and user unless that mount has `multiple`. Ignore this rule if the two are never mounted together.',
   example: {
     target,
     bad: line('volume=SYS') + line('volume=HOME', '/mnt/home'),
@@ -53,7 +53,8 @@ const secondMount: Rule<NcpMount> = {
 const longName: Rule<NcpMount> = {
   id: 'ncpfs/long-name',
   severity: 'warning',
-  summary: 'The bindery holds names of 47 characters. Ignore it for an NDS name on a server that has NDS.',
+  summary:
+    'A name in the bindery has at most 47 characters. Ignore this rule for an NDS name on a server that has NDS.',
   example: { target, bad: line(`user=${'A'.repeat(48)}`), good: line('user=BOB') },
   mount({ state, login: { user } }, context) {
     if (byteLength(user.text) > LONGEST_NAME && (state.get('bindery') || !user.text.includes('.'))) {
@@ -69,7 +70,7 @@ const longName: Rule<NcpMount> = {
 const dataVersion: Rule<NcpMount> = {
   id: 'ncpfs/data-version',
   severity: 'warning',
-  summary: 'A forced version of the mount data is one that the kernel is not known to read.',
+  summary: 'The entry forces a version of the mount data that the kernel is not known to support.',
   example: { target, bad: line('version=2'), good: line('multiple') },
   mount({ state }, context) {
     const kernel = kernelOf(context.target);
@@ -80,7 +81,7 @@ const dataVersion: Rule<NcpMount> = {
       context.report({
         at: state.originOf('version'),
         message: `${kernel.label} expects version ${kernel.dataVersion} of the mount data, not ${forced}`,
-        advice: 'leave the version out',
+        advice: 'remove the version option',
       });
   },
 };
@@ -91,19 +92,20 @@ export const NCP_RULES: readonly Rule<NcpMount>[] = [
     severity: 'warning',
     role: 'cause',
     summary:
-      'A line of `.nwclient` or of a password file is not read as it looks: only a space separates in the one, only a colon in the other, and neither has trailing comments.',
+      'A line of `.nwclient` or of a password file is not read as intended. In `.nwclient` only a space separates the password, and in a password file only a colon does. Neither file allows a comment at the end of a line.',
     example: { kind: 'nwclient', bad: 'FS1/ALICE\ts3cret\n', good: 'FS1/ALICE s3cret\n' },
   },
   {
     id: 'ncpfs/duplicate-server',
     severity: 'warning',
-    summary: 'The first line that matches is used. Ignore it where every mount names its user.',
+    summary:
+      'Two lines name the same server, and ncpmount uses the first line that matches. Ignore this rule where every mount names its user.',
     example: { kind: 'nwclient', bad: 'FS1/ALICE s3cret\nFS1/BOB -\n', good: 'FS1/ALICE s3cret\nFS2/BOB -\n' },
   },
   {
     id: 'ncpfs/unsupported-transport',
     severity: 'error',
-    summary: 'Linux 2.0 has only IPX, and TCP came with 2.4.',
+    summary: 'The kernel does not support the transport. Linux 2.0 has only IPX, and TCP needs Linux 2.4 or later.',
     example: { target: 'linux@2.2', bad: line('ipserver=fs1,tcp'), good: line('ipserver=fs1,udp') },
   },
   driverRemoved,

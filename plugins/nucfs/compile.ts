@@ -3,19 +3,19 @@ import type { Context, Finding, MountRequest, Option, Word } from 'mountwright/p
 import { FLAGS, IDS, PAIRS, type NucfsMount, type Special } from './mount.js';
 import { buildPlan } from './plan.js';
 
-/** They say when and by whom an entry is mounted, and are not for mount_nucfs. */
-const FOR_THE_TABLE = /^(|defaults|(no)?auto|nofail|_netdev|comment|[xX]-.*)$/;
+/** These options say when and by whom an entry is mounted. mount_nucfs does not receive them. */
+const FSTAB_ONLY = /^(|defaults|(no)?auto|nofail|_netdev|comment|[xX]-.*)$/;
 const LONGEST_SERVER = 47;
 const BINDERY_NAME = /^([^/:\s]+)\/([^/:\s]+)(:?)$/;
 const NDS_NAME = /^\.?([a-z]+=)?[^.=/:]+(\.([a-z]+=)?[^.=/:]+)*\.*$/i;
 
 function readOptions(request: MountRequest, context: Context, refuse: (finding: Finding) => void): Map<string, Option> {
   const options = new Map<string, Option>();
-  for (const option of request.options.filter(({ name }) => !FOR_THE_TABLE.test(name))) {
+  for (const option of request.options.filter(({ name }) => !FSTAB_ONLY.test(name))) {
     const name = option.name === 'nosetuid' ? 'nosuid' : option.name;
     const at = option.origin;
     const pair: readonly string[] | undefined = PAIRS.find((names) => names.some((member) => member === name));
-    const rival = pair && options.get(pair.find((member) => member !== name) ?? '');
+    const opposite = pair && options.get(pair.find((member) => member !== name) ?? '');
     if (!pair && !FLAGS.includes(name) && !IDS.includes(name)) {
       reportUnknownOption(
         { vocabulary: context.vocabulary, report: refuse },
@@ -28,14 +28,14 @@ function readOptions(request: MountRequest, context: Context, refuse: (finding: 
         rule: 'bad-value',
         at,
         message: `mount_nucfs refuses ${quote(option.shown)}`,
-        advice: `it ${IDS.includes(name) ? 'needs a name or number' : 'takes no value'}`,
+        advice: `this option ${IDS.includes(name) ? 'needs a name or number' : 'does not accept a value'}`,
       });
-    } else if (rival) {
+    } else if (opposite) {
       refuse({
         rule: 'conflicting-options',
-        at: rival.origin,
-        message: `mount_nucfs takes only one of ${quote(rival.shown)} and ${quote(option.shown)}`,
-        advice: 'remove the other',
+        at: opposite.origin,
+        message: `mount_nucfs accepts only one of ${quote(opposite.shown)} and ${quote(option.shown)}`,
+        advice: 'remove one of them',
       });
     } else {
       options.set(name, option);
@@ -64,14 +64,14 @@ function readSpecial(source: Word, isNds: boolean, refuse: (finding: Finding) =>
     });
   if (isNds) {
     if (NDS_NAME.test(source.text)) return { ndsName: source };
-    return bad(server ? 'it is a bindery name, so remove `nds`' : 'write an NDS name such as SYSVOL.SALES.COMPANY');
+    return bad(server ? 'this is a bindery name, so remove `nds`' : 'write an NDS name such as SYSVOL.SALES.COMPANY');
   }
   if (server === undefined)
     return bad(
       NDS_NAME.test(source.text) ? 'write SERVER/VOLUME:, or add `nds` for an NDS name' : 'write SERVER/VOLUME:',
     );
   if (!colon) return bad('end the volume with a colon', rewrite(source, ':', source.text.length));
-  if (byteLength(server) > LONGEST_SERVER) return bad(`a server name has ${LONGEST_SERVER} characters at most`);
+  if (byteLength(server) > LONGEST_SERVER) return bad(`a server name can have at most ${LONGEST_SERVER} characters`);
   return {
     server: sliceWord(source, 0, server.length),
     volume: sliceWord(source, server.length + 1, server.length + 1 + volume.length),

@@ -14,8 +14,8 @@ function readArguments(commandLine: CommandLine, type: string, context: Context)
     context.report({
       rule: 'bad-arguments',
       at: wrong?.place,
-      message: 'mount_nucfs stops here',
-      advice: 'its form is [-F nucfs] [-r] [-o options] special mount_point',
+      message: 'mount_nucfs refuses these arguments',
+      advice: 'the usage is [-F nucfs] [-r] [-o options] special mount_point',
     });
     return { exitStatus: 1 };
   }

@@ -3,12 +3,12 @@ import type { Compilation, Option, Word } from 'mountwright/plugin';
 export type Special = { server: Word; volume: Word } | { ndsName: Word };
 
 export interface NucfsMount extends Compilation {
-  /** By usual name. */
+  /** Keyed by the usual spelling of each option's name. */
   readonly options: ReadonlyMap<string, Option>;
   readonly special: Special | undefined;
 }
 
-/** Of each pair only one may be given, and the first is the default. */
+/** Only one option of each pair may be given. The first is the default. */
 export const PAIRS = [
   ['rw', 'ro'],
   ['suid', 'nosuid'],

@@ -54,7 +54,7 @@ export function buildPlan(mount: NucfsMount): DraftPlan {
     (options.has('nosuid') ? MS.NOSUID : 0) |
     (options.has('remount') ? MS.REMOUNT : 0);
   const user = options.get('uid');
-  const who = user ? `the user ${valueOf(user).shown}` : 'whoever runs the command';
+  const who = user ? `the user ${valueOf(user).shown}` : 'the user who runs the command';
   const config = buildConfig(mount);
   const server = special && 'server' in special ? special.server : undefined;
   return {
@@ -64,7 +64,7 @@ export function buildPlan(mount: NucfsMount): DraftPlan {
     configKind: 'nucfs',
     config,
     settings: Object.fromEntries(Object.entries(config).filter(([, setting]) => setting !== undefined)),
-    prerequisites: [{ name: 'NetWare login', reason: `${who} must have an authenticated connection already` }],
+    prerequisites: [{ name: 'NetWare login', reason: `${who} must already have an authenticated connection` }],
     connection: {
       transport: 'ipx',
       host: server && secretOf(server),

@@ -1,7 +1,7 @@
 import { quote, rewriteEntry, type EntryMigration } from 'mountwright/plugin';
 import type { NucfsMount } from './mount.js';
 
-/** `uid=` chose whose connection was used, which in ncpfs is `owner=`; its own `uid=` means something else. */
+/** `uid=` chose whose connection was used, which in ncpfs is `owner=`. In ncpfs, `uid=` sets the owner of the files. */
 const RENAMED: Readonly<Record<string, string>> = { nosetuid: 'nosuid', uid: 'owner' };
 const WITHOUT_COUNTERPART = new Set(['gid', 'notrunc', 'grpid', 'remount']);
 

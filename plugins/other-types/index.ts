@@ -1,4 +1,4 @@
-// What some types need of the machine, where no table says it.
+// What some types need on the machine, where no table declares it.
 import type { MountEntry, Need, Plugin } from 'mountwright/plugin';
 import { davfsLogin } from './davfs.js';
 
@@ -6,7 +6,7 @@ import { davfsLogin } from './davfs.js';
 const throughFuse = ({ type }: MountEntry): Need[] => [
   {
     name: `mount.${type.shown}`,
-    reason: 'mounts it through FUSE',
+    reason: 'mounts the filesystem through FUSE',
     programs: [`mount.${type.text}`],
     module: 'fs-fuse',
   },

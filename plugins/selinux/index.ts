@@ -1,4 +1,4 @@
-// SELinux's options, on any type. Where SELinux is off, mount(8) drops them unread.
+// SELinux's options, on any type. Where SELinux is off, mount(8) ignores them.
 import { decodeBytes, inRange, MS, placeIn, quote } from 'mountwright/plugin';
 import type { Finding, MountEntry, Option, Plugin, Rule, RuleContext } from 'mountwright/plugin';
 
@@ -7,7 +7,7 @@ const CATEGORY = /^c\d+(\.c\d+)?(-s\d+(:c\d+(\.c\d+)?)?)?$/;
 /** The level may also have a name, such as SystemLow, which mount(8) translates. */
 const CONTEXT = /^[\w.-]+:[\w.-]+:[\w.-]+:[a-z].*(?<![:,])$/i;
 const ON_BY_DEFAULT = ['rhel', 'fedora', 'amazonlinux'];
-/** SELinux keeps no label for each file of these, so there is no default to set. */
+/** SELinux stores no per-file labels on these types, so there is no default to set. */
 const WITHOUT_LABELS = /^(tmpfs|cifs|smb3|vfat|msdos|exfat|iso9660|udf)$/;
 
 function stateOf({ probe, host, target }: RuleContext): 'on' | 'off' | 'usually on' | 'unknown' {
@@ -21,7 +21,7 @@ function stateOf({ probe, host, target }: RuleContext): 'on' | 'off' | 'usually 
 
 function reportRefusal(option: Option, reason: string, advice: string, context: RuleContext): void {
   const state = stateOf(context);
-  const weights: Record<typeof state, Partial<Finding>> = {
+  const severities: Record<typeof state, Partial<Finding>> = {
     on: { severity: 'error' },
     'usually on': { effect: 'probably-fails' },
     unknown: { effect: 'unknown' },
@@ -29,11 +29,11 @@ function reportRefusal(option: Option, reason: string, advice: string, context: 
   };
   const where = state === 'on' ? '' : state === 'off' ? ' once SELinux is turned on' : ' where SELinux is on';
   const message = `${quote(option.shown)} will be refused${where}, because ${reason}`;
-  context.report({ at: option.origin, message, advice, ...weights[state] });
+  context.report({ at: option.origin, message, advice, ...severities[state] });
 }
 
 /** The categories after a comma become options, which fail the mount whether SELinux is on or not. */
-function reportCutLabel(label: Option, categories: readonly Option[], context: RuleContext): void {
+function reportSplitLabel(label: Option, categories: readonly Option[], context: RuleContext): void {
   const [first, last] = [label.origin, categories.at(-1)?.origin];
   if (first.kind !== 'text' || last?.kind !== 'text') return;
   const valueStart = first.start + label.name.length + 1;
@@ -42,7 +42,7 @@ function reportCutLabel(label: Option, categories: readonly Option[], context: R
   context.report({
     rule: 'selinux/unquoted-comma',
     at: placeIn(first.source, first.start, last.end),
-    message: `the comma ends the label, so ${quote(categories[0]?.shown ?? '')} is taken for an option of the filesystem`,
+    message: `the comma ends the label, so ${quote(categories[0]?.shown ?? '')} is read as an option of the filesystem`,
     advice: `put the label in double quotes: ${quote(quoted)}`,
     fix: isAsWritten ? [valueStart, last.end].map((at) => ({ start: at, end: at, text: '"' })) : undefined,
   });
@@ -55,7 +55,7 @@ function checkLabel(option: Option, { type }: MountEntry, context: RuleContext):
   if (/["$]/.test(label)) return;
   if (option.text === 'rootcontext=@target') {
     if (inRange(context.target.release('util-linux'), '..2.39'))
-      reportRefusal(option, 'mount(8) knows `@target` only from 2.39', 'write the label itself', context);
+      reportRefusal(option, 'mount(8) supports `@target` only from util-linux 2.39', 'write the label itself', context);
     return;
   }
   if (CONTEXT.test(label)) {
@@ -81,7 +81,7 @@ const badLabel: Rule = {
   id: 'selinux/bad-label',
   severity: 'warning',
   summary:
-    'SELinux refuses `context=` or a related option: the label is not complete, or the options do not go together. It is an error on a machine that is seen to have SELinux on. Whether the policy knows the label is not checked.',
+    'SELinux refuses `context=` or a related option: the label is not complete, or the options conflict. This is an error if SELinux is found to be on. The rule does not check whether the policy defines the label.',
   example: { bad: onDisk('context=httpd_sys_content_t'), good: onDisk(`context=${LABEL}`) },
   entry(entry, context) {
     const { options, flags } = entry;
@@ -93,7 +93,7 @@ const badLabel: Rule = {
       const categories = /^[^"']*:c[\d.c]+$/.test(option.value ?? '')
         ? following.slice(0, end === -1 ? undefined : end)
         : [];
-      if (categories.length > 0) reportCutLabel(option, categories, context);
+      if (categories.length > 0) reportSplitLabel(option, categories, context);
       else if (option.name === 'defcontext' && options.some(({ name }) => name === 'context'))
         reportRefusal(option, '`context=` already labels every file', 'remove one of them', context);
       else checkLabel(option, entry, context);

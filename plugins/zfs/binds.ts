@@ -1,8 +1,8 @@
-// ZFS mounts most datasets from zfs-mount.service, so systemd does not know that a bind mount lies on one.
+// ZFS mounts most datasets from zfs-mount.service, so systemd does not know that a bind mount depends on one.
 import { isUnattended, MS, normalPath, quote, type MountEntry, type Rule, type RuleContext } from 'mountwright/plugin';
 import { linesOf, poolOf } from './machine.js';
 
-/** What the file has shown so far. */
+/** What the earlier lines of the file contain. */
 interface Seen {
   readonly pools: Set<string>;
   readonly mountPoints: Set<string>;
@@ -10,7 +10,7 @@ interface Seen {
   datasets?: Map<string, string>;
 }
 
-/** No pool is named like these. */
+/** These are assumed not to be pool names. */
 const SYSTEM_DIRECTORY = /^(boot|dev|etc|home|media|mnt|opt|proc|root|run|srv|sys|tmp|usr|var|)$/;
 
 /** The path and the directories above it, nearest first, without `/`. */
@@ -38,13 +38,13 @@ function checkBind(entry: MountEntry, seen: Seen, context: RuleContext): void {
   const directories = upwardsFrom(normalPath(source.text));
   const datasets = (seen.datasets ??= datasetsOf(context));
   const holder = directories.find((directory) => datasets.has(directory));
-  // Where the machine does not tell, the first directory may be a pool that the file names.
+  // Without a list of current mounts, the first directory may be a pool that the file names.
   const pool = datasets.size > 0 ? poolOf(datasets.get(holder ?? '') ?? '') : (directories.at(-1)?.slice(1) ?? '');
   if ((holder ? pool === '' : SYSTEM_DIRECTORY.test(pool)) || hasUnits(pool, context)) return;
   const isInFile = () => (holder ? [holder] : directories).some((directory) => seen.mountPoints.has(directory));
   context.report({
     at: source.origin,
-    message: `${quote(source.shown)} ${holder ? 'is' : 'seems to be'} on the ZFS pool ${quote(pool)}, and at boot this bind mount can run before ZFS has mounted that, so it shows an empty directory`,
+    message: `${quote(source.shown)} ${holder ? 'is' : 'seems to be'} on the ZFS pool ${quote(pool)}, and at boot this bind mount can run before ZFS has mounted the dataset, and then shows an empty directory`,
     advice: 'add `x-systemd.requires=zfs-mount.service`',
     unless: () => isInFile() || !(holder ?? seen.pools.has(pool)),
   });
@@ -58,7 +58,7 @@ export const bindBeforePool: Rule = {
   severity: 'warning',
   role: 'safety',
   summary:
-    'The source of a bind mount is on a ZFS dataset that has no line in the file, so systemd does not wait for it. Under --probe, what is mounted now decides. Otherwise the path must start with the name of a pool that another line has. Ignore it where zfs-mount-generator is set up.',
+    'The source of a bind mount is on a ZFS dataset that has no line in the file, so systemd does not wait for it. With --probe, the rule checks what is mounted now. Otherwise the path must start with the name of a pool that another line uses. Ignore this rule where zfs-mount-generator is set up.',
   example: { bad: withBind('bind'), good: withBind('bind,x-systemd.requires=zfs-mount.service') },
   entry(entry, context) {
     const { source, target, type, flags, fstab } = entry;

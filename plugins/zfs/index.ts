@@ -1,4 +1,4 @@
-// ZFS datasets in fstab. mount.zfs refuses every option that it does not know, before the kernel sees any.
+// ZFS datasets in fstab. mount.zfs refuses every unknown option before it calls the kernel.
 import { findCauses, quote, refusedOption, refuseGenericOptions, row } from 'mountwright/plugin';
 import type { Driver, EntryContext, Filesystem, MountEntry, Plugin, Word } from 'mountwright/plugin';
 import { bindBeforePool } from './binds.js';
@@ -23,12 +23,12 @@ const options = () => [
     'Shown in /proc/mounts by newer releases. The property `casesensitivity` decides.',
   ),
   ignored('atime relatime exec sync', 'A flag of mount(8). With a value, it does not set the property of this name.'),
-  ignored('quiet nosub', 'Taken by mount.zfs, and without effect.'),
+  ignored('quiet nosub', 'Accepted by mount.zfs, but has no effect.'),
   misplaced(PROPERTIES, "the dataset's properties", SET_THE_PROPERTY),
   misplaced('ashift autotrim discard', "the pool's properties", 'remove it, and see `zpool set`'),
 ];
 
-/** The dataset's property `mountpoint`, where the machine tells it. */
+/** The dataset's property `mountpoint`, if it can be read from the machine. */
 function mountPointOf(dataset: string, { host }: EntryContext): string | undefined {
   const pool = poolOf(dataset);
   // `zfs` would load the module, and would wait for a suspended pool. This file exists without either risk.
@@ -80,10 +80,12 @@ const table: Filesystem = {
   keepsOwners: true,
   options,
   readValue: (_spec, { value }, _kernel, standard) =>
-    value === null ? standard() : { advice: `mount options set no properties; ${SET_THE_PROPERTY}`, fate: 'ignored' },
+    value === null
+      ? standard()
+      : { advice: `mount options cannot set ZFS properties; ${SET_THE_PROPERTY}`, fate: 'ignored' },
   checkEntry,
   bootNeeds: ({ source }) => ({
-    doubt: `whether ${quote(source?.shown ?? '')} is there, and its pool is imported in time`,
+    doubt: `whether ${quote(source?.shown ?? '')} exists, and its pool is imported in time`,
   }),
   logPrefix: /^(filesystem '.*' can ?not be mounted|The ZFS modules (are not loaded|cannot be auto-loaded))/,
   diagnose: (failure) =>

@@ -1,4 +1,4 @@
-// What ZFS tells in files.
+// Helpers for the state that ZFS keeps in files.
 import { decodeBytes, type EntryContext } from 'mountwright/plugin';
 
 export const poolOf = (dataset: string): string => dataset.replace(/[/@].*/s, '');

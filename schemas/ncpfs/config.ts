@@ -23,13 +23,13 @@ export const NcpfsConfig = Type.Object(
     ...settings(['volume', 'ipserver', 'transport', 'iocharset', 'codepage'], () => Type.String()),
     ...settings(['bindery', 'multiple', 'soft', 'strong', 'symlinks'], () => Type.Boolean()),
     ...settings(['extras', 'nfsextras', 'nonfs', 'nolong'], () => Type.Boolean()),
-    // A name that could not be looked up here stays a named hole.
+    // A name that could not be looked up here stays a placeholder such as `<id of alice>`.
     ...settings(['uid', 'gid', 'owner'], () => Type.Union([Id, Type.String({ pattern: '^<' })])),
     ...settings(['pass-fd', 'timeo', 'retry', 'signature', 'ttl', 'mode', 'dirmode', 'version'], ({ min, max }) =>
       Type.Integer({ minimum: min ?? 0, maximum: max ?? 0xffffffff }),
     ),
   },
-  { title: 'What ncpmount makes of its input', additionalProperties: false },
+  { title: 'The settings that ncpmount reads from its input', additionalProperties: false },
 );
 
 export type NcpfsConfig = Static<typeof NcpfsConfig>;

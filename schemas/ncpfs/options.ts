@@ -10,7 +10,7 @@ export interface NcpOption extends OptionSpec {
   /** The range of a number, or the longest text in bytes. */
   readonly min?: number;
   readonly max?: number;
-  /** ncpmount's exit status for a value that is out of range or malformed; for an account, the next is for an unknown name. */
+  /** ncpmount's exit status for a malformed or out-of-range value. For an unknown account name, the status is one higher. */
   readonly exitStatus?: number;
 }
 
@@ -37,12 +37,12 @@ let rows: readonly NcpOption[] | undefined;
 export const ncpOptions = (): readonly NcpOption[] => (rows ??= buildRows());
 
 const buildRows = (): NcpOption[] => [
-  text('server -S', 'up to 47 characters', 'The server. It wins over the source, and is needed even with ipserver=.', {
+  text('server -S', 'up to 47 characters', 'The server. It overrides the source, and is needed even with ipserver=.', {
     max: 47,
     exitStatus: 17,
     default: 'the first in .nwclient',
   }),
-  text('user -U', 'a name', 'The NetWare user. It wins over the source.'),
+  text('user -U', 'a name', 'The NetWare user. It overrides the source.'),
   text('passwd -P', 'up to 47 characters', 'The password; `-` means none.', { max: 47, exitStatus: 16, secret: true }),
   flag('nopasswd', 'passwd', '', 'Logs in without a password. Without -o, the flag -n means this.'),
   text('passwdfile', 'a path', 'A file of SERVER/USER:PASSWORD: lines, matched in exactly the case given.'),
@@ -51,7 +51,7 @@ const buildRows = (): NcpOption[] => [
     'noupcasepasswd -C',
     undefined,
     true,
-    'Meant to keep the case of the password, but it is upper-cased all the same.',
+    'Meant to keep the case of the password, but ncpmount still converts it to upper case.',
   ),
   flag('bindery -b', 'bindery', true, 'Logs in to the bindery even where the server has NDS.'),
   text('tree -T', 'up to 32 characters', 'Finds the server of the NDS volume named by volume= in this tree.', {
@@ -75,14 +75,24 @@ const buildRows = (): NcpOption[] => [
     exitStatus: 8,
     default: '60',
   }),
-  decimal('retry -r', 'attempts', 'How often to ask.', { min: 1, max: 65_536, exitStatus: 9, default: '5' }),
+  decimal('retry -r', 'attempts', 'How many times to send a request.', {
+    min: 1,
+    max: 65_536,
+    exitStatus: 9,
+    default: '5',
+  }),
   flag('soft', 'soft', true, 'Gives up after the last attempt. This is the default.'),
   flag('hard', 'soft', false, 'Never gives up.'),
-  decimal('signature -i', 'a level', 'Signs packets: 0 never, 1 if the server needs it, 2 if it allows it, 3 always.', {
-    min: 0,
-    max: 3,
-    exitStatus: 20,
-  }),
+  decimal(
+    'signature -i',
+    'a level',
+    'Signs packets: 0 never, 1 if the server needs it, 2 if the server allows it, 3 always.',
+    {
+      min: 0,
+      max: 3,
+      exitStatus: 20,
+    },
+  ),
   decimal('ttl', 'milliseconds', 'How long directory entries are cached.', {
     min: 0,
     max: 20_000,
@@ -95,7 +105,7 @@ const buildRows = (): NcpOption[] => [
   option('octal', 'mode filemode -f', 'The mode of files, always read as octal.', {
     value: 'a mode',
     exitStatus: 22,
-    default: '0777 less the umask',
+    default: '0777 minus the umask',
   }),
   option('octal', 'dirmode -d', 'The mode of directories.', {
     value: 'a mode',

@@ -18,7 +18,7 @@ export const NucfsConfig = Type.Object(
     connectionUser: Text,
     connectionGroup: Text,
   },
-  { title: 'What mount_nucfs makes of its input', additionalProperties: false },
+  { title: 'The settings that mount_nucfs reads from its input', additionalProperties: false },
 );
 
 export type NucfsConfig = Static<typeof NucfsConfig>;

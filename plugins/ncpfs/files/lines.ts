@@ -13,7 +13,7 @@ export interface Login {
   password: Written;
 }
 
-/** A server or user name has 47 bytes in the bindery, and so has a password. */
+/** In the bindery, a server name, a user name and a password each have at most 47 bytes. */
 export const LONGEST_NAME = 47;
 
 export const wordOf = (source: Source, { text, start }: Part): Written => wordAt(source, start, start + text.length);

@@ -18,7 +18,7 @@ type LineNode = { start: number; end: number } & (
 
 const LONGEST_USER = 255;
 
-/** A line with a part too long for its field is passed over. */
+/** ncpmount ignores a line with a part that is too long for its field. */
 export const isUsable = ({ server, user, password }: Login): boolean =>
   byteLength(server.text) <= LONGEST_NAME &&
   byteLength(password.text) <= LONGEST_NAME &&
@@ -30,13 +30,13 @@ function findMistake(login: Login): Pick<Finding, 'message' | 'advice' | 'fix'> 
   const tab = /^\S+( *\t[ \t]*)/.exec(line.text);
   if (indent === line.text.length)
     return {
-      message: 'a line of blanks counts as an entry, and as the default server if it is first',
-      advice: 'empty it',
+      message: 'a line with only spaces counts as an entry, and as the default server if it is first',
+      advice: 'remove the spaces',
       fix: rewrite(line, ''),
     };
   if (indent > 0)
     return {
-      message: 'the blanks at the start become part of the server name, so this line never matches',
+      message: 'the spaces at the start become part of the server name, so this line never matches',
       advice: 'remove them',
       fix: rewrite(line, '', 0, indent),
     };
@@ -53,20 +53,20 @@ function findMistake(login: Login): Pick<Finding, 'message' | 'advice' | 'fix'> 
   if (user.text.includes(':'))
     return {
       message: 'the colon and what follows become part of the user name',
-      advice: 'here a space comes before the password',
+      advice: 'in this file, write a space before the password',
     };
   if (/(^|\s)#( |$)/.test(password.text))
     return {
       message: 'a comment cannot follow on the same line, so it becomes part of the password',
-      advice: 'move it to a line of its own',
+      advice: 'move the comment to a separate line',
     };
   if (/\s$/.test(password.text))
-    return { message: 'the blanks at the end become part of the password', advice: 'remove them' };
+    return { message: 'the spaces at the end become part of the password', advice: 'remove them' };
   if (/^["'\u201c].*["'\u201d]$/.test(password.text))
-    return { message: 'the quotes become part of the password', advice: 'leave them out' };
+    return { message: 'the quotes become part of the password', advice: 'remove them' };
   return isUsable(login)
     ? undefined
-    : { message: `a name or password here has more than ${LONGEST_NAME} characters, so the line is passed over` };
+    : { message: `a name or password here has more than ${LONGEST_NAME} characters, so ncpmount ignores the line` };
 }
 
 function check(logins: readonly Login[], context: Reporter): void {
@@ -81,14 +81,14 @@ function check(logins: readonly Login[], context: Reporter): void {
       const reach =
         asciiUpper(first.user?.text ?? '') === asciiUpper(login.user?.text ?? '')
           ? 'is never used'
-          : 'is used only when its user is named';
+          : 'is used only when the mount names its user';
       const { line } = at.source.lineAt(first.line.origin.start);
       context.report({
         rule: 'ncpfs/duplicate-server',
         at,
         refersTo: [line],
         message: `line ${line} already names the server ${quote(login.server.shown)}, so this one ${reach}`,
-        advice: 'keep one line a server',
+        advice: 'keep one line for each server',
       });
     } else {
       firstFor.set(asciiUpper(login.server.text), login);
@@ -96,7 +96,7 @@ function check(logins: readonly Login[], context: Reporter): void {
   }
 }
 
-/** A credentials file holds one login, so the default server's is taken and the rest become comments. */
+/** A credentials file contains one login, so the default server's login is kept and the others become comments. */
 function migrate([first, ...others]: readonly Login[], migration: FileMigration): void {
   if (migration.conversionOf('ncpfs') !== 'cifs-utils' || !first?.user) return;
   const { line, user, password } = first;
@@ -113,8 +113,8 @@ function migrate([first, ...others]: readonly Login[], migration: FileMigration)
       action: 'manual',
       at: other.line.origin,
       edits: rewrite(other.line, '#', 0, 0),
-      reason: 'a credentials file holds one login, so this is now a comment',
-      choices: ['give it a file of its own', 'delete it'],
+      reason: 'a credentials file contains only one login, so this line is now a comment',
+      choices: ['move this login to a separate file', 'delete it'],
     });
   }
 }
@@ -123,7 +123,7 @@ export const nwclientKind: FileKind<Login[]> = {
   name: 'nwclient',
   matchesName: (name) => /nwclient/i.test(name),
   matchesLine: (line) => /^[\w.-]+\/[^\s/:]+(\s|$)/.test(line) && !/\s\/.*\s/.test(line),
-  whenExposed: 'ncpmount skips it, and other users can read the passwords in it',
+  whenExposed: 'ncpmount ignores the file, and other users can read the passwords in it',
   zones: zonesUpTo(/(?<=\S)\s/),
   read(source) {
     return (parse(source.text) as LineNode[]).flatMap((node) => {

@@ -13,21 +13,21 @@ export interface PasswordFile {
 
 function findMistake({ server, user, password, gap, unused }: PasswordFile['logins'][number]): Finding | undefined {
   if (/^\s|\s$/.test(server.text) || /^\s|\s$/.test(user?.text ?? ''))
-    return { message: 'the blanks become part of the name, so this line never matches', advice: 'remove them' };
+    return { message: 'the spaces become part of the name, so this line never matches', advice: 'remove them' };
   if (gap.length > 1)
     return {
-      message: 'the empty password is passed over, and the next field is used in its place',
-      advice: 'write - for no password',
+      message: 'ncpmount ignores the empty password, and uses the next field as the password',
+      advice: 'write `-` for no password',
     };
   if (byteLength(password.text) > LONGEST_NAME)
     return { message: `the password has more than ${LONGEST_NAME} characters, so ncpmount refuses it` };
   if (/^\s|\s$|\s#( |$)/.test(password.text))
-    return { message: 'blanks and comments become part of the password', advice: 'end it with a colon' };
+    return { message: 'spaces and comments become part of the password', advice: 'end the password with a colon' };
   return /^:[^:]/.test(unused) && !/^:(unused|\s*#)/.test(unused)
     ? {
         severity: 'info',
         message: 'a colon ends the password, and the rest is not used',
-        advice: 'if it belongs to the password, use .nwclient',
+        advice: 'if the colon is part of the password, use .nwclient',
       }
     : undefined;
 }
@@ -36,7 +36,7 @@ function check({ logins, others }: PasswordFile, context: Reporter): void {
   const rule = 'ncpfs/password-file-syntax';
   for (const { text, origin: at } of others) {
     if (!/^\s*(#|$)/.test(text))
-      context.report({ rule, at, message: 'ncpmount passes over this line', advice: 'write SERVER/USER:PASSWORD:' });
+      context.report({ rule, at, message: 'ncpmount ignores this line', advice: 'write SERVER/USER:PASSWORD:' });
   }
   const seen = new Set<string>();
   for (const login of logins.filter(({ server }) => !server.text.startsWith('#'))) {

@@ -37,7 +37,7 @@ export function readArguments(commandLine: CommandLine, type: string, context: C
       for (const space of value.text.split(/[,;:]/).filter(Boolean)) {
         const meaning = NAME_SPACES[space.toUpperCase()];
         if (!meaning)
-          return stop(EXIT.badNameSpace, `knows no name space ${quote(space)}; write os2, long or nfs`, value.origin);
+          return stop(EXIT.badNameSpace, `has no name space ${quote(space)}; write os2, long or nfs`, value.origin);
         options.push(makeOption(meaning, null, value.origin));
       }
     } else if (letter === 'n') {
@@ -54,7 +54,7 @@ export function readArguments(commandLine: CommandLine, type: string, context: C
   // With -o present, -n and -v take the meanings that mount(8) gives them.
   if (flagN && !hasList) options.push(flagN);
   if (verbose && !hasList)
-    return stop(EXIT.version, 'prints its version instead of mounting; -v means verbose only beside -o');
+    return stop(EXIT.version, 'prints its version instead of mounting; -v means verbose only together with -o');
   const target = operands.at(-1);
   if (!target || operands.length > 2)
     return stop(EXIT.usage, 'needs a mount point, with at most SERVER/USER before it');

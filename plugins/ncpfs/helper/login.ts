@@ -19,11 +19,11 @@ export interface NcpLogin {
   /** As written, before ncpmount upper-cases them. */
   server: Word;
   user: Word;
-  /** Undefined if it is asked for, or if auth= makes it needless. */
+  /** Undefined if ncpmount prompts for it, or if auth= makes it unnecessary. */
   password: Word | undefined;
   /** Where the password was found. */
   via: 'option' | 'passwdfile' | 'descriptor' | 'nwclient' | 'auth' | 'prompt';
-  /** Set where the prompt may not come after all, or its cause has been reported. */
+  /** Set if ncpmount might not prompt after all, or if the reason for the prompt is already reported. */
   excused: boolean;
 }
 
@@ -46,7 +46,7 @@ function takeSource({ source }: MountRequest, state: NcpState): void {
       severity: 'warning',
       at: source.origin,
       message: `${quote(source.shown)} is read as SERVER/USER`,
-      advice: 'write it so, and name a volume with `volume=`',
+      advice: 'write the source as SERVER/USER, and name a volume with `volume=`',
     });
   }
 }
@@ -55,7 +55,7 @@ class Lookup {
   readonly #state: NcpState;
   readonly #request: MountRequest;
   excused = false;
-  /** A file could not be looked at, so what it would give is not known. */
+  /** A file could not be checked, so its logins are unknown. */
   unknown = false;
 
   constructor(request: MountRequest, state: NcpState) {
@@ -84,7 +84,7 @@ class Lookup {
           rule: 'missing-file',
           severity: 'warning',
           at,
-          message: `ncpmount cannot read ${quote(path.shown)}, and silently goes on without it: ${file.state === 'missing' ? 'there is no such file' : file.reason}`,
+          message: `ncpmount cannot read ${quote(path.shown)}, and silently continues without it: ${file.state === 'missing' ? 'there is no such file' : file.reason}`,
         });
       return undefined;
     }
@@ -98,8 +98,8 @@ class Lookup {
       context.report({
         rule: 'ncpfs/password-file-syntax',
         at,
-        message: `${quote(path.shown)} has ${server.shown}/${user.shown} in another case, and only the exact case matches`,
-        advice: 'spell both alike',
+        message: `${quote(path.shown)} has ${server.shown}/${user.shown} in different upper and lower case, and only the exact case matches`,
+        advice: 'use the same case in both places',
       });
     }
     return match && hidden(match.password);
@@ -124,12 +124,12 @@ class Lookup {
     return hole(`password on descriptor ${descriptor.value}`);
   }
 
-  /** The usable lines of `$HOME/.nwclient`: none if it is not the owner's alone. */
+  /** The usable lines of `$HOME/.nwclient`: none unless only the mount's owner has access to the file. */
   nwclient(): Login[] {
     const state = this.#state;
     const { context } = state;
     const { HOME } = context.host.env;
-    // At boot the home is root's, whoever is checking the file now.
+    // At boot the home directory is root's, no matter which user runs the check.
     const homes = [HOME, this.#request.unattended ? '/root' : undefined].filter((home) => home !== undefined);
     const paths = homes.map((home) => `${home.replace(/\/$/, '')}/.nwclient`);
     const path = paths.find((candidate) => typeof context.host.stat(candidate) === 'object') ?? paths[0];
@@ -144,7 +144,7 @@ class Lookup {
         rule: 'missing-file',
         severity: 'warning',
         at: state.originOf('owner'),
-        message: `ncpmount skips ${path}, because it does not belong to the mount's owner (uid ${owner})`,
+        message: `ncpmount ignores ${path}, because it does not belong to the mount's owner (uid ${owner})`,
       });
     }
     const isSkipped = (file.status.mode & 0o077) !== 0 || (typeof owner === 'number' && file.status.uid !== owner);
@@ -168,7 +168,7 @@ function checkTree(state: NcpState): void {
       {
         rule: 'conflicting-options',
         at,
-        message: 'ncpmount takes a tree or a server, not both',
+        message: 'ncpmount accepts a tree or a server, not both',
         advice: 'remove one of them',
       },
       EXIT.treeAndServer,
@@ -194,7 +194,7 @@ export function findLogin(request: MountRequest, state: NcpState): NcpLogin {
   if (!password) [via, password] = ['passwdfile', lookup.inPasswordFile()];
   if (!password) [via, password] = ['descriptor', lookup.onDescriptor()];
 
-  // An option string alone has no source, which is where these would be.
+  // A bare option string has no source, which would name the server and the user.
   const isFragment = request.target === null;
   let server = state.settings.has('tree')
     ? hole('server of the volume')
@@ -221,7 +221,7 @@ export function findLogin(request: MountRequest, state: NcpState): NcpLogin {
   if ((!server || !user?.text) && !(lookup.unknown && (!server || !password))) {
     const advice =
       password && server
-        ? 'with a password given, .nwclient is not read, so name the user'
+        ? 'ncpmount does not read .nwclient when a password is given, so name the user'
         : 'write SERVER/USER, or add a line to .nwclient';
     state.refuse(
       {
@@ -243,7 +243,7 @@ export function findLogin(request: MountRequest, state: NcpState): NcpLogin {
   };
 }
 
-/** As it is sent. A named hole keeps its name. */
+/** The word as ncpmount sends it. A placeholder such as `<server>` is not changed. */
 export function upperCased(word: Word): Word {
   return word.origin.kind === 'lookup' ? word : { ...word, text: asciiUpper(word.text), shown: asciiUpper(word.shown) };
 }

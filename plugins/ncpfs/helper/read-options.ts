@@ -26,7 +26,7 @@ const MOUNT_FLAGS = [
   { on: 'noatime', off: 'atime', bit: MS.NOATIME },
 ];
 
-/** They have done their work in mount(8) or systemd, so it is no loss that ncpmount passes over them. */
+/** Options for mount(8) or systemd. ncpmount ignores them, which does no harm. */
 export const isForMountOnly = ({ name, value }: Option): boolean =>
   /^(|defaults|(no)?auto|nouser|users|nofail|_netdev|comment|[xX]-.*)$/.test(name) ||
   (name === 'user' && value === null);
@@ -51,7 +51,7 @@ function readNumber(spec: NcpOption, option: Option, text: string, state: NcpSta
     );
   if (value < (spec.min ?? 0) || value > (spec.max ?? Infinity))
     return refuse('bad-value', 'refuses the value of', spec.exitStatus ?? 1);
-  // These two take -1 for "not given".
+  // For these two, -1 means "not given".
   if (wrapped && /^(version|pass-fd)$/.test(spec.setting ?? '') && value >= 2 ** 31) return undefined;
   return wrapped ? refuse('unsafe-value', 'has only 32 bits for', spec.exitStatus ?? EXIT.notANumber) : value;
 }
@@ -64,7 +64,7 @@ function readValue(spec: NcpOption, option: Option, state: NcpState): Value | un
       context.report({
         rule: 'ignored-option',
         at,
-        message: `the value of ${quote(option.shown)} is ignored, and it counts as plain \`${option.name}\``,
+        message: `the value of ${quote(option.shown)} is ignored, and the option counts as plain \`${option.name}\``,
       });
     return spec.means;
   }
@@ -104,7 +104,7 @@ function readOption(spec: NcpOption, option: Option, state: NcpState): void {
     context.report({
       rule: 'ignored-option',
       at: origin,
-      message: '`noupcasepasswd` (-C) has no effect: the password is upper-cased all the same',
+      message: '`noupcasepasswd` (-C) has no effect: ncpmount still converts the password to upper case',
     });
     return;
   }
@@ -113,7 +113,7 @@ function readOption(spec: NcpOption, option: Option, state: NcpState): void {
     context.report({
       rule: 'overridden-option',
       at: earlier.origin,
-      message: `this has no effect, because the later ${quote(option.shown)} replaces it`,
+      message: `this option has no effect, because the later ${quote(option.shown)} overrides it`,
       advice: 'remove one of them',
     });
   }

@@ -37,7 +37,7 @@ export class NcpState {
   readonly context: Context;
   readonly settings = new Map<string, Setting>();
   flags: number = MS.MGC_VAL;
-  /** Of the first refusal. Reading goes on after it, so that every mistake is found in one run. */
+  /** The exit status of the first refusal. Reading continues after it, so that every mistake is found in one run. */
   exitStatus: number | undefined;
 
   constructor(context: Context) {
@@ -71,5 +71,5 @@ export class NcpState {
   }
 }
 
-/** A value that exists only while mounting, or only on the machine itself. */
+/** A placeholder for a value that exists only while mounting, or only on the machine itself. */
 export const hole = (name: string): Word => plainWord(`<${name}>`, { kind: 'lookup', detail: name });

@@ -15,7 +15,7 @@ export function encodePath(components: readonly string[]): Uint8Array {
   return Uint8Array.from([components.length, ...components.flatMap((name) => [byteLength(name), ...encodeText(name)])]);
 }
 
-/** `SYS:a/b`, `SYS:/a/b` and `/SYS/a/b` are the same path, and `.` stands for nothing. */
+/** `SYS:a/b`, `SYS:/a/b` and `/SYS/a/b` are the same path, and `.` components are ignored. */
 function splitVolumePath(text: string): string[] {
   const path = text
     .replace(/^\//, '')
@@ -44,7 +44,7 @@ export function readVolumePath(state: NcpState): VolumePath {
   ) {
     refuse('a part of the path is empty or too long', EXIT.badVolumePath);
   } else if (components.length === 1 && byteLength(volume.text) > LONGEST.volume) {
-    refuse(`a name has ${LONGEST.volume} characters at most`, EXIT.longVolume);
+    refuse(`a volume name can have at most ${LONGEST.volume} characters`, EXIT.longVolume);
   }
   return { components, mountedVolume: components.length === 0 ? '' : components.length === 1 ? volume.text : 'dummy' };
 }

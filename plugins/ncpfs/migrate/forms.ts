@@ -29,11 +29,11 @@ export function asEntry({ request, state, login }: NcpMount) {
         settingOf(option) === 'pass-fd'
           ? 'there is no descriptor at boot'
           : /[,"]/.test(option.text)
-            ? 'fstab cannot hold its comma or quote'
+            ? 'an fstab option cannot contain a comma or a quote'
             : undefined;
       if (problem)
         losses.push(
-          `${quote(option.shown)} is left out, since ${problem}${settingOf(option)?.startsWith('pass') ? '; use `passwdfile=`' : ''}`,
+          `${quote(option.shown)} is left out, because ${problem}${settingOf(option)?.startsWith('pass') ? '; use `passwdfile=`' : ''}`,
         );
       return !problem;
     });
@@ -41,7 +41,7 @@ export function asEntry({ request, state, login }: NcpMount) {
   const names = [server, ...(login.user.origin.kind === 'lookup' ? [] : [login.user])];
   if (server.origin.kind === 'lookup')
     losses.push('the server comes from .nwclient, which could not be read; write it in place of <server>');
-  if (!target.text.startsWith('/')) losses.push('the mount point is relative; write it in full');
+  if (!target.text.startsWith('/')) losses.push('the mount point is relative; write the absolute path');
   const source = {
     text: names.map(({ text }) => text).join('/'),
     shown: names.map(({ shown }) => shown).join('/'),
@@ -70,7 +70,7 @@ export function asCommand({ request, state }: NcpMount) {
   ] as const)
     if (word) words.push(literal(flag), word);
   const list: Option[] = [];
-  // What mount(8) adds of its own accord is the default anyway.
+  // The options that mount(8) adds by itself are defaults anyway.
   for (const option of request.options.filter(
     (item) => !isLogin(item) && !isForMountOnly(item) && item.origin.kind === 'text' && item.name !== 'rw',
   )) {
@@ -78,7 +78,7 @@ export function asCommand({ request, state }: NcpMount) {
     if (letter) words.push(literal(`-${letter}`), ...(ncpSpec(option.name)?.kind === 'flag' ? [] : [valueOf(option)]));
     else list.push(option);
   }
-  // Beside -o, the flag -n would mean something else.
+  // Together with -o, the flag -n would mean something else.
   if (list.length === 1 && list[0]?.name === 'nopasswd') words.push(literal('-n'));
   else if (list.length > 0) words.push(literal('-o'), joined(list));
   return { words: [...words, target], losses: [] };

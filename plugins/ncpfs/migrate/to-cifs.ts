@@ -1,11 +1,11 @@
-// Rewrites a NetWare mount for a server that also speaks SMB, where each volume is a share.
+// Rewrites a NetWare mount for a server that also supports SMB, where each volume is a share.
 import { isSecret, quote, rewriteEntry, Secret, valueOf, type EntryMigration, type Option } from 'mountwright/plugin';
 import type { NcpMount } from '../compile.js';
 import { ncpSpec } from '../helper/read-options.js';
 
 type Migration = EntryMigration<NcpMount>;
 
-/** Settings that the source, the login or the modes have taken over. */
+/** Settings that are converted as part of the source, the login or the modes. */
 const CARRIED_OVER = /^(server|user|passwd|passwdfile|volume|ipserver|mode|dirmode)$/;
 const NEEDLESS = /^(transport|multiple|version|bindery)$/;
 const octal = (mode: unknown) => `0${Number(mode).toString(8)}`;
@@ -18,7 +18,7 @@ function counterpart(option: Option, { state }: NcpMount): string[] | undefined 
   if (/^(uid|gid|iocharset)$/.test(setting)) return [`${setting}=${valueOf(option).text}`];
   if (setting === 'soft') return [option.name];
   if (setting === 'ttl') return [`actimeo=${Math.ceil(Number(value) / 1000)}`];
-  // "If the server allows it" has no counterpart, and signing is never given up unasked.
+  // "If the server allows it" has no counterpart, and required signing must stay required.
   if (setting === 'signature') return Number(value) >= 2 ? ['sign'] : [];
   return undefined;
 }
@@ -30,11 +30,11 @@ function loginOptions({ login }: NcpMount, host: string, migration: Migration): 
     manual(
       'the NetWare user is not known here',
       'add `credentials=`',
-      'give --root or $HOME, so that .nwclient is found',
+      'pass --root or set $HOME, so that .nwclient is found',
     );
     return [];
   }
-  // Over SMB a user goes by the first part of an NDS name.
+  // Over SMB, the user name is the first part of the NDS name.
   const user = login.user.text.replace(/^\.?(cn=)?/i, '').replace(/\..*/, '');
   if (user !== login.user.text)
     migration.change({ action: 'noted', reason: `SMB has no NDS contexts, so the user is now ${quote(user)}` });
@@ -49,7 +49,8 @@ function loginOptions({ login }: NcpMount, host: string, migration: Migration): 
   }
   migration.change({
     action: 'noted',
-    reason: 'ncpmount upper-cased the password and SMB does not, so its case must be the one that the server has',
+    reason:
+      'ncpmount converted the password to upper case and SMB does not, so the case of the password must match the one on the server',
   });
   const path = migration.createFile(`${host}-${user}`, new Secret(`username=${user}\npassword=${password.text}\n`));
   if (path) return [`credentials=${path}`];
@@ -71,7 +72,7 @@ export function convert(migration: Migration): void {
   if (!entry.source || volume.components.length === 0 || host.origin.kind === 'lookup' || hasHiddenPart) {
     const reason = hasHiddenPart
       ? 'it is unclear where the password ends'
-      : 'a cifs entry mounts one share of one server, and this names no such volume';
+      : 'a cifs entry mounts one share of one server, and this entry does not name one volume of one server';
     migration.change({
       action: 'manual',
       reason,
@@ -106,6 +107,6 @@ export function convert(migration: Migration): void {
   migration.change({
     action: 'rewritten',
     edits,
-    reason: 'the server and volume become a UNC, for a server that shares the volume under its own name',
+    reason: 'the server and volume become a UNC path, assuming that the server shares the volume under its own name',
   });
 }
