@@ -76,7 +76,7 @@ test('migrate tells of a driver that the new release leaves out', () => {
     changes.map(({ action }) => action),
     ['manual'],
   );
-  assert.match(changes[0].reason, /write the type ntfs/);
+  assert.match(changes[0].reason, /change the type to `ntfs`/);
 });
 
 test('a release that is not out is meant only where it is named', () => {

@@ -52,7 +52,7 @@ test('a mistake draws one finding, which says what to write', () => {
     [line('m:/', 'ceph', 'secretfle=/etc/k'), /^error.*did you mean `secretfile`/],
     [line('m1,m2:/', 'cephfs', 'name=app'), /^error.*write `ceph`/],
     [line('m:6789', 'ceph', 'name=app'), /^error.*no `:\/`/],
-    [line('app@two=/', 'ceph', 'rbytes'), /^error.*not the dot/],
+    [line('app@two=/', 'ceph', 'rbytes'), /^error.*keep the dot/],
     [line('app@.two=/', 'ceph', 'mon_addr=192.0.2.1,192.0.2.2'), /^error.*slashes between/],
     [line('g1:/vol', 'gluster', 'acl'), /^error.*write `glusterfs`/],
     [line('g1:/vol', 'glusterfs', 'backupvolfile-servers=g2:g3'), /^error.*write `backup-volfile-servers=`/],
