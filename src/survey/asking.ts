@@ -1,11 +1,11 @@
-// Asks the machine's programs, and keeps for each fact that they do not give which of them is to blame.
+// Runs the machine's programs to get facts. For each missing fact, it records which program failed and how.
 import type { Survey } from '../../schemas/survey.js';
 import { HELPER_DIRECTORIES, type Host, type RunningMachine, type RunProgram } from '../base/host/host.js';
 import { isThere } from '../base/host/tables.js';
 
 type Question<Fact> = (run: RunProgram) => Fact | undefined;
 
-/** A question is seldom more than a few programs long. */
+/** A question seldom runs more than a few programs. */
 const MOST_ROUNDS = 4;
 
 export class Asking {
@@ -22,7 +22,7 @@ export class Asking {
     return HELPER_DIRECTORIES.some((folder) => isThere(this.#host, `${folder}/${name}`));
   }
 
-  /** `key` is the one that the fact has among the gaps. */
+  /** If the fact is missing, the reason is stored in `gaps` under `key`. */
   ask<Fact>(key: string, question: Question<Fact>): Fact | undefined {
     let silent: string | undefined;
     let garbled: string | undefined;
@@ -37,7 +37,7 @@ export class Asking {
     return fact;
   }
 
-  /** Has the programs of many questions run side by side. Each round learns the next command of each by asking it dry. */
+  /** Runs the programs of many questions in parallel. Each round finds the next command of each question by a dry run. */
   prepare(questions: readonly Question<unknown>[]): void {
     const { run, runAhead } = this.#machine;
     const ready = new Set<string>();

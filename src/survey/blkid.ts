@@ -1,4 +1,4 @@
-// Asks lsblk what udev remembers of all devices, and blkid what some of them hold now.
+// Asks lsblk for udev's records of all devices, and blkid for what some of them contain now.
 import type { Device } from '../../schemas/survey.js';
 import type { RunProgram } from '../base/host/host.js';
 import { decodeBytes } from '../base/text/bytes.js';
@@ -94,7 +94,7 @@ function readExport(output: string): Map<string, Contents> {
   return found;
 }
 
-/** Reads each device or file itself, past every cache. One that cannot be read is left out. */
+/** Reads each device or file itself, bypassing every cache. One that cannot be read is left out. */
 export function probe(
   paths: readonly string[],
   run: RunProgram,

@@ -62,12 +62,12 @@ export class DeviceTree {
     );
   }
 
-  /** The device that a mount is of. Its number outlasts a change of its name. */
+  /** The device of a mount. The device number stays the same after a rename. */
   under({ source, number }: CurrentMount): Device | undefined {
     return this.all.find((device) => device.number === number) ?? this.at(source);
   }
 
-  /** The whole that a disk, or a partition of it, is only one path to. */
+  /** The multipath device to which this disk, or this partition's disk, is one path. */
   multipathOver(device: Device): Device | undefined {
     const disk = device.kind === 'part' ? this.parentsOf(device)[0] : device;
     return disk && this.childrenOf(disk).find(({ kind }) => kind === 'mpath');
@@ -79,7 +79,7 @@ export class DeviceTree {
     return device.name.startsWith('md') ? 1 : this.multipathOver(device) ? -1 : 0;
   }
 
-  /** Whether what a deleted partition holds is found again in a new one. */
+  /** Whether the content of a deleted partition is found again in a new one. */
   wasMoved({ tags, format }: Device): boolean {
     return this.all.some((it) => isNewPartition(it) && tags.UUID && it.tags.UUID === tags.UUID && it.format === format);
   }
@@ -100,7 +100,7 @@ export class DeviceTree {
     // A deleted partition is kept only to tell why nothing has the tag.
     const found = all.every(isDeletedPartition) ? all : all.filter((device) => !isDeletedPartition(device));
     if (found.length < 2) return found;
-    // The legs of a mirror, and what lies under a snapshot's origin, show the tags of the whole.
+    // The members of a mirror, and the device under a snapshot's origin, have the same tags as the device above them.
     const inner = new Set(this.stackOf(...found.flatMap(this.parentsOf)));
     const outer = found.filter((device) => !inner.has(device));
     const highest = Math.max(...outer.map((device) => this.#rankOf(device)));

@@ -27,20 +27,20 @@ export function surveyNodes(host: Host, paths: readonly string[]): Survey['nodes
     const folder = parentOf(path);
     if (listing(folder).has(path.slice(folder.length + 1)))
       nodes[path] = (host.running && host.resolve?.(path)?.slice('/dev/'.length)) || true;
-    // Without udev's links there is nothing to go by, and a copy that holds only those says nothing of /dev/sdb1.
+    // Without udev's links, a missing link proves nothing. A copy that has only the links proves nothing about /dev/sdb1.
     else if ((path.startsWith('/dev/disk/') ? hasLinks : hasNodes) && host.list?.(folder) !== 'unknown')
       nodes[path] = false;
   }
   return nodes;
 }
 
-/** The tags of a partition are in its disk's table, where udev's memory of them is as good as any. */
+/** The tags of a partition are in its disk's table, so udev's record of them is kept. */
 function update(device: Device, { format, tags }: Contents): void {
   const { UUID: _uuid, LABEL: _label, ...ofPartition } = device.tags;
   Object.assign(device, { format, tags: { ...ofPartition, ...tags }, probed: true });
 }
 
-/** Reads the devices that the boot needs, and corrects what udev remembers of them. */
+/** Reads the devices that the boot needs, and corrects udev's record of them. */
 function confirm(tree: DeviceTree, needed: readonly string[], run: RunProgram): true | undefined {
   const named = needed.flatMap((path) => [...tree.named(path), tree.at(path) ?? []].flat());
   const members = tree
@@ -61,7 +61,7 @@ function confirm(tree: DeviceTree, needed: readonly string[], run: RunProgram): 
 
   const isRead = unread.every(({ probed }) => probed) || undefined;
   if (!needed.some((path) => tagOfLink(path) && tree.named(path).length === 0)) return isRead;
-  // Only a look at every device can tell that none has a tag.
+  // To be sure that no device has a tag, every device must be read.
   for (const [path, contents] of probeAll(run) ?? []) {
     const device = tree.at(path);
     if (device && !device.probed) update(device, contents);
@@ -98,18 +98,20 @@ function readDisks(known: DeviceTree, paths: readonly string[], asking: Asking, 
   };
   const tree = read(known, devicesIn(known));
   // What was not found may be in a partition whose tags or number the kernel does not know yet.
-  const isAway = (path: string) => !path.startsWith('/dev/mapper/') && tree.named(path).every(isDeletedPartition);
-  const further = paths.some(isAway) ? tree.all : devicesIn(tree);
+  const isMissing = (path: string) => !path.startsWith('/dev/mapper/') && tree.named(path).every(isDeletedPartition);
+  const further = paths.some(isMissing) ? tree.all : devicesIn(tree);
   return tree.stackOf(...further).some(lacksTable) ? read(tree, further) : tree;
 }
 
 /** A group is activated only once all its members are there, also those that hold no volume that the boot needs. */
 function surveyLvm(known: DeviceTree, needed: readonly string[], asking: Asking, host: Host) {
-  const isAnyAway = needed.some((path) => known.named(path).length === 0 && (tagOfLink(path) ?? logicalVolumeIn(path)));
+  const isAnyMissing = needed.some(
+    (path) => known.named(path).length === 0 && (tagOfLink(path) ?? logicalVolumeIn(path)),
+  );
   const volumes = known.stackOf(...needed.flatMap((path) => known.named(path))).filter(({ kind }) => kind === 'lvm');
   const members = known.all.filter((device) => device.format === 'LVM2_member' && !isNewPartition(device));
   if (members.length === 0) return { tree: known, logicalVolumes: [] };
-  if (!isAnyAway && volumes.length === 0) return { tree: known };
+  if (!isAnyMissing && volumes.length === 0) return { tree: known };
   const tree = withTables(known, members, asking, host);
   if (volumes.length > 0) asking.ask('extents', (run) => measureVolumes(volumes, tree, run));
   const staying = members.filter((member) => !isDeletedPartition(member) || tree.wasMoved(member));

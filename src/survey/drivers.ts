@@ -18,7 +18,7 @@ const loadedTypes = (host: Host): ReadonlyMap<string, boolean> | undefined => {
 
 const runningKernel = (host: Host) => readLines(host, '/proc/sys/kernel/osrelease')?.[0];
 
-/** Whether the running kernel has a filesystem, built in or as a module. Undefined if that cannot be told. */
+/** Whether the running kernel has a filesystem, built in or as a module. Undefined if that is not known. */
 export function hasDriver(host: Host, type: string): boolean | undefined {
   const isLoaded = loadedTypes(host)?.has(type);
   return isLoaded || Array.isArray(moduleLists(host, runningKernel(host))?.(`fs-${type}`)) || isLoaded;
@@ -70,10 +70,11 @@ export function surveyDrivers(
   const others = () => ['/lib/modules', '/usr/lib/modules'].flatMap((folder) => namesIn(host, folder));
   // Arch's image has no release in its name. ostree keeps the modules of another kernel in another deployment.
   const isNamedByEntry = release !== undefined && !commandLine.some((word) => word.startsWith('ostree='));
-  const isBare = !lists && (installedImages(host).includes(next ?? '') || (isNamedByEntry && others().some(isRelease)));
-  // What another kernel of the machine has as a module, one that lost its modules most likely had so too.
+  const hasNoModules =
+    !lists && (installedImages(host).includes(next ?? '') || (isNamedByEntry && others().some(isRelease)));
+  // A kernel whose modules are missing most likely had the same modules as another kernel of the machine.
   const reference =
-    lists ?? (isBare ? [running, ...others()].map((it) => moduleLists(host, it)).find(Boolean) : undefined);
+    lists ?? (hasNoModules ? [running, ...others()].map((it) => moduleLists(host, it)).find(Boolean) : undefined);
   const config = moduleConfig(host, commandLine);
   const isLocked = isOwnProc && readLines(host, '/proc/sys/kernel/modules_disabled')?.[0] === '1';
   const inUse = new Set(isOwnProc ? readLines(host, '/proc/modules')?.map((line) => line.split(' ')[0]) : []);
@@ -91,9 +92,9 @@ export function surveyDrivers(
     const found = reference?.(request);
     if (Array.isArray(found)) {
       const [first] = found;
-      // Where loading is locked now, what is loaded came in time at the last boot.
+      // Where loading is locked now, the loaded modules were loaded early enough at the last boot.
       if (first && (early().has(first.name) || (isLocked && inUse.has(first.name)))) return { state: 'early' };
-      if (first && isBare) return { state: 'lost', module: first.name };
+      if (first && hasNoModules) return { state: 'lost', module: first.name };
       return stateOfModules(
         found.filter(({ name }) => !early().has(name)),
         isAskedByAlias(request),
@@ -101,8 +102,8 @@ export function surveyDrivers(
         host,
       );
     }
-    if (isBare && rootTypes.includes(type)) return { state: 'early' };
-    if (isBare && loaded && (inUse.has(moduleName(type)) || (type !== request && !loaded.has(type))))
+    if (hasNoModules && rootTypes.includes(type)) return { state: 'early' };
+    if (hasNoModules && loaded && (inUse.has(moduleName(type)) || (type !== request && !loaded.has(type))))
       return { state: 'lost', module: type };
     // It is in use, and the next kernel does not have it, as happens with DKMS.
     if (found === 'unlisted' && inUse.has(moduleName(type))) return { state: 'lost', module: type };
@@ -123,7 +124,7 @@ export function surveyDrivers(
     const state = stateOf(request);
     if (state) drivers[request] = state;
   }
-  const hasModules = lists ? true : isBare ? false : undefined;
+  const hasModules = lists ? true : hasNoModules ? false : undefined;
   const lockedAt = (container ? undefined : config.lockedAt) ?? '';
   const built = next && builds.length > 0 ? buildsOf(host, next, builds) : undefined;
   return { kernel: { running, next, hasModules, lockedAt, builds: built }, drivers };

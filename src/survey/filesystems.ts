@@ -9,7 +9,7 @@ import { readHeader } from './luks.js';
 import type { AskedDevice } from './questions.js';
 
 const SWAP_HEADER = 1024;
-/** With larger pages the size comes out too small, which raises no alarm. */
+/** With larger pages the size comes out too small, which causes no false finding. */
 const SMALLEST_PAGE = 4096;
 
 /** The header has a version, which is 1 and so shows the byte order, and then the number of the last page. */
@@ -18,7 +18,7 @@ function readSwap(path: string, run: RunProgram): Superblock | undefined {
   return header && { bytes: (header.getUint32(4, header.getUint8(0) === 1) + 1) * SMALLEST_PAGE };
 }
 
-/** A program would be led astray by what covers a mount, and could be kept waiting by an automount above it. */
+/** Leaves out covered mounts, where a program would read the wrong filesystem, and those under an automount, which can block. */
 export const reachableAmong = (mounts: readonly CurrentMount[]): CurrentMount[] =>
   mounts.filter(
     (mount, index) =>

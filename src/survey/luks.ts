@@ -6,11 +6,12 @@ import { Asking } from './asking.js';
 import { isNewPartition, type DeviceTree } from './device-tree.js';
 import type { AskedKey } from './questions.js';
 
-/** cryptsetup's status where no key slot takes the key. */
+/** cryptsetup's status where no key slot accepts the key. */
 const WRONG_KEY = 2;
 
 /** Without locks it writes nothing, not even the repair of a header. It shows no key. */
-const dumpOf = (path: string, run: RunProgram) => run('cryptsetup', ['luksDump', '--disable-locks', path])?.output ?? '';
+const dumpOf = (path: string, run: RunProgram) =>
+  run('cryptsetup', ['luksDump', '--disable-locks', path])?.output ?? '';
 
 const sectionOf = (dump: string, title: string) => new RegExp(`^${title}:\\n((?:\\s.*\\n)*)`, 'm').exec(dump)?.[1];
 
@@ -26,7 +27,7 @@ export function readHeader(path: string, run: RunProgram): Pick<Device, 'tokens'
   };
 }
 
-/** Argon2 takes up to some gigabytes, and the kernel might end other programs to find them. */
+/** Argon2 takes up to some gigabytes, and the kernel might kill other programs to free that memory. */
 function hasMemoryFor(dump: string, host: Host): boolean {
   const needed = Math.max(0, ...[...dump.matchAll(/^\s+Memory:\s+(\d+)/gm)].map(([, kibibytes]) => Number(kibibytes)));
   const available = /^MemAvailable:\s+(\d+)/m.exec(readLines(host, '/proc/meminfo')?.join('\n') ?? '')?.[1];
@@ -69,7 +70,7 @@ export function tryKeys(
     if (!path || !isFile(keyFile) || (header && !header.startsWith('/dev/') && !isFile(header))) continue;
     const dump = dumpOf(header ?? path, run);
     if (!hasMemoryFor(dump, host)) {
-      asking.gaps[`key of ${volume}`] = 'too little memory is free to try it';
+      asking.gaps[`key of ${volume}`] = 'not enough memory is free to test the key';
       continue;
     }
     const opens = asking.ask(`key of ${volume}`, (ask) => tryKey(path, key, dump, ask));

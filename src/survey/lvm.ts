@@ -46,7 +46,10 @@ export function measureVolumes(volumes: readonly Device[], tree: DeviceTree, run
       const member = volume && tree.parentsOf(volume).find((parent) => parent.number === number);
       if (!volume || !member) continue;
       const end = (Number(offset) + Number(length) / stripes.length) * SECTOR;
-      volume.bytesNeeded = { ...volume.bytesNeeded, [member.name]: Math.max(end, volume.bytesNeeded?.[member.name] ?? 0) };
+      volume.bytesNeeded = {
+        ...volume.bytesNeeded,
+        [member.name]: Math.max(end, volume.bytesNeeded?.[member.name] ?? 0),
+      };
     }
   }
   return true;
@@ -54,11 +57,11 @@ export function measureVolumes(volumes: readonly Device[], tree: DeviceTree, run
 
 /** With --readonly, lvs takes no locks and leaves the volumes as they are. */
 export function logicalVolumes(all: readonly Device[], run: RunProgram, host: Host): LogicalVolume[] | undefined {
-  // lvs would bring a stale devices file up to date, even with --readonly. Given the members, it leaves the file alone.
+  // lvs would bring a stale devices file up to date, even with --readonly. Given the members, it does not change the file.
   const admitted = admittedIds(run, host);
   const members = all.filter(({ tags }) => admitted?.includes(tags.UUID?.replaceAll('-', '') ?? '') ?? true);
   if (members.length === 0) return [];
-  // Naming the members also spares the other devices, but sets aside the filters that the boot obeys.
+  // Naming the members also avoids scanning the other devices, but bypasses the filters that apply at boot.
   const isFiltered = !admitted && /^\s*(global_)?filter=/m.test(run('lvmconfig', ['devices'])?.output ?? '');
   const named = isFiltered ? [] : ['--devices', members.map(({ path }) => path).join()];
   const report = (...args: string[]) =>

@@ -9,9 +9,10 @@ export interface Setting {
   readonly at: string;
 }
 
+/** Surveys store this text and early-stack.ts compares with it, so a change also affects recorded surveys. */
 export const ON_COMMAND_LINE = "the kernel's command line";
 
-/** modprobe takes a dash and an underscore for the same. */
+/** modprobe treats a dash and an underscore as the same. */
 export const moduleName = (text: string): string => text.replaceAll('-', '_');
 
 function settingsIn(host: Host, path: string): Setting[] {
@@ -21,7 +22,7 @@ function settingsIn(host: Host, path: string): Setting[] {
   );
 }
 
-/** By file name, where a file in /etc takes the place of a package's. Those in /run do not outlast the reboot. */
+/** By file name, where a file in /etc takes the place of a package's. Those in /run do not survive the reboot. */
 function dropIns(host: Host, folder: string): Setting[] {
   const paths = new Map<string, string>();
   for (const top of ['/lib', '/usr/lib', '/usr/local/lib', '/etc'])
@@ -49,7 +50,7 @@ export function moduleConfig(host: Host, commandLine: readonly string[]): Module
     const [verb, name = '', ...command] = line.setting.split(/\s+/);
     const module = moduleName(name);
     if (verb === 'blacklist') blacklisted.set(module, line);
-    // The first command for a module counts. One that does more than end or complain may well load it.
+    // The first command for a module counts. A command that does more than exit or log may still load the module.
     if (verb !== 'install' || installed.size === installed.add(module).size) continue;
     if (
       /^(\S*\/)?(true|false|:|exit|echo|logger|disabled-\S+)$/.test(command[0] ?? '') &&
@@ -57,7 +58,7 @@ export function moduleConfig(host: Host, commandLine: readonly string[]): Module
     )
       replaced.set(module, { ...line, isCommand: true });
   }
-  // dracut writes its blacklist to /run, so that holds after the initramfs too.
+  // dracut writes its blacklist to /run, so it applies after the initramfs too.
   for (const setting of commandLine) {
     const [, key, list = ''] = /^((?:modprobe|rd\.driver)\.blacklist|module_blacklist)=(.*)/.exec(setting) ?? [];
     for (const name of key ? list.split(',') : [])

@@ -19,7 +19,7 @@ export const typeIn = (request: string): string => request.replace(/^fs-/, '');
 
 export const nameOfModule = (path: string): string => moduleName(path.replace(/.*\/|\.ko.*/g, ''));
 
-/** Undefined for a kernel without a folder of modules. */
+/** Undefined for a kernel without a directory of modules. */
 export function moduleLists(host: Host, release: string | undefined): Lookup | undefined {
   const folder = release && modulesOf(host, release);
   if (!folder) return undefined;

@@ -1,4 +1,4 @@
-// The files, folders and programs that the boot needs.
+// The files, directories and programs that the boot needs.
 import type { CurrentMount, Survey, SurveyedPath } from '../../schemas/survey.js';
 import { HELPER_DIRECTORIES, type Host } from '../base/host/host.js';
 import { mountHolding } from '../base/host/mount-table.js';
@@ -12,7 +12,7 @@ const MOST_NAMES = 8;
 /** Where a file takes up less than its length without having holes. */
 const COMPRESSING = /^(btrfs|zfs|f2fs|bcachefs)$/;
 
-function lookAt(host: Host, path: string, mounts: readonly CurrentMount[]): SurveyedPath | undefined {
+function surveyPath(host: Host, path: string, mounts: readonly CurrentMount[]): SurveyedPath | undefined {
   const mounted = mounts.findLast(({ target }) => target === path);
   const status = host.stat(path);
   // The top of a share or an automount is never touched, but the kernel's list shows that it is there.
@@ -36,7 +36,7 @@ function mountOfImage(host: Host, path: string, mounts: readonly CurrentMount[])
   return reachableAmong(mounts).find(isOfImage);
 }
 
-function lookInto(
+function examineImages(
   host: Host,
   images: readonly string[],
   paths: Survey['paths'],
@@ -76,10 +76,10 @@ export function surveyPaths(
 ): Survey['paths'] {
   const found: Survey['paths'] = {};
   for (const path of new Set([...paths, ...images])) {
-    const facts = path.startsWith('/') ? lookAt(host, path, mounts) : undefined;
+    const facts = path.startsWith('/') ? surveyPath(host, path, mounts) : undefined;
     if (facts) found[path] = facts;
   }
-  lookInto(host, [...new Set(images)], found, mounts, registry);
+  examineImages(host, [...new Set(images)], found, mounts, registry);
   return found;
 }
 
@@ -89,7 +89,7 @@ export function surveyPrograms(host: Host, { programs, isWhole }: Questions): Su
       host.stat(path),
     );
   const isInstalled = (name: string) => statusesOf(name).some((status) => typeof status === 'object');
-  // That a copy of a few files lacks a program says nothing.
+  // In a copy of a few files, a missing program proves nothing.
   const isComplete = isWhole || isInstalled('mount');
   const found: Survey['programs'] = {};
   for (const name of new Set(programs)) {

@@ -41,7 +41,7 @@ export interface Questions {
   readonly earlyDrivers: readonly string[];
   /** The kernel's build options. */
   readonly builds: readonly string[];
-  /** By name, the needs that look for themselves. */
+  /** By name, the needs that have their own check. */
   readonly needs: ReadonlyMap<string, (host: Host) => boolean | undefined>;
   readonly programs: readonly string[];
   readonly units: readonly string[];

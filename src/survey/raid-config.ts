@@ -5,7 +5,7 @@ import { readTextFile } from '../base/host/text-files.js';
 
 /** Each as its words. */
 export function raidLines(lines: readonly string[]): string[][] {
-  // A line that starts with a blank continues the one above.
+  // A line that starts with whitespace continues the one above.
   const joined = lines
     .map((line) => line.replace(/(^|\s)#.*/, ''))
     .join('\n')

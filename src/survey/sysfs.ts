@@ -5,7 +5,7 @@ import { namesIn, readLines } from '../base/host/tables.js';
 import { parentOf } from '../base/text/paths.js';
 import { nameOfModule } from './module-lists.js';
 
-/** They drive the bridges on the way, which work without them. */
+/** Hot-plug drivers for the PCI bridges above a disk. The bridges work without them. */
 const HOT_PLUG = /^(shpchp|pciehp|pcieportdrv|acpiphp)$/;
 const NODE_FOLDERS = ['/etc/iscsi/nodes', '/var/lib/iscsi/nodes'];
 
@@ -45,7 +45,7 @@ function nvmeTransport(host: Host, { name }: Device): string | undefined {
     .find(Boolean);
 }
 
-/** A record is a file for each portal, or a folder of them. Of its settings, which hold a login, only one is looked at. */
+/** A record is a file for each portal, or a directory of them. It contains a login, so only the startup setting is used. */
 function logsInAtBoot(host: Host, device: Device): boolean | undefined {
   const session = /\/(session\d+)\//.exec(placeOf(host, device))?.[1];
   const target = session && firstLine(host, `/sys/class/iscsi_session/${session}/targetname`);
@@ -72,7 +72,7 @@ export function describeDevice(host: Host, device: Device): void {
   if (missing !== undefined) device.missingMembers = Number(missing);
 }
 
-/** Those of the disk, and of every controller and bus on the way to it. Undefined where sysfs does not show the way. */
+/** The modules of the disk, and of every controller and bus on the way to it. Undefined where sysfs does not show the way. */
 export function modulesOfDisk(host: Host, disk: Device): string[] | undefined {
   const place = placeOf(host, disk);
   if (!place.startsWith('/sys/devices/')) return undefined;

@@ -1,4 +1,4 @@
-// The order that a service has of its own, through which a cycle can run.
+// The ordering dependencies in a service's own unit files, which can be part of a cycle.
 import type { Survey, UnitOrder } from '../../schemas/survey.js';
 import { parse } from '../../generated/unit.js';
 import type { Host } from '../base/host/host.js';
@@ -40,7 +40,7 @@ function unitSection(host: Host, name: string): [key: string, value: string][] |
   });
 }
 
-/** Of the services and targets among `names`, and of the services that they name. */
+/** The ordering of the services and targets among `names`, and of the services that they name. */
 export function unitOrders(host: Host, names: readonly string[]): Survey['orders'] {
   const enabled = once(() =>
     UNIT_FOLDERS.flatMap((top) =>

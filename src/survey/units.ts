@@ -5,7 +5,7 @@ import { namesIn, once, readLines } from '../base/host/tables.js';
 import { unescapeUnitPath } from '../base/syntax/unit-name.js';
 import { LIMITS } from '../base/text/limits.js';
 
-/** In order of precedence. What is made of fstab comes between the first and the rest. /run does not outlast the reboot. */
+/** In order of precedence. Units generated from fstab come after the first. /run does not survive the reboot. */
 export const UNIT_FOLDERS = [
   '/etc/systemd/system',
   '/usr/local/lib/systemd/system',
@@ -26,7 +26,7 @@ function kindOfFile(host: Host, folder: string, file: string, name: string, isWa
   const lines = readLines(host, path);
   const isOfFstab = /\.(mount|automount|swap)$/.test(name);
   if (isOfFstab && folder === LOCAL && lines?.join('\n') === '') return 'masked';
-  // What is made of a line in fstab outranks a package's mask.
+  // A unit generated from fstab overrides a package's mask.
   if (host.resolve?.(path) === '/dev/null') return isOfFstab && folder !== LOCAL ? 'missing' : 'masked';
   if (GENERATED.includes(folder) && STALE.test(lines?.[0] ?? '')) return undefined;
   if (name.endsWith('.service')) return 'there';
@@ -67,7 +67,7 @@ export const networkServices = (host: Host): string[] => [...namesIn(host, `${LO
 export const generatedSwap = (host: Host): string[] =>
   GENERATED.flatMap((folder) => namesIn(host, folder)).filter((name) => name.endsWith('.swap'));
 
-/** By an admin's own services and drop-ins. */
+/** The mount points that the admin's own services and drop-ins depend on. */
 export function mountsAskedFor(host: Host): string[] {
   const files = namesIn(host, LOCAL).flatMap((name) => {
     if (name.endsWith('.service.d')) return namesIn(host, `${LOCAL}/${name}`).map((file) => `${name}/${file}`);

@@ -35,7 +35,7 @@ test('a format or a driver that the new kernel has dropped must be copied first'
     assert.equal(upgraded('13-lvm-untouched', 'debian@13', change).outcome, 'boots');
     const { outcome, told } = upgraded('13-lvm-untouched', 'debian@14', change);
     assert.equal(outcome, 'emergency');
-    assert.match(told, /before the upgrade, copy the data|first copy the data/);
+    assert.match(told, /copy the data to another filesystem before the upgrade|first copy the data/);
   }
   assert.equal(upgraded('13-lvm-untouched', 'debian@14', holding('xfs', ['bigtime'])).outcome, 'boots');
 });

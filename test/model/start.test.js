@@ -82,21 +82,21 @@ test('the initramfs must hold the drivers, tools and key that the root needs', (
     [
       LVM,
       ({ initramfs }) => (initramfs.programs.lvm = false),
-      /lacks `lvm`; run `apt install lvm2` if it is missing, then run `update-initramfs/,
+      /does not contain `lvm`; run `apt install lvm2` if it is missing, then run `update-initramfs/,
     ],
-    [LVM, ({ initramfs }) => (initramfs.drivers.virtio_blk = 'virtio_blk'), /lacks the module virtio_blk/],
+    [LVM, ({ initramfs }) => (initramfs.drivers.virtio_blk = 'virtio_blk'), /does not contain the module virtio_blk/],
     [
       LVM,
       ({ initramfs }) => {
         const setting = 'modprobe.blacklist=virtio_blk';
         initramfs.denied = { virtio_blk: { module: 'virtio_blk', setting, at: "the kernel's command line" } };
       },
-      /kept from loading the module virtio_blk.*remove `modprobe\S+` in \/etc\/default\/grub/,
+      /cannot load the module virtio_blk.*remove `modprobe\S+` in \/etc\/default\/grub/,
     ],
-    [BTRFS, ({ initramfs }) => (initramfs.drivers['fs-btrfs'] = 'raid6_pq'), /lacks the module raid6_pq/],
-    [RAID, ({ initramfs }) => (initramfs.programs.mdadm = false), /lacks `mdadm`/],
+    [BTRFS, ({ initramfs }) => (initramfs.drivers['fs-btrfs'] = 'raid6_pq'), /does not contain the module raid6_pq/],
+    [RAID, ({ initramfs }) => (initramfs.programs.mdadm = false), /does not contain `mdadm`/],
     [RAID, ({ initramfs }) => (initramfs.raidConfig = [['AUTO', '-all']]), /mdadm\.conf/],
-    [LUKS, ({ initramfs }) => (initramfs.volumes[0].key = 'lost'), /lacks the key file/],
+    [LUKS, ({ initramfs }) => (initramfs.volumes[0].key = 'lost'), /does not contain the key file/],
     [LUKS, ({ initramfs }) => (initramfs.volumes[0].key = 'none'), /asks for the passphrase/],
     [LVM, (survey) => asDracut(survey, ['rd.lvm.lv=host-vg/var']), /add `rd\.lvm\.lv=host-vg\/root`/],
     [LVM, (survey) => asDracut(survey, ['rd.lvm=0']), /remove `rd\.lvm=0`/],

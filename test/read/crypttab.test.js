@@ -31,9 +31,9 @@ for (const [line, message] of [
   ['vault sdb1 none luks', /neither a path nor a tag/],
   [`vault ${UUID} luks,discard`, /put `none` before/],
   [`vault ${UUID} keys/vault.key luks`, /full path/],
-  [`vault ${UUID} none luks, nofail`, /a blank ends the options/],
+  [`vault ${UUID} none luks, nofail`, /a space ends the options/],
   [`vault ${UUID} none luks,nofial`, /did you mean `nofail`/],
-  ['swap /dev/sdb2 /dev/urandom swap', /formats whichever disk/],
+  ['swap /dev/sdb2 /dev/urandom swap', /formats .* at every boot, and that name may then belong to another disk/],
   [`vault ${UUID}\nvault /dev/vg/a`, /line 1 already/],
 ])
   test(`crypttab: ${line}`, () =>

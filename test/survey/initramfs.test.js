@@ -53,9 +53,9 @@ test('an image is cut short wherever it is cut', () => {
     assert.equal(read(IMAGE.subarray(0, length)).initramfs?.state, 'cut-short', String(length));
 });
 
-test('what follows a whole archive may hold more, and a format that is not known is not judged', () => {
+test('what follows a whole archive may hold more, and a has an unknown format is not judged', () => {
   assert.equal(read(Buffer.concat([IMAGE, Buffer.from('more than gzip can read')])).initramfs.state, 'partly-read');
-  assert.match(read(Buffer.from("'\x05\x19V a wrapper of U-Boot's")).gap, /format that is not known/);
+  assert.match(read(Buffer.from("'\x05\x19V a wrapper of U-Boot's")).gap, /has an unknown format/);
 });
 
 test('a decompressor that is missing, slow, garbled or silent is named, and raises no alarm', () => {

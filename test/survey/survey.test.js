@@ -54,7 +54,7 @@ test('only the devices that the boot needs are opened, however many there are', 
   for (const { options } of [few, many])
     assert.deepEqual(
       boot(`${FSTAB}LABEL=d2 /mnt ext4 noauto 0 0\n`, options).unverified.map(({ what }) => what),
-      ['how the root is mounted (no boot loader was found that can be followed)'],
+      ['how the root is mounted (no boot loader was found whose configuration can be read)'],
     );
   assert.deepEqual(many.commands, few.commands);
   assert.doesNotMatch(many.commands.join(), /d2/);
@@ -120,7 +120,7 @@ test('a module that is in use and was not built for the next kernel is missed, h
   );
   assert.match(
     boot('LABEL=d0 / ext4 defaults 0 1\ntank/a /srv zfs defaults 0 0\n', options).causes[0].steps[0].text,
-    /6\.1\.0-10.*lacks the module zfs/,
+    /6\.1\.0-10.*does not have the module zfs/,
   );
 });
 
@@ -199,7 +199,10 @@ test("LVM's devices file is never left for lvs to bring up to date, and still de
 test('a kernel without a folder of modules may still have the driver', () => {
   const { options } = machine(2, {}, { '/proc/sys/kernel/osrelease': '6.1.90\n', '/proc/filesystems': '\tbtrfs\n' });
   const report = boot(FSTAB, options);
-  assert.deepEqual([report.outcome, report.mounts[1].doubts], ['boots', ['whether the next kernel has its driver']]);
+  assert.deepEqual(
+    [report.outcome, report.mounts[1].doubts],
+    ['boots', ['whether the next kernel has the filesystem driver']],
+  );
 });
 
 test("where an installed kernel has lost all its modules, the root's driver still serves other lines", () => {
@@ -231,7 +234,7 @@ test('a root whose driver the next kernel lacks is not mounted', () => {
   );
   const { outcome, stage, causes } = boot('', options);
   assert.deepEqual([outcome, stage], ['emergency', 'initramfs']);
-  assert.match(causes[0].steps[0].text, /lacks the module zfs/);
+  assert.match(causes[0].steps[0].text, /does not have the module zfs/);
 });
 
 test('sysfs tells how an NVMe disk is attached, and whether an iSCSI target is logged in to', () => {

@@ -1,4 +1,4 @@
-// Checks the boot before systemd, step by step: the boot loader, the root's own words, the initramfs and the resume device.
+// Checks the boot before systemd, step by step: the boot loader, the kernel parameters for the root, the initramfs and the resume device.
 import { mountHolding } from '../../base/host/mount-table.js';
 import type { Place } from '../../base/syntax/words.js';
 import type { Run } from '../../engine/pipeline/run.js';
@@ -15,13 +15,13 @@ import { checkRootLine, checkRootSystem } from './root-system.js';
 import { checkRootWords, type NextBoot } from './root-words.js';
 import { StartReport } from './start-report.js';
 
-/** This can be told without an entry too. */
-function lostRootDriver({ survey: { mounts = [], drivers, kernel } }: Machine, place: Place): StartFault[] {
+/** This check also works when the boot entry is not known. */
+function missingRootDriver({ survey: { mounts = [], drivers, kernel } }: Machine, place: Place): StartFault[] {
   const { type } = mountHolding(mounts, '/') ?? {};
   const { state, module } = drivers[`fs-${type}`] ?? {};
   if (state !== 'lost' || !kernel.hasModules) return [];
-  const message = `Linux ${kernel.next}, which boots next, lacks the module ${module}, without which the root is not mounted`;
-  const advice = 'install or build it for that kernel, then rebuild its initramfs';
+  const message = `Linux ${kernel.next}, which boots next, does not have the module ${module}, so the root filesystem cannot be mounted`;
+  const advice = 'install or build the module for that kernel, then rebuild the initramfs';
   return [{ rule: 'unsupported-type', message, advice, place, ending: 'shell', isCertain: false }];
 }
 
@@ -30,8 +30,8 @@ function earlyMounts(
   usr: Mount | undefined,
   { root, machine }: NextBoot,
 ): EarlyMount[] {
-  const isOpen = type === 'auto' || findings.some(({ rule }) => rule.id === 'wrong-type');
-  const own = { path: root.device, type: isOpen ? currentRoot(machine).mount?.type : type };
+  const isTypeUnknown = type === 'auto' || findings.some(({ rule }) => rule.id === 'wrong-type');
+  const own = { path: root.device, type: isTypeUnknown ? currentRoot(machine).mount?.type : type };
   return [own, ...(usr?.device ? [{ path: usr.device, type: usr.checked?.type }] : [])];
 }
 
@@ -45,14 +45,14 @@ export function checkStart(mounts: readonly Mount[], machine: Machine, run: Run,
   report.add(...loaderResults(machine));
   if (!entry || !root) {
     const unknown = loader ? 'how the kernel and the initramfs mount the root' : 'how the root is mounted';
-    report.add(withGap(unknown, gaps.entry), ...lostRootDriver(machine, line?.place ?? fstab));
+    report.add(withGap(unknown, gaps.entry), ...missingRootDriver(machine, line?.place ?? fstab));
     return report;
   }
   const next: NextBoot = { entry, root, machine, report };
   const checked = checkRootWords(next);
   report.add(...initramfsResults(entry, root, earlyMounts(checked, usr, next), machine));
   if (machine.upgrade) report.add(`the drivers and programs of ${machine.upgrade}`);
-  if (report.reachesRoot) report.add(...lostRootDriver(machine, root.place));
+  if (report.reachesRoot) report.add(...missingRootDriver(machine, root.place));
   if (report.reachesRoot) checkRootSystem(checked, next);
   report.add(...resumeResults(entry, machine));
   if (line) checkRootLine(line, next);

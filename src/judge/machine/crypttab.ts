@@ -13,13 +13,13 @@ import { tagFault } from '../rules/tags.js';
 import { withDisks } from './surveyed.js';
 import { kernelDiskIn } from './kernel-names.js';
 
-/** Those that systemd has long had, and those of Debian's initramfs and init scripts. */
+/** The options that all supported releases of systemd have, and those of Debian's initramfs and init scripts. */
 const OPTIONS = `allow-discards auto check checkargs cipher discard fail fixate-volume-key fvault2 hash header initramfs key-slot
   keyfile-offset keyfile-size keyscript keyslot loud luks noauto noearly nofail offset plain quiet read-only readonly size skip swap
   tcrypt tcrypt-hidden tcrypt-keyfile tcrypt-system tcrypt-veracrypt tcrypthidden timeout tmp tpm2-measure-keyslot-nvpcr tries
   veracrypt verify x-systemd.device-timeout`;
-/** Where one of these is passed over, the volume is opened in another way than was meant. */
-const DECISIVE = /^(headless|bitlk|(tpm2|fido2)-device|pkcs11-uri)$/;
+/** If systemd ignores one of these, the volume is not unlocked in the intended way. */
+const UNLOCK_OPTIONS = /^(headless|bitlk|(tpm2|fido2)-device|pkcs11-uri)$/;
 
 let speller: Speller | undefined;
 const nearestOption = (name: string) =>
@@ -30,19 +30,19 @@ function* faultsOf(volume: Volume, target: Target): Iterable<Finding> {
   if (!device)
     return yield {
       message: 'the line names no device, so it is skipped',
-      advice: 'write name, device, key file and options',
+      advice: 'write four fields: name, device, key file and options',
     };
   const [, tag, value = ''] = /^((?:PART)?(?:UUID|LABEL)|ID)="?(.*?)"?$/.exec(device.text) ?? [];
   const fault = tag
     ? tagFault(tag, value, '')
     : device.text.startsWith('/')
       ? undefined
-      : { reason: 'it is neither a path nor a tag', advice: 'write `UUID=` and its value', certain: true };
+      : { reason: 'it is neither a path nor a tag', advice: 'write `UUID=` and the UUID of the device', certain: true };
   if (fault)
     yield {
       at: device.origin,
       severity: fault.certain ? 'error' : 'warning',
-      message: `no device will be found by this: ${fault.reason}`,
+      message: `no device will match this field: ${fault.reason}`,
       advice: fault.advice,
     };
   if (key && hasStrayKey(volume) && !optionOf(volume, 'keyscript')) {
@@ -50,19 +50,19 @@ function* faultsOf(volume: Volume, target: Target): Iterable<Finding> {
       !optionsField && key.text.split(',').every((item) => nearestOption(item.split('=')[0] ?? '') !== undefined);
     const advice = areOptions
       ? 'put `none` before the options'
-      : 'write the full path of a key file, or `none`; a passphrase cannot stand here';
+      : 'write the full path of a key file, or `none`; this field cannot contain a passphrase';
     yield {
       at: key.origin,
       severity: 'warning',
-      message: 'the third field is not the path of a key file, so a passphrase is asked for',
+      message: 'the third field is not the path of a key file, so the boot asks for a passphrase',
       advice,
     };
   } else if (extra && !extra.text.startsWith('#'))
     yield {
       at: extra.origin,
       severity: 'warning',
-      message: 'a blank ends the options, and the rest is ignored',
-      advice: 'put only commas between them',
+      message: 'a space ends the options, so the rest of the line is ignored',
+      advice: 'separate the options with commas only',
     };
   for (const { name, origin: at, shown } of options) {
     const nearest = nearestOption(name);
@@ -72,8 +72,8 @@ function* faultsOf(volume: Volume, target: Target): Iterable<Finding> {
     if (since)
       yield {
         at,
-        severity: DECISIVE.test(name) ? 'warning' : 'info',
-        message: `systemd ${target.release('systemd')} ignores ${quote(name)}, which came with ${since}`,
+        severity: UNLOCK_OPTIONS.test(name) ? 'warning' : 'info',
+        message: `systemd ${target.release('systemd')} ignores ${quote(name)}, which was added in systemd ${since}`,
       };
   }
   const formats = optionOf(volume, 'swap') ?? optionOf(volume, 'tmp');
@@ -82,8 +82,8 @@ function* faultsOf(volume: Volume, target: Target): Iterable<Finding> {
       rule: 'unstable-name',
       at: device.origin,
       severity: 'warning',
-      message: `${quote(formats.name)} formats whichever disk is called ${quote(device.shown)} at that boot`,
-      advice: 'name it by `PARTUUID=`',
+      message: `${quote(formats.name)} formats ${quote(device.shown)} at every boot, and that name may then belong to another disk`,
+      advice: 'name the partition by `PARTUUID=`',
     };
 }
 
@@ -100,8 +100,8 @@ function check(volumes: readonly Volume[], context: Reporter): void {
         rule,
         at: name.origin,
         refersTo: [first],
-        message: `line ${first} already opens a volume of this name, so this one is not opened`,
-        advice: 'give each a name of its own',
+        message: `line ${first} already has a volume with this name, so this volume is not unlocked`,
+        advice: 'give each volume a different name',
       });
   }
 }
@@ -125,18 +125,18 @@ export function checkVolumes(machine: Machine, run: Run): void {
   for (const { volume, state, at, message, advice, isAwaited, wait } of machine.troubledVolumes) {
     const name = quote(volume.name.shown);
     const cost = isAwaited
-      ? `the boot waits${wait === Infinity ? ' until it is typed' : ' for it'}`
-      : 'it stays closed until that is typed';
+      ? `the boot waits${wait === Infinity ? ' until somebody types it' : ' for it'}`
+      : 'the volume stays locked until somebody types it';
     const finding: Finding =
       state === 'asks'
         ? { rule: 'passphrase-prompt', message: `for the volume ${name}, ${message}, and ${cost}` }
         : {
             rule: 'unopened-volume',
             severity: isAwaited ? 'error' : 'warning',
-            message: `the volume ${name} is not opened at boot: ${message}`,
+            message: `the volume ${name} is not unlocked at boot: ${message}`,
           };
-    const isSaid = run.findings.some(({ place, severity }) => place === at && severity !== 'info');
-    if (volume.device && !volume.encodingFault && !isSaid)
+    const isReported = run.findings.some(({ place, severity }) => place === at && severity !== 'info');
+    if (volume.device && !volume.encodingFault && !isReported)
       run.about(volume.place, () => run.report({ ...finding, at, advice }));
   }
 }
@@ -156,7 +156,7 @@ export const CRYPTTAB_RULES: readonly Rule[] = [
     }),
     severity: 'error',
     summary:
-      "A volume of crypttab fails at boot: its device is not there, is not a LUKS volume or is the volume's own inside, or it has no key and may not ask.",
+      'A volume in crypttab cannot be unlocked at boot. Its device is missing, is not a LUKS volume, or is the filesystem inside the volume; or the volume has no key and is not allowed to ask for a passphrase.',
   },
   {
     id: 'passphrase-prompt',
@@ -167,6 +167,6 @@ export const CRYPTTAB_RULES: readonly Rule[] = [
     }),
     severity: 'warning',
     summary:
-      'A volume of crypttab has no key file, so the boot asks for its passphrase. Ignore it where somebody will be at the console.',
+      'A volume in crypttab has no key file, so the boot asks for its passphrase. Ignore this warning if somebody will be at the console.',
   },
 ];

@@ -1,4 +1,4 @@
-// Whether what is on each entry's device or image is what the entry takes it for.
+// Whether each entry's device or image contains what the entry expects.
 import type { Device } from '../../../schemas/survey.js';
 import type { Written } from '../../base/syntax/words.js';
 import { listOf, quote } from '../../base/text/display.js';
@@ -17,14 +17,14 @@ import { onMachine, withDisks } from './surveyed.js';
 /** A machine that hibernates has this in place of the signature, which swapon restores. */
 const SWAP_FORMATS = ['swap', 'swsuspend'];
 
-/** Undefined where it is not known what the type mounts. */
-function takes(type: string, format: string, { settings }: Run): boolean | undefined {
+/** Undefined if the formats that the type can mount are not known. */
+function canMount(type: string, format: string, { settings }: Run): boolean | undefined {
   if (type === 'swap') return SWAP_FORMATS.includes(format);
   if (format === '' || SWAP_FORMATS.includes(format) || CONTAINERS.has(format.toLowerCase()))
     return type === 'auto' || DISK_TYPES.has(type) ? false : undefined;
   const formats = settings.registry.tableFor(type)?.disk?.formats?.[type];
   if (type === 'auto' || (formats ?? [type]).includes(format)) return true;
-  // Of two types that only blkid knows, one driver may well serve both.
+  // If neither type has a table, one driver may support both.
   const isKnown = (name: string) => DISK_TYPES.has(name) && settings.registry.tableFor(name) !== undefined;
   return isKnown(type) || (isKnown(format) && DISK_TYPES.has(type)) ? false : undefined;
 }
@@ -33,7 +33,7 @@ function adviseOnContainer(device: Device | undefined, format: string, { tree }:
   const [inner, ...others] = device ? tree.childrenOf(device) : [];
   const name = inner?.tags.UUID ? `UUID=${inner.tags.UUID}` : inner?.path;
   return name && others.length === 0
-    ? `write ${quote(name)}, which lies inside it`
+    ? `write ${quote(name)}, which is inside this device`
     : CONTAINERS.get(format.toLowerCase());
 }
 
@@ -48,16 +48,16 @@ function checkFormat(entry: MountEntry, source: Written, machine: Machine, run: 
     machine.volumes.some(
       (volume) => mappedPath(volume) === device?.path && (optionOf(volume, 'swap') ?? optionOf(volume, 'tmp')),
     );
-  // Without root there is only udev's memory to go by.
+  // Without root, only udev's database is available, and it may be stale.
   const isRead = format !== undefined && devices.every(({ probed }) => probed);
   // A remount never looks at the type, and zram is formatted as it is set up.
   const isExempt = isMadeAtBoot || (target?.text === '/' && isRead) || device?.name.startsWith('zram');
-  const verdicts = type.text.split(',').map((name) => (format === undefined ? undefined : takes(name, format, run)));
+  const matches = type.text.split(',').map((name) => (format === undefined ? undefined : canMount(name, format, run)));
   if (isExempt) return evidence.notNeeded('type');
-  if (isRead && verdicts.includes(true)) return evidence.show('type', true);
+  if (isRead && matches.includes(true)) return evidence.show('type', true);
   const { gaps } = machine.survey;
-  if (!isRead) evidence.doubt('type', imageOfEntry(entry) && 'what the image holds', gaps.devices ?? gaps.contents);
-  if (format === undefined || target?.text === '/' || verdicts.some((verdict) => verdict !== false)) return;
+  if (!isRead) evidence.doubt('type', imageOfEntry(entry) && 'what the image contains', gaps.devices ?? gaps.contents);
+  if (format === undefined || target?.text === '/' || matches.some((match) => match !== false)) return;
   evidence.show('type', false);
   // An entry for a drive is for whatever medium is put in it.
   const isSure = isRead && !generic.has('noauto');
@@ -65,11 +65,11 @@ function checkFormat(entry: MountEntry, source: Written, machine: Machine, run: 
   const rest = { severity: isSure ? 'error' : 'warning', effect: isSure ? 'fails' : 'probably-fails' } as const;
   const subject = quote(source.shown);
   if (type.text === 'swap') {
-    const advice = format === '' ? 'run mkswap on it' : 'check the source: mkswap would destroy what it holds';
+    const advice = format === '' ? 'run mkswap on it' : 'check the source; mkswap would destroy the data on it';
     return run.report({
       ...rest,
       at: source.origin,
-      message: `${subject} holds ${format || 'no swap signature'}, so swapon fails`,
+      message: `${subject} contains ${format || 'no swap signature'}, so swapon fails`,
       advice,
     });
   }
@@ -79,7 +79,7 @@ function checkFormat(entry: MountEntry, source: Written, machine: Machine, run: 
     return run.report({
       ...rest,
       at: source.origin,
-      message: `${subject} holds no filesystem, so the mount fails`,
+      message: `${subject} contains no filesystem, so the mount fails`,
       advice,
     });
   }
@@ -94,7 +94,7 @@ function checkFormat(entry: MountEntry, source: Written, machine: Machine, run: 
   run.report({
     ...rest,
     at: type.origin,
-    message: `${subject} holds ${format}, which the type ${quote(type.shown)} cannot mount`,
+    message: `${subject} contains ${format}, which the type ${quote(type.shown)} cannot mount`,
     advice: `write \`${format}\`, or check the source`,
   });
 }
@@ -107,7 +107,8 @@ const wrongType: Rule = {
     withDisks({ data: {} }),
   ),
   severity: 'error',
-  summary: 'The device or file holds another filesystem than the line says, or none, or is a LUKS, LVM or RAID member.',
+  summary:
+    'The device or file contains a different filesystem type than the line says, contains no filesystem, or is a LUKS, LVM or RAID member.',
   entry: onMachine((entry, machine, run, evidence) => {
     if (entry.source && (deviceOfEntry(entry) ?? imageOfEntry(entry)))
       checkFormat(entry, entry.source, machine, run, evidence);
@@ -124,14 +125,14 @@ const ambiguousDevice: Rule = {
   severity: 'warning',
   effect: 'unknown',
   summary:
-    'Several devices have the tag, as after a disk was cloned or a thin snapshot was activated. Which of them is mounted may differ from boot to boot.',
+    'Several devices have the same tag, for example after a disk was cloned or a thin snapshot was activated. Which of them is mounted may differ from boot to boot.',
   entry: onMachine((entry, machine, run, evidence) => {
     const path = deviceOfEntry(entry);
     const found = path ? machine.devicesAt(path) : [];
     const [first] = found;
     if (!entry.source || found.length <= (first?.superblock?.members ?? 1)) return;
-    evidence.doubt('device', `which of ${found.length} devices with its tag udev picks`);
-    // The members of one filesystem share its tags, and a volume may be left inactive. Only root can tell either.
+    evidence.doubt('device', `which of the ${found.length} devices with this tag udev chooses`);
+    // The members of one filesystem share its tags, and a volume may be left inactive. Only root can check these two cases.
     const isUnread = (device: Device) =>
       device.kind === 'lvm'
         ? !machine.survey.logicalVolumes
@@ -145,8 +146,8 @@ const ambiguousDevice: Rule = {
       )} have ${quote(entry.source.shown)}, and the boot may mount any of them`,
       advice:
         first?.kind === 'lvm'
-          ? 'name the right one by its path under /dev/mapper'
-          : 'name the right one by a tag that only it has, such as `PARTUUID=`',
+          ? 'name the right device by its path under /dev/mapper'
+          : 'name the right device by a unique tag, such as `PARTUUID=`',
     });
   }),
 };
@@ -163,6 +164,6 @@ export const DISK_RULES: readonly Rule[] = [
     ),
     severity: 'error',
     summary:
-      'The filesystem has no subvolume of that path or id, or the two name different ones, as after a snapshot was restored.',
+      'The filesystem has no subvolume with that path or id, or the path and the id name different subvolumes, for example after a snapshot was restored.',
   },
 ];

@@ -1,4 +1,4 @@
-// Whether what each entry needs beside its line will be there at boot: drivers, programs and the kernel's build options.
+// Whether the drivers, programs and kernel build options that each entry needs will be available at boot.
 import type { Survey } from '../../../schemas/survey.js';
 import { extraModulesAdvice, reinstallKernelAdvice } from '../../base/target/packages.js';
 import { withdrawalsIn } from '../../base/target/upgrades.js';
@@ -14,21 +14,21 @@ import { requirementsOf, type Requirement } from '../../model/machine/needs.js';
 import { disk, pair } from '../rules/examples.js';
 import { PROBING, severityFor } from './surveyed.js';
 
-/** A finding where a need is not met, true where it is, and as text what is not known. */
+/** A finding if a need is not met, true if it is met, or the text of a doubt. */
 type Outcome = Finding | true | string;
 
 const FAILS = ', so the mount fails';
 
-function ofProgram(name: string, need: Requirement, { programs }: Survey, { settings, target }: Run): Outcome {
-  // The source of type `fuse` names the program, and may hold a login besides.
-  const shown = /[@=]/.test(name) ? 'its program' : name;
+function programOutcome(name: string, need: Requirement, { programs }: Survey, { settings, target }: Run): Outcome {
+  // The source of type `fuse` names the program, and may also contain a login.
+  const shown = /[@=]/.test(name) ? 'the program for this mount' : name;
   if (programs[name] === undefined) return `whether ${shown} is installed`;
   if (programs[name]) return true;
   const advice = need.advice ?? settings.registry.installAdvice(name, target);
   return { rule: 'missing-helper', message: `${shown} is not installed${FAILS}`, advice };
 }
 
-function ofModule(
+function moduleOutcome(
   request: string,
   build: string | undefined,
   { entry }: CheckedEntry,
@@ -58,15 +58,15 @@ function ofModule(
   if (state === 'denied')
     return {
       rule: 'denied-module',
-      message: `${quote(setting)} in ${at} keeps the module ${module} from loading${FAILS}`,
+      message: `${quote(setting)} in ${at} prevents the module ${module} from loading${FAILS}`,
       advice: 'remove that setting',
     };
   if (state === 'lost')
     return {
       rule,
-      message: `Linux ${kernel.next}, which boots next, lacks ${kernel.hasModules ? `the module ${module}` : 'its modules'}${FAILS}`,
+      message: `Linux ${kernel.next}, which boots next, ${kernel.hasModules ? `does not have the module ${module}` : 'has no modules installed'}${FAILS}`,
       advice: kernel.hasModules
-        ? 'install or build it for that kernel'
+        ? 'install or build the module for that kernel'
         : `${reinstallKernelAdvice(kernel.next, target)}, or remove the kernel from /boot`,
     };
   if (state === 'module' && kernel.lockedAt)
@@ -74,36 +74,36 @@ function ofModule(
       rule: 'denied-module',
       severity: 'warning',
       message: `kernel.modules_disabled in ${kernel.lockedAt} most likely takes effect before this mount has loaded its module`,
-      advice: 'list the modules that it needs in /etc/modules-load.d',
+      advice: 'list the modules that the mount needs in /etc/modules-load.d',
     };
   const isKnown = state !== undefined && (state !== 'module' || kernel.lockedAt === '');
-  return isKnown || `whether the next kernel has ${isDriver ? 'its driver' : `the module ${request}`}`;
+  return isKnown || `whether the next kernel has ${isDriver ? 'the filesystem driver' : `the module ${request}`}`;
 }
 
-function ofBuild(build: string, { advice, reason, module }: Requirement, machine: Machine): Outcome {
+function buildOutcome(build: string, { advice, reason, module }: Requirement, machine: Machine): Outcome {
   const { kernel } = machine.survey;
   const isBuilt = machine.upgrade ? undefined : kernel.builds?.[build];
-  // A module that is there shows as much.
+  // For a module, moduleOutcome answers the same question.
   if (isBuilt !== false)
     return isBuilt ?? (module !== undefined || `whether the next kernel is built with CONFIG_${build}`);
   const message = `Linux ${kernel.next}, which boots next, is built without CONFIG_${build}${FAILS}: ${reason}`;
-  return { rule: 'unmet-prerequisite', message, advice: advice ?? 'use another kernel, or do without' };
+  return { rule: 'unmet-prerequisite', message, advice: advice ?? 'use another kernel, or do not use this feature' };
 }
 
-function ofSetting({ name, reason, advice, ruledOutBy }: Requirement, { commandLine, needs }: Survey): Outcome {
+function settingOutcome({ name, reason, advice, ruledOutBy }: Requirement, { commandLine, needs }: Survey): Outcome {
   const unmet = (message: string) => ({ rule: 'unmet-prerequisite', message, advice });
   if (ruledOutBy === undefined)
     return needs[name] === undefined
       ? `whether there is ${name}`
-      : needs[name] || unmet(`it lacks ${name}, and ${reason}${FAILS}`);
+      : needs[name] || unmet(`this machine does not have ${name}, and ${reason}${FAILS}`);
   if (!commandLine) return `whether the kernel's command line has ${quote(ruledOutBy)}`;
   return (
     !commandLine.includes(ruledOutBy) ||
-    unmet(`${quote(ruledOutBy)} on the kernel's command line rules out ${name}, as ${reason}`)
+    unmet(`${quote(ruledOutBy)} on the kernel's command line prevents ${name}, because ${reason}`)
   );
 }
 
-function ofSource({ name, advice }: Requirement, { needs }: Survey): Outcome {
+function sourceOutcome({ name, advice }: Requirement, { needs }: Survey): Outcome {
   if (needs[name] === undefined) return `whether there is ${name}`;
   const message = `this machine does not have ${name}${FAILS}`;
   return needs[name] || { rule: 'missing-device', effect: 'fails', message, advice };
@@ -117,13 +117,13 @@ function* outcomesOf(
 ): Iterable<[Condition, Outcome]> {
   const { survey } = machine;
   const { standIn = '', programs = [], module, build, isMet, ruledOutBy } = need;
-  // A helper that stands in for a driver may still need it, so one that was lost is missed.
+  // A helper that replaces a driver may still need that driver, so a lost module is still reported.
   if (survey.programs[standIn] && survey.drivers[module ?? '']?.state !== 'lost') return;
-  for (const name of programs) yield ['programs', ofProgram(name, need, survey, run)];
-  if (build) yield ['driver', ofBuild(build, need, machine)];
-  if (module) yield ['driver', ofModule(module, build, checked, machine, run)];
-  if (need.isSource) yield ['device', ofSource(need, survey)];
-  else if (isMet ?? ruledOutBy) yield ['programs', ofSetting(need, survey)];
+  for (const name of programs) yield ['programs', programOutcome(name, need, survey, run)];
+  if (build) yield ['driver', buildOutcome(build, need, machine)];
+  if (module) yield ['driver', moduleOutcome(module, build, checked, machine, run)];
+  if (need.isSource) yield ['device', sourceOutcome(need, survey)];
+  else if (isMet ?? ruledOutBy) yield ['programs', settingOutcome(need, survey)];
 }
 
 /** Runs after the entry's helper and driver, since they tell what it needs. Returns what it has reported. */
@@ -137,18 +137,19 @@ export function checkNeeds(checked: CheckedEntry, machine: Machine, run: Run): L
   for (const [condition, outcome] of outcomes) {
     if (typeof outcome !== 'string') evidence.show(condition, outcome === true);
     else if (condition === 'device' || (machine.survey.live && !machine.upgrade)) evidence.doubt(condition, outcome);
-    else evidence.assume(condition, 'its driver and programs are installed, because the system is not running now');
+    else evidence.assume(condition, 'the driver and programs are installed (the system is not running)');
   }
   if (machine.upgrade && needs.length > 0) evidence.doubt('driver', `the drivers and programs of ${machine.upgrade}`);
 
   const at = entry.type.origin;
   const [fault] = outcomes.flatMap(([, outcome]) => (typeof outcome === 'object' ? outcome : []));
   // One mistake, one finding: a type that does not exist has no driver either.
-  const isSaid = findings.some(
+  const isReported = findings.some(
     ({ place, severity, effect }) =>
       severity !== 'info' && (place === at || (fault?.rule === 'unmet-prerequisite' && effect === 'fails')),
   );
-  if (!fault || (isSaid && findings.some(({ effect }) => effect === 'fails' || effect === 'probably-fails'))) return [];
+  if (!fault || (isReported && findings.some(({ effect }) => effect === 'fails' || effect === 'probably-fails')))
+    return [];
   const first = run.findings.length;
   run.about(entry.place, () => run.report({ severity: severityFor(entry), at, ...fault }));
   return run.findings.slice(first);
@@ -159,7 +160,7 @@ const missingHelper: Rule = {
   severity: 'error',
   effect: 'probably-fails',
   summary:
-    'The mount needs a program that is not installed: its helper, a FUSE program, or what fetches its Kerberos ticket.',
+    'The mount needs a program that is not installed: its helper, a FUSE program, or the program that fetches its Kerberos ticket.',
   example: pair('//nas/data /mnt/data cifs guest 0 0', 'nas:/data /mnt/data nfs defaults 0 0', PROBING),
 };
 
@@ -168,7 +169,7 @@ const unsupportedType: Rule = {
   severity: 'warning',
   effect: 'probably-fails',
   summary:
-    'The kernel that boots next, or that of the target, has neither a driver nor a module for the type, and no helper stands in for one.',
+    'The kernel that boots next, or the kernel of the target, has no built-in driver and no module for the type, and no helper can mount it instead.',
   example: pair('/dev/sdb1 /mnt/data reiserfs defaults 0 2', disk('defaults'), PROBING),
   entry(entry, context) {
     const { machine, target, type, table } = context as Run;
@@ -179,8 +180,8 @@ const unsupportedType: Rule = {
     context.report({
       at: entry.type.origin,
       severity: machine instanceof Machine && machine.upgrade ? severityFor(entry) : 'warning',
-      message: `the ${onDisk} driver is gone from ${row.since.replace('linux@', 'Linux ')} on${FAILS}`,
-      advice: 'before the upgrade, copy the data to another filesystem: afterwards it cannot be read',
+      message: `${row.since.replace('linux@', 'Linux ')} and later have no ${onDisk} driver${FAILS}`,
+      advice: 'copy the data to another filesystem before the upgrade, because you cannot read it afterwards',
     });
   },
 };
@@ -205,7 +206,7 @@ export const DRIVER_RULES: readonly Rule[] = [
     severity: 'error',
     effect: 'probably-fails',
     summary:
-      "The mount needs something that the machine lacks: an option of the next kernel's build, such as SMB1 or a character set; a stored login; or a kernel that is not in FIPS mode.",
+      'The mount needs something that the machine does not have: a build option of the next kernel, such as SMB1 or a character set; a stored login; or a kernel that is not in FIPS mode.',
     example: pair(
       'https://dav.example.com/a /mnt/data davfs _netdev 0 0',
       'https://dav.example.com/b /mnt/data davfs _netdev 0 0',
@@ -225,7 +226,7 @@ export const DRIVER_RULES: readonly Rule[] = [
     severity: 'error',
     effect: 'probably-fails',
     summary:
-      'modprobe.d, the kernel command line or kernel.modules_disabled keeps a module from loading that the mount needs. Hardening guides do this to vfat, which the EFI partition has.',
+      'modprobe.d, the kernel command line or kernel.modules_disabled blocks a module that the mount needs. Hardening guides often block vfat, which the EFI partition needs.',
     example: pair(
       '/dev/sdb1 /mnt/data vfat defaults 0 2',
       '/dev/sdb1 /mnt/data exfat defaults 0 2',

@@ -12,7 +12,7 @@ import { isChecked, onMachine, severityFor, withDisks } from './surveyed.js';
 
 type Stored = NonNullable<Superblock['external']>[number];
 
-/** A finding where the mount fails, as text what is not known, and undefined where all is well. */
+/** A finding if the mount fails, the text of a doubt, or undefined if nothing is wrong. */
 function faultOf(part: ExternalPart, stored: Stored | undefined, entry: MountEntry, machine: Machine) {
   const option = entry.own.findLast(({ name }) => name === part.option);
   const subject = `the filesystem on ${quote(entry.source?.shown ?? '')}`;
@@ -30,18 +30,19 @@ function faultOf(part: ExternalPart, stored: Stored | undefined, entry: MountEnt
     return fails(`${subject} has its ${part.name} on another device`, `name that device with \`${part.option}=\``);
   const itsDevice = `${subject} has its ${part.name} on ${quote(option ? path : `UUID=${stored.uuid}`)}`;
   const presence = machine.presence(path);
-  if (presence.state === 'unknown') return `the device of its ${part.name}: ${presence.what}`;
+  if (presence.state === 'unknown') return `the device of the filesystem's ${part.name}: ${presence.what}`;
   if (presence.state === 'absent')
     return fails(`${itsDevice}, which ${presence.message}`, presence.isMissing ? part.advice : (presence.advice ?? ''));
 
   const { format, probed, tags, number } = presence.device ?? {};
-  if (!part.format || !probed || format === undefined) return `whether ${quote(path)} holds its ${part.name}`;
+  if (!part.format || !probed || format === undefined)
+    return `whether ${quote(path)} contains the filesystem's ${part.name}`;
   if (format !== part.format || (stored.uuid && tags?.UUID !== stored.uuid))
-    return fails(`${itsDevice}, which holds ${format === '' ? 'nothing' : 'something else'}`, part.advice);
-  // The kernel goes by a stored device number. fsck finds the device by its UUID, and corrects that number.
+    return fails(`${itsDevice}, which ${format === '' ? 'is empty' : 'contains something else'}`, part.advice);
+  // The kernel uses a stored device number. fsck finds the device by its UUID, and corrects that number.
   return option || isChecked(entry) || number === stored.number
     ? undefined
-    : `whether the device of its ${part.name} gets the number ${stored.number} again, which the superblock has`;
+    : `whether the ${part.name} device gets the device number ${stored.number} again, which is stored in the superblock`;
 }
 
 export const missingJournal: Rule = {
@@ -56,7 +57,7 @@ export const missingJournal: Rule = {
   ),
   severity: 'error',
   summary:
-    'The filesystem keeps its journal, log or real-time section on another device, which the line does not name, or which is gone or holds something else.',
+    'The filesystem keeps its journal, log or real-time section on another device. The line does not name that device, or the device is missing or contains something else.',
   entry: onMachine((entry, machine, run, evidence) => {
     const { external } = machine.diskOf(entry)?.superblock ?? {};
     for (const part of external ? (run.table?.disk?.externalParts ?? []) : []) {

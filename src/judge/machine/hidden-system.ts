@@ -1,4 +1,4 @@
-// A mount over a directory that the system cannot start without, of a filesystem that does not have the same files.
+// Finds mounts that hide files which the system needs to start.
 import { plural, quote } from '../../base/text/display.js';
 import type { Run } from '../../engine/pipeline/run.js';
 import type { Rule } from '../../engine/plugin-api/rule.js';
@@ -7,7 +7,7 @@ import type { Machine } from '../../model/machine/machine.js';
 import { pair } from '../rules/examples.js';
 import { withDisks } from './surveyed.js';
 
-/** They hold mount(8), the shell, systemd's own programs and settings, and the libraries of all those. */
+/** These contain mount(8), the shell, systemd's own programs and settings, and the libraries of all those. */
 const SYSTEM_DIRECTORY = /^\/(etc|usr|(usr\/)?(s?bin|lib(64)?(\/(systemd|\w+-linux-\w+))?))$/;
 /** For a directory that cannot be listed because something else is mounted there now. */
 const USUAL_ENTRIES = 8;
@@ -27,7 +27,7 @@ function filesOf({ type, bind, sourcePath = '', checked }: Mount, machine: Machi
   return exists === false ? 0 : exists && machine.survey.paths[sourcePath]?.size;
 }
 
-/** Reports each, and marks it for the verdict. */
+/** Reports each such mount, and marks it for the verdict. */
 export function checkHiddenSystem(mounts: readonly Mount[], machine: Machine, run: Run): void {
   for (const mount of mounts) {
     const { where, role, noauto, automount, fault, checked, place } = mount;
@@ -38,7 +38,7 @@ export function checkHiddenSystem(mounts: readonly Mount[], machine: Machine, ru
     if (files === undefined || files >= size / 2) {
       machine
         .evidenceOf(checked.entry)
-        .doubt('units', `whether it has all the system's files that it hides in ${where}`);
+        .doubt('units', `whether this filesystem has all the system files that it hides in ${where}`);
       continue;
     }
     const wording = {

@@ -10,7 +10,7 @@ import { pair } from '../rules/examples.js';
 
 const KERNEL_NAME = /^\/dev\/(?:([shv]d)([a-z]+)\d*|(nvme)(\d+)n\d+(?:p\d+)?|(mmcblk|pmem)(\d+)(?:p\d+)?)$/;
 
-/** Disks of one family compete for its names. */
+/** Disks of one family, such as `sd`, can swap names. */
 export function kernelDiskIn(source: string): { family: string; index: string } | undefined {
   const [family, index] = KERNEL_NAME.exec(source)?.slice(1).filter(Boolean) ?? [];
   return family && index ? { family, index } : undefined;
@@ -37,7 +37,7 @@ export function checkKernelNames(lines: readonly Mount[], machine: Machine | und
   const seen = [...named, ...(machine?.tree.all.flatMap(({ path }) => kernelDiskIn(path) ?? []) ?? [])];
   const indexes = new Map<string, Set<string>>();
   for (const { family, index } of seen) indexes.set(family, (indexes.get(family) ?? new Set()).add(index));
-  // A second disk's name beside a line for some other device shows two disks as well.
+  // A name such as /dev/sdb, together with a line for some other device, also shows that there are two disks.
   const hasOthers = !machine?.survey.devices && lines.some(({ device }) => device && !kernelDiskIn(device));
   const moving = named.filter(
     ({ family, index }) => (indexes.get(family)?.size ?? 0) > 1 || (hasOthers && !/^[a0]$/.test(index)),
@@ -50,7 +50,7 @@ export function checkKernelNames(lines: readonly Mount[], machine: Machine | und
       line.mount.checked?.entry.source as Written | undefined,
       machine && stableSource(line.mount, machine),
     ];
-    // Disks may take turns under the name of an optional line, as backup disks do. Only the admin knows.
+    // An optional line may be meant for several disks in turn, such as backup disks, so it is not rewritten.
     const isOptional = line.mount.role === 'mount' && (line.mount.nofail || line.mount.automount);
     return source?.origin.source === mount.place.source && stable && !isOptional ? (rewrite(source, stable) ?? []) : [];
   });
@@ -62,7 +62,7 @@ export function checkKernelNames(lines: readonly Mount[], machine: Machine | und
       rule: 'unstable-name',
       at: { ...mount.place, start: start + indent, end: start + indent + mount.source.length },
       severity: moving.length > 0 ? 'warning' : 'info',
-      message: `${quote(mount.source)}${others} ${moving.length > 0 ? 'may lead to another disk at any boot' : 'may lead to another disk once there is a second one'}`,
+      message: `${quote(mount.source)}${others} ${moving.length > 0 ? 'may refer to a different disk after any reboot' : 'may refer to a different disk once a second disk is added'}`,
       advice: `write ${quote((machine && stableSource(mount, machine)) ?? 'UUID=')}${machine && stableSource(mount, machine) ? '' : ' as blkid prints it'}`,
       fix: fix.length > 0 ? fix : undefined,
     }),
@@ -71,11 +71,11 @@ export function checkKernelNames(lines: readonly Mount[], machine: Machine | und
 
 export const unstableName: Rule = {
   id: 'unstable-name',
-  // Then it is not said again for the lines that its fix leaves alone.
+  // With this role, the finding is not repeated for the lines that its fix does not change.
   role: 'consequence',
   severity: 'warning',
   summary:
-    'The kernel names disks in the order in which it finds them, so /dev/sdb1 may be another disk after a reboot. Said once in a file, and only as an info where a single such disk is seen. On the machine, --fix writes the UUID of what is mounted there now, but not on a line with `nofail` or an automount, which may be meant for several disks.',
+    'The kernel names disks in the order in which it finds them, so /dev/sdb1 may be another disk after a reboot. This is reported once for each file, and only as an info if there seems to be just one such disk. On the machine, --fix writes the UUID of what is mounted there now, but not on a line with `nofail` or an automount, which may be meant for several disks.',
   example: pair(
     'LABEL=root / ext4 defaults 0 1\n/dev/sdb1 /srv ext4 defaults 0 2',
     'LABEL=root / ext4 defaults 0 1\nLABEL=data /srv ext4 defaults 0 2',

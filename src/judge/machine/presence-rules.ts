@@ -19,7 +19,7 @@ import { onMachine, PROBING, severityFor, withDisks } from './surveyed.js';
 const missingMountPoint: Rule = {
   id: 'missing-mount-point',
   severity: 'error',
-  summary: 'mount(8) does not create mount points. systemd does, so on a machine that has it this is a warning.',
+  summary: 'mount(8) does not create mount points. systemd does, so on a machine with systemd this is only a warning.',
   example: pair('/dev/sdb1 /mnt/dtaa ext4 defaults 0 2', disk('defaults'), PROBING),
   entry: onMachine((entry, machine, run, evidence) => {
     const { survey } = machine;
@@ -27,10 +27,10 @@ const missingMountPoint: Rule = {
     if (path === undefined || !entry.target) return;
     const earlier = run.state(() => new Set<string>()).add(path);
     const { type } = survey.paths[path] ?? {};
-    if (type === undefined && survey.live) evidence.doubt('units', 'what is at its mount point');
-    // A file can be bound only onto a file.
+    if (type === undefined && survey.live) evidence.doubt('units', 'what is at the mount point');
+    // A file can be bind-mounted only onto a file.
     const bound = isBind(entry) ? survey.paths[tidyPath(entry.source?.text ?? '')]?.type : 'directory';
-    // It may lie on a filesystem that is not mounted now.
+    // The mount point may be on a filesystem that is not mounted now.
     let inOther = false;
     for (let parent = parentOf(path); parent !== ''; parent = parentOf(parent)) inOther ||= earlier.has(parent);
     const isFinal = !inOther || machine.exists(path) === true;
@@ -45,15 +45,15 @@ const missingMountPoint: Rule = {
     )
       run.report({
         at,
-        message: `${subject} is ${type === 'directory' ? 'a directory and the source a file' : 'not a directory'}, so the mount fails`,
-        advice: 'move it away, or mount elsewhere',
+        message: `${subject} is ${type === 'directory' ? 'a directory but the source is a file' : 'not a directory'}, so the mount fails`,
+        advice: 'move it away, or use another mount point',
       });
     if (type !== 'missing' || !run.probe || entry.generic.has('X-mount.mkdir') || entry.generic.has('x-mount.mkdir'))
       return;
     run.report({
       at,
       severity: inOther || survey.paths['/run/systemd/system']?.type === 'directory' ? 'warning' : severityFor(entry),
-      // systemd makes it.
+      // systemd creates the mount point.
       effect: 'mounts',
       message: `${subject} does not exist, so mount(8) fails`,
       advice: 'create it, or add `X-mount.mkdir`',
@@ -67,7 +67,7 @@ function checkDevice(entry: MountEntry, path: string, machine: Machine, run: Run
   if (presence.state === 'unknown') evidence.doubt('device', presence.what);
   else evidence.show('device', presence.state === 'present');
   if (presence.device && !machine.survey.disksRead)
-    evidence.assume('device', 'the partition tables, labels and keys on the disks are unchanged, because they were not read');
+    evidence.assume('device', 'the partition tables, labels and keys on the disks are unchanged (they were not read)');
   const absence = machine.absenceOf(path);
   // A passphrase is reported where crypttab asks for it.
   if (!absence || !source || absence.waits) return;
@@ -91,7 +91,7 @@ function checkFile(entry: MountEntry, machine: Machine, run: Run, evidence: Evid
   if (!source?.text.startsWith('/') || !(isImage || (isBind(entry) && run.probe))) return;
   const path = tidyPath(source.text);
   const exists = machine.exists(path);
-  if (isImage && exists === undefined) evidence.doubt('device', 'whether the image is there');
+  if (isImage && exists === undefined) evidence.doubt('device', 'whether the image exists');
   else if (isImage) evidence.show('device', exists === true);
   if (exists !== false) return;
   const isThereNow = machine.survey.paths[path]?.type !== 'missing';
@@ -103,12 +103,12 @@ function checkFile(entry: MountEntry, machine: Machine, run: Run, evidence: Evid
     effect: isImage ? 'fails' : 'mounts',
     ...(isThereNow
       ? {
-          message: `${quote(source.shown)} lies on a tmpfs or on a mount that was made by hand, so it is gone after the reboot`,
+          message: `${quote(source.shown)} is on a tmpfs or on a filesystem that was mounted by hand, so it will be missing after the reboot`,
           advice: 'move it to a filesystem that fstab mounts',
         }
       : {
           message: `${quote(source.shown)} was not found on this machine, so the mount fails`,
-          advice: 'check it, or add `nofail` if it is only sometimes there',
+          advice: 'check the path, or add `nofail` if it does not always exist',
         }),
   });
 }
@@ -117,7 +117,7 @@ const missingDevice: Rule = {
   id: 'missing-device',
   severity: 'error',
   summary:
-    'The device, tag, swap file, bind source or resume device is not on this machine, and nothing that opens at boot can hold it.',
+    'The device, tag, swap file, bind source or resume device is not on this machine, and cannot be inside a volume that is set up at boot.',
   example: pair('/dev/sdz1 /mnt/data ext4 defaults 0 2', disk('defaults'), PROBING),
   entry: onMachine((entry, machine, run, evidence) => {
     const path = deviceOfEntry(entry);
@@ -140,7 +140,7 @@ function checkTransport(entry: MountEntry, path: string, machine: Machine, run: 
     rule: 'missing-netdev',
     at: (optionsField ?? type).origin,
     effect: generic.has('nofail') ? 'unknown' : 'probably-fails',
-    message: `${quote(remote.path)} comes only with the network, but systemd takes the mount for local and waits for it before the network is up`,
+    message: `${quote(remote.path)} needs the network, but systemd treats the mount as local and waits for it before the network is up`,
     advice: 'add `_netdev`',
   });
 }
@@ -157,6 +157,6 @@ export const PRESENCE_RULES: readonly Rule[] = [
     ),
     severity: 'error',
     summary:
-      'The device or image is there now, but nothing brings it back at boot: a volume that was opened by hand, LVM that is not activated, an array that is not assembled or changes its number, a loop device, a btrfs that lacks a member, a file on a tmpfs. Or the disk no longer says what the running kernel remembers: a partition was deleted, moved or renumbered, or a label or LUKS header was wiped.',
+      'The device or image exists now, but nothing sets it up at boot. Examples are a volume that was unlocked by hand, a logical volume that is not activated, an array that is not assembled or changes its number, a loop device, a btrfs with a missing device, and a file on a tmpfs. Or the disk has changed since the running kernel read it: a partition was deleted, moved or renumbered, or a label or LUKS header was wiped.',
   },
 ];

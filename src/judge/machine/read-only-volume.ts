@@ -1,4 +1,4 @@
-// A line that wants to write to a volume which is read-only at boot.
+// Finds read-write mounts of a volume that is read-only at boot.
 import { quote } from '../../base/text/display.js';
 import type { Rule } from '../../engine/plugin-api/rule.js';
 import type { Machine } from '../../model/machine/machine.js';
@@ -22,7 +22,12 @@ function readOnlyBy(path: string, machine: Machine): { cause: string; advice: st
   if (logical) return { cause: `the logical volume ${name} is read-only`, advice: `run \`lvchange -p rw ${name}\`` };
   const volume = machine.volumes.find((it) => paths.includes(mappedPath(it)));
   const option = volume && (optionOf(volume, 'read-only') ?? optionOf(volume, 'readonly'));
-  return option && { cause: `${CRYPTTAB} opens the volume read-only`, advice: `remove ${quote(option.shown)} there` };
+  return (
+    option && {
+      cause: `${CRYPTTAB} unlocks the volume read-only`,
+      advice: `remove ${quote(option.shown)} from ${CRYPTTAB}`,
+    }
+  );
 }
 
 export const readOnlyVolume: Rule = {
@@ -53,7 +58,7 @@ export const readOnlyVolume: Rule = {
         message: `${cause}, so ${how}`,
         advice,
       });
-    // swapon takes such a volume.
+    // swapon accepts such a volume.
     if (type.text === 'swap')
       return run.report({ at: source?.origin, message: `${cause}, so nothing can be swapped to it`, advice });
     if (options.findLast(({ name }) => name === 'ro' || name === 'rw')?.name === 'ro') return;

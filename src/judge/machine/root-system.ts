@@ -1,4 +1,4 @@
-// Whether the root that the next entry mounts holds the system, and is the one that fstab has for /.
+// Whether the root of the next boot entry contains the system, and is the device that fstab has for /.
 import { quote } from '../../base/text/display.js';
 import type { CheckedEntry } from '../../engine/pipeline/stages.js';
 import type { Mount } from '../../model/boot/mount.js';
@@ -22,11 +22,11 @@ function checkUnnamedRoot(next: NextBoot): void {
     maker?.needsRootWord ||
     (maker && initramfs?.state === 'whole' && /^(lvm|raid)/.test(currentRoot(machine).device?.kind ?? '')) ||
     (live && initramfs?.state === 'none' && !kernel.builds?.[BUILT_IN_INITRAMFS]) ||
-    // It most likely stands in the lines that the loader ignores.
+    // `root=` is most likely in the lines that the loader ignores.
     entry.skipped?.some(({ file }) => file === entry.file);
   const hasOtherWay = root.valueFor('root') !== undefined || hasBootScript(next);
   if (hasOtherWay || !needsWord) return report.add('how the initramfs finds the root');
-  const message = 'the command line has no `root=`';
+  const message = "the kernel's command line has no `root=`";
   report.add({ message, advice: rootAdvice(entry, machine), ending: endingWithoutRoot(machine), isCertain: false });
 }
 
@@ -47,17 +47,17 @@ export function checkRootSystem(checked: CheckedEntry, next: NextBoot): void {
     device && machine.devicesAt(path).some((it) => it === device || machine.tree.sharingUuid(it).includes(device));
   if (mount && isSame && folder === '/' && mount.root !== '/' && !hasWord(/^(ostree|init)=/))
     return report.add({
-      message: `the entry mounts the top of the filesystem, but the system lies in its subvolume ${quote(mount.root)}`,
+      message: `the boot entry mounts the top level of the filesystem, but the system is in the subvolume ${quote(mount.root)}`,
       advice: `put ${quote(`subvol=${mount.root.slice(1)}`)} into the last \`rootflags=\` ${whereToEdit(entry)}`,
       ending: endingWithoutRoot(machine),
       isCertain: false,
     });
   if (mount && (!isSame || folder !== mount.root))
-    report.add(`whether ${quote(source.shown)} holds a system, as it is not what is mounted at / now`);
+    report.add(`whether ${quote(source.shown)} contains an installed system (it is not mounted at / now)`);
   if (hasBootScript(next) || hasWord(/^(mount\.usr=|systemd\.volatile)/))
     report.add('how the initramfs mounts the root');
   if (isOn(entry.words, 'fstab') === false)
-    report.add('what is mounted at all, because `fstab=` on the command line makes systemd ignore fstab');
+    report.add('which filesystems are mounted, because `fstab=` on the kernel command line makes systemd ignore fstab');
 }
 
 /** `line` is the one for / in fstab. */
@@ -67,8 +67,8 @@ export function checkRootLine(line: Mount, { entry, root, machine: { tree }, rep
   if (named.some((it) => it === mounted || (it.superblock?.members && tree.sharingUuid(mounted).includes(it)))) return;
   report.add({
     rule: 'other-root-device',
-    message: `the line for / names ${quote(line.source)}, but the next entry has ${quote(`root=${root.source?.shown}`)}, which is another device and is the one that gets mounted`,
-    advice: `correct the line, or \`root=\` ${whereToEdit(entry)}`,
+    message: `the line for / names ${quote(line.source)}, but the next boot entry has ${quote(`root=${root.source?.shown}`)}, so that other device is mounted instead`,
+    advice: `correct the line, or correct \`root=\` ${whereToEdit(entry)}`,
     place: line.checked?.entry.source?.origin,
   });
 }

@@ -10,7 +10,7 @@ import type { RootEntry } from '../../model/machine/root-entry.js';
 import { currentRoot, isGenerated, rootAdvice, whereToEdit, wordWith } from '../../model/machine/start-advice.js';
 import type { StartReport } from './start-report.js';
 
-/** A machine whose next entry was followed, and where to report on it. */
+/** A machine whose next boot entry is known, and where to report on it. */
 export interface NextBoot {
   readonly entry: BootEntry;
   readonly root: RootEntry;
@@ -21,7 +21,7 @@ export interface NextBoot {
 /** Of the generic options, a kernel that mounts its root by itself knows only those of the superblock. */
 const KNOWN_TO_KERNEL = /^(r[ow]|a?sync|dirsync|(no)?(lazytime|mand))$/;
 
-/** How a boot ends whose root cannot be mounted. */
+/** How the boot ends if the root cannot be mounted. */
 export const endingWithoutRoot = ({ survey }: Machine): Ending =>
   survey.initramfs?.state === 'none' ? 'no-root' : 'shell';
 
@@ -47,7 +47,8 @@ function subvolumeAdvice(subvolume: string, checked: CheckedEntry, next: NextBoo
     return `the system is now in ${quote(subvolume)}, so write ${option} ${whereToEdit(entry, { add })}`;
   }
   // GRUB's first stage has the path of its own files built in.
-  const install = endingOf(checked, next) === 'loader' ? ', and `grub-install`, as its files have moved too' : '';
+  const install =
+    endingOf(checked, next) === 'loader' ? "; also run `grub-install`, because GRUB's files have moved too" : '';
   return `remove any \`subvol=\` from ${entry.setIn?.[old] ?? entry.editedIn}, then run \`${entry.appliedBy}\`, which writes ${option}${install}`;
 }
 
@@ -68,29 +69,29 @@ function checkGenericOptions({ entry, root, machine, report }: NextBoot): void {
   const option = root.options.find(({ name }) => genericSpec(name) && !KNOWN_TO_KERNEL.test(name));
   if (!option || endingWithoutRoot(machine) !== 'no-root') return;
   report.add({
-    message: `without an initramfs, ${quote(option.shown)} of \`rootflags=\` goes to the driver, which refuses it`,
-    advice: `move it to the line for / in fstab, and remove it ${whereToEdit(entry, { remove: wordWith(entry, 'rootflags') })}`,
+    message: `without an initramfs, the kernel passes ${quote(option.shown)} in \`rootflags=\` to the driver, which refuses it`,
+    advice: `add the option to the line for / in fstab, and remove it ${whereToEdit(entry, { remove: wordWith(entry, 'rootflags') })}`,
     ending: 'no-root',
     isCertain: false,
   });
 }
 
-/** The words go through the pipeline like a line, but nothing rewrites a loader's files. */
+/** The parameters go through the pipeline like an fstab line. Fixes are dropped: a loader's files are never rewritten. */
 export function checkRootWords(next: NextBoot): CheckedEntry {
   const { entry, root, machine, report } = next;
   const { source, type, optionsField } = root;
   const checked = new Pipeline(report.run.scratch()).entry(root);
-  const isAway = source && machine.absenceOf(root.device ?? '') !== undefined;
+  const isAbsent = source && machine.absenceOf(root.device ?? '') !== undefined;
   for (const finding of checked.findings) {
     const { rule, effect, wording, place, severity } = finding;
     const isOfSource = place.start === source?.origin.start;
     const isOfWords = !isOfSource && place !== root.place && (optionsField ?? type).origin !== source?.origin;
     const advice = isOfWords
       ? wordAdvice(finding, checked, next)
-      : isAway
+      : isAbsent
         ? rootAdvice(entry, machine)
         : wording.advice;
-    const message = `${isOfWords ? "on the kernel's command line, " : isOfSource ? 'the root: ' : ''}${wording.message}`;
+    const message = `${isOfWords ? "on the kernel's command line, " : isOfSource ? 'the root filesystem: ' : ''}${wording.message}`;
     if (effect === 'fails' || effect === 'probably-fails')
       report.add({
         rule: rule.id,
@@ -102,7 +103,7 @@ export function checkRootWords(next: NextBoot): CheckedEntry {
       });
     else if (isOfWords && (severity !== 'info' || effect === 'unknown')) {
       report.run.findings.push({ ...reworded(finding, { message, advice }), fix: undefined });
-      if (effect === 'unknown') report.add('whether the disk and the kernel take `rootflags=` as written');
+      if (effect === 'unknown') report.add('whether the disk and the kernel accept `rootflags=` as written');
     }
   }
   checkGenericOptions(next);

@@ -13,7 +13,7 @@ const follows = (mount: Mount, other: Mount) =>
   mount.links.some(({ relation, name }) => /^(after|requires)/.test(relation) && name === other.where) ||
   other.links.some(({ relation, name }) => relation === 'before' && name === mount.where);
 
-/** Reports each, and marks the mount that loses as failing. */
+/** Reports each conflict, and marks the mount that fails. */
 export function checkSharedDevices(mounts: readonly Mount[], machine: Machine | undefined, run: Run): void {
   const report = ({ place, optionsAt }: Mount, finding: Finding) =>
     run.about(place, () => run.report({ rule: 'device-in-use', at: optionsAt, ...finding }));
@@ -51,20 +51,20 @@ export function checkSharedDevices(mounts: readonly Mount[], machine: Machine | 
         mount.risky = true;
         report(mount, {
           effect: 'unknown',
-          message: `the same device is writable on ${name}, so either this mount fails or that one ends up read-only`,
+          message: `the same device is writable on ${name}, so either this mount fails or that mount becomes read-only`,
           advice,
         });
       }
     }
     const [option, uuid] = [traits?.sharesUuidWith, device?.tags.UUID];
     if (option && device && !uuid && mount.checked)
-      machine?.evidenceOf(mount.checked.entry).doubt('sound', 'whether another filesystem has its UUID');
+      machine?.evidenceOf(mount.checked.entry).doubt('sound', 'whether another filesystem has the same UUID');
     if (!option || !uuid || mount.checked?.entry.own.some(({ name }) => name === option)) continue;
     const first = byUuid.get(uuid) ?? user;
     byUuid.set(uuid, first);
     if (first.key !== key)
       fail(mount, {
-        message: `the filesystem on ${quote(nameOf(first.mount))} has the same UUID, and the driver refuses whichever comes second`,
+        message: `the filesystem on ${quote(nameOf(first.mount))} has the same UUID, and the driver refuses the one that is mounted second`,
         advice: `add ${quote(option)}, or give the copy a new UUID`,
       });
   }

@@ -1,4 +1,4 @@
-// Whether the filesystem or swap of each entry is in a state, and has features, that the next boot will take.
+// Whether the next boot will accept the state and the features of each entry's filesystem or swap area.
 import type { Device } from '../../../schemas/survey.js';
 import { mountHolding } from '../../base/host/mount-table.js';
 import { withdrawalsIn } from '../../base/target/upgrades.js';
@@ -18,7 +18,7 @@ import { isChecked, onMachine, severityFor, withDisks } from './surveyed.js';
 /** A filesystem or swap area on a device, or in an image. */
 type Found = Pick<Device, 'name' | 'path' | 'format' | 'bytes' | 'superblock'>;
 
-/** Several are the members of one filesystem, or rivals for one tag. A swap file has its own rule. */
+/** Several results are the members of one filesystem, or devices with the same tag. A swap file has its own rule. */
 function foundFor(entry: MountEntry, machine: Machine): Found[] {
   const [path, image] = [deviceOfEntry(entry), imageOfEntry(entry)];
   if (path) return machine.devicesAt(path);
@@ -29,22 +29,31 @@ function foundFor(entry: MountEntry, machine: Machine): Found[] {
 /** A survey that did not read the disks in full may lack these. */
 const OF_A_FULL_READING: ReadonlySet<string> = new Set(['bytes', 'external']);
 
-function weighState(entry: MountEntry, found: Found, { survey }: Machine, run: Run, evidence: Evidence): void {
+function recordState(entry: MountEntry, found: Found, { survey }: Machine, run: Run, evidence: Evidence): void {
   const { superblock, bytes, name, format } = found;
-  const { tells = [], assumedSound } = entry.type.text === 'swap' ? { tells: ['bytes'] as const } : (run.table?.disk ?? {});
+  const { tells = [], assumedSound } =
+    entry.type.text === 'swap' ? { tells: ['bytes'] as const } : (run.table?.disk ?? {});
   const lacking = tells.filter((fact) => superblock?.[fact] === undefined || (fact === 'bytes' && bytes === undefined));
   if (format === '') evidence.notNeeded('sound');
   else if (assumedSound) evidence.assume('sound', `the filesystem is not damaged, because ${assumedSound}`);
   else if (tells.length > 0 && lacking.length === 0) evidence.show('sound', true);
   else if (tells.length > 0 && !survey.disksRead && lacking.every((fact) => OF_A_FULL_READING.has(fact)))
-    evidence.assume('sound', 'it fits its device and needs no other, because that was not read');
+    evidence.assume('sound', 'the filesystem fits on its device and needs no other device (this was not read)');
   else evidence.doubt('sound', undefined, survey.gaps[name]);
 }
 
-/** True once it has reported. */
-function checkDamage(entry: MountEntry, { superblock, bytes = Infinity, path }: Found, run: Run, evidence: Evidence): boolean {
+/** Returns whether it reported a finding. */
+function checkDamage(
+  entry: MountEntry,
+  { superblock, bytes = Infinity, path }: Found,
+  run: Run,
+  evidence: Evidence,
+): boolean {
   const { source, target, type } = entry;
-  const [at, subject] = [source?.origin, `the ${type.text === 'swap' ? 'swap area' : 'filesystem'} on ${quote(source?.shown ?? '')}`];
+  const [at, subject] = [
+    source?.origin,
+    `the ${type.text === 'swap' ? 'swap area' : 'filesystem'} on ${quote(source?.shown ?? '')}`,
+  ];
   const needed = superblock?.bytes ?? 0;
   if (needed > bytes) {
     evidence.show('sound', false);
@@ -52,14 +61,17 @@ function checkDamage(entry: MountEntry, { superblock, bytes = Infinity, path }: 
       at,
       severity: 'error',
       message: `${subject} is larger than its device, so ${type.text === 'swap' ? 'swapon' : 'the mount'} fails`,
-      advice: type.text === 'swap' ? 'run mkswap on it' : `give ${path} its old size back: it needs ${needed} bytes, and has ${bytes} at the next boot`,
+      advice:
+        type.text === 'swap'
+          ? 'run mkswap on it'
+          : `restore the old size of ${path}: it needs ${needed} bytes, and will have ${bytes} at the next boot`,
     });
     return true;
   }
   const { damage = 'none' } = superblock ?? {};
   if (damage === 'none' || damage === 'harmless') return false;
   const isStopped = damage === 'grave' && isChecked(entry);
-  evidence.doubt('sound', 'whether its recorded errors stop the boot');
+  evidence.doubt('sound', "whether the filesystem's recorded errors stop the boot");
   run.report({
     at,
     // The root is in use, and a trial of fsck on it may find errors that are only writes under way.
@@ -78,10 +90,10 @@ const damagedFilesystem: Rule = {
     withDisks({ damaged: { superblock: { damage: 'grave' } }, sound: {} }),
   ),
   severity: 'warning',
-  summary: 'The filesystem has recorded errors at which the fsck at boot stops, or is larger than its device.',
+  summary: 'The filesystem has recorded errors that stop fsck at boot, or is larger than its device.',
   entry: onMachine((entry, machine, run, evidence) => {
     const all = foundFor(entry, machine);
-    for (const found of all) weighState(entry, found, machine, run, evidence);
+    for (const found of all) recordState(entry, found, machine, run, evidence);
     all.some((found) => checkDamage(entry, found, run, evidence));
   }),
 };
@@ -95,17 +107,17 @@ function refusalOf(feature: DiskFeature, entry: MountEntry, isInUse: boolean, ma
     return false;
   if (refusedBy === 'known-kernels') return !isInUse && 'no known kernel supports';
   if (refusedBy)
-    return refusedBy === 'driver' ? 'the driver refuses' : isChecked(entry) && "this machine's fsck does not know";
+    return refusedBy === 'driver' ? 'the driver refuses' : isChecked(entry) && "this machine's fsck does not support";
   if (isInUse && !machine.upgrade && kernel.next === kernel.running) return false;
   if (linux && !inRange(series, linux))
-    return target.backports ? undefined : `Linux knows only from ${bounds(linux).since}, and not in ${series}`;
+    return target.backports ? undefined : `needs Linux ${bounds(linux).since} or later, not ${series}`;
   if (!build || !inRange(series, buildIn)) return false;
   const isLeftOut = withdrawalsIn(target).some(({ builds }) => builds?.includes(build));
   const isBuilt = (machine.upgrade ? undefined : kernel.builds?.[build]) ?? (isLeftOut ? false : undefined);
   return isBuilt === undefined
     ? undefined
     : !isBuilt &&
-        `${machine.upgrade ? `the kernel of ${machine.upgrade}` : 'the next kernel'} is built without (CONFIG_${build})`;
+        `${machine.upgrade ? `the kernel of ${machine.upgrade}` : 'the next kernel'} does not support (it is built without CONFIG_${build})`;
 }
 
 const unsupportedFeature: Rule = {
@@ -117,7 +129,7 @@ const unsupportedFeature: Rule = {
   severity: 'error',
   effect: 'probably-fails',
   summary:
-    "The disk has a format, feature or mark that the next kernel or this machine's fsck does not take: XFS V4, a feature from a later release, or NTFS that Windows left dirty.",
+    "The disk has a format, feature or flag that the next kernel or this machine's fsck does not accept: XFS V4, a feature from a later release, or NTFS that Windows left dirty.",
   entry: onMachine((entry, machine, run, evidence) => {
     for (const device of foundFor(entry, machine)) {
       const isInUse = machine.survey.mounts?.some((mount) => machine.tree.under(mount) === device) ?? false;
@@ -125,14 +137,14 @@ const unsupportedFeature: Rule = {
         const name = device.superblock?.features?.find((it) => feature.name.test(it));
         const refusal = name !== undefined && refusalOf(feature, entry, isInUse, machine, run);
         const label = feature.label ?? `the feature ${quote(name ?? '')}`;
-        if (refusal === undefined) evidence.doubt('sound', `whether the next kernel takes ${label}`);
+        if (refusal === undefined) evidence.doubt('sound', `whether the next kernel supports ${label}`);
         if (!refusal) continue;
         evidence.show('sound', false);
         return run.report({
           at: entry.source?.origin,
           severity: severityFor(entry),
           message: `the filesystem on ${quote(entry.source?.shown ?? '')} has ${label}, which ${refusal}`,
-          advice: feature.advice ?? 'keep a kernel that knows it, or first copy the data to a new filesystem',
+          advice: feature.advice ?? 'keep a kernel that supports it, or first copy the data to a new filesystem',
         });
       }
     }
@@ -150,7 +162,7 @@ const badSwapFile: Rule = {
   ),
   severity: 'error',
   types: ['swap'],
-  summary: 'The kernel swaps only to a file whose blocks are all there and never move.',
+  summary: 'The kernel swaps only to a file whose blocks are all allocated and never move.',
   entry: onMachine((entry, { survey }, run, evidence) => {
     const path = imageOfEntry(entry) ?? '';
     const { hasHoles, copyOnWrite, real = path, type } = survey.paths[path] ?? {};
@@ -158,11 +170,11 @@ const badSwapFile: Rule = {
     if (survey.swaps?.some((swap) => swap.path === real)) return evidence.show('sound', true);
     const holder = mountHolding(survey.mounts ?? [], real)?.type ?? '';
     const [fault, advice] = hasHoles
-      ? ['has holes', 'make it anew with dd or fallocate, not truncate']
+      ? ['has holes', 'create it again with dd or fallocate, not truncate']
       : copyOnWrite
-        ? ['is copy-on-write', 'make it anew with `btrfs filesystem mkswapfile`']
+        ? ['is copy-on-write', 'create it again with `btrfs filesystem mkswapfile`']
         : NO_SWAP_FILES.test(holder) && !survey.container
-          ? [`lies on ${holder}`, 'move it to another filesystem']
+          ? [`is on ${holder}`, 'move it to another filesystem']
           : [];
     if (fault ?? (hasHoles ?? copyOnWrite) === false) evidence.show('sound', !fault);
     else evidence.doubt('sound', 'whether the kernel can swap to the file');
@@ -180,8 +192,8 @@ export function degradedUnder(
   const array = path && !machine.absenceOf(path) ? tree.stackOf(...tree.named(path)).find(lacking) : undefined;
   return (
     array && {
-      message: `the RAID array ${array.path} lacks ${plural(lacking(array), 'member')}, so it starts degraded`,
-      advice: `replace what is missing with \`mdadm ${array.path} --add DEVICE\``,
+      message: `the RAID array ${array.path} is missing ${plural(lacking(array), 'member')}, so it starts degraded`,
+      advice: `replace each missing member with \`mdadm ${array.path} --add DEVICE\``,
     }
   );
 }
@@ -197,7 +209,7 @@ const degradedArray: Rule = {
   role: 'safety',
   once: true,
   summary:
-    'The line lies on a RAID array that lacks a member. The machine boots, but the next disk that fails may take the data with it.',
+    'The device is on a RAID array with a missing member. The machine boots, but the data may be lost if another disk fails.',
   entry: onMachine((entry, machine, run) => {
     const found = degradedUnder(deviceOfEntry(entry), machine);
     if (found) run.report({ at: entry.source?.origin, ...found });

@@ -1,4 +1,4 @@
-// Gathers what happens before systemd starts, and reports each part of it as a finding too.
+// Collects what happens before systemd starts, and reports each part of it as a finding too.
 import type { Place } from '../../base/syntax/words.js';
 import type { Run } from '../../engine/pipeline/run.js';
 import type { Finding } from '../../engine/plugin-api/findings.js';

@@ -17,7 +17,7 @@ export const START_RULES: readonly Rule[] = [
     id: 'bad-boot-entry',
     severity: 'error',
     summary:
-      'The machine does not get as far as mounting / or /usr: a file of the boot loader, the kernel or the initramfs is gone or cut short; the initramfs lacks a driver, a tool or a crypttab line, or waits for a device that is gone; or the root is the wrong subvolume. It is only a warning where the loader skips an entry or a line, or searches for a filesystem that is gone, and boots all the same. `root=`, `rootfstype=` and `rootflags=` are checked by the rules for a line of fstab.',
+      'The boot stops before / or /usr is mounted: a file of the boot loader, the kernel or the initramfs is missing or truncated; the initramfs does not contain a driver, a tool or a crypttab line, or waits for a missing device; or the root is the wrong subvolume. This is only a warning if the boot loader skips an entry or a line, or searches for a missing filesystem, and still boots. `root=`, `rootfstype=` and `rootflags=` are checked by the rules for a line of fstab.',
     example: pair(
       'LABEL=new /usr xfs defaults 0 0 # the initramfs was made before the move to XFS',
       'LABEL=old /usr ext4 defaults 0 2',
@@ -27,7 +27,8 @@ export const START_RULES: readonly Rule[] = [
   {
     id: 'other-root-device',
     severity: 'warning',
-    summary: "The line for / names another device than the next entry's `root=`, which is the one that gets mounted.",
+    summary:
+      'The line for / and `root=` in the next boot entry name different devices. The device in `root=` is mounted.',
     example: pair(
       'LABEL=old / ext4 defaults 0 1 # with root=LABEL=root',
       'LABEL=root / ext4 defaults 0 1',

@@ -7,7 +7,7 @@ import type { Example, Rule } from '../../engine/plugin-api/rule.js';
 import type { Evidence } from '../../model/machine/evidence.js';
 import { Machine } from '../../model/machine/machine.js';
 
-/** A rule's visitor that is given the machine, which is no part of the plugin API, and records what it has seen. */
+/** Gives a rule's visitor the machine and the entry's evidence, which are not part of the plugin API. */
 export const onMachine =
   (visit: (entry: MountEntry, machine: Machine, run: Run, evidence: Evidence) => void): Rule['entry'] =>
   (entry, context) => {
@@ -15,7 +15,7 @@ export const onMachine =
     if (run.machine instanceof Machine) visit(entry, run.machine, run, run.machine.evidenceOf(entry));
   };
 
-/** An entry that the boot does not need may be for a disk that is only sometimes there. */
+/** An entry that the boot does not need may be for a disk that is not always connected. */
 export const severityFor = ({ generic }: MountEntry): Finding['severity'] =>
   generic.has('noauto') || generic.has('nofail') ? 'warning' : 'error';
 

@@ -1,4 +1,4 @@
-// What an upgrade takes away around fstab: a package that crypttab needs, defaults of cryptsetup, and a root that can be remounted.
+// What an upgrade can break outside fstab: a package that crypttab needs, cryptsetup's defaults, and the remount of the root.
 import { mountHolding } from '../../base/host/mount-table.js';
 import { withdrawalsOnTheWay } from '../../base/target/upgrades.js';
 import { listOf, quote } from '../../base/text/display.js';
@@ -11,34 +11,34 @@ import { isOn } from '../../survey/boot-entry/command-line.js';
 import { pair } from '../rules/examples.js';
 import { onMachine, withDisks } from './surveyed.js';
 
-/** With a random key nothing outlasts the boot, so the cipher does not matter. */
+/** With a random key no data survives a reboot, so the cipher does not matter. */
 function reliesOnDefaults(volume: Volume, machine: Machine): boolean {
   const format = machine.deviceOf(volume.device?.text ?? '')?.format;
   const isPlain = optionOf(volume, 'plain') ?? (format === '' && !optionOf(volume, 'header'));
-  const isSpeltOut = ['cipher', 'size', 'hash'].every((name) => optionOf(volume, name));
-  return !!isPlain && !isSpeltOut && !/^\/dev\/u?random$/.test(keyFileOf(volume) ?? '');
+  const isExplicit = ['cipher', 'size', 'hash'].every((name) => optionOf(volume, name));
+  return !!isPlain && !isExplicit && !/^\/dev\/u?random$/.test(keyFileOf(volume) ?? '');
 }
 
-/** Reports each, and returns them for the boot's report. */
+/** Reports each hazard, and returns them for the boot's report. */
 export function checkUpgrade(machine: Machine, run: Run): Remark[] {
   const late = machine.volumes.filter((volume) => !machine.opensEarly(volume) && !machine.startOf(volume).leftOutBy);
   const remarks = withdrawalsOnTheWay(machine.survey.distribution, run.target).flatMap(
     ({ since, crypttabPackage, changesPlainMode }): Remark[] => [
       ...(crypttabPackage ? late.slice(0, 1) : []).map(({ place }) => ({
         place,
-        message: `from ${since}, ${listOf(
+        message: `in ${since} and later, the boot cannot unlock ${listOf(
           late.slice(0, 3).map(({ name }) => quote(name.shown)),
           'and',
-        )} stays closed without the package ${crypttabPackage}, which an upgrade may leave out`,
+        )} without the package ${crypttabPackage}, which an upgrade may not install`,
         advice: `run \`apt install ${crypttabPackage}\` between the upgrade and the reboot`,
       })),
       ...(changesPlainMode ? machine.volumes : [])
         .filter((volume) => reliesOnDefaults(volume, machine))
         .map(({ place, name }) => ({
           place,
-          message: `${quote(name.shown)} has no header, and from ${since} cryptsetup has another default cipher and hash for such a volume`,
+          message: `${quote(name.shown)} has no header, and in ${since} and later cryptsetup uses a different default cipher and hash for such a volume`,
           advice:
-            'write out what it has now, which by default is `cipher=aes-cbc-essiv:sha256,size=256,hash=ripemd160`',
+            'add the current settings to the options; the old defaults are `cipher=aes-cbc-essiv:sha256,size=256,hash=ripemd160`',
         })),
     ],
   );
@@ -51,7 +51,7 @@ export const upgradeHazard: Rule = {
   id: 'upgrade-hazard',
   severity: 'warning',
   summary:
-    "The target is a later release than the machine's, and needs a package for crypttab that the upgrade may not bring, opens a volume by other defaults, or has an overlay for its root, which no line can remount.",
+    "The target is a later release than the machine's, and it needs a package for crypttab that the upgrade may not install, unlocks a volume with different defaults, or uses an overlay as its root, which no fstab line can remount.",
   example: pair('LABEL=root / ext4 defaults 0 1', 'LABEL=root /var ext4 defaults 0 2', {
     target: 'fedora@42',
     ...withDisks({ root: {} }, { distribution: 'fedora@41', commandLine: ['ostree=/ostree/boot.1'] }),
@@ -68,7 +68,7 @@ export const upgradeHazard: Rule = {
       rule: row ? undefined : 'refused-at-remount',
       at: target.origin,
       effect: 'probably-fails',
-      message: `${row ? `from ${row.since} ` : ''}the root is an overlay, which takes no options at a remount, so this line fails`,
+      message: `${row ? `in ${row.since} and later, ` : ''}the root is an overlay, which accepts no options at a remount, so this line fails`,
       advice: "remove the line, and put its options into `rootflags=` on the kernel's command line",
     });
   }),

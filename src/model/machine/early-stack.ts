@@ -28,7 +28,7 @@ export interface Obstacle {
   readonly asks?: true;
 }
 
-/** An obstacle, or as text what could not be checked. */
+/** An obstacle, or the text of a doubt. */
 export type StackResult = Obstacle | string;
 
 export interface Early {
@@ -53,7 +53,7 @@ const inEntry = (message: string, advice: string, changes: WordChange): Obstacle
   isCertain: true,
 });
 
-/** An image that was not read to its end may hold the word itself. */
+/** An image that was only partly read may have the parameter stored inside. */
 const missingWord = ({ state }: Initramfs, task: string, add: string): StackResult =>
   state === 'whole'
     ? inEntry(`is not told to ${task}`, `add ${quote(add)}`, { add })
@@ -63,22 +63,28 @@ const missingWord = ({ state }: Initramfs, task: string, add: string): StackResu
 export const isFirmwareRaid = ({ format }: Device): boolean =>
   format === 'isw_raid_member' || format === 'ddf_raid_member';
 
-/** Only in an image that was read to its end, and whose maker's ways are known, is a thing known to be missing. */
-const lacking = ({ state, maker }: Initramfs, obstacle: Obstacle): StackResult =>
-  state === 'none' || (state === 'whole' && maker) ? obstacle : 'what the initramfs holds';
+/** A file is known to be missing only if the whole image was read and its generator is known. */
+const ifKnownMissing = ({ state, maker }: Initramfs, obstacle: Obstacle): StackResult =>
+  state === 'none' || (state === 'whole' && maker) ? obstacle : 'what the initramfs contains';
 
 export function driverResults(request: string | undefined, initramfs: Initramfs, isCertain = true): StackResult[] {
   const found = request === undefined || initramfs.drivers[request];
   const { module, setting = '', at } = initramfs.denied?.[request ?? ''] ?? {};
   if (module) {
-    const message = `is kept from loading the module ${module} by ${quote(setting)} in ${at}`;
+    const message = `cannot load the module ${module}, because of ${quote(setting)} in ${at}`;
     const advice = `remove ${quote(setting)}`;
     return [{ message, advice, changes: at === ON_COMMAND_LINE ? { remove: setting } : 'initramfs', isCertain: false }];
   }
   if (found === true) return [];
-  if (!found) return [`whether the next kernel has ${quote(request?.replace(/^fs-/, '') ?? '')} in time for the root`];
+  if (!found)
+    return [`whether the next kernel has ${quote(request?.replace(/^fs-/, '') ?? '')} early enough to mount the root`];
   const list = makerOf(initramfs)?.moduleList;
-  return [lacking(initramfs, inImage(`lacks the module ${found}`, list && `add it to ${list}`, isCertain))];
+  return [
+    ifKnownMissing(
+      initramfs,
+      inImage(`does not contain the module ${found}`, list && `add the module to ${list}`, isCertain),
+    ),
+  ];
 }
 
 function programResults(
@@ -88,7 +94,7 @@ function programResults(
 ): StackResult[] {
   if (names.some((name) => initramfs.programs[name])) return [];
   const advice = `${installAdvice(packages, machine.survey)} if it is missing`;
-  return [lacking(initramfs, inImage(`lacks \`${names[0]}\``, advice))];
+  return [ifKnownMissing(initramfs, inImage(`does not contain \`${names[0]}\``, advice))];
 }
 
 function logicalResults(device: Device, early: Early): StackResult[] {
@@ -96,7 +102,7 @@ function logicalResults(device: Device, early: Early): StackResult[] {
   const volume = findLogical(device.path, machine);
   if (!volume) {
     const isInner = machine.tree.childrenOf(device).some(({ kind }) => kind === 'lvm');
-    return isInner ? [] : [withGap('whether LVM activates it at boot', machine.survey.gaps.logicalVolumes)];
+    return isInner ? [] : [withGap('whether LVM activates the volume at boot', machine.survey.gaps.logicalVolumes)];
   }
   const { group, name, checker } = volume;
   const tools = [
@@ -106,9 +112,9 @@ function logicalResults(device: Device, early: Early): StackResult[] {
   if (makerOf(initramfs)?.readsRdWords) {
     const [groups, volumes] = [valuesFor(words, 'rd.lvm.vg'), valuesFor(words, 'rd.lvm.lv')];
     if (isOn(words, 'rd.lvm') === false)
-      return [...tools, inEntry('is told to leave LVM out', 'remove `rd.lvm=0`', { remove: 'rd.lvm=0' })];
+      return [...tools, inEntry('is told not to use LVM', 'remove `rd.lvm=0`', { remove: 'rd.lvm=0' })];
     if (volumes.includes(`${group}/${name}`)) return tools;
-    // Told of none, it activates every group, even without `rd.auto`. A volume's flags may then keep it out.
+    // If none is named, dracut activates every group, even without `rd.auto`. A volume's flags may still exclude it.
     if (groups.length + volumes.length === 0 || groups.includes(group))
       return logicalAtBoot(volume, machine).state === 'present'
         ? tools
@@ -122,7 +128,7 @@ function logicalResults(device: Device, early: Early): StackResult[] {
       : tools;
   const presence = logicalAtBoot(volume, machine);
   if (presence.state !== 'absent') return presence.state === 'unknown' ? [...tools, presence.what] : tools;
-  return [...tools, inImage(`leaves a device out that ${presence.message}`, presence.advice, false)];
+  return [...tools, inImage(`does not set up a device that ${presence.message}`, presence.advice, false)];
 }
 
 function arrayResults(device: Device, early: Early): StackResult[] {
@@ -134,7 +140,7 @@ function arrayResults(device: Device, early: Early): StackResult[] {
   const needsWord = makerOf(initramfs)?.readsRdWords;
   const isOff = isOn(words, 'rd.md') === false;
   if (isFirmwareRaid(member)) {
-    // dracut goes by the UUID of the container, which udev links like that of an array.
+    // dracut uses the UUID of the container, which udev links like that of an array.
     const containers = tree.childrenOf(member).filter((it) => it !== device && !it.bytes);
     const isNamed = named.some((uuid) => containers.some((it) => tree.at(arrayPath(uuid)) === it));
     const isTold = !isOff && (named.length > 0 ? isNamed : isOn(words, 'rd.auto'));
@@ -149,13 +155,16 @@ function arrayResults(device: Device, early: Early): StackResult[] {
     ];
   const presence = arrayAtBoot(member, path, { ...survey, raidConfig: initramfs.raidConfig });
   if (presence.state !== 'absent') return presence.state === 'unknown' ? [...tools, presence.what] : tools;
-  return [...tools, inImage(`has an mdadm.conf by which ${quote(path)} ${presence.message}`, presence.advice, false)];
+  return [
+    ...tools,
+    inImage(`has its own mdadm.conf, and with that file ${quote(path)} ${presence.message}`, presence.advice, false),
+  ];
 }
 
 export const promptFor = (name: string): Obstacle => ({
   ...inImage(
     `has no key for ${quote(name)}, so it asks for the passphrase`,
-    'have somebody at the console, or give the volume a key that the initramfs can reach',
+    'have somebody at the console, or give the volume a key that the initramfs can read',
   ),
   asks: true,
 });
@@ -173,12 +182,15 @@ function missingLine(
     ? `add ${quote(`${name} UUID=${outer.tags.UUID} none luks`)} to ${CRYPTTAB}`
     : own.name.text === name
       ? undefined
-      : `in ${CRYPTTAB}, change ${quote(own.name.shown)} back to ${quote(name)}, under which it is open now`;
-  const obstacle = lacking(initramfs, inImage(`has no crypttab line for the encrypted volume ${quote(name)}`, advice));
+      : `in ${CRYPTTAB}, change ${quote(own.name.shown)} back to ${quote(name)}, which is the current name of the volume`;
+  const obstacle = ifKnownMissing(
+    initramfs,
+    inImage(`has no crypttab line for the encrypted volume ${quote(name)}`, advice),
+  );
   return own?.name.text === name ? [...tools, obstacle] : [obstacle, ...tools];
 }
 
-const howOpened = (name: string) => `how the initramfs opens ${quote(name)}, which may be by asking for its passphrase`;
+const howOpened = (name: string) => `how the initramfs unlocks ${quote(name)} (it may ask for the passphrase)`;
 
 function keyResults(
   outer: Device,
@@ -190,7 +202,7 @@ function keyResults(
   if (key === 'file') {
     const opens = earlyKeyOpens(outer, machine);
     if (opens !== false) return opens === true ? [] : [opens];
-    const message = `has a key file that no longer opens ${quote(name)}`;
+    const message = `has a key file that no longer unlocks ${quote(name)}`;
     return [
       {
         ...inImage(message, 'add that key again with `cryptsetup luksAddKey`, or name the right file in crypttab'),
@@ -199,7 +211,7 @@ function keyResults(
     ];
   }
   if (key === 'lost' && keyFileAdvice)
-    return [lacking(initramfs, inImage(`lacks the key file of ${quote(name)}`, keyFileAdvice))];
+    return [ifKnownMissing(initramfs, inImage(`does not contain the key file of ${quote(name)}`, keyFileAdvice))];
   const mayHaveToken = outer.tokens?.length !== 0 && (usesSystemd ?? initramfs.programs.clevis);
   return [key === 'other' || mayHaveToken !== false || initramfs.state !== 'whole' ? howOpened(name) : promptFor(name)];
 }
@@ -221,14 +233,17 @@ function cryptResults(device: Device, early: Early): StackResult[] {
   const isListed = listed.length > 0 ? listed.some((start) => uuid.startsWith(start)) : line || isOn(words, 'rd.auto');
   if (maker.readsRdWords && (!isListed || isOn(words, 'rd.luks') === false)) {
     const word = name === `luks-${uuid}` || line ? `rd.luks.uuid=${uuid}` : `rd.luks.name=${uuid}=${name}`;
-    return [...tools, missingWord(initramfs, `open the volume ${quote(name)}`, word)];
+    return [...tools, missingWord(initramfs, `unlock the volume ${quote(name)}`, word)];
   }
   if (maker.opensOwnCrypttab && !line) return missingLine(outer, name, tools, early);
   const given = ['rd.luks.name', 'luks.name'].flatMap((key) => valuesFor(valuesFor(words, key), uuid)).at(-1);
   const openedAs = line?.name ?? given ?? `luks-${uuid}`;
   if (path === device.path && openedAs !== name && (line || initramfs.state === 'whole')) {
     const add = `root=/dev/mapper/${openedAs}`;
-    return [...tools, inEntry(`opens ${quote(path)} as ${quote(openedAs)}`, `write ${quote(add)}`, { add })];
+    return [
+      ...tools,
+      inEntry(`unlocks ${quote(path)} under the name ${quote(openedAs)}`, `write ${quote(add)}`, { add }),
+    ];
   }
   return [...tools, ...keyResults(outer, name, line?.key ?? 'none', early)];
 }
@@ -243,14 +258,14 @@ function layerResults(device: Device, early: Early): StackResult[] {
   if (kind === 'lvm') return [...logicalResults(device, early), ...driver];
   if (name.startsWith('md')) return [...arrayResults(device, early), ...driver];
   if (kind === 'crypt') return cryptResults(device, early);
-  return [`how the initramfs sets ${quote(path)} up`];
+  return [`how the initramfs sets up ${quote(path)}`];
 }
 
-/** From the disks up, as the boot meets them. */
+/** From the disks up, in the order in which the boot sets them up. */
 export function stackResults(top: Device, early: Early): StackResult[] {
   const { tree } = early.machine;
   const members = top.superblock?.members ? tree.sharingUuid(top) : [top];
-  // Only the device itself, or the one that it is a partition of, goes by the name that is asked for.
+  // Only the device itself, or the one that it is a partition of, has the requested name.
   const named = new Set([top, ...(top.kind === 'part' ? tree.parentsOf(top) : [])]);
   const results = tree
     .stackOf(...members)
@@ -262,6 +277,9 @@ export function stackResults(top: Device, early: Early): StackResult[] {
   if (members.length >= expected) return results;
   const isAllowed = valuesFor(early.words, 'rootflags').some((flags) => flags.split(',').includes('degraded'));
   const message = `finds only ${members.length} of the filesystem's ${expected} devices`;
-  const advice = 'replace or remove the missing one';
-  return [...results, isAllowed ? 'whether it mounts without its missing device' : inImage(message, advice)];
+  const advice = 'replace or remove the missing device';
+  return [
+    ...results,
+    isAllowed ? 'whether the filesystem mounts without its missing device' : inImage(message, advice),
+  ];
 }

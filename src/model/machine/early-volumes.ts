@@ -29,16 +29,16 @@ export function opensEarly(volume: Volume, machine: MachineFacts): boolean {
   return mayHoldRoot || !!holdsResume || ['initramfs', 'x-initrd.attach'].some((name) => optionOf(volume, name));
 }
 
-/** The initramfs has its own copy of the key, or its own way to get one. `late` is what systemd would make of the line. */
+/** The initramfs has its own copy of the key, or its own way to get one. `late` is the result if systemd unlocked the volume. */
 export function earlyFateOf(volume: Volume, late: Fate, machine: MachineFacts): Fate {
   const isOfDevice = late.state === 'fails' && late.at === volume.device?.origin;
   if (isOfDevice || late.state === 'opens') return late;
   if (machine.survey.initramfs?.volumes?.some(({ name, key }) => name === volume.name.text && key === 'file')) {
     const outer = machine.deviceOf(volume.device?.text ?? '');
-    // The key of a volume under the root is judged with the root.
+    // The key of a volume under the root is checked with the root.
     const opens = (outer && machine.underRoot.has(outer)) || earlyKeyOpens(outer, machine);
     return opens === true ? { state: 'opens' } : opens ? { state: 'unknown', what: opens } : late;
   }
-  const what = `how the initramfs gets the key of \`${volume.name.shown}\`, which may be by asking for it`;
+  const what = `how the initramfs gets the key of \`${volume.name.shown}\` (it may ask for the passphrase)`;
   return { state: 'unknown', what };
 }

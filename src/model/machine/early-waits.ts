@@ -23,7 +23,7 @@ function isArrayThere(uuid: string, { survey, tree }: MachineFacts): boolean | u
   return !survey.devices || tree.all.some(isFirmwareRaid) ? undefined : false;
 }
 
-/** dracut takes a part of a UUID too. */
+/** dracut also accepts a part of a UUID. */
 function isVolumeThere(value: string, machine: MachineFacts): boolean | undefined {
   const part = value.replace(/^(keysource:)?(luks-)?|=.*/g, '').toLowerCase();
   if (machine.tree.all.some(({ format, tags }) => format === 'crypto_LUKS' && tags.UUID?.includes(part))) return true;
@@ -72,9 +72,9 @@ export function missingNamedDevices(words: readonly string[], machine: MachineFa
     const isRead = isOn(words, key.replace(/\.\w+$/, '')) !== false && holdsAny(programs, initramfs);
     return (isRead === false ? [] : [...new Set(valuesFor(words, key))]).flatMap((value): StackResult[] => {
       const [word, found] = [`${key}=${value}`, isThere(value, machine)];
-      if (found !== false) return found || !initramfs ? [] : [`whether the ${noun} of ${quote(word)} is there`];
+      if (found !== false) return found || !initramfs ? [] : [`whether the ${noun} of ${quote(word)} exists`];
       const obstacle: Obstacle = {
-        message: `waits for the ${noun} ${value}, which is not there`,
+        message: `waits for the ${noun} ${value}, which does not exist`,
         advice: `correct or remove ${quote(word)}`,
         changes: entry?.words.includes(word) ? { remove: word } : 'initramfs',
         isCertain: isRead === true,
@@ -82,11 +82,13 @@ export function missingNamedDevices(words: readonly string[], machine: MachineFa
       return [obstacle];
     });
   });
-  // systemd alone reads this word, and its wait has a time-out unless the image's crypttab has the volume too.
+  // Only systemd reads this parameter, and its wait has a time-out unless the image's crypttab has the volume too.
   const renamed = valuesFor(words, 'rd.luks.name').filter((value) => isVolumeThere(value, machine) === false);
   return [
     ...results,
-    ...renamed.map((value) => `how long the initramfs waits for ${quote(`rd.luks.name=${value}`)}, which is not there`),
+    ...renamed.map(
+      (value) => `how long the initramfs waits for ${quote(`rd.luks.name=${value}`)}, which does not exist`,
+    ),
   ];
 }
 
@@ -106,17 +108,17 @@ export function fipsObstacles(words: readonly string[], machine: MachineFacts): 
   const add = own?.tags.UUID ? `boot=UUID=${own.tags.UUID}` : line?.device && `boot=${line.source}`;
   const obstacle = (problem: string): Obstacle[] => [
     {
-      message: `stops at its check of the kernel for \`fips=1\`, because ${problem}`,
+      message: `fails the kernel check that \`fips=1\` requires, because ${problem}`,
       advice: isSeparate && add ? `write ${quote(add)}` : 'remove `boot=`',
       changes: isSeparate && add ? { add } : { remove: `boot=${given}` },
       isCertain: hasCheck === true && given !== undefined,
     },
   ];
   // A unified image is checked on the EFI partition.
-  if (survey.entry?.initramfs?.some(({ part }) => part)) return ['the check of the kernel for `fips=1`'];
+  if (survey.entry?.initramfs?.some(({ part }) => part)) return ['the kernel check that `fips=1` requires'];
   if (given === undefined) return isSeparate ? obstacle('/boot is a separate filesystem and no `boot=` names it') : [];
   const isThere = path !== undefined && isDeviceThere(path, machine);
   if (isThere === false) return obstacle(`${quote(`boot=${given}`)} names no device of this machine`);
-  if (!isThere || !own || !path) return ['whether `boot=` names the device of /boot, as `fips=1` needs'];
+  if (!isThere || !own || !path) return ['whether `boot=` names the device of /boot, which `fips=1` requires'];
   return tree.named(path).includes(own) ? [] : obstacle(`${quote(`boot=${given}`)} is not the device of /boot`);
 }

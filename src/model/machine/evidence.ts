@@ -1,19 +1,19 @@
-// What must hold for a line to mount, and how much of that has been seen. All of it starts as not known.
+// The conditions that must be true for a line to mount, and which of them were checked. All start as unknown.
 
 /** By condition, what is in doubt until a check has shown it. */
 const OPEN_QUESTIONS = {
-  device: 'whether the device is there',
-  type: 'what the device holds',
+  device: 'whether the device exists',
+  type: 'what the device contains',
   sound: "the filesystem's state and features",
-  driver: 'whether the next kernel has its driver',
-  programs: 'whether its program is installed',
-  options: 'its options',
-  units: 'the units that it needs',
+  driver: 'whether the next kernel has the filesystem driver',
+  programs: 'whether the program for this mount is installed',
+  options: 'the options',
+  units: 'the units that the mount needs',
 };
 
 export type Condition = keyof typeof OPEN_QUESTIONS;
 
-/** Each of these presupposes the one before, so only the first that is open is worth naming. */
+/** Each of these depends on the one before, so only the first unknown one is reported. */
 const OF_THE_DISK: readonly Condition[] = ['device', 'type', 'sound'];
 
 export class Evidence {
@@ -27,7 +27,7 @@ export class Evidence {
     this.#shown.set(condition, holds && (this.#shown.get(condition) ?? true));
   }
 
-  /** Takes a condition as true without having seen it. The report lists `reason`, which says what is assumed, and why. */
+  /** Assumes that a condition is true without checking it. The report lists `reason`, which says what is assumed, and why. */
   assume(condition: Condition, reason: string): void {
     this.#assumed.set(condition, (this.#assumed.get(condition) ?? new Set<string>()).add(reason));
   }
@@ -37,7 +37,7 @@ export class Evidence {
     for (const condition of conditions) this.#notNeeded.add(condition);
   }
 
-  /** Says what a check could not tell, which no other check's success makes up for. `gap` says why. */
+  /** Records what a check could not find out. It stays a doubt even if another check succeeds. `gap` says why. */
   doubt(condition: Condition, what: string = OPEN_QUESTIONS[condition], gap?: string): void {
     this.#doubts.set(condition, (this.#doubts.get(condition) ?? new Set<string>()).add(withGap(what, gap)));
   }

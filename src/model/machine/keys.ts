@@ -14,7 +14,7 @@ export const hasNoLuksHeader = (volume: Volume): boolean =>
   ['plain', 'swap', 'tmp', 'tcrypt', 'tcrypt-veracrypt', 'veracrypt', 'bitlk'].some((name) => optionOf(volume, name)) &&
   !optionOf(volume, 'luks');
 
-/** As text, what is not known. It is also true where the key cannot be tried at all, and is assumed to be right. */
+/** A string is a doubt. Also true if the key cannot be tested at all, because it is then assumed to be right. */
 export function keyOpens(volume: Volume, machine: MachineFacts): boolean | string {
   const { keys, gaps, disksRead } = machine.survey;
   const { keySlots } = machine.deviceOf(volume.device?.text ?? '') ?? {};
@@ -23,17 +23,17 @@ export function keyOpens(volume: Volume, machine: MachineFacts): boolean | strin
   const trial = keys?.[volume.name.text];
   if (trial) return trial.opens;
   if (!disksRead || hasNoLuksHeader(volume)) return true;
-  return withGap(`whether its key file opens ${quote(volume.name.shown)}`, gaps[`key of ${volume.name.text}`]);
+  return withGap(`whether the key file unlocks ${quote(volume.name.shown)}`, gaps[`key of ${volume.name.text}`]);
 }
 
 /** The same for the initramfs's copy of the key for the LUKS device `outer`. Only the file that it was copied from is tried. */
 export function earlyKeyOpens(outer: Device | undefined, machine: MachineFacts): boolean | string {
   const volume = outer && machine.volumes.find(({ device }) => machine.deviceOf(device?.text ?? '') === outer);
   const { keys, disksRead } = machine.survey;
-  if (!volume) return !disksRead || 'whether the key in the initramfs opens its volume';
+  if (!volume) return !disksRead || 'whether the key in the initramfs unlocks its volume';
   const trial = keys?.[volume.name.text];
   if (!trial || trial.isNewerThanInitramfs === false) return keyOpens(volume, machine);
-  return `whether the key in the initramfs opens ${quote(volume.name.shown)}, because its key file may have changed since`;
+  return `whether the key in the initramfs unlocks ${quote(volume.name.shown)}, because the key file may have changed after the initramfs was built`;
 }
 
 /** The key files that systemd or the initramfs would hand to a LUKS volume, with the options that choose what is read. */

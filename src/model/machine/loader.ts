@@ -33,7 +33,7 @@ function reinstallAdvice(loader: Loader, machine: MachineFacts): string {
 
 function newMenuAdvice(loader: Loader, path: string, machine: MachineFacts): string {
   const { next = 'RELEASE' } = machine.survey.kernel;
-  if (path.endsWith('.conf')) return 'remove the blank lines from it';
+  if (path.endsWith('.conf')) return 'remove the empty lines from that file';
   const command = path.endsWith('grub.cfg')
     ? [grubProgram('mkconfig', loader, machine), '-o', path]
     : ['kernel-install', 'add', next, `/lib/modules/${next}/vmlinuz`];
@@ -50,10 +50,10 @@ const fault = (file: string, message: string, advice: string, isCertain: boolean
 });
 
 const isBroken = ({ state }: BootFile) => state === 'missing' || state === 'cut-short';
-const whatIsWrong = ({ path = '', state }: BootFile) =>
-  `${quote(path)} is ${state === 'missing' ? 'not there' : 'cut short or damaged'}`;
+const describeBroken = ({ path = '', state }: BootFile) =>
+  `${quote(path)} is ${state === 'missing' ? 'missing' : 'truncated or damaged'}`;
 
-/** The firmware starts the first of its programs that is whole. It goes on to the EFI partitions of other disks too. */
+/** The firmware starts the first of its programs that is intact. It also tries the EFI partitions of other disks. */
 function programResults(loader: Loader, machine: MachineFacts): StartResult[] {
   const { programs, lastStarted } = loader;
   if (!programs) return [];
@@ -63,7 +63,7 @@ function programResults(loader: Loader, machine: MachineFacts): StartResult[] {
   if (started && !started.state) return ["the boot loader's files on the EFI partition"];
   if (started && (usual.path !== lastStarted || programs.indexOf(usual) >= index)) return [];
   const [place, advice] = [placeAt(usual.written), reinstallAdvice(loader, machine)];
-  const problem = `the boot loader ${whatIsWrong(usual)}`;
+  const problem = `the boot loader ${describeBroken(usual)}`;
   if (started) {
     const message = `${problem}, so the firmware starts ${quote(started.written)}`;
     return [{ rule: RULE, place, message, advice }, `what ${quote(started.written)} starts`];
@@ -78,8 +78,8 @@ function deletedPartitions({ programs }: Loader, { survey: { mounts = [] }, tree
     const holder = path === undefined ? undefined : mountHolding(mounts, path);
     const device = holder && tree.under(holder);
     if (!device || !isDeletedPartition(device)) return [];
-    const message = `the boot loader needs ${device.path}, which holds ${holder.target} and is no longer in the partition table`;
-    return fault(device.path, message, 'before you reboot, add it to the table again', true);
+    const message = `the boot loader needs ${device.path}, which contains ${holder.target} and is no longer in the partition table`;
+    return fault(device.path, message, 'before you reboot, add the partition to the table again', true);
   });
 }
 
@@ -91,10 +91,10 @@ function stageResults(loader: Loader, machine: MachineFacts): StartResult[] {
   const file = files.find(isBroken);
   if (file?.path) {
     const advice = file.path.endsWith('grub.cfg') ? newMenuAdvice(loader, file.path, machine) : reinstall;
-    return [fault(file.path, `GRUB cannot start, because ${whatIsWrong(file)}`, advice, false)];
+    return [fault(file.path, `GRUB cannot start, because ${describeBroken(file)}`, advice, false)];
   }
   if (!pointer || isDeviceThere(searchedPath(pointer.filesystem), machine) !== false) return [];
-  const message = `GRUB looks for its menu on the filesystem with the UUID ${pointer.filesystem}, which is not there`;
+  const message = `GRUB looks for its menu on the filesystem with the UUID ${pointer.filesystem}, which does not exist`;
   const advice = pointer.file.endsWith('grub.cfg') ? `write the UUID of /boot in ${pointer.file}` : reinstall;
   return [fault(pointer.file, message, advice, false)];
 }
@@ -128,8 +128,8 @@ const PROMPTS = {
   },
   choice: {
     what: 'a choice in its menu',
-    why: 'the menu has no time-out',
-    advice: "set one: GRUB_TIMEOUT=5 in /etc/default/grub, or `timeout 5` in systemd-boot's loader.conf",
+    why: 'the menu has no timeout',
+    advice: "write `GRUB_TIMEOUT=5` in /etc/default/grub, or `timeout 5` in systemd-boot's loader.conf",
   },
 } as const;
 
@@ -145,16 +145,16 @@ function promptResults({ prompts = [] }: BootEntry): StartResult[] {
 
 const SKIPPED = {
   'no-kernel': {
-    message: 'the kernel of this default entry is not there, so systemd-boot starts another entry',
+    message: 'the kernel of this default entry is missing, so systemd-boot starts another entry',
     advice: 'install that kernel again, or remove the entry',
   },
   'blank-line': {
-    message: 'GRUB stops reading this entry at a line that is blank or has no value, so it ignores the lines after it',
+    message: 'GRUB stops reading this entry at a line that is empty or has no value, so it ignores the lines after it',
     advice: 'remove that line',
   },
   'second-options': {
     message: 'GRUB reads only the first `options` line of an entry, so it ignores this one',
-    advice: 'move its words to the first',
+    advice: 'move these options to the first `options` line',
   },
 } as const;
 
@@ -167,7 +167,7 @@ function searchResults(entry: BootEntry, loader: Loader, machine: MachineFacts):
   const { config = entry.file } = loader;
   const holder = mountHolding(machine.survey.mounts ?? [], '/boot');
   const uuid = holder && machine.tree.under(holder)?.tags.UUID;
-  const message = `GRUB searches for the filesystem with the UUID ${entry.filesystem}, which is not there, so it shows an error and waits for some seconds before it goes on`;
+  const message = `GRUB searches for the filesystem with the UUID ${entry.filesystem}, which does not exist, so GRUB shows an error and waits a few seconds before it continues`;
   const advice = entry.appliedBy ? `run \`${entry.appliedBy}\`` : `write ${uuid ?? 'the UUID of /boot'} in ${config}`;
   return [{ rule: RULE, place: config === entry.file ? undefined : placeAt(config), message, advice }];
 }

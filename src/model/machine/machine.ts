@@ -1,4 +1,4 @@
-// A surveyed machine: what the rules and the model of the boot ask of it. The files beside this one work the answers out.
+// A surveyed machine: what the rules and the model of the boot ask of it. The other files in this directory compute the answers.
 import type { CurrentMount, Device, Survey, UnitOrder } from '../../../schemas/survey.js';
 import type { Entry } from '../../base/syntax/entry.js';
 import type { Target } from '../../base/target/target.js';
@@ -65,7 +65,7 @@ export class Machine implements BootMachine, MachineFacts, SurveyedMachine {
     return this.tree.under(mount);
   }
 
-  /** Those that the path may lead to at boot: one, the members of one filesystem, or the rivals in a race. */
+  /** The devices that the path may lead to at boot: one, the members of one filesystem, or several with the same tag. */
   devicesAt(path: string): Device[] {
     const all = this.#presencesOf(path);
     const back = all.filter(({ state }) => state !== 'absent');
@@ -90,7 +90,7 @@ export class Machine implements BootMachine, MachineFacts, SurveyedMachine {
     const path = deviceOfEntry(entry);
     if (image || !path) return this.survey.paths[image ?? ''];
     const [first, ...others] = this.devicesAt(path);
-    // Of rivals for a tag, only what they have in common is known.
+    // If several devices have the tag, only what they have in common is known.
     if (!first || others.length < (first.superblock?.members ?? 1)) return first;
     return others.every(({ format }) => format === first.format) ? { format: first.format } : undefined;
   }
@@ -102,12 +102,12 @@ export class Machine implements BootMachine, MachineFacts, SurveyedMachine {
   #presencesOf(path: string): Presence[] {
     if (!this.#presences.has(path)) {
       // A volume may name itself as its device.
-      this.#presences.set(path, [unknown('whether the device is there')]);
-      const byService = unknown('whether a service brings the device up at boot');
-      const isOpen = (it: Presence) => it.state === 'absent' && !it.waits && mayBeBroughtUp(path, it, this);
+      this.#presences.set(path, [unknown('whether the device exists')]);
+      const byService = unknown('whether a service sets up the device at boot');
+      const mayAppear = (it: Presence) => it.state === 'absent' && !it.waits && mayBeBroughtUp(path, it, this);
       this.#presences.set(
         path,
-        presencesOf(path, this).map((it) => (isOpen(it) ? { ...byService, device: it.device } : it)),
+        presencesOf(path, this).map((it) => (mayAppear(it) ? { ...byService, device: it.device } : it)),
       );
     }
     return this.#presences.get(path) as Presence[];
@@ -133,7 +133,7 @@ export class Machine implements BootMachine, MachineFacts, SurveyedMachine {
 
   fateOf(volume: Volume): Fate {
     if (!this.#fates.has(volume)) {
-      this.#fates.set(volume, { state: 'unknown', what: 'whether the volume opens' });
+      this.#fates.set(volume, { state: 'unknown', what: 'whether the volume can be unlocked' });
       const fate = fateOf(volume, this);
       this.#fates.set(volume, this.opensEarly(volume) ? earlyFateOf(volume, fate, this) : fate);
     }
@@ -147,7 +147,7 @@ export class Machine implements BootMachine, MachineFacts, SurveyedMachine {
     });
   }
 
-  /** The volumes that the boot waits for, and that may not open. Those under the root are judged with it. */
+  /** The volumes that the boot waits for, and that may not open. Those under the root are checked with the root. */
   get doubtfulVolumes(): { volume: Volume; what: string }[] {
     return this.volumes.flatMap((volume) => {
       const [fate, outer] = [this.fateOf(volume), this.deviceOf(volume.device?.text ?? '')];

@@ -24,11 +24,11 @@ export function imageOfEntry(entry: MountEntry): string | undefined {
 
 /** A need, or one of the two that every type has: its driver, and the program that mounts it. */
 export interface Requirement extends Need {
-  /** mount(8) prefers this program where it is installed, and then has no use for the rest. */
+  /** mount(8) prefers this program where it is installed, and the rest of the requirement then does not apply. */
   readonly standIn?: string;
 }
 
-/** No survey has an answer to this. */
+/** A request for an unknown driver. No survey has it, so it always ends as a doubt. */
 export const ANY_DRIVER = 'fs-';
 
 const driverFor = (type: string, standIn?: string): Requirement => ({
@@ -50,7 +50,7 @@ function ofType({ entry, type }: CheckedEntry, { registry, target }: Settings): 
   const filesystem = helper?.types[type];
   const written = /^fuse3?(\.|$)/.test(entry.type.text) ? entry.type.text : type;
   if (isBind(entry) || filesystem?.foreign || /^(none|swap|ignore|bind)$/.test(written)) return [];
-  // Of `auto` or a list, on a disk that was not read, no driver is known.
+  // For `auto` or a list of types, the driver is not known if the disk was not read.
   if (/^auto$|,/.test(written)) return [{ name: written, reason: 'its driver', module: ANY_DRIVER }];
   if (filesystem) {
     const isOptional = helper.isOptional?.(source?.text ?? '', own, target);

@@ -24,8 +24,8 @@ function partitionAtBoot(device: Device, machine: MachineFacts): Presence {
   if (!isDeletedPartition(device)) return PRESENT;
   if (machine.tree.wasMoved(device)) return unknown(`whether all of ${path} was copied to its new place on ${disk}`);
   return absent(
-    `needs the partition ${path}, which is no longer in the partition table of ${disk}; only the running kernel still knows it`,
-    `before you reboot, add it to the table again: it starts at byte ${partition.start * SECTOR} and has ${bytes} bytes`,
+    `needs the partition ${path}, which is no longer in the partition table of ${disk}; it exists only until the reboot`,
+    `before you reboot, add the partition to the table again: it starts at byte ${partition.start * SECTOR} and has ${bytes} bytes`,
   );
 }
 
@@ -48,13 +48,14 @@ interface Label {
 
 const volumeOf = ({ path }: Device, { volumes }: MachineFacts) => volumes.find((volume) => mappedPath(volume) === path);
 
-/** What a device's members must hold for the boot to put it together. */
+/** The label that a device's members must have, so that the boot can set it up. */
 function labelUnder(device: Device, machine: MachineFacts): Label | undefined {
   if (device.kind === 'lvm')
     return {
       formats: /^LVM2_member$/,
       name: 'LVM label',
-      advice: 'before you reboot, restore it from /etc/lvm/backup with `pvcreate --restorefile` and `vgcfgrestore`',
+      advice:
+        'before you reboot, restore the label from /etc/lvm/backup with `pvcreate --restorefile` and `vgcfgrestore`',
     };
   if (isArray(device))
     return { formats: /_raid_member$/, name: 'RAID superblock', advice: 'copy the data elsewhere before you reboot' };
@@ -76,22 +77,19 @@ function memberAtBoot(member: Device, whole: Device, machine: MachineFacts): Pre
   if (!label || isInner) return PRESENT;
   const notKnown = notRead(`the ${label.name} of ${path}`, machine, machine.survey.gaps.contents);
   if (!probed || format === undefined) return notKnown;
-  // An array with redundancy writes its superblocks anew whenever it is written to.
+  // An array with redundancy writes its superblocks again whenever it is written to.
   if (!label.formats.test(format) && /^raid[1-6]/.test(whole.kind))
     return unknown(
-      `whether ${whole.path} writes the superblock of ${path} again before the reboot, as it is wiped now`,
+      `whether ${whole.path} writes the superblock of ${path} again before the reboot (the superblock is wiped now)`,
     );
   // Without a line in crypttab, it is not known whether the header lies elsewhere.
   if (!label.formats.test(format))
     return whole.kind === 'crypt' && !(whole.isLuks && volumeOf(whole, machine))
       ? notKnown
-      : absent(
-          `lies on ${path}, which has lost its ${label.name}; only the running kernel still knows it`,
-          label.advice,
-        );
+      : absent(`is on ${path}, which has lost its ${label.name}, so it works only until the reboot`, label.advice);
   if (whole.kind === 'crypt')
     return keySlots?.length === 0
-      ? absent(`lies on ${path}, whose LUKS header has no key left`, label.advice)
+      ? absent(`is on ${path}, whose LUKS header has no key left`, label.advice)
       : keySlots
         ? PRESENT
         : notKnown;
@@ -101,7 +99,7 @@ function memberAtBoot(member: Device, whole: Device, machine: MachineFacts): Pre
   if (needed <= bytes) return PRESENT;
   return absent(
     `needs the first ${needed} bytes of ${path}, which has only ${bytes} after the reboot`,
-    `give ${quote(path)} its old size back`,
+    `restore the old size of ${quote(path)}`,
   );
 }
 
@@ -124,11 +122,11 @@ function withoutMember(array: Device, lost: Absence, { survey, underRoot }: Mach
   // Every initramfs starts the root's array after a wait.
   if (underRoot.has(array)) return PRESENT;
   const { mdadm, systemd } = survey.initramfs?.programs ?? {};
-  if (!mdadm || systemd) return unknown(`whether ${array.path} is started without the member that it will lack`);
+  if (!mdadm || systemd) return unknown(`whether ${array.path} is started without the member that will be missing`);
   // The initramfs assembles it in part. systemd then does not start the timer that would run it degraded.
   return absent(
     `${lost.message}. The array ${array.path} then waits for that member`,
-    `before you reboot, take it out of the array with \`mdadm ${array.path} --fail DEVICE --remove DEVICE\`, or undo the change`,
+    `before you reboot, remove the member from the array with \`mdadm ${array.path} --fail DEVICE --remove DEVICE\`, or undo the change`,
     false,
   );
 }

@@ -6,7 +6,7 @@ import { UNSEEN_MACHINE } from '../boot/machine.js';
 import type { MachineFacts } from './presence.js';
 
 const VOLATILE = /^(tmpfs|ramfs|devtmpfs)$/;
-/** What these hold is brought back by their own services, or by nothing that can be told. */
+/** These are mounted again by their own services, or in a way that cannot be checked. */
 const SELF_MOUNTING = /^(zfs|overlay|autofs)$/;
 
 /** The mount point that a path will lie on at boot. */
@@ -15,7 +15,7 @@ export function holderAtBoot(path: string, { mounts }: MachineFacts): string {
   return above.reduce((longest, { where }) => (where.length > longest.length ? where : longest), '/');
 }
 
-/** Undefined if that cannot be told. */
+/** Undefined if that is not known. */
 export function existsAtBoot(path: string, holder: string, machine: MachineFacts): boolean | undefined {
   const { paths, mounts, units, scripted, live } = machine.survey;
   const found = paths[path];
@@ -30,7 +30,7 @@ export function existsAtBoot(path: string, holder: string, machine: MachineFacts
   const now = mountHolding(mounts, mounts.some(({ target }) => target === real) ? parentOf(real) : real);
   const then = found.real ? holderAtBoot(real, machine) : holder;
   if (!now) return undefined;
-  // Services and tmpfiles.d make folders on a tmpfs at every boot.
+  // Services and tmpfiles.d create directories on a tmpfs at every boot.
   if (VOLATILE.test(now.type) && now.target !== '/' && now.target.length >= then.length)
     return found.type === 'directory' ? undefined : false;
   // Whatever mounts /etc, as ostree does, has done so before fstab can be read.

@@ -12,9 +12,9 @@ export interface Absence extends Wording {
   readonly state: 'absent';
   /** False where something that is not modelled may yet bring it up. */
   readonly isCertain: boolean;
-  /** It is simply not there, and nothing more is known of it. */
+  /** The device was not found, and nothing more is known about it. */
   readonly isMissing?: true;
-  /** Set where it is there now. */
+  /** Set if the device exists now. */
   readonly device?: Device | undefined;
   /** It comes once somebody types a passphrase. With `for ever`, systemd waits for that without a time-out. */
   readonly waits?: 'for ever' | 'a while';
@@ -44,19 +44,19 @@ export interface VolumeStart {
   readonly leftOutBy?: Wording & { readonly isPulledByName?: true };
 }
 
-/** What is needed to work out either, since a volume lies on a device and a device may lie in a volume. */
+/** The facts for both devices and volumes, because a volume is on a device and a device may be in a volume. */
 export interface MachineFacts {
   readonly survey: Survey;
   readonly tree: DeviceTree;
-  /** Those of the boot, as they are read without the survey. */
+  /** The mounts of the boot, as read without the survey. */
   readonly mounts: readonly Mount[];
-  /** That of the next boot entry, where one was followed. */
+  /** The root of the next boot entry, if that entry is known. */
   readonly root: RootEntry | undefined;
   readonly volumes: readonly Volume[];
   /** False where crypttab could not be read. */
   readonly knowsVolumes: boolean;
   readonly systemd: Systemd;
-  /** The initramfs brings these up, which is judged with the root. */
+  /** The initramfs sets these up, so they are checked with the root. */
   readonly underRoot: ReadonlySet<Device>;
   deviceOf(source: string): Device | undefined;
   presence(path: string): Presence;

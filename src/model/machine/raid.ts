@@ -4,7 +4,7 @@ import { globMatches } from '../../base/text/glob.js';
 import { absent, PRESENT, unknown, type Presence } from './presence.js';
 
 export const digitsOf = (uuid: string): string => uuid.toLowerCase().replace(/[^\da-f]/g, '');
-const RECORD = 'add its line from `mdadm --detail --scan` to mdadm.conf';
+const RECORD = 'add the line for the array from `mdadm --detail --scan` to mdadm.conf';
 
 /** `member` is any device of the array, and `path` the name by which the line asks for it. */
 export function arrayAtBoot(member: Device, path: string | undefined, { raidConfig, hostname }: Survey): Presence {
@@ -14,7 +14,7 @@ export function arrayAtBoot(member: Device, path: string | undefined, { raidConf
   const { UUID: uuid = '', LABEL: label = '' } = member.tags;
   const says = (words: readonly string[], key: string) =>
     words.find((word) => word.toLowerCase().startsWith(`${key}=`))?.slice(key.length + 1);
-  // Undefined for a line that tells its array by something else, such as its level.
+  // Undefined for a line that identifies its array by something else, such as its level.
   const isIt = (words: readonly string[]) => {
     const [id, name, devices] = ['uuid', 'name', 'devices'].map((key) => says(words, key));
     if (id !== undefined) return digitsOf(id) === digitsOf(uuid);
@@ -25,7 +25,7 @@ export function arrayAtBoot(member: Device, path: string | undefined, { raidConf
   const mayBeListed = listedAs === undefined && lines('ARRAY').some((words) => isIt(words) === undefined);
   const auto = lines('AUTO').flat();
   if (listedAs === '<ignore>' || (listedAs === undefined && !mayBeListed && auto.join() === '-all'))
-    return absent('lies on a RAID array that mdadm.conf keeps from being assembled at boot', RECORD);
+    return absent('is on a RAID array that is not assembled at boot, because mdadm.conf excludes it', RECORD);
   if (
     listedAs === undefined &&
     auto.some((word) => word.startsWith('-')) &&
@@ -50,5 +50,9 @@ export function arrayAtBoot(member: Device, path: string | undefined, { raidConf
   if (number === wanted) return PRESENT;
   if (name === undefined || mayBeListed || (number === undefined && Number(wanted) > 100))
     return unknown('which number the array gets');
-  return absent(`is a RAID array that comes back as /dev/md${number ?? 127}`, 'name its filesystem by `UUID=`', false);
+  return absent(
+    `is a RAID array that will be named /dev/md${number ?? 127} after the reboot`,
+    'name its filesystem by `UUID=`',
+    false,
+  );
 }

@@ -1,4 +1,4 @@
-// What a resume device that is gone does to the boot: nothing, a delay, or a wait without end.
+// What a missing resume device does to the boot: nothing, a delay, or an endless wait.
 import type { BootEntry } from '../../../schemas/survey.js';
 import { quote } from '../../base/text/display.js';
 import { valuesFor } from '../../survey/boot-entry/command-line.js';
@@ -34,13 +34,13 @@ export function resumeResults(entry: BootEntry, machine: MachineFacts): StartRes
   const name = given ?? (hasSystemd ? undefined : valuesFor(initramfs?.words ?? [], 'resume').at(-1));
   const path = deviceNamed(name ?? '');
   const presence = path === undefined ? undefined : machine.presence(path);
-  if (presence?.state === 'unknown' && hasSystemd) return ['whether the resume device is there'];
+  if (presence?.state === 'unknown' && hasSystemd) return ['whether the resume device exists'];
   if (presence?.state !== 'absent' || !presence.isMissing) return [];
 
   const finding = {
     rule: 'missing-device',
     place: machine.root?.valueFor('resume')?.origin,
-    message: `the initramfs waits for the resume device ${quote(name ?? '')}, which is not there`,
+    message: `the initramfs waits for the resume device ${quote(name ?? '')}, which does not exist`,
     advice: given
       ? `correct or remove \`resume=\` ${whereToEdit(entry, { remove: `resume=${given}` })}`
       : [maker?.storedResumeAdvice, rebuildAdvice(survey, entry)].filter(Boolean).join(', then '),

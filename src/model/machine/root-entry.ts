@@ -13,18 +13,18 @@ export interface RootEntry extends Entry {
   valueFor(key: string): Written | undefined;
 }
 
-/** The kernel takes a partition's UUID in either case, and dracut takes a prefix that says no more than the rest. */
+/** The kernel accepts a PARTUUID in upper or lower case, and dracut accepts a redundant `block:` prefix. */
 export const deviceNamed = (text: string): string | undefined =>
   text.includes('/PARTNROFF=')
     ? undefined
     : devicePath(text.replace(/^block:/, '').replace(/(?<=^PARTUUID=).*/, (id) => id.toLowerCase()));
 
-/** Of several `rootflags=`, systemd takes all, and initramfs-tools and the kernel only the last. */
+/** Of several `rootflags=`, systemd uses all, and initramfs-tools and the kernel only the last. */
 export function rootFlagsAmong<Flags>(all: readonly Flags[], initramfs: Initramfs | undefined): readonly Flags[] {
   return initramfs && !initramfs.programs.systemd ? all.slice(-1) : all;
 }
 
-/** Its text has only the words that bear on mounts, on their own line of the loader's file. `usualType` is for `auto`. */
+/** Its text has only the parameters that affect mounts, on their own line of the loader's file. `usualType` is for `auto`. */
 export function rootEntryOf(boot: BootEntry, initramfs: Initramfs | undefined, usualType = 'auto'): RootEntry {
   const hasRoot = boot.words.some((word) => word.startsWith('root='));
   // dracut can store the root in the image, for a command line that names none.

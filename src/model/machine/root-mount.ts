@@ -9,28 +9,28 @@ import { rootEntryOf, rootFlagsAmong, type RootEntry } from './root-entry.js';
 const deviceOfRoot = (root: RootEntry | undefined, tree: DeviceTree): Device | undefined =>
   root?.device ? tree.named(root.device)[0] : undefined;
 
-/** That of the next boot entry, where one was followed. */
+/** The root of the next boot entry, if that entry is known. */
 export function nextRoot({ entry, initramfs }: Survey, tree: DeviceTree, mounts: readonly Mount[]) {
   const root = entry && rootEntryOf(entry, initramfs);
   if (!entry || deviceOfRoot(root, tree)?.format) return root;
-  // Where the disk cannot be read, the flags are held against the type that fstab gives.
+  // Where the disk cannot be read, the flags are checked against the type that fstab gives.
   return rootEntryOf(entry, initramfs, mounts.find(({ where }) => where === '/')?.checked?.type);
 }
 
-/** Those of the root and /usr that are mounted now, and those of the next root. */
+/** The devices under the current root and /usr, and under the next root. */
 export function devicesUnderRoot({ mounts = [] }: Survey, tree: DeviceTree, root: RootEntry | undefined): Set<Device> {
   const early = mounts.filter(({ target }) => /^\/(usr|sysroot)?$/.test(target));
   const roots = [...early.map((mount) => tree.under(mount)), deviceOfRoot(root, tree)].flatMap((it) => it ?? []);
   return new Set(tree.stackOf(...roots.flatMap((it) => (it.superblock?.members ? tree.sharingUuid(it) : it))));
 }
 
-/** A container is handed its root as it is. */
+/** A container gets its root already mounted. */
 export const rootStartsWritable = ({ container, mounts = [], commandLine }: Survey): boolean =>
   container
     ? !/^ro\b/.test(mountHolding(mounts, '/')?.flags ?? '')
     : commandLine?.findLast((word) => word === 'ro' || word === 'rw') === 'rw';
 
-/** Those that its superblock stores, and then those of `rootflags=`. */
+/** The options that the root's superblock stores, and then those of `rootflags=`. */
 export function rootOptions({ commandLine, initramfs, mounts = [] }: Survey, tree: DeviceTree): string[] | undefined {
   if (!commandLine) return undefined;
   const now = mountHolding(mounts, '/');

@@ -1,4 +1,4 @@
-// What brings a device back at boot: the disks, encrypted volumes, logical volumes, arrays and loop devices under it.
+// What sets up a device at boot: the disks, encrypted volumes, logical volumes, arrays and loop devices under it.
 import type { Device, LogicalVolume, Survey } from '../../../schemas/survey.js';
 import { installAdvice, reinstallKernelAdvice, SYSTEM_PACKAGES } from '../../base/target/packages.js';
 import { quote } from '../../base/text/display.js';
@@ -16,15 +16,18 @@ const INACTIVE: Record<
   (volume: LogicalVolume) => [why: string, advice: string]
 > = {
   volume: ({ group, name }) => ['its autoactivation is off', `run \`lvchange --setautoactivation y ${group}/${name}\``],
-  group: ({ group }) => ["its group's autoactivation is off", `run \`vgchange --setautoactivation y ${group}\``],
+  group: ({ group }) => [
+    'the autoactivation of its volume group is off',
+    `run \`vgchange --setautoactivation y ${group}\``,
+  ],
   'skip-flag': ({ group, name }) => [
-    'it is flagged to be skipped',
+    'it has the activation skip flag',
     `run \`lvchange --setactivationskip n ${group}/${name}\``,
   ],
-  list: ({ group }) => ['a volume list in lvm.conf leaves it out', `add "${group}" to that list`],
+  list: ({ group }) => ['a volume list in lvm.conf does not include it', `add "${group}" to that list`],
   'missing-device': ({ group }) => [
-    'its group lacks a device',
-    `bring that back, or repair the group; \`vgs -o +devices ${group}\` shows it`,
+    'a device of its volume group is missing',
+    `reconnect that device, or repair the volume group; \`vgs -o +devices ${group}\` lists the devices`,
   ],
 };
 
@@ -37,24 +40,24 @@ export function logicalAtBoot(volume: LogicalVolume, { survey }: MachineFacts): 
   const { group, name, inactiveBy, checker } = volume;
   if (checker && !checker.isInstalled)
     return absent(
-      `lies on the logical volume ${group}/${name}, which LVM does not activate without ${checker.path}`,
+      `is on the logical volume ${group}/${name}, which LVM does not activate without ${checker.path}`,
       installAdvice(SYSTEM_PACKAGES.thin_check, survey),
     );
-  if (!inactiveBy || checker === undefined) return unknown('whether LVM activates it at boot');
+  if (!inactiveBy || checker === undefined) return unknown('whether LVM activates the volume at boot');
   if (inactiveBy === 'nothing' || survey.commandLine?.includes(`rd.lvm.lv=${group}/${name}`)) return PRESENT;
   const [why, advice] = INACTIVE[inactiveBy](volume);
-  return absent(`lies on the logical volume ${group}/${name}, which is not activated at boot, since ${why}`, advice);
+  return absent(`is on the logical volume ${group}/${name}, which is not activated at boot, because ${why}`, advice);
 }
 
-/** A line that names the mapped path pulls the volume in, even past `noauto`. */
+/** A line that names the mapped path pulls the volume in, even with `noauto`. */
 function volumeAtBoot(volume: Volume, isByName: boolean, machine: MachineFacts): Presence {
   const where = `the volume ${quote(volume.name.shown)} of ${CRYPTTAB}`;
   const { isAwaited, leftOutBy } = machine.startOf(volume);
   if (leftOutBy && !(isByName && leftOutBy.isPulledByName))
-    return absent(`lies in ${where}, ${leftOutBy.message}`, leftOutBy.advice ?? '');
+    return absent(`is in ${where}, ${leftOutBy.message}`, leftOutBy.advice ?? '');
   const fate = machine.fateOf(volume);
   if (fate.state === 'opens' || fate.state === 'unknown') return fate.state === 'opens' ? PRESENT : fate;
-  const message = `needs ${where}, ${fate.state === 'asks' ? 'and' : 'which is not opened:'} ${fate.message}`;
+  const message = `needs ${where}, ${fate.state === 'asks' ? 'and' : 'which is not unlocked:'} ${fate.message}`;
   // The generator takes the time-out off the mapped device of a volume that the boot waits for.
   const waits = fate.wait === Infinity && isByName && isAwaited ? 'for ever' : 'a while';
   return { ...absent(message, fate.advice ?? ''), ...(fate.state === 'asks' && fate.wait === Infinity && { waits }) };
@@ -70,8 +73,8 @@ function cryptAtBoot(device: Device, path: string | undefined, machine: MachineF
   const isByName = path?.startsWith('/dev/mapper/') ?? false;
   if (volume && isByName && volume.name.text !== name)
     return absent(
-      `is opened at boot as ${quote(volume.name.shown)}, by ${CRYPTTAB}`,
-      `write ${quote(mappedPath(volume))}, or rename it there`,
+      `gets the name ${quote(volume.name.shown)} from ${CRYPTTAB} at boot`,
+      `write ${quote(mappedPath(volume))}, or rename the volume in ${CRYPTTAB}`,
     );
   if (volume) return volumeAtBoot(volume, isByName, machine);
   if (
@@ -81,10 +84,10 @@ function cryptAtBoot(device: Device, path: string | undefined, machine: MachineF
     survey.scripted.includes(name) ||
     survey.commandLine?.some((word) => word.includes(outer?.tags.UUID ?? name))
   )
-    return unknown(`what opens the encrypted volume ${quote(name)} at boot`);
+    return unknown(`what unlocks the encrypted volume ${quote(name)} at boot`);
   const line = `${name} ${outer?.tags.UUID ? `UUID=${outer.tags.UUID}` : (outer?.backingFile ?? outer?.path)} KEYFILE luks`;
   return absent(
-    `lies in the encrypted volume ${quote(name)}, which was opened by hand`,
+    `is in the encrypted volume ${quote(name)}, which was unlocked by hand`,
     `add ${quote(line)} to ${CRYPTTAB}`,
   );
 }
@@ -109,15 +112,15 @@ const setsUpZram = ({ drivers, programs }: Survey) =>
 function moduleAtBoot({ kind, transport }: Device, { survey, underRoot }: MachineFacts): Presence {
   const key = transport === 'usb' ? transport : kind;
   const request = STACK_MODULES[key];
-  // What the root needs too, the initramfs has loaded.
+  // If the root needs the module too, the initramfs has already loaded it.
   if (!request || [...underRoot].some((other) => other.kind === key || other.transport === key)) return PRESENT;
   const { state, module, setting = '', at } = survey.drivers[request] ?? {};
   if (!state) return unknown(`whether the next kernel has the module ${request}`);
   if (state !== 'denied' && state !== 'lost') return PRESENT;
   return state === 'denied'
-    ? absent(`needs the module ${module}, which ${quote(setting)} in ${at} denies`, 'remove that setting', false)
+    ? absent(`needs the module ${module}, which ${quote(setting)} in ${at} blocks`, 'remove that setting', false)
     : absent(
-        `needs the module ${module}, which the next kernel lacks`,
+        `needs the module ${module}, which the next kernel does not have`,
         reinstallKernelAdvice(survey.kernel.next, survey),
         false,
       );
@@ -135,12 +138,13 @@ function ownLayer(device: Device, path: string | undefined, machine: MachineFact
     // lvs does not list a pool's or a mirror's inner volumes, which come with the outer one.
     const isInner = tree.childrenOf(device).some((child) => child.kind === 'lvm');
     if (volume) return logicalAtBoot(volume, machine);
-    if (!survey.logicalVolumes) return unknown(withGap('whether LVM activates it at boot', survey.gaps.logicalVolumes));
+    if (!survey.logicalVolumes)
+      return unknown(withGap('whether LVM activates the volume at boot', survey.gaps.logicalVolumes));
     return isInner
       ? PRESENT
       : absent(
-          "lies on a logical volume that LVM's filter or devices file hides",
-          'let lvm.conf or `lvmdevices` admit its disks',
+          "is on a logical volume that LVM's filter or devices file hides",
+          'allow its disks in lvm.conf, or add them with `lvmdevices`',
           false,
         );
   }
@@ -149,7 +153,7 @@ function ownLayer(device: Device, path: string | undefined, machine: MachineFact
     const advice = backingFile
       ? `name the image, ${quote(backingFile)}, with the option \`loop\``
       : 'name the image, with the option `loop`';
-    return absent('lies on a loop device that was attached by hand', advice);
+    return absent('is on a loop device that was attached by hand', advice);
   }
   const isByHand =
     kind === 'dm'
@@ -157,26 +161,26 @@ function ownLayer(device: Device, path: string | undefined, machine: MachineFact
       : name.startsWith('zram') && !setsUpZram(survey);
   if (isByHand)
     return absent(
-      `lies on ${quote(device.path)}, which was set up by hand`,
+      `is on ${quote(device.path)}, which was set up by hand`,
       'set it up at boot, or remove the line',
       false,
     );
   const whole = path && tree.multipathOver(device);
   if (whole)
     return absent(
-      `is one path to the multipath disk ${quote(whole.path)}, which holds it busy`,
+      `is one path to the multipath disk ${quote(whole.path)}, which keeps it busy`,
       'name the filesystem by `UUID=`, or by its device under /dev/mapper',
     );
   const { transport, logsIn } = device;
   if (kind === 'disk' && transport === 'iscsi' && logsIn === false)
     return absent(
-      'lies on an iSCSI disk whose target has `node.startup = manual`, so nothing logs in at boot',
-      'set that to automatic with `iscsiadm -m node -T TARGET -o update -n node.startup -v automatic`',
+      'is on an iSCSI disk whose target has `node.startup = manual`, so nothing logs in at boot',
+      'turn on automatic login with `iscsiadm -m node -T TARGET -o update -n node.startup -v automatic`',
     );
   if (kind === 'disk' && comesOverNetwork(device) && !logsIn)
     return unknown(`what connects ${quote(device.path)} at boot`);
   const isKnown = /^(disk|part|rom|mpath)$/.test(kind) && !/^(zram|nbd|rbd|drbd|ram)\d/.test(name);
-  return isKnown ? PRESENT : unknown(`what sets ${quote(device.path)} up at boot`);
+  return isKnown ? PRESENT : unknown(`what sets up ${quote(device.path)} at boot`);
 }
 
 /** `path` is the name by which the line asks for this very device, if it does. */
@@ -189,7 +193,7 @@ function deviceAtBoot(device: Device, path: string | undefined, machine: Machine
   return worstOf([moduleAtBoot(device, machine), ownLayer(device, path, machine), ...below]);
 }
 
-/** Whether something that is closed now and opens at boot may hold a filesystem that is not seen. */
+/** Whether a volume or array that is inactive now, and is set up at boot, may contain a filesystem that is not visible. */
 function closedContainer(machine: MachineFacts): string | undefined {
   const { survey, tree, volumes } = machine;
   const isFormatted = (volume: Volume) => optionOf(volume, 'swap') ?? optionOf(volume, 'tmp');
@@ -202,7 +206,7 @@ function closedContainer(machine: MachineFacts): string | undefined {
   const volume = volumes.find(
     (it) => !machine.startOf(it).leftOutBy && !isFormatted(it) && isClosed(it) && machine.fateOf(it).state !== 'fails',
   );
-  if (volume) return `the closed volume ${quote(volume.name.shown)}`;
+  if (volume) return `the locked volume ${quote(volume.name.shown)}`;
   const isIdle = (device: Device) => tree.childrenOf(device).every(({ bytes }) => !bytes);
   const mayHaveClosedVolume = !survey.devices || tree.all.some((it) => it.format === 'crypto_LUKS' && isIdle(it));
   if (!machine.knowsVolumes && survey.unreadable?.[CRYPTTAB] && mayHaveClosedVolume) return `a volume of ${CRYPTTAB}`;
@@ -232,15 +236,15 @@ function notFound(path: string, machine: MachineFacts): Presence {
   const isThere = survey.nodes[path];
   const isStale = isThere && tagOfLink(path) && tree.at(path)?.probed;
   if (isThere && !isStale) return PRESENT;
-  if (isThere === undefined) return unknown(withGap('whether the device is there', survey.gaps.devices));
+  if (isThere === undefined) return unknown(withGap('whether the device exists', survey.gaps.devices));
   if (path.startsWith('/dev/mapper/') && !machine.knowsVolumes && survey.unreadable?.[CRYPTTAB])
     return unknown(`whether ${CRYPTTAB} has this volume`);
   const container =
     /^\/dev\/(disk\/by-(uuid|label)\/|md)/.test(path) || logicalVolumeIn(path) ? closedContainer(machine) : undefined;
-  if (container) return unknown(`whether the device lies in ${container}`);
+  if (container) return unknown(`whether the device is in ${container}`);
   if (/^\/dev\/(nbd|rbd|drbd)/.test(path) || (path.startsWith('/dev/zram') && setsUpZram(survey)))
-    return unknown(`what sets ${quote(path)} up at boot`);
-  const advice = `check it${tagOfLink(path) ? ' with blkid' : ''}, or add \`nofail\` if it is only sometimes there`;
+    return unknown(`what sets up ${quote(path)} at boot`);
+  const advice = `check the source${tagOfLink(path) ? ' with blkid' : ''}, or add \`nofail\` if the device is not always connected`;
   // udev's links can be stale, and only blkid can tell.
   const isCertain = !survey.live || !tagOfLink(path) || tree.all.some(({ probed }) => probed);
   return { ...absent('was not found on this machine', advice, isCertain), isMissing: true };
@@ -253,14 +257,14 @@ function membersAtBoot(device: Device, machine: MachineFacts): Presence {
   const members = machine.tree.sharingUuid(device);
   if (members.length >= expected) return worstOf(members.map((member) => deviceAtBoot(member, undefined, machine)));
   const container = closedContainer(machine);
-  if (container) return unknown(`whether the filesystem's other devices lie in ${container}`);
+  if (container) return unknown(`whether the filesystem's other devices are in ${container}`);
   return absent(
-    `has only ${members.length} of its ${expected} devices, and udev waits for all, even with \`degraded\``,
-    'replace or remove the missing one',
+    `has only ${members.length} of its ${expected} devices, and udev waits for all of them, even with \`degraded\``,
+    'replace or remove the missing device',
   );
 }
 
-/** Of each device that the path may lead to. */
+/** One for each device that the path may lead to. */
 export function presencesOf(path: string, machine: MachineFacts): Presence[] {
   const found = machine.tree.named(path);
   if (found.length === 0) return [notFound(path, machine)];
@@ -269,7 +273,7 @@ export function presencesOf(path: string, machine: MachineFacts): Presence[] {
     const presence = worstOf([
       numberAtBoot(path, device, machine),
       ...members.map((member) => onDiskAtBoot(member, machine)),
-      // The initramfs brings these up, which is judged with the root.
+      // The initramfs sets these up, so they are checked with the root.
       ...(machine.underRoot.has(device) ? [] : [deviceAtBoot(device, path, machine), membersAtBoot(device, machine)]),
     ]);
     return { ...presence, device };

@@ -32,7 +32,7 @@ function fileOf({ editedIn, setIn = {} }: BootEntry, { add = '', remove }: WordC
   return Object.entries(setIn).find(([word]) => isIt(word))?.[1] ?? editedIn;
 }
 
-/** Follows advice on a word of the command line. */
+/** The end of a piece of advice about a kernel parameter: where and how to change it. */
 export function whereToEdit(entry: BootEntry, change: WordChange = {}): string {
   const byHand = `in ${fileOf(entry, change)}${entry.appliedBy ? `, then run \`${entry.appliedBy}\`` : ''}`;
   return entry.hasGrubby ? `with \`${grubbyCommand(entry, change)}\`, or ${byHand}` : byHand;
@@ -65,7 +65,7 @@ export function currentRoot({ survey: { mounts = [] }, tree }: MachineFacts) {
   return { mount, device: mount && tree.under(mount) };
 }
 
-/** Only an initramfs can find a filesystem by its UUID. The kernel alone finds a partition by its PARTUUID. */
+/** Only an initramfs can find a filesystem by its UUID. Without one, the kernel finds a partition by its PARTUUID. */
 export function rootWordFor({ kind, tags, path }: Device, { initramfs }: BootEntry): string {
   const tag = initramfs?.length ? 'UUID' : 'PARTUUID';
   return `root=${kind === 'lvm' || !tags[tag] ? path : `${tag}=${tags[tag]}`}`;
@@ -83,9 +83,9 @@ export function rootAdvice(entry: BootEntry, machine: MachineFacts): string {
   }
   const add = rootWordFor(device, entry);
   if (!isGenerated(entry)) return `write ${quote(add)} ${whereToEdit(entry, { add })}`;
-  // grub-probe goes by the name under which the root was mounted.
+  // grub-probe uses the name under which the root was mounted.
   if (mount?.source.startsWith('/dev/mapper/') && mount.source !== device.path)
-    return `write ${quote(add)} in ${file} itself, since \`${appliedBy}\` fails until the reboot, and run that afterwards`;
+    return `write ${quote(add)} in ${file} itself, because \`${appliedBy}\` fails until the reboot; run that command after the reboot`;
   const setting = old?.startsWith('root=PARTUUID=') ? '`root=` or GRUB_FORCE_PARTUUID' : '`root=`';
   return `remove any ${setting} from ${settings}, then run \`${appliedBy}\`, which writes ${quote(add)}`;
 }

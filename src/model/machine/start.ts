@@ -14,7 +14,7 @@ import type { MachineFacts } from './presence.js';
 import type { RootEntry } from './root-entry.js';
 import { rebuildAdvice, rootWordFor, whereToEdit } from './start-advice.js';
 
-/** A kernel that has one of its own may need no other. */
+/** A kernel with a built-in initramfs may not need another. */
 export const BUILT_IN_INITRAMFS = 'INITRAMFS_SOURCE';
 
 /** The loader may look on another filesystem than the one that is mounted at /boot, as for a second system. */
@@ -28,21 +28,25 @@ function fileFault(entry: BootEntry, { survey }: MachineFacts): StartFault | und
   const { kernel, initramfs = [], appliedBy, editedIn } = entry;
   const fault = (ending: Ending, message: string, advice: string) => ({ ending, message, advice, isCertain: true });
   const lost = initramfs.find(({ state }) => state === 'missing');
-  const withRoom = `make room in /boot if it is full, then ${rebuildAdvice(survey, entry)}`;
+  const freeSpaceAdvice = `free some space in /boot if it is full, then ${rebuildAdvice(survey, entry)}`;
   if (kernel?.state === 'missing' || kernel?.state === 'cut-short') {
     const instead = appliedBy ? `remove it and run \`${appliedBy}\`` : `remove ${editedIn}`;
-    const message = `its kernel ${quote(kernel.path ?? '')} is ${kernel.state === 'missing' ? 'not there' : 'cut short'}`;
+    const message = `the kernel ${quote(kernel.path ?? '')} of the next boot entry is ${kernel.state === 'missing' ? 'missing' : 'truncated'}`;
     return fault('loader', message, `${reinstallKernelAdvice(entry.release, survey)}, or ${instead}`);
   }
   // GRUB shows an error and starts the kernel without any of its images. Other loaders stop.
   const isGrub = survey.loader ? survey.loader.name === 'GRUB' : entry.file.endsWith('grub.cfg');
   if (lost)
-    return fault(isGrub ? 'no-initramfs' : 'loader', `its initramfs ${quote(lost.path ?? '')} is not there`, withRoom);
+    return fault(
+      isGrub ? 'no-initramfs' : 'loader',
+      `the initramfs ${quote(lost.path ?? '')} of the next boot entry is missing`,
+      freeSpaceAdvice,
+    );
   if (survey.initramfs?.state !== 'cut-short') return undefined;
   return fault(
     'no-initramfs',
-    `its initramfs ${quote(initramfs.at(-1)?.path ?? '')} is cut short or damaged`,
-    withRoom,
+    `the initramfs ${quote(initramfs.at(-1)?.path ?? '')} of the next boot entry is truncated or damaged`,
+    freeSpaceAdvice,
   );
 }
 
@@ -56,7 +60,7 @@ function withoutInitramfs(
   const { survey, tree } = machine;
   const { source, device: path = '' } = root;
   if (entry.words.some((word) => /^(dm-mod\.create|md)=/.test(word)) || survey.kernel.builds?.[BUILT_IN_INITRAMFS])
-    return ['how the kernel sets the root up without an initramfs'];
+    return ['how the kernel sets up the root without an initramfs'];
   const stack = tree.stackOf(...tree.named(path));
   const requests = [...types.map((type) => `fs-${type}`), ...stack.flatMap(({ modules }) => modules ?? [])];
   const module = requests
@@ -71,14 +75,14 @@ function withoutInitramfs(
   }
   const lack = isKernelsOwn ? `has ${module} only as a module` : `cannot find ${quote(source?.shown ?? '')} by itself`;
   const then = entry.appliedBy
-    ? `then \`${entry.appliedBy}\``
-    : `and name it in ${entry.editedIn.replace(/cmdline\.txt$/, 'config.txt')}`;
+    ? `then run \`${entry.appliedBy}\``
+    : `and name the initramfs in ${entry.editedIn.replace(/cmdline\.txt$/, 'config.txt')}`;
   const [device] = stack;
   const add = device?.kind === 'part' && !module ? rootWordFor(device, entry) : undefined;
   const rebuilt = `${rebuildAdvice(survey, entry)}, ${then}`;
   const fault: StartFault = {
     ending: 'no-initramfs',
-    message: `the entry for ${quote(entry.kernel?.path ?? 'its kernel')} has no initramfs, and the kernel ${lack}`,
+    message: `the boot entry${entry.kernel?.path === undefined ? '' : ` for ${quote(entry.kernel.path)}`} has no initramfs, and the kernel ${lack}`,
     advice: add ? `write ${quote(add)} ${whereToEdit(entry, { add })}; or ${rebuilt}` : rebuilt,
     isCertain: survey.kernel.builds?.[BUILT_IN_INITRAMFS] === false,
   };
@@ -116,11 +120,11 @@ function withInitramfs(initramfs: Initramfs, mounts: readonly EarlyMount[], mach
   if (makerOf(initramfs)?.opensOwnCrypttab && initramfs.state === 'whole' && initramfs.programs.clevis === false)
     results.push(...(initramfs.volumes ?? []).flatMap(({ name, key }) => (key === 'none' ? promptFor(name) : [])));
   if (!initramfs.maker || initramfs.state !== 'whole' || !initramfs.words)
-    results.push(withGap('what the initramfs holds', machine.survey.gaps.initramfs));
-  // What lies above a device that does not come up is missing too, so only the first obstacle and prompt are told.
+    results.push(withGap('what the initramfs contains', machine.survey.gaps.initramfs));
+  // What lies above a device that does not come up is missing too, so only the first obstacle and prompt are reported.
   const obstacles = results.filter((result) => typeof result === 'object');
-  const told = [obstacles.find(({ asks }) => asks), obstacles.find(({ asks }) => !asks)];
-  return results.filter((result) => typeof result === 'string' || told.includes(result));
+  const reported = [obstacles.find(({ asks }) => asks), obstacles.find(({ asks }) => !asks)];
+  return results.filter((result) => typeof result === 'string' || reported.includes(result));
 }
 
 /** `mounts` are the root, and /usr where that has a line. */
@@ -133,17 +137,17 @@ export function initramfsResults(
   const { survey } = machine;
   const { initramfs, gaps } = survey;
   if (!readsBoot(entry, machine) && !searchFails(entry, machine))
-    return ['the kernel and initramfs, which the loader looks for on another filesystem than /boot'];
+    return ['the kernel and initramfs, because the boot loader reads them from a filesystem other than /boot'];
   const fault = fileFault(entry, machine);
   if (fault) return [fault];
-  const ofKernel = entry.kernel?.state === 'there' && entry.release ? [] : ['the kernel of the next entry'];
+  const ofKernel = entry.kernel?.state === 'there' && entry.release ? [] : ['the kernel of the next boot entry'];
   if (initramfs?.state === 'none') {
     const types = mounts.slice(0, 1).flatMap(({ type }) => type ?? []);
     const ofUsr = mounts.length > 1 ? ['how /usr is mounted without an initramfs'] : [];
     return [...ofKernel, ...withoutInitramfs(entry, root, types, machine), ...ofUsr];
   }
   const words = earlyWords(survey);
-  // Of an image that was not read, the words themselves show that it is dracut's, unless another maker is installed.
+  // If the image was not read, `rd.` parameters imply dracut, unless another generator is installed.
   const maker = initramfs ? makerOf(initramfs) : likelyMaker(survey);
   const results = [
     ...(initramfs ? withInitramfs(initramfs, mounts, machine) : [withGap('the initramfs', gaps.initramfs)]),

@@ -29,8 +29,8 @@ export const volumesNamed = (words: readonly string[], prefix: 'rd.' | ''): stri
     value.replace(/^luks-|=.*/g, '').toLowerCase(),
   );
 
-/** An option that this release of systemd does not know yet is passed over. */
-const heeded = (volume: Volume, name: string, { systemd }: MachineFacts) =>
+/** An option that this release of systemd does not support yet is ignored. */
+const supportedOption = (volume: Volume, name: string, { systemd }: MachineFacts) =>
   awaitedRelease(name, systemd.release) ? undefined : optionOf(volume, name);
 
 export function startOf(volume: Volume, machine: MachineFacts): VolumeStart {
@@ -40,17 +40,21 @@ export function startOf(volume: Volume, machine: MachineFacts): VolumeStart {
     leftOutBy: { message, advice, isPulledByName },
   });
   const off = ['luks', 'luks.crypttab'].find((key) => isOn(words, key) === false);
-  if (off) return leftOut(`which \`${off}=no\` on the kernel's command line switches off`, 'remove that word');
+  if (off) return leftOut(`which \`${off}=no\` on the kernel's command line disables`, 'remove that kernel parameter');
   const listed = volumesNamed(words, '');
   const uuid = (/^(?:UUID=|\/dev\/disk\/by-uuid\/)(.*)/.exec(volume.device?.text ?? '') ??
     /^luks-(.*)/.exec(volume.name.text))?.[1];
   if (listed.length > 0 && !listed.includes(uuid ?? ''))
     return leftOut(
-      "which is passed over, since `luks.uuid=` or `luks.name=` on the kernel's command line names only others",
-      'put `rd.` before those words',
+      "which systemd ignores, because `luks.uuid=` or `luks.name=` on the kernel's command line names only other volumes",
+      'put `rd.` before those kernel parameters',
     );
   if (optionOf(volume, 'noauto'))
-    return leftOut('which has `noauto`', `remove that, or write ${quote(mappedPath(volume))}`, true);
+    return leftOut(
+      'which has `noauto`',
+      `remove \`noauto\` from crypttab, or write ${quote(mappedPath(volume))}`,
+      true,
+    );
   if (!optionOf(volume, '_netdev')) return { isAwaited: !optionOf(volume, 'nofail') };
   return orders[REMOTE_VOLUMES]?.wantedBy.length === 0
     ? leftOut(
@@ -68,7 +72,7 @@ function mayHaveToken(volume: Volume, machine: MachineFacts): boolean {
   const { tokens } = machine.deviceOf(volume.device?.text ?? '') ?? {};
   const hasClevis = (machine.survey.units[CLEVIS_UNIT] ?? 'missing') !== 'missing';
   return (
-    BY_TOKEN.some((name) => heeded(volume, name, machine)) ||
+    BY_TOKEN.some((name) => supportedOption(volume, name, machine)) ||
     // LUKS1 has no tokens, and clevis keeps its own record there.
     (tokens?.some((type) => hasClevis || type !== 'clevis') ?? hasClevis)
   );
@@ -96,29 +100,32 @@ function fateOfDevice(volume: Volume, machine: MachineFacts): Fate | undefined {
     advice,
   });
   const path = deviceIn(source.text);
-  const patience = readTimeout(optionOf(volume, 'x-systemd.device-timeout')?.value ?? null) ?? DEFAULT_TIMEOUT;
+  const deviceTimeout = readTimeout(optionOf(volume, 'x-systemd.device-timeout')?.value ?? null) ?? DEFAULT_TIMEOUT;
   if (!path && machine.exists(source.text) === false)
-    return fails({ message: `${quote(source.shown)} will not be there` });
+    return fails({ message: `${quote(source.shown)} will not exist at boot` });
   const now = path ? machine.deviceOf(source.text) : undefined;
   if (now?.path === mappedPath(volume)) {
     const outer = machine.tree.parentsOf(now)[0]?.tags.UUID;
-    const message = `${quote(source.shown)} is the filesystem inside the volume, and appears only once that is open`;
+    const message = `${quote(source.shown)} is the filesystem inside the volume, and appears only after the volume is unlocked`;
     return fails(
-      { message, advice: outer ? `write the encrypted device's own, \`UUID=${outer}\`` : 'name the encrypted device' },
-      patience,
+      {
+        message,
+        advice: outer ? `write the UUID of the encrypted device, \`UUID=${outer}\`` : 'name the encrypted device',
+      },
+      deviceTimeout,
     );
   }
   const presence = path ? machine.presence(path) : undefined;
   if (presence?.state === 'absent') {
     const advice = presence.isMissing
-      ? 'check it with blkid, or add `nofail` in crypttab if it is only sometimes there'
+      ? 'check the device with blkid, or add `nofail` in crypttab if it is not always connected'
       : presence.advice;
-    return fails({ message: `${quote(source.shown)} ${presence.message}`, advice }, patience);
+    return fails({ message: `${quote(source.shown)} ${presence.message}`, advice }, deviceTimeout);
   }
   const format = now?.probed ? now.format : machine.survey.paths[source.text]?.format;
   if (optionOf(volume, 'luks') && format !== undefined && format !== 'crypto_LUKS' && !optionOf(volume, 'header'))
     return fails({
-      message: `${quote(source.shown)} holds ${format || 'nothing'}, not a LUKS volume`,
+      message: `${quote(source.shown)} contains ${format || 'nothing'}, not a LUKS volume`,
       advice: 'name the device that blkid lists as crypto_LUKS',
     });
   if (now?.keySlots?.length === 0 && !optionOf(volume, 'header'))
@@ -133,13 +140,13 @@ function fateOfKey(volume: Volume, machine: MachineFacts): Fate {
   const keyFile = keyFileOf(volume);
   const at = (volume.key ?? volume.name).origin;
   const without = (lack: string, advice: string): Trouble => {
-    const headless = heeded(volume, 'headless', machine);
+    const headless = supportedOption(volume, 'headless', machine);
     if (headless && !/^(no|false|off|0)$/.test(headless.value ?? ''))
       return { state: 'fails', at, wait: 0, message: lack, advice };
     const wait = readTimeout(optionOf(volume, 'timeout')?.value ?? null) ?? Infinity;
     const since = optionOf(volume, 'headless') && awaitedRelease('headless', machine.systemd.release);
-    const caveat = since ? ` (systemd knows \`headless\` only from ${since})` : '';
-    return { state: 'asks', at, wait, message: `${lack}, so a passphrase is asked for${caveat}`, advice };
+    const caveat = since ? ` (\`headless\` needs systemd ${since} or later)` : '';
+    return { state: 'asks', at, wait, message: `${lack}, so systemd asks for a passphrase${caveat}`, advice };
   };
   const script = optionOf(volume, 'keyscript');
   if (script && !/(^|\/)cat$/.test(script.value ?? '') && !mayHaveToken(volume, machine))
@@ -148,7 +155,10 @@ function fateOfKey(volume: Volume, machine: MachineFacts): Fate {
       'add the option `initramfs` and run `update-initramfs -u`, or name a plain key file',
     );
   if (keyFile && /^\/dev\/u?random$/.test(keyFile)) return { state: 'opens' };
-  const undecided: Fate = { state: 'unknown', what: `whether the key of ${quote(volume.name.shown)} is there at boot` };
+  const undecided: Fate = {
+    state: 'unknown',
+    what: `whether the key of ${quote(volume.name.shown)} is available at boot`,
+  };
   if (keyFile && /^\/dev\/|:/.test(keyFile)) return undecided;
   const onRoot = 'put the key on the root filesystem, and name it here';
   if (keyFile && liesInside(keyFile, volume, machine))
@@ -156,7 +166,7 @@ function fateOfKey(volume: Volume, machine: MachineFacts): Fate {
       state: 'fails',
       at,
       wait: DEFAULT_TIMEOUT,
-      message: `its key file ${quote(keyFile)} lies inside the volume itself`,
+      message: `the key file ${quote(keyFile)} is inside the volume itself`,
       advice: onRoot,
     };
   const hasKeyFolder = parseInt(machine.systemd.release, 10) >= KEY_FOLDER_SINCE;
@@ -164,7 +174,7 @@ function fateOfKey(volume: Volume, machine: MachineFacts): Fate {
   const holder = keyFile && machine.deviceHolding(keyFile);
   const onHolder = holder ? machine.presence(holder) : undefined;
   if (keyFile && onHolder?.state === 'absent' && !onHolder.waits) {
-    const message = `its key file ${quote(keyFile)} lies on a device that is not there at boot`;
+    const message = `the key file ${quote(keyFile)} is on a device that is missing at boot`;
     return { state: 'fails', at, wait: DEFAULT_TIMEOUT, message, advice: onRoot };
   }
   const opens = found.includes(true) && keyOpens(volume, machine);
@@ -173,17 +183,17 @@ function fateOfKey(volume: Volume, machine: MachineFacts): Fate {
   if (found.includes(undefined) || mayHaveToken(volume, machine)) return undecided;
   if (found.includes(true))
     return without(
-      `its key file ${quote(keyFile ?? defaultKeysOf(volume).join())} does not open it${optionOf(volume, 'key-slot') ? ' with that `key-slot=`' : ''}`,
+      `the key file ${quote(keyFile ?? defaultKeysOf(volume).join())} does not unlock the volume${optionOf(volume, 'key-slot') ? ' with that `key-slot=`' : ''}`,
       'add that key with `cryptsetup luksAddKey`, or name the right file',
     );
   if (!keyFile)
     return without(
-      'it has no key file',
+      'there is no key file',
       'if nobody will be at the console, add a key file with `cryptsetup luksAddKey`, and name it in the third field',
     );
   const isThereNow = machine.survey.paths[keyFile]?.type !== 'missing';
   return without(
-    `its key file ${quote(keyFile)} ${isThereNow ? 'does not outlast the reboot' : 'is not there'}`,
+    `the key file ${quote(keyFile)} ${isThereNow ? 'will be missing after the reboot' : 'does not exist'}`,
     onRoot,
   );
 }
@@ -194,7 +204,7 @@ export function fateOf(volume: Volume, machine: MachineFacts): Fate {
       state: 'fails',
       at: volume.name.origin,
       wait: 0,
-      message: `systemd cannot read its line, because ${volume.encodingFault}`,
+      message: `systemd cannot read the crypttab line, because ${volume.encodingFault}`,
       advice: `run \`mountwright lint --fix ${CRYPTTAB}\``,
     };
   const ofDevice = fateOfDevice(volume, machine);
@@ -205,7 +215,7 @@ export function fateOf(volume: Volume, machine: MachineFacts): Fate {
       state: 'fails',
       at: volume.name.origin,
       wait: 0,
-      message: `${quote(setting)} in ${at} denies its module`,
+      message: `${quote(setting)} in ${at} blocks the module for encrypted volumes`,
       advice: 'remove that line',
     };
   if (machine.survey.live && GENERATORS.every((path) => machine.survey.programs[path] === false))
@@ -213,13 +223,13 @@ export function fateOf(volume: Volume, machine: MachineFacts): Fate {
       state: 'fails',
       at: volume.name.origin,
       wait: 0,
-      message: 'nothing reads crypttab',
+      message: 'systemd-cryptsetup-generator, which reads crypttab, is not installed',
       advice: installAdvice(SYSTEM_PACKAGES['systemd-cryptsetup'], machine.survey),
     };
   const ofKey = fateOfKey(volume, machine);
   const isReady = !machine.survey.live || (state && GENERATORS.some((path) => machine.survey.programs[path]));
   const ofTools: Fate = isReady
     ? ofKey
-    : { state: 'unknown', what: 'whether the means to open its volume are installed' };
+    : { state: 'unknown', what: 'whether the module and programs that unlock the volume are installed' };
   return ofKey.state === 'opens' ? (ofDevice ?? ofTools) : ofKey;
 }

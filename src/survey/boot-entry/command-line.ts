@@ -1,4 +1,4 @@
-// The kernel's command line, as far as it bears on mounts.
+// The kernel's command line, as far as it affects mounts.
 import type { Survey } from '../../../schemas/survey.js';
 import type { Host } from '../../base/host/host.js';
 import { isThere, readLines } from '../../base/host/tables.js';
@@ -24,7 +24,7 @@ const masked = (word: string) =>
       ? maskLoosely(word)
       : word;
 
-/** Quotes keep blanks in a word. What follows `--` is for init. */
+/** Quotes keep spaces in a word. What follows `--` is for init. */
 export function wordsOf(commandLine: string): string[] {
   const words = (commandLine.match(/(?:[^\s"]|"[^"]*"?)+/g) ?? []).map((word) => word.replaceAll('"', ''));
   return words

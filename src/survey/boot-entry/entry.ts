@@ -10,7 +10,7 @@ export type Followed = ({ entry: BootEntry; gap?: undefined } | { entry?: undefi
   loader?: Loader | undefined;
 };
 
-/** Thrown where the next entry cannot be told. The message says why, and names the file. */
+/** Thrown where the next entry cannot be determined. The message says why, and names the file. */
 export class NotFollowed extends Error {}
 
 /** Thrown where the loader has nothing to start. The message is the path that should hold the entries. */
@@ -49,7 +49,7 @@ export function loaderNames(host: Host, directory: string): readonly string[] {
 
 export const nameOfFile = (path: string): string => path.slice(path.lastIndexOf('/') + 1);
 
-/** Orders names with releases in them, as boot loaders do: by runs of digits and of letters, with digits as the later. */
+/** Orders names with releases in them, as boot loaders do: by runs of digits and of letters, with digits sorting after letters. */
 export function compareNames(first: string, second: string): number {
   const [left = [], right = []] = [first, second].map((name) => name.match(/\d+|[a-z]+|~/gi) ?? []);
   const rank = (run: string | undefined) => (run === '~' ? 0 : run === undefined ? 1 : /\d/.test(run) ? 3 : 2);

@@ -1,4 +1,4 @@
-// Follows GRUB's script on paper. Where a condition cannot be told, both ways are followed, and what then differs is not known.
+// Simulates GRUB's script. If a condition is unknown, both branches run, and the variables that then differ become unknown.
 import { parse } from '../../../generated/grub.js';
 import { LIMITS } from '../../base/text/limits.js';
 import { bearsOnMounts } from './command-line.js';
@@ -82,7 +82,7 @@ export function parseScript(text: string, file: string): Command[] {
 const lengthOf = (words: readonly Word[], variables: Variables) =>
   words.flat().reduce((sum, { name, text }) => sum + (text ?? variables.get(name ?? '') ?? '').length, 0);
 
-/** A variable outside quotes is split at blanks. */
+/** A variable outside quotes is split at whitespace. */
 function expand(words: readonly Word[], variables: Variables): string[] {
   return words.flatMap((word) => {
     const valueOf = ({ name, text = '', isQuoted }: Word[number]) => {
@@ -94,7 +94,7 @@ function expand(words: readonly Word[], variables: Variables): string[] {
   });
 }
 
-/** Undefined where it cannot be told. */
+/** Undefined where it is not known. */
 export type Truth = boolean | undefined;
 
 const all = (truths: Truth[]): Truth =>
@@ -130,7 +130,7 @@ function test(words: readonly string[], surroundings: Surroundings): Truth {
   return not(all(splitAt(words, '-o').map((either) => not(all(splitAt(either, '-a').map(term))))));
 }
 
-/** What two ways agree on. The loader's own variables start with `@`. */
+/** Keeps the values on which two branches agree. The loader's own variables start with `@`. */
 function merge(into: Variables, other: Variables): void {
   for (const name of new Set([...into.keys(), ...other.keys()])) {
     const both = [into.get(name) ?? '', other.get(name) ?? ''];

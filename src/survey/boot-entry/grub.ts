@@ -169,7 +169,7 @@ class Grub {
       }
   }
 
-  /** A default is a number, a title or an id, with `>` after each submenu. One that fits nothing means the first. */
+  /** A default is a number, a title or an id, with `>` after each submenu. If it matches nothing, GRUB starts the first entry. */
   #choose(wanted: string, variables: Variables, depth = 0): Item {
     const [first = '', ...rest] = wanted.split(/(?<!>)>(?!>)/);
     const name = first.replaceAll('>>', '>');
@@ -194,7 +194,7 @@ class Grub {
     // An entry of the specification has no `search` of its own.
     if (!item.keys) variables.delete('@filesystem');
     this.#interpreter.run(item.body, variables);
-    // Ubuntu's cloud images try without an initramfs first, and take it at the next try.
+    // Ubuntu's cloud images try without an initramfs first, and use it on the second attempt.
     const hasSecondTry = !variables.get('@initramfs') && this.#interpreter.functions.has('initrdfail');
     return hasSecondTry && outer.get('initrdfail') !== '1'
       ? this.#start(item, outer.set('initrdfail', '1'))

@@ -1,4 +1,4 @@
-// What the headers of a kernel's image tell: its release, whether it is whole, and the parts of a unified one.
+// What the headers of a kernel's image show: its release, whether it is complete, and the parts of a unified one.
 import type { BootEntry, BootFile } from '../../../schemas/survey.js';
 import type { Host } from '../../base/host/host.js';
 import { isRelease, releaseInName } from '../../base/host/kernels.js';
@@ -37,7 +37,7 @@ export function findFile(host: Host, written: string, places: readonly string[])
   return places[0] && !statuses.includes('unknown') ? { written, path: places[0], state: 'missing' } : { written };
 }
 
-/** An x86 image states its own release and length. Of any other, only the name tells. */
+/** An x86 image states its own release and length. For other images, the release comes from the name. */
 export function readKernel(host: Host, kernel: BootFile, version?: string): Pick<BootEntry, 'kernel' | 'release'> {
   const { path = kernel.written, state } = kernel;
   const names = (host.resolve?.(path) ?? path).split('/').toReversed();
@@ -65,7 +65,7 @@ export interface UnifiedImage extends Pick<BootEntry, 'kernel' | 'release' | 'in
 
 type Sections = Map<string, { offset: number; bytes: number }>;
 
-/** Undefined for a file that is no EFI program. */
+/** Undefined for a file that is not an EFI program. */
 function sectionsOf(host: Host, path: string): Sections | undefined {
   const { text, short, long } = headersOf(host, path);
   const start = long(0x3c);
@@ -89,7 +89,7 @@ export function findEfiProgram(host: Host, path: string): BootFile {
   return sections && !isCutShort(host, path, sections) ? file : { ...file, state: 'cut-short' };
 }
 
-/** Undefined for a file that is no unified kernel image. */
+/** Undefined for a file that is not a unified kernel image. */
 export function readUnified(host: Host, path: string): UnifiedImage | undefined {
   const sections = sectionsOf(host, path);
   if (!sections?.has('.linux')) return undefined;

@@ -35,7 +35,7 @@ function proxmoxEntry(): never {
   throw new NotFollowed('proxmox-boot-tool keeps the boot entries on EFI partitions that are not mounted');
 }
 
-/** A running machine shows what started it, so that the files of a loader that is not in use are passed over. */
+/** A running machine shows what started it, so that the files of a loader that is not in use are ignored. */
 function candidates(host: Host): Followed[] {
   if (readLines(host, PROXMOX_PARTITIONS)?.some((line) => line.trim()))
     return [follow({ name: 'other' }, proxmoxEntry)];
@@ -66,17 +66,17 @@ function candidates(host: Host): Followed[] {
   return hasOwn ? [...found, systemdBoot(true)] : found;
 }
 
-const essenceOf = ({ entry }: Followed) =>
+const comparisonKey = ({ entry }: Followed) =>
   JSON.stringify([entry?.words, entry?.release, entry?.initramfs?.map(({ path }) => path)]);
 
 export function nextEntry(host: Host): Followed {
   const [first, ...others] = isContainer(host) ? [] : candidates(host);
-  if (!first) return { gap: 'no boot loader was found that can be followed' };
-  if (others.every((other) => essenceOf(other) === essenceOf(first))) return first;
+  if (!first) return { gap: 'no boot loader was found whose configuration can be read' };
+  if (others.every((other) => comparisonKey(other) === comparisonKey(first))) return first;
   const gaps = [first, ...others].flatMap(({ gap }) => gap ?? []);
   return {
     loader: { name: 'other' },
-    gap: ['several boot loaders have files here, and they differ', ...gaps].join('; '),
+    gap: ['several boot loaders are configured, and their default entries differ', ...gaps].join('; '),
   };
 }
 

@@ -32,7 +32,7 @@ export function raspberryPiEntry(host: Host, folder: string): BootEntry {
   const file = `${folder}/${prefix}${name}`;
   // The firmware reads only the first line.
   const commandLine = prefix === null || name === null ? undefined : loaderLines(host, file)?.[0];
-  if (commandLine === undefined) throw new NotFollowed(`${folder}/config.txt does not tell which command line is used`);
+  if (commandLine === undefined) throw new NotFollowed(`${folder}/config.txt does not say which command line is used`);
   const find = (written: string) => findFile(host, written, [`${folder}/${prefix}${written}`]);
   const hasNoInitramfs =
     config &&

@@ -28,7 +28,7 @@ export function keysOf(path: string, lines: readonly KeyLine[]): Keys {
 /** A file with a key and its value on each line. Undefined if it is not there. */
 export function readKeys(host: Host, path: string): Keys | undefined {
   const lines = loaderLines(host, path)?.flatMap((text, index) => {
-    // A byte-order mark is no blank to the loaders, so it spoils the first key.
+    // A byte-order mark is not whitespace to the loaders, so it becomes part of the first key.
     const [start = '', key = ''] = /^[ \t]*([^ \t\r]*)/.exec(text) ?? [];
     const value = text.slice(start.length).trim();
     return key.startsWith('#') ? [] : { key, value: value.replace(/^"([^"]*)"$/, '$1'), line: index + 1 };

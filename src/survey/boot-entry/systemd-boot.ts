@@ -70,14 +70,14 @@ function unifiedUnder(host: Host, top: string): Item[] {
 const idOf = ({ path }: Item) => nameOfFile(path).replace(TRIES, '').toLowerCase();
 
 function compareItems(first: Item, second: Item): number {
-  const isSpent = ({ path }: Item) => Number(TRIES.exec(path)?.[1] === '0');
+  const hasNoTriesLeft = ({ path }: Item) => Number(TRIES.exec(path)?.[1] === '0');
   const [[key, machine = '', version = ''], [otherKey, otherMachine = '', otherVersion = '']] = [
     first.order,
     second.order,
   ];
   const byText = (one: string, other: string) => Number(one > other) - Number(one < other);
   return (
-    isSpent(first) - isSpent(second) ||
+    hasNoTriesLeft(first) - hasNoTriesLeft(second) ||
     Number(key === undefined) - Number(otherKey === undefined) ||
     (key &&
       otherKey &&
@@ -117,10 +117,10 @@ export function systemdBootEntry(host: Host, hasMenu: boolean): BootEntry {
     : undefined;
   const variable = (name: string) => (hasMenu ? loaderVariable(host, name) : undefined);
   const patterns = [variable('LoaderEntryOneShot'), variable('LoaderEntryDefault'), settings?.last('default')]
-    .map((wish) => (wish === '@saved' ? (variable('LoaderEntryLastBooted') ?? wish) : wish))
-    .flatMap((wish) => (wish ? wish.toLowerCase() : []));
+    .map((pattern) => (pattern === '@saved' ? (variable('LoaderEntryLastBooted') ?? pattern) : pattern))
+    .flatMap((pattern) => (pattern ? pattern.toLowerCase() : []));
 
-  // An entry whose kernel is gone is left out of the menu. If all are, the report names the one that was meant.
+  // An entry whose kernel is missing is left out of the menu. If all are, the report names the one that was meant.
   const meant = choose(items, patterns);
   const chosen =
     choose(
@@ -132,7 +132,7 @@ export function systemdBootEntry(host: Host, hasMenu: boolean): BootEntry {
     throw folder ? new EmptyMenu(folder) : new NotFollowed('the partition with the boot entries is not mounted');
   }
   const entry = chosen.read();
-  if (!entry) throw new NotFollowed(`${chosen.path} does not tell which command line is used`);
+  if (!entry) throw new NotFollowed(`${chosen.path} does not say which command line is used`);
   const timeout = variable('LoaderConfigTimeout') ?? settings?.last('timeout');
   return {
     ...entry,

@@ -59,7 +59,7 @@ class Cursor {
 /** The names in an image, without a leading slash. Only a file that was asked for has its text. */
 export type Listing = Map<string, string | undefined>;
 
-/** `other`: bytes follow that are no plain archive. */
+/** `other`: bytes follow that are not an uncompressed archive. */
 function walk(cursor: Cursor, listing: Listing, isWanted: (name: string) => boolean): 'end' | 'cut' | 'other' {
   for (let isBetween = true; ;) {
     if (isBetween) {
@@ -97,7 +97,7 @@ export function readImage(host: Host, file: BootFile, listing: Listing, isWanted
   const start = offset + plain.position;
   const magic = [...(host.readPart?.(path, start, 2) ?? [])].map((byte) => byte.toString(16).padStart(2, '0'));
   const program = DECOMPRESSORS[magic.join('')];
-  if (!program) return { state: 'unread', gap: `${path} has a format that is not known` };
+  if (!program) return { state: 'unread', gap: `${path} has an unknown format` };
   const output = host.running?.decompress?.(program, path, start);
   if (!output) return { state: 'unread', gap: `\`${program}\` could not be run` };
   const unpacked = new Cursor(output.next);
@@ -109,7 +109,7 @@ export function readImage(host: Host, file: BootFile, listing: Listing, isWanted
   // In a unified image, the decompressor runs on into the next section.
   if (isWhole && (ending === 'clean' || file.part)) return { state: 'whole' };
   if (isWhole) return { state: 'partly-read', gap: `\`${program}\` could not read the end of ${path}` };
-  // A decompressor that stops without a word may have been killed, as for want of memory.
+  // A decompressor that stops without a message may have been killed, for example when memory ran out.
   return ending === 'complained' || (inner === 'cut' && !hasEnded)
     ? { state: 'cut-short' }
     : { state: 'unread', gap: `\`${program}\` gave output that could not be read` };

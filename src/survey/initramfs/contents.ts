@@ -1,4 +1,4 @@
-// What the initramfs of the next entry holds, of all that a root may need. Of its files only a few settings are read.
+// Which drivers, programs and settings for the root the next initramfs contains. Only a few configuration files are read.
 import type { BootEntry, EarlyVolume, Initramfs } from '../../../schemas/survey.js';
 import type { Host } from '../../base/host/host.js';
 import { memoryHost } from '../../base/host/memory.js';
@@ -18,7 +18,7 @@ const MODULE_SETTINGS = /^(conf\/modules|(etc|(usr\/)?lib)\/(modprobe|modules-lo
 const isWanted = (name: string) =>
   [CRYPTTAB, RAID_CONFIG, COMMAND_LINE, SETTINGS, MODULE_SETTINGS].some((kind) => kind.test(name));
 
-/** Each by any file of that name. `lvm2` is the script with which initramfs-tools once activated the root by its name. */
+/** Any file with the name counts. `lvm2` is the script with which initramfs-tools once activated the root by its name. */
 const PROGRAMS = [
   'lvm',
   'lvm2',
@@ -53,7 +53,7 @@ function settingsOf(listing: Listing): Pick<Initramfs, 'words' | 'volumes' | 'ra
   const linesOf = (kind: RegExp) =>
     [...listing]
       .filter(([name]) => kind.test(name))
-      // The main file is read before its folder.
+      // The main file is read before its drop-in directory.
       .toSorted(([a], [b]) => a.split('/').length - b.split('/').length || (a < b ? -1 : 1))
       .flatMap(([, text = '']) => text.split('\n'));
   const resume = resumeIn(linesOf(SETTINGS));
@@ -130,7 +130,7 @@ export function surveyInitramfs(
   const settings = settingsOf(listing);
   // dracut can pack all but its start into a filesystem of its own.
   const isPacked = names.some((name) => /^(squash|squashfs|erofs)[-/]root\.img$/.test(name));
-  // Microcode alone is no initramfs, and the kernel goes on without one.
+  // An image with only microcode is not an initramfs, and the kernel continues without one.
   const isOnlyMicrocode = names.length > 0 && names.every((name) => /^(kernel\b|early_cpio|TRAILER|\.?$)/.test(name));
   const isNone =
     files.length === 0 || (isOnlyMicrocode && files.every(({ written }) => /ucode|microcode/.test(written)));

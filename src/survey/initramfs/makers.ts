@@ -20,7 +20,7 @@ export interface InitramfsMaker {
   readonly keyFileAdvice?: string;
   /** How to change a resume device that is stored in the image. */
   readonly storedResumeAdvice?: string;
-  /** In seconds, for a resume device that is gone, in an image without systemd. */
+  /** In seconds, for a missing resume device, in an image without systemd. */
   readonly resumeWait: number;
   /** Its images have systemd, unless one is seen not to. */
   readonly usesSystemd?: true;
@@ -48,8 +48,8 @@ const MAKERS = {
     updateCommand: 'update-initramfs -u',
     moduleList: '/etc/initramfs-tools/modules',
     cryptPackages: 'cryptsetup-initramfs',
-    keyFileAdvice: 'let KEYFILE_PATTERN in /etc/cryptsetup-initramfs/conf-hook match it',
-    storedResumeAdvice: 'correct it in /etc/initramfs-tools/conf.d/resume, or write `RESUME=none` there',
+    keyFileAdvice: 'set KEYFILE_PATTERN in /etc/cryptsetup-initramfs/conf-hook to match the key file',
+    storedResumeAdvice: 'correct the device in /etc/initramfs-tools/conf.d/resume, or write `RESUME=none` there',
     resumeWait: 30,
     opensOwnCrypttab: true,
     loadsRootDriverByName: true,
