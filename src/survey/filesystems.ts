@@ -18,7 +18,7 @@ function readSwap(path: string, run: RunProgram): Superblock | undefined {
   return header && { bytes: (header.getUint32(4, header.getUint8(0) === 1) + 1) * SMALLEST_PAGE };
 }
 
-/** Leaves out covered mounts, where a program would read the wrong filesystem, and those under an automount, which can block. */
+/** Skips covered mounts, whose path leads to another filesystem, and those under an automount, which can block. */
 export const reachableAmong = (mounts: readonly CurrentMount[]): CurrentMount[] =>
   mounts.filter(
     (mount, index) =>

@@ -1,4 +1,4 @@
-// Checks the boot before systemd, step by step: the boot loader, the kernel parameters for the root, the initramfs and the resume device.
+// Checks the boot before systemd: the boot loader, the root's kernel parameters, the initramfs and the resume device.
 import { mountHolding } from '../../base/host/mount-table.js';
 import type { Place } from '../../base/syntax/words.js';
 import type { Run } from '../../engine/pipeline/run.js';

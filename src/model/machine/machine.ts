@@ -1,4 +1,4 @@
-// A surveyed machine: what the rules and the model of the boot ask of it. The other files in this directory compute the answers.
+// A surveyed machine: what the rules and the model of the boot ask of it. The other files here compute the answers.
 import type { CurrentMount, Device, Survey, UnitOrder } from '../../../schemas/survey.js';
 import type { Entry } from '../../base/syntax/entry.js';
 import type { Target } from '../../base/target/target.js';
