@@ -145,10 +145,12 @@ test('a resume device that is gone delays initramfs-tools, and holds systemd up 
     start(LVM, [], (survey) => (gone(survey), (survey.initramfs.words = ['resume=LABEL=gone']))).told,
     /conf\.d\/resume/,
   );
-  assert.match(
-    start(LVM, ['resume=LABEL=gone', 'rd.auto'], (survey) => (gone(survey), asDracut(survey, []))).summary,
-    /for ever/,
-  );
+  const withSystemd = (survey) => {
+    gone(survey);
+    asDracut(survey, []);
+    survey.initramfs.programs['systemd-hibernate-resume'] = true;
+  };
+  assert.match(start(LVM, ['resume=LABEL=gone', 'rd.auto'], withSystemd).summary, /for ever/);
 });
 
 test('a line for / that names another device is told, and one for /usr fails in the initramfs', () => {
