@@ -47,7 +47,11 @@ export function testRule(
     );
     for (const [index, message] of found.entries()) {
       const expected = messages[index] ?? '';
-      assert.doesNotMatch(message, /\bundefined\b|\[object Object\]|\$\{/, 'the message has a hole in it');
+      assert.doesNotMatch(
+        message,
+        /\bundefined\b|\[object Object\]|\$\{/,
+        'the message contains `undefined`, `[object Object]` or `${`',
+      );
       if (typeof expected === 'string') assert.equal(message, expected);
       else assert.match(message, expected);
     }
@@ -55,6 +59,6 @@ export function testRule(
     assert.equal(fixed, output, `the fix differs from the expected output for: ${input}`);
     const skippedLines = (text: string) =>
       parse(text, { ...options, rules: {} }).diagnostics.filter(({ severity }) => severity === 'error').length;
-    assert.ok(skippedLines(fixed) <= skippedLines(input), `the fix no longer parses: ${fixed}`);
+    assert.ok(skippedLines(fixed) <= skippedLines(input), `the fixed text has more errors than the input: ${fixed}`);
   }
 }

@@ -219,7 +219,10 @@ test('an answer settles what the tables only suspect, but for the running kernel
   const refuse = ({ source }) => (source === '//nas/a' ? errno(22, "cifs: Unknown parameter 'brandnew'") : MOUNTED);
   const taken = await connect(lines, undefined, on('9.1.0'));
   assert.deepEqual([taken.outcome, taken.mounts[0].doubts, taken.notes], ['boots', [], []]);
-  assert.match((await connect(lines, refuse, on('9.1.0'))).mounts[0].reason, /does not know the option `brandnew`/);
+  assert.match(
+    (await connect(lines, refuse, on('9.1.0'))).mounts[0].reason,
+    /does not recognize the option `brandnew`/,
+  );
   for (const answer of [undefined, refuse]) {
     const { mounts, notes } = await connect(lines, answer, on(RUNNING, '9.1.0'));
     assert.match(mounts[0].doubts.join(), /Linux 9\.1\.0/);

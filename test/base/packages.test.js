@@ -28,13 +28,13 @@ test('a missing helper names its package and the command that installs it', () =
     assert.equal(adviceFor('nas:/a /mnt/a nfs nofail', target), advice, target);
 });
 
-test('a FUSE program may come from EPEL, from its authors, or from a package that must be looked for', () => {
+test('a FUSE program may come from EPEL, from the upstream project, or from a package that must be looked for', () => {
   const adviceOn = (type, target) => adviceFor(`a:/b /mnt/a fuse.${type} nofail`, target, { '/sbin/mount.fuse': '' });
   assert.equal(adviceOn('sshfs', 'rhel@9'), 'enable the EPEL repository and run `dnf install fuse-sshfs`');
   assert.equal(adviceOn('sshfs', 'fedora@43'), 'run `dnf install fuse-sshfs`');
-  assert.match(adviceOn('mergerfs', 'rhel@9'), /^install mergerfs from its authors/);
+  assert.match(adviceOn('mergerfs', 'rhel@9'), /^install mergerfs from the upstream project/);
   assert.match(adviceOn('acmefs', 'rhel@9'), /run `dnf provides '\*bin\/acmefs'`$/);
-  assert.equal(findPackageAdvice('a$(b)', { distribution: 'rhel@9' }), 'install the package that has it');
+  assert.equal(findPackageAdvice('a$(b)', { distribution: 'rhel@9' }), 'install the package that provides it');
 });
 
 test('a distribution without a preset has the family that its os-release names', () => {
@@ -52,7 +52,12 @@ test('a distribution without a preset has the family that its os-release names',
 
 test("a kernel's packages are named by its release", () => {
   for (const [distribution, release, again, extra] of [
-    ['debian@12', '6.1.0-9-amd64', /`apt install --reinstall linux-image-6.1.0-9-amd64`/, /^install its module$/],
+    [
+      'debian@12',
+      '6.1.0-9-amd64',
+      /`apt install --reinstall linux-image-6.1.0-9-amd64`/,
+      /^install the kernel module$/,
+    ],
     ['ubuntu@24.04', '6.8.0-3-aws', / linux-modules-6.8.0-3-aws`/, /`apt install linux-modules-extra-6.8.0-3-aws`/],
     ['rhel@9', '5.14.0-7.el9.x86_64', /`dnf reinstall 'kernel\*-5.14.0-7.el9.x86_64'`/, / kernel-modules-extra`/],
     ['sles@15.6', '6.4.0-150600.2-default', /`zypper install --force kernel-default`/, / kernel-default-extra`/],

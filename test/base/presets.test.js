@@ -97,7 +97,7 @@ test('a rebuild has the drivers that it adds', () => {
   ]) {
     const root = scratch({ ...osRelease(id, version), [`boot/vmlinuz-${kernel}`]: '' });
     const { stdout } = run(['lint', '-', '--root', root], { input: fstab });
-    assert.equal(stdout.includes('left out by its vendor'), isLeftOut, kernel);
+    assert.equal(/'s kernel has no \S+ driver, so on Linux/.test(stdout), isLeftOut, kernel);
   }
 });
 

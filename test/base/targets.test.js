@@ -143,7 +143,7 @@ test('util-linux and systemd are components, which the name of a target shows on
     ),
     [false, false, true, true],
   );
-  assert.throws(() => resolve('systemd@2.52'), /write a release as systemd@\d+/);
+  assert.throws(() => resolve('systemd@2.52'), /write the version in the form systemd@\d+/);
   for (const preset of CURRENT_PRESETS) assert.ok(PRESETS.has(preset), preset);
 });
 

@@ -82,7 +82,7 @@ test('sizes and choices are repaired only where one value can be meant', () => {
 
 test('a stray option is shown whole, and traced to where it belongs', () => {
   const [{ message }] = lint(line('file_mode=0644'), { target: 'linux@6.1', plugins }).diagnostics;
-  assert.match(message, /^`file_mode=0644` will be refused .*belongs to cifs.*chown and chmod/);
+  assert.match(message, /^`file_mode=0644` will be refused .*is an option of cifs.*chown and chmod/);
 });
 
 test('migration drops, replaces and notes by the table', () => {

@@ -21,10 +21,10 @@ test('what the newest known kernel refuses fails on a later one too, unless its 
     }
     assert.deepEqual([now.state, later.state], ['failed', 'mounted'], fstab);
     assert.ok(
-      lint(fstab, { target: FUTURE, host }).diagnostics.some(({ message }) => message.includes('not known')),
+      lint(fstab, { target: FUTURE, host }).diagnostics.some(({ message }) => message.includes('not certain')),
       fstab,
     );
-    assert.doesNotMatch(now.reason, /did you mean|belongs to|was removed|write /, fstab);
+    assert.doesNotMatch(now.reason, /did you mean|belongs to|is an option of|was removed|write /, fstab);
     counts.open++;
   }
   assert.ok(counts.failed > 4 * counts.open && counts.open > 0, JSON.stringify(counts));

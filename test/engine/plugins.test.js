@@ -136,7 +136,7 @@ test('a third party can add a filesystem, whose plans are held to the schemas', 
   };
   const options = { target: 'toy-utils@1.0', plugins: [{ name: 'toy', helper }] };
   assert.equal(compile('toy /mnt/t toyfs pin=1234\n', options).plans[0].mount.data, 'rw,pin=***');
-  assert.throws(() => compile('toy /mnt/t toyfs a,b\n', options), /plugin toy made a plan that does not fit/);
+  assert.throws(() => compile('toy /mnt/t toyfs a,b\n', options), /plugin toy made a plan that does not match/);
 });
 
 const LEAVES_A_MARK = "require('fs').writeFileSync(__dirname + '/ran', ''); module.exports = {};";
@@ -190,6 +190,6 @@ test('the rule tester passes a sound rule, and fails each kind of careless case'
       { invalid: [{ ...invalid, output: SOFT.replace('soft', 'a b') }] },
       { ...acme, rules: [{ ...acme.rules[0], entry: breaking }] },
     ),
-    /no longer parses/,
+    /has more errors than the input/,
   );
 });

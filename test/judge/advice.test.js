@@ -23,14 +23,14 @@ test('advice names what works', () => {
 
 test('a near miss of an option that the target lacks is not blamed on the password before it', () => {
   const { diagnostics } = lintOptions('cifs', 'username=a,password=b,nocompress', { target: 'debian@9' });
-  assert.match(errors({ diagnostics })[0].message, /close to compress, which is not taken either/);
+  assert.match(errors({ diagnostics })[0].message, /similar to `compress`, which is not accepted either/);
 });
 
 test('advice is tried against the helper as well as the kernel', () => {
   for (const [type, source, option, advice] of [
     ['cifs', '//nas/data', 'UNC=1', /`unc=`, with another value/],
     ['cifs', '//nas/data', 'USERNAME=', /`username=`, with another value/],
-    ['nfs', 'nas:/data', 'V2', /v2, which is not taken either/],
+    ['nfs', 'nas:/data', 'V2', /`v2`, which is not accepted either/],
     ['nfs', 'nas:/data', 'VERS=2', /`vers=`, with another value/],
   ]) {
     const options = { target: 'debian@13', host };

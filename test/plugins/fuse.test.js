@@ -40,10 +40,10 @@ test('an option of a newer release is a warning that names it, and the boot is t
   const fstab = DISKS + pool('branches-mount-timeout=30');
   const [{ severity, message }, ...rest] = found(fstab);
   assert.deepEqual([severity, rest], ['warning', []]);
-  assert.match(message, /mergerfs 2\.33\.5: it came with 2\.35/);
+  assert.match(message, /mergerfs 2\.33\.5: it was added in 2\.35/);
   assert.equal(outcomeOf(fstab), 'emergency');
   assert.deepEqual(found(fstab, { target: 'debian@12,mergerfs@2.40.2' }), []);
-  assert.match(found(remote('noauto,fmask=0133'))[0].message, /came with fuse3 3\.17/);
+  assert.match(found(remote('noauto,fmask=0133'))[0].message, /was added in fuse3 3\.17/);
 });
 
 test('only mergerfs 2.33 mounts in spite of a bad value, and an upgrade then stops the boot', () => {

@@ -57,17 +57,13 @@ for (const [options, expected, target] of [
   ['uid=1000', /^error unknown-option: .*CIFS/],
   ['nolocks', /^error unknown-option: .*macOS.*`nolock`$/],
   ['vers=4,proto=udp', /^error conflicting-options: .*never runs over UDP/],
-  [
-    'vers=3,udp',
-    /^warning nfs\/depends-on-build: .*fails on Linux 5.15 as this distribution builds it/,
-    'ubuntu@22.04',
-  ],
+  ['vers=3,udp', /^warning nfs\/depends-on-build: .*fails on this distribution's build of Linux 5.15/, 'ubuntu@22.04'],
   ['vers=3,udp', /^warning nfs\/depends-on-build: .*is likely to be refused/, 'linux@6.6'],
   ['vers=3,udp', /^$/, 'ubuntu@20.04'],
   ['vers=2', /^error nfs\/unsupported-version/],
-  ['vers=2', /^warning nfs\/depends-on-build: .*fails on Linux 4.18 as this distribution builds it/, 'rhel@8'],
+  ['vers=2', /^warning nfs\/depends-on-build: .*fails on this distribution's build of Linux 4.18/, 'rhel@8'],
   ['vers=2', /^$/, 'debian@11'],
-  ['nconnect=4', /^error unsupported-option: .*came with 5.3/, 'debian@10'],
+  ['nconnect=4', /^error unsupported-option: .*was added in 5.3/, 'debian@10'],
   ['nconnect=4', /^$/, 'rhel@8'],
   ['rdirplus=force,fatal_neterrors=none', /^$/, 'linux@6.18'],
   ['nonsense,sloppy', /^error unknown-option: .*only the options after it/, 'debian@11'],
@@ -273,7 +269,7 @@ async function failWith(options, complaints, log = []) {
 test('each failure of the real helper gets its likely cause', async () => {
   const incorrect = 'mount.nfs: an incorrect mount option was specified';
   for (const [options, complaints, log, cause] of [
-    ['ro', incorrect, ["nfs: Unknown parameter 'nconnect'"], /does not know the option `nconnect`[^]*kernel: nfs/],
+    ['ro', incorrect, ["nfs: Unknown parameter 'nconnect'"], /does not recognize the option `nconnect`[^]*kernel: nfs/],
     ['sec=krb5', incorrect, [], /no Kerberos context/],
     ['vers=3,udp', incorrect, [], /built without NFS over UDP/],
     ['ro', 'mount.nfs: access denied by server while mounting nas:/srv', [], /nas does not export \/srv/],

@@ -29,7 +29,7 @@ function missesOfLint(row, { mounted, remount }, target) {
     const [error] = errors(report);
     // These are warnings: an initramfs may have passed the option already, and a driver may have been added.
     const isWarned = report.diagnostics.some(
-      ({ rule, message }) => rule === 'refused-at-remount' || /driver is left out by its vendor/.test(message),
+      ({ rule, message }) => rule === 'refused-at-remount' || /'s kernel has no \S+ driver, so on Linux/.test(message),
     );
     if (worked ? !error : error || isWarned) return [];
     return `${isRemount ? 'the remount' : 'it'} ${worked ? `worked, against: ${error.message}` : 'failed, with no error'}`;

@@ -165,7 +165,7 @@ export function checkLineLimits(
       const problem =
         line === first.line
           ? `the line has ${end - start} characters; the limit is ${LIMITS.lineLength}`
-          : `with the lines that continue it, the line has more characters than the limit of ${LIMITS.lineLength}`;
+          : `together with its continuation lines, the line has more characters than the limit of ${LIMITS.lineLength}`;
       throw new InputError(problem, { at: { file: name, line: first.line } });
     }
     if (!goesOn?.(text.slice(start, end), line > first.line)) first = { start: end + 1, line: line + 1 };

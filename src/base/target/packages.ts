@@ -69,7 +69,8 @@ export function installAdvice(names: PackageNames, on: Distribution): string {
   if (!family)
     return `install ${typeof names === 'string' ? listOf(names.split(' '), 'and') : namesInEachFamily(names)}`;
   const name = typeof names === 'string' ? names : names[family];
-  if (!name) return `install ${namesInEachFamily(names as object)} from its authors; this distribution may not have it`;
+  if (!name)
+    return `install ${namesInEachFamily(names as object)} from the upstream project; this distribution may not have a package for it`;
   const command = advise(`${FAMILIES[family].install} ${name}`, on);
   const isFromEpel = typeof names === 'object' && names.needsEpel && family === 'redhat' && brand !== 'fedora';
   return isFromEpel ? `enable the EPEL repository and ${command}` : command;
@@ -83,16 +84,16 @@ export function findPackageAdvice(program: string, on: Distribution): string {
     redhat: ['dnf', 'provides', `*bin/${program}`],
     suse: ['cnf', program],
   };
-  const advice = 'install the package that has it';
+  const advice = 'install the package that provides it';
   // Anything else is a path or a slip of the pen, which no package has under that name.
   const isName = /^\w[\w.+-]*$/.test(program);
-  return family && isName ? `${advice}; to find that, ${advise(shellCommand(search[family]), on)}` : advice;
+  return family && isName ? `${advice}; to find the package, ${advise(shellCommand(search[family]), on)}` : advice;
 }
 
 /** For a kernel whose files are missing or damaged. `release` is as `uname -r` prints it. */
 export function reinstallKernelAdvice(release: string | undefined, on: Distribution): string {
   const { brand, family } = identify(on);
-  const advice = "install that kernel's package again";
+  const advice = "reinstall that kernel's package";
   if (!release || !family || brand === 'proxmox') return advice;
   const modules = brand === 'ubuntu' ? [`linux-modules-${release}`] : [];
   const command = {
@@ -106,7 +107,7 @@ export function reinstallKernelAdvice(release: string | undefined, on: Distribut
 /** For a module that a kernel lacks; without a `release`, the running one. Some distributions package the rarer ones apart. */
 export function extraModulesAdvice(release: string | undefined, on: Distribution): string {
   const { brand, family } = identify(on);
-  const advice = 'install its module';
+  const advice = 'install the kernel module';
   if (!family || (family === 'debian' && brand !== 'ubuntu')) return advice;
   const name = {
     debian: `linux-modules-extra-${release ? shellCommand([release]) : '$(uname -r)'}`,

@@ -100,7 +100,7 @@ export function adviseOnName(text: string, components: readonly string[]): strin
     const names = releasesOf(brand);
     const isReached = (known: string) => compareVersions(known.slice(brand.length + 1) || '0', release) <= 0;
     const nearest = validate(release) ? (names.findLast(isReached) ?? names[0]) : presetNamed(brand);
-    return `the nearest preset is \`${nearest}\`; use ${listOf(names)}, or name the kernel, as in linux@6.1`;
+    return `the nearest preset is \`${nearest}\`; use ${listOf(names)}, or give the kernel version, such as linux@6.1`;
   }
   const speller = new Speller([...components, ...BRANDS.keys()]);
   const [nearest, version] = rest.length > 0 ? [speller.nearest(name), rest[0]] : [speller.nearest(word), release];

@@ -143,3 +143,23 @@ export const vendorOf = (brand: string): string => VENDORS.get(brand) ?? brand;
 
 /** `debian` for `debian@12`. */
 export const brandOf = (preset: string): string => preset.split('@')[0] ?? preset;
+
+/** The brands whose usual spelling differs by more than a capital first letter. */
+const BRAND_LABELS: ReadonlyMap<string, string> = new Map([
+  ['rhel', 'RHEL'],
+  ['almalinux', 'AlmaLinux'],
+  ['oracle', 'Oracle Linux'],
+  ['amazonlinux', 'Amazon Linux'],
+  ['sles', 'SLES'],
+]);
+
+/** A distribution's name in a sentence: `RHEL 9`, or `RHEL` if the release is not known. */
+export function distributionLabel({
+  brand,
+  distribution,
+}: Record<'brand' | 'distribution', string | undefined>): string | undefined {
+  if (!brand) return undefined;
+  const label = BRAND_LABELS.get(brand) ?? brand.charAt(0).toUpperCase() + brand.slice(1);
+  const release = distribution?.split('@')[1];
+  return release ? `${label} ${release}` : label;
+}

@@ -84,7 +84,7 @@ function choose(written: string, components: readonly Component[], choices: Choi
   const wellFormed = VERSION.test(version) && extra.length === 0;
   if (name === 'linux') {
     if (!wellFormed || !version.includes('.') || !inRange(version, '2.0..'))
-      throw refuse('write a kernel as linux@6.1');
+      throw refuse('write the kernel version in the form linux@6.1');
     choices.versions.set(name, version);
     choices.backports = false;
     return name;
@@ -106,7 +106,7 @@ function choose(written: string, components: readonly Component[], choices: Choi
     if (release === undefined) {
       throw refuse(
         component.plausible
-          ? `write a release as ${name}@${component.releases.at(-1)}`
+          ? `write the version in the form ${name}@${component.releases.at(-1)}`
           : component.releases.length > 0
             ? `known releases of ${name} are ${component.releases.join(', ')}`
             : `write ${name} without a version`,
@@ -119,7 +119,7 @@ function choose(written: string, components: readonly Component[], choices: Choi
   const names = ['linux', ...components.map((known) => known.name)];
   throw refuse(
     adviseOnName(written, names) ??
-      `name ${listOf(names)} with a version, or a preset such as debian@12; \`mountwright explain targets\` lists them`,
+      `write ${listOf(names)} with a version, or a preset such as debian@12; \`mountwright explain targets\` lists them`,
   );
 }
 

@@ -79,7 +79,7 @@ export function resolveTarget(
   const { versions, implied, named, legacy } = choices;
   const [legacyName] = legacy.values();
   if (legacyName !== undefined && !allowLegacy) {
-    throw new InputError(`target ${legacyName} is too old to compile for; it can only be the --from of migrate`);
+    throw new InputError(`target ${legacyName} is too old to compile for; it can be used only with \`migrate --from\``);
   }
 
   // A preset describes another machine, so what it leaves open is not filled in from this one.
@@ -144,7 +144,7 @@ export function resolveTarget(
     describe() {
       // Every line goes through the core programs, so they are shown only where the target names them.
       const isTelling = (name: string) => (CORE_COMPONENTS.some((core) => core.name === name) ? named : used).has(name);
-      const caveat = PRESETS.get(distribution ?? '')?.moving ? '; not released, so still moving' : '';
+      const caveat = PRESETS.get(distribution ?? '')?.moving ? '; not released yet, so these versions may change' : '';
       return nameWith(new Set(components.map(({ name }) => name).filter(isTelling)), caveat);
     },
   };

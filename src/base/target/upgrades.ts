@@ -26,18 +26,18 @@ const WITHDRAWALS: readonly Withdrawal[] = [
   {
     since: 'debian@13',
     crypttabPackage: 'systemd-cryptsetup',
-    source: "Debian 13's release notes, and a reboot without it",
+    source: "Debian 13's release notes, and a test reboot without the package",
   },
   { since: 'debian@13', changesPlainMode: true, source: "Debian 13's release notes" },
   {
     since: 'debian@14',
     builds: ['XFS_SUPPORT_V4', 'XFS_SUPPORT_ASCII_CI'],
-    source: "its kernel's config, and a reboot",
+    source: "the config of Debian 14's kernel, and a test reboot",
   },
   {
     since: 'ubuntu@26.04',
     crypttabPackage: 'systemd-cryptsetup',
-    source: "Debian's packaging of systemd, which it follows",
+    source: "Debian's packaging of systemd, which Ubuntu follows",
   },
   {
     since: 'rhel@10',

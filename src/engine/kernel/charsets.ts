@@ -27,7 +27,7 @@ const speller = new Speller(CHARSETS);
 export function readCharset(option: string, name: string): string | BadValue {
   if (CHARSETS.has(name) && name.startsWith('mac'))
     return {
-      advice: `the kernel cannot load ${quote(name)} by itself, so list mac-${name.slice(3)} in /etc/modules-load.d`,
+      advice: `the kernel cannot load ${quote(name)} automatically, so add \`mac-${name.slice(3)}\` to a file in /etc/modules-load.d`,
       fate: 'likely',
     };
   if (CHARSETS.has(name)) return name;
@@ -37,6 +37,9 @@ export function readCharset(option: string, name: string): string | BadValue {
     ? `write \`${option}=${respelt}\``
     : nearest
       ? `did you mean \`${option}=${nearest}\`?`
-      : 'write one such as utf8 or iso8859-1';
-  return { advice: `it has no character set of that name; ${advice}`, equivalent: respelt && `${option}=${respelt}` };
+      : 'write a name such as `utf8` or `iso8859-1`';
+  return {
+    advice: `the kernel has no character set with that name; ${advice}`,
+    equivalent: respelt && `${option}=${respelt}`,
+  };
 }

@@ -53,8 +53,8 @@ function report(driver: Driver, conflict: Conflict, option: Option | undefined, 
   // An initramfs or rootflags= may have passed the option already, so that the remount changes nothing.
   if (remount && on === 'remount') {
     const result = driver.flags & MS.RDONLY ? 'the line is not applied' : '/ stays read-only';
-    const unless = driver.mountedWith ? '' : ' unless the initramfs or rootflags= passes it first';
-    const message = `${subject} cannot be set by a remount${how}, which is how / gets its options, so ${result}${unless}`;
+    const unless = driver.mountedWith ? '' : ' unless the initramfs or `rootflags=` sets the option first';
+    const message = `${subject} cannot be set by a remount${how}, and the options of / are applied by a remount, so ${result}${unless}`;
     return driver.report({ ...rest, rule: rule ?? 'refused-at-remount', message, advice });
   }
   if (fate === 'likely') {
@@ -63,7 +63,7 @@ function report(driver: Driver, conflict: Conflict, option: Option | undefined, 
       ...rest,
       rule: rule ?? 'likely-refused',
       effect: isKnownBuild ? 'probably-fails' : 'unknown',
-      message: `${subject} ${isKnownBuild ? `fails on ${kernel.label} as this distribution builds it` : 'is likely to be refused'}${how}`,
+      message: `${subject} ${isKnownBuild ? `fails on this distribution's build of ${kernel.label}` : 'is likely to be refused'}${how}`,
       advice,
     });
   }
@@ -83,8 +83,8 @@ function holdsOnDisk({ disk, fate }: Conflict, { superblock }: Driver): boolean 
 }
 
 function refuseForDisk(driver: Driver, { disk = '', advice }: Conflict, option: Option): void {
-  const feature = `${disk.startsWith('^') ? 'lacks' : 'has'} the feature ${quote(disk.replace('^', ''))}`;
-  const message = `${quote(option.shown)} will be refused, since the filesystem on this device ${feature}`;
+  const feature = `${disk.startsWith('^') ? 'does not have' : 'has'} the feature ${quote(disk.replace('^', ''))}`;
+  const message = `${quote(option.shown)} will be refused, because the filesystem on this device ${feature}`;
   driver.refuse({ rule: 'likely-refused', severity: 'error', at: option.origin, message, advice });
 }
 

@@ -34,11 +34,15 @@ export function migrateDefault<Mount>(migration: EntryMigration<Mount>, changed:
   });
   const pinning = pin && `${replaces ? 'write' : 'add'} \`${pin}\``;
   if (pin && migration.keepDefaults) {
-    migration.change({ action: 'rewritten', edits: editsFor(pin), reason: `${reason}, so \`${pin}\` pins it` });
+    migration.change({
+      action: 'rewritten',
+      edits: editsFor(pin),
+      reason: `${reason}, so \`${pin}\` is written to keep the old default`,
+    });
   } else if (acceptedWith) {
     const choices = [
       ...(pinning ? [`${pinning}, as --keep-defaults does`] : []),
-      `add \`${acceptedWith}\` to accept that`,
+      `add \`${acceptedWith}\` to accept the new default`,
     ];
     migration.change({ action: 'manual', reason: `${reason}, which is less secure`, choices });
   } else {

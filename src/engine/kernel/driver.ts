@@ -145,11 +145,11 @@ class Reading<Quirk extends string> implements Driver<Quirk> {
       this.remount && kernel.isIn(table.skipsAtRemount) && (table.skipsAtRemount === '..' || !kernel.backports);
     if (isUnread) fate = 'skipped';
     const warning = (words: string, effect?: Effect): Consequence => ({ fate, words, severity: 'warning', effect });
-    if (isUnread) return warning('is not read at a remount, but is refused at any other mount');
-    if (fate === 'skipped') return warning(`is silently skipped by ${reader}`);
-    if (fate === 'uncertain') return warning(`may be refused by ${reader} (not known: ${doubt})`, 'unknown');
+    if (isUnread) return warning('is ignored on a remount, but is refused on any other mount');
+    if (fate === 'skipped') return warning(`is silently ignored by ${reader}`);
+    if (fate === 'uncertain') return warning(`may be refused by ${reader} (not certain, because ${doubt})`, 'unknown');
     if (isGuess)
-      return warning(`will probably be refused by ${reader} (judged by ${kernel.judgedBy})`, 'probably-fails');
+      return warning(`will probably be refused by ${reader} (based on ${kernel.judgedBy})`, 'probably-fails');
     this.refuses = true;
     return { fate, words: `will be refused by ${reader}`, severity: 'error', effect: undefined };
   }
@@ -183,13 +183,13 @@ class Reading<Quirk extends string> implements Driver<Quirk> {
     reportUnknownOption(
       { report: (finding) => this.#reportRejection(option, fate, { effect, ...finding }), vocabulary },
       option,
-      words + (isLate ? ', where `sloppy` covers only the options after it' : ''),
+      words + (isLate ? ', where `sloppy` applies only to the options after it' : ''),
       severity,
       {
         takes: (other) => this.#verdictOn(other),
         instead:
           table.keepsOwners && SETS_OWNER.test(option.name)
-            ? `${this.type} stores owners and modes itself, so remove it, and use chown and chmod once it is mounted`
+            ? `${this.type} stores the owner and mode of each file, so remove the option, and use chown and chmod after mounting`
             : undefined,
       },
     );
@@ -227,13 +227,15 @@ class Reading<Quirk extends string> implements Driver<Quirk> {
     const isNew = !reader.isIn(`${since}..`);
     const library = reader === kernel ? '' : `${reader.component} `;
     const history = isNew
-      ? `: it came with ${library}${since}`
+      ? `: it was added in ${library}${since}`
       : reader.isIn(range) && verdict === 'no'
-        ? ": the vendor's build has dropped it"
+        ? ": it was removed from the vendor's build"
         : until !== '' && until !== '0'
           ? `: it was removed in ${library}${until}`
           : '';
-    const newer = table.programs ? `install a newer ${reader.component} and name it in --target` : 'use a newer kernel';
+    const newer = table.programs
+      ? `install a newer ${reader.component} and give its version in --target`
+      : 'use a newer kernel';
     const advice = replacement?.advice ?? (isNew ? `remove it, or ${newer}` : 'remove it');
     const onlyRemoves = !replacement || replacement.onlyRemoves;
     if (verdict === 'no' || fate === 'skipped') {
@@ -294,7 +296,7 @@ class Reading<Quirk extends string> implements Driver<Quirk> {
         advice,
       });
     if (fate === 'misread') {
-      const message = `${table.readBy ?? kernel.label} takes ${shown}, but does not use it as written`;
+      const message = `${table.readBy ?? kernel.label} accepts ${shown}, but does not use the value as written`;
       return this.report({ rule: 'bad-value', severity: 'warning', at, fix, message, advice });
     }
     const isSure = !fate && !kernel.relatives().some((relative) => verdictOn(table, option, relative) === 'yes');
@@ -318,7 +320,7 @@ function respell(option: Option, text: string) {
 function reportEffects({ settings }: Pick<Driver, 'settings'>, context: Reporting): void {
   for (const { earlier, later, remedy } of settings.overridden) {
     const advice = remedy ? `move it after ${quote(later.shown)}` : 'remove one of them';
-    const message = `${quote(earlier.shown)} has no effect, because the later ${quote(later.shown)} undoes it`;
+    const message = `${quote(earlier.shown)} has no effect, because the later ${quote(later.shown)} overrides it`;
     context.report({ rule: 'overridden-option', at: earlier.origin, message, advice });
   }
   for (const { option, because } of settings.ignored) {

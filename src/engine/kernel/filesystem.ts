@@ -9,6 +9,7 @@ import { libmountOf } from '../libmount/releases.js';
 import { genericSpec, type MountEntry } from '../libmount/sort-options.js';
 import { makeOption, valueOf, type Option } from '../../base/syntax/options.js';
 import { rewrite } from '../../base/syntax/words.js';
+import { distributionLabel } from '../../base/target/presets.js';
 import type { Target } from '../../base/target/target.js';
 import { byteLength } from '../../base/text/bytes.js';
 import { bounds } from '../../base/target/versions.js';
@@ -38,7 +39,7 @@ function withAccount(option: Option, filesystem: Filesystem, context: Context): 
   const spec = rowFor(filesystem, name, kernelOf(filesystem, context.target));
   if (spec?.kind !== 'id') return option;
   if (spec.also?.includes(value)) {
-    const message = `mount(8) ${context.target.release('util-linux')} takes ${quote(option.shown)} for an account, and refuses it`;
+    const message = `mount(8) ${context.target.release('util-linux')} reads the value of ${quote(option.shown)} as an account name, and refuses it`;
     const advice = 'remove it, or write a decimal id';
     if (libmountOf(context.target).wantsDecimalIds) context.report({ rule: 'bad-value', at, message, advice });
     return option;
@@ -46,7 +47,11 @@ function withAccount(option: Option, filesystem: Filesystem, context: Context): 
   const [table, found] = name === 'uid' ? ['user', context.host.userId(value)] : ['group', context.host.groupId(value)];
   const account = `${table} ${quote(valueOf(option).shown)}`;
   if (found === 'unknown' && !isShellSyntax(value))
-    context.report({ rule: 'unchecked', at, message: `the ${account} must exist where this is mounted` });
+    context.report({
+      rule: 'unchecked',
+      at,
+      message: `the ${account} must exist on the machine that mounts this entry`,
+    });
   else
     context.report({
       rule: 'unknown-account',
@@ -65,18 +70,26 @@ function checkNewApi(filesystem: Filesystem, driver: Driver, options: readonly O
   const since = `mount(8) ${release} passes it through the new mount API`;
   for (const option of options) {
     if (driver.remount && kernel.isIn(filesystem.refusesAtNewRemount)) {
-      const message = `${quote(option.shown)} will be refused at a remount, because ${since}`;
-      const advice = 'leave only the generic options';
+      const message = `${quote(option.shown)} will be refused on a remount, because ${since}`;
+      const advice = "remove the filesystem's own options, and keep only the generic ones";
       driver.refuse({ rule: 'conflicting-options', at: option.origin, message, advice });
     } else if (byteLength(option.value ?? '') > LONGEST_VALUE) {
       const parts = filesystem.inParts?.(option, driver);
       const isEnough = parts?.every((part) => byteLength(part.slice(part.indexOf('=') + 1)) <= LONGEST_VALUE);
       const adding = rowFor(filesystem, `${option.name}+`, kernel);
-      driver.reject(option, 'refused', 'bad-value', `, because ${since}, which takes ${LONGEST_VALUE} bytes at most`, {
-        advice:
-          adding && kernel.isIn(adding.releases?.linux) ? `write one \`${option.name}+=\` for each part` : 'shorten it',
-        fix: parts && isEnough ? rewrite(option, parts.join()) : undefined,
-      });
+      driver.reject(
+        option,
+        'refused',
+        'bad-value',
+        `, because ${since}, which accepts at most ${LONGEST_VALUE} bytes in a value`,
+        {
+          advice:
+            adding && kernel.isIn(adding.releases?.linux)
+              ? `write one \`${option.name}+=\` for each part`
+              : 'shorten it',
+          fix: parts && isEnough ? rewrite(option, parts.join()) : undefined,
+        },
+      );
     }
   }
 }
@@ -101,12 +114,12 @@ function checkDriver(filesystem: Filesystem, driver: Driver, { type }: MountEntr
   if ((byVendor ?? kernel.takes(linux)) === 'yes') return;
   const { since, until } = bounds(linux);
   const history = byVendor
-    ? 'is left out by its vendor'
+    ? `${distributionLabel(target) ?? 'the vendor'}'s kernel has no ${driver.type} driver`
     : kernel.isIn(`${since}..`)
-      ? `left Linux in ${until}`
-      : `came with Linux ${since}`;
+      ? `the ${driver.type} driver was removed in Linux ${until}`
+      : `the ${driver.type} driver was added in Linux ${since}`;
   // A module from outside the kernel, or a FUSE helper of that name, may stand in for it.
-  const message = `the ${driver.type} driver ${history}, so on ${kernel.label} the mount fails unless a module or helper provides it`;
+  const message = `${history}, so on ${kernel.label} the mount fails unless an extra module or a helper provides the driver`;
   const severity = kernel.backports && !byVendor ? 'info' : 'warning';
   const effect = byVendor ? 'probably-fails' : 'unknown';
   driver.report({ rule: 'likely-refused', at: type.origin, severity, effect, message, advice });

@@ -95,8 +95,8 @@ function choicesFor(option: Option, spec: KernelOption | undefined, now: Read): 
   return [
     repair ?? declaredReplacement(option, spec, now)?.advice,
     others.length > 0 ? `write \`${option.name}=\` with one of ${others.join(', ')}` : undefined,
-    'remove it, and do without',
-    `stay on ${table.programs ? `a release of ${kernel.component}` : 'a kernel'} that takes it`,
+    'remove it, and mount without it',
+    `stay on ${table.programs ? `a release of ${kernel.component}` : 'a kernel'} that accepts it`,
   ].filter((choice) => choice !== undefined);
 }
 
@@ -114,7 +114,7 @@ function resolve(option: Option, migration: EntryMigration<Read>, hooks: Migrati
       action: 'dropped',
       at: undone.origin,
       edits: undoing,
-      reason: `${quote(option.shown)} undoes it`,
+      reason: `${quote(undone.shown)} is overridden by the later ${quote(option.shown)}`,
     });
     return true;
   }
@@ -143,7 +143,7 @@ function resolve(option: Option, migration: EntryMigration<Read>, hooks: Migrati
       !setting || (after.get(setting) === wanted && others.every((name) => after.get(name) === settings.get(name)))
     );
   };
-  const refusal = `${table.readBy ?? kernel.label} ${fate === 'uncertain' ? 'may not take' : 'does not take'} ${quote(option.shown)}`;
+  const refusal = `${table.readBy ?? kernel.label} ${fate === 'uncertain' ? 'may not accept' : 'does not accept'} ${quote(option.shown)}`;
   const settle = (edits: readonly Edit[] | undefined, isRemoval: boolean, why: string) => {
     const reason = `${stranded && !fateOf(now, option) ? stranded : refusal}; ${why}`;
     migration.change({ action: isRemoval ? 'dropped' : 'rewritten', at, edits, reason });
@@ -182,7 +182,7 @@ function resolve(option: Option, migration: EntryMigration<Read>, hooks: Migrati
     return true;
   }
   if (fate === 'uncertain')
-    migration.change({ action: 'noted', at, reason: `${refusal}, which is not known because ${kernel.doubt}` });
+    migration.change({ action: 'noted', at, reason: `${refusal} (not certain, because ${kernel.doubt})` });
   if (fate === 'uncertain' || (fate === 'skipped' && oldFate === 'skipped')) return false;
   // Dropping a misspelt password would lose it, and bring the rest of it into the open.
   if (!spec && holdsSecret(option)) return false;
@@ -194,7 +194,7 @@ function resolve(option: Option, migration: EntryMigration<Read>, hooks: Migrati
   // What was broken before the move is left to the final check, whose message names the cause.
   if (worked) {
     const told = repairOf(option, now) && rejectionOf(now, option)?.wording.message;
-    const reason = told ?? `${refusal} here, and nothing else means the same`;
+    const reason = told ?? `${refusal} here, and no other option has the same effect`;
     migration.change({ action: 'manual', at, reason, choices: choicesFor(option, spec, now) });
   }
   return false;
@@ -224,7 +224,7 @@ function keepNumber(option: Option, migration: EntryMigration<Read>): boolean {
     .filter((text) => text.startsWith(`${option.name}=`))
     .map((text) => rewrite(option, text))
     .find((trial) => trial && migration.trial('to', trial).mount.driver.settings.get(setting) === wanted);
-  const reason = `${now.kernel.label} reads another number in ${quote(option.shown)}; the new spelling means the same`;
+  const reason = `${now.kernel.label} reads ${quote(option.shown)} as a different number; the new spelling means the same`;
   if (edits) migration.change({ action: 'rewritten', at: option.origin, edits, reason });
   return edits !== undefined;
 }
@@ -236,7 +236,7 @@ export function migrateTable(migration: EntryMigration<Read>): void {
   const [old, now] = [migration.trial('from').mount.driver, migration.trial('to').mount.driver];
   for (const { option, because } of now.idle) {
     if (old.idle.some((earlier) => earlier.option.text === option.text)) continue;
-    const reason = `${now.kernel.label} takes ${quote(option.shown)}, but it has no effect any more; ${because}`;
+    const reason = `${now.kernel.label} accepts ${quote(option.shown)}, but the option no longer has any effect; ${because}`;
     migration.change({ action: 'noted', at: option.origin, reason });
   }
 }

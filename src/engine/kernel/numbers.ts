@@ -39,11 +39,11 @@ function withoutUnit({ value = '' }: KernelOption, text: string): number | undef
 function adviceOnNumber(spec: KernelOption, name: string, text: string): Pick<BadValue, 'advice' | 'equivalent'> {
   const meant = withoutUnit(spec, text);
   if (meant !== undefined && meant <= INT_MAX && fits(spec, meant))
-    return { advice: `it takes no unit, so write \`${name}=${meant}\``, equivalent: `${name}=${meant}` };
+    return { advice: `the value cannot have a unit, so write \`${name}=${meant}\``, equivalent: `${name}=${meant}` };
   if (spec.kind === 'mode')
     return { advice: `write an octal ${/mask/.test(name) ? 'mask such as 022' : 'mode such as 0644'}` };
-  if (spec.kind === 'id') return { advice: 'write the number of the account, which `id NAME` prints' };
-  if (/^0\d+$/.test(text)) return { advice: 'a leading 0 makes it octal, so leave that out' };
+  if (spec.kind === 'id') return { advice: 'write the numeric id of the account, which `id NAME` prints' };
+  if (/^0\d+$/.test(text)) return { advice: 'a leading 0 makes the number octal, so remove the 0' };
   return { advice: `write a plain number (${spec.value})` };
 }
 
@@ -54,8 +54,8 @@ export function readNumber(spec: KernelOption, name: string, text: string, parse
   if (number === undefined) return { ...adviceOnNumber(spec, name, text), excusable };
   const widest = parser === 'plain' ? Infinity : parser === 'token' || isSigned ? INT_MAX : U32;
   if (number > Math.max(widest, spec.max ?? 0))
-    return { advice: `it is too large for ${widest === U32 ? 32 : 31} bits`, excusable };
-  if (spec.kind === 'id' && number === U32) return { advice: '-1 is not an id; write a real one' };
+    return { advice: `the number is too large for ${widest === U32 ? 32 : 31} bits`, excusable };
+  if (spec.kind === 'id' && number === U32) return { advice: '-1 is not a valid id; write the id of a user or group' };
   return fits(spec, number) ? number : { advice: `write ${spec.value}` };
 }
 

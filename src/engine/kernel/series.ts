@@ -36,7 +36,7 @@ function describeProgram<Quirk extends string>(
     label: `${name} ${release}`,
     component: name,
     libraries: libraries.map((library) => describeProgram({}, [library])),
-    doubt: 'its builds differ',
+    doubt: 'builds of this release differ',
   };
 }
 
@@ -51,14 +51,14 @@ function describeKernel<Quirk extends string>(history: History<Quirk>, series: s
     ? read.slice(lower ? read.indexOf(lower) : 0)
     : [lower, upper].filter((known) => known !== undefined);
   const doubt = backports
-    ? 'its vendor backports the driver'
+    ? 'the vendor backports changes to this driver'
     : offTheMap
       ? judgedBy
-        ? `it may have come after ${judgedBy}, the newest known`
-        : `the oldest known is ${read[0]}`
+        ? `support may have been added after ${judgedBy}, the newest known kernel`
+        : `the oldest known kernel is ${read[0]}`
       : lower === upper
-        ? 'its stable releases differ'
-        : `it lies between ${lower} and ${upper}, which differ`;
+        ? 'the stable releases of this kernel differ'
+        : `this kernel is between ${lower} and ${upper}, which behave differently`;
   const quirks = quirksOf(history.quirks ?? ({} as Record<Quirk, Range>), series);
   const answers = new Map<Range, boolean>();
   const isIn = (range: Range | undefined) =>

@@ -23,7 +23,7 @@ function readChoice(spec: KernelOption, name: string, text: string, kernel: Kern
   // One number is not a slip for another.
   const nearest = /^[\d.]+$/.test(text) ? undefined : new Speller(offered).nearest(text);
   if (nearest) return { advice: `did you mean \`${name}=${nearest}\`?` };
-  const forms = spec.bare === undefined ? offered : [...offered, `\`${name}\` alone`];
+  const forms = spec.bare === undefined ? offered : [...offered, `\`${name}\` without a value`];
   return forms.length > 0 ? { advice: `write ${listOf(forms)}` } : REMOVE_IT;
 }
 
@@ -48,7 +48,7 @@ function readStandard(spec: KernelOption, option: Option, kernel: Kernel, parser
   const own = spec.read?.(value);
   if (own !== undefined) return own;
   if (spec.longest !== undefined && value.length * 3 > spec.longest && byteLength(value) > spec.longest)
-    return { advice: `it takes ${spec.longest} bytes at most` };
+    return { advice: `the value can be at most ${spec.longest} bytes long` };
   switch (spec.kind) {
     case 'number':
     case 'mode':
@@ -61,7 +61,9 @@ function readStandard(spec: KernelOption, option: Option, kernel: Kernel, parser
     case 'charset':
       return readCharset(name, value);
     case 'address':
-      return isKernelAddress(value) ? value : { advice: 'the kernel resolves no names, so write an IP address' };
+      return isKernelAddress(value)
+        ? value
+        : { advice: 'the kernel does not resolve host names, so write an IP address' };
     default:
       return spec.means ?? value;
   }

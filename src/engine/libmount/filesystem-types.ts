@@ -49,11 +49,14 @@ export const RARE_TYPES: ReadonlySet<string> = new Set([
 /** What blkid gives as the type of a device that holds no filesystem itself, and what to mount instead. */
 export const CONTAINERS: ReadonlyMap<string, string> = new Map(
   Object.entries({
-    lvm2_member: 'name a logical volume, under /dev/mapper, and the type on that',
-    linux_raid_member: 'name the array, such as /dev/md0, and the type on that',
-    zfs_member: 'name a dataset, such as tank/data, and the type zfs',
-    crypto_luks: 'open it in /etc/crypttab, then name its device under /dev/mapper and the type on that',
-    bitlocker: 'open it in /etc/crypttab, then name its device under /dev/mapper and the type on that',
+    lvm2_member:
+      'write a logical volume under /dev/mapper as the source, and the type of the filesystem on that volume',
+    linux_raid_member: 'write the array, such as /dev/md0, as the source, and the type of the filesystem on that array',
+    zfs_member: 'write a dataset, such as tank/data, as the source, and the type `zfs`',
+    crypto_luks:
+      'unlock the device in /etc/crypttab, then write its /dev/mapper path as the source, and the type of the filesystem inside it',
+    bitlocker:
+      'unlock the device in /etc/crypttab, then write its /dev/mapper path as the source, and the type of the filesystem inside it',
   }),
 );
 

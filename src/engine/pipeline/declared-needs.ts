@@ -11,7 +11,7 @@ export function buildNeeds(driver: Driver | undefined): Need[] {
   return (driver?.accepted ?? []).flatMap(({ name, value }) => {
     const build = driver && rowFor(driver.table, name, driver.kernel)?.build?.replace(/^CONFIG_/, '');
     if (!build || /^(0|no|false)$/.test(value ?? '')) return [];
-    const reason = `the kernel must be built with it for \`${name}\``;
+    const reason = `\`${name}\` needs a kernel that is built with this option`;
     return { name: `CONFIG_${build}`, reason, build, advice: `remove \`${name}\`, or use another kernel` };
   });
 }

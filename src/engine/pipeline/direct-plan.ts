@@ -31,9 +31,9 @@ function describeSteps(entry: MountEntry, driver: Driver | undefined, isNewApi: 
   return [
     /^[A-Z]+=/.test(source?.text ?? '') && 'Find the device that has this tag, and use its path as the source',
     generic.has('loop') && 'Attach the source to a loop device',
-    probes && 'Find the type that the device holds',
-    `${driver?.remount ? 'Remount it, since it is mounted already' : 'Mount it'}: ${isNewApi ? 'the same as this call, but through the new mount API' : 'call mount(2)'}`,
-    flags & MS.BIND && flags & OF_ONE_MOUNT && 'Remount the bind, which alone sets flags such as ro',
+    probes && 'Detect the filesystem type on the device',
+    `${driver?.remount ? 'Remount the filesystem, because it is already mounted' : 'Mount the filesystem'}: ${isNewApi ? 'use the new mount API, with the same effect as this call' : 'call mount(2)'}`,
+    flags & MS.BIND && flags & OF_ONE_MOUNT && 'Remount the bind mount, because only a remount sets flags such as ro',
     ...propagation.map((name) => `Make the mount ${name}`),
   ].filter((step) => typeof step === 'string');
 }
@@ -64,7 +64,9 @@ export function directPlan(
   );
   const program = isBind(entry) ? undefined : programFor(entry, driver);
   if (program) {
-    const prerequisites = [{ name: program, reason: 'makes the system call itself, which is not modelled' }];
+    const prerequisites = [
+      { name: program, reason: 'makes the system call itself, so the plan does not show the call' },
+    ];
     return {
       ...EMPTY_PLAN,
       refusal: refusal && { ...refusal, by: 'helper' },

@@ -16,7 +16,7 @@ export function withholdDuplicates(findings: Located[], options: readonly Option
   for (const item of repaired) {
     if (item.finding && repaired.some((other) => other !== item && other.meaning === item.meaning)) {
       const { message, advice = 'write it once' } = item.finding.wording;
-      const wording = { message, advice: `${advice} (keep only one: the entry sets that twice)` };
+      const wording = { message, advice: `${advice} (the entry would then have that option twice, so keep only one)` };
       Object.assign(item.finding, reworded(item.finding, wording), { fix: undefined });
     }
   }

@@ -13,10 +13,10 @@ const codeOf = ({ character }: EncodingFault) =>
 export type Contents = 'fstab' | 'mounts' | 'logins' | 'settings';
 
 const CRLF_EFFECTS: Record<Contents, string> = {
-  fstab: ': mount(8) forgives the carriage return, but other readers of fstab keep it in the last field',
-  mounts: ', and the carriage return becomes part of the last word, or undoes the backslash that continues a line',
+  fstab: ': mount(8) ignores the carriage return, but other programs that read fstab keep it in the last field',
+  mounts: ', and the carriage return becomes part of the last word, or stops a backslash from continuing the line',
   logins: ', and the carriage return becomes part of each name and password, so the login fails',
-  settings: ', which not every reader of this file forgives',
+  settings: ', which some programs that read this file do not accept',
 };
 
 /** The rule and message for each kind. */
@@ -26,22 +26,22 @@ const DESCRIPTIONS: Record<
 > = {
   'utf-16': () => ({
     rule: 'file-encoding',
-    message: 'the file is saved as UTF-16, of which no line will be understood',
-    advice: 'save it as UTF-8',
+    message: 'the file is saved as UTF-16, so none of its lines can be read',
+    advice: 'save the file as UTF-8',
   }),
   'byte-order-mark': (_, holds) => ({
     rule: 'file-encoding',
     severity: holds === 'fstab' ? 'error' : 'warning',
     message:
-      'the file starts with a byte-order mark (BOM), which is read as part of the first word and spoils that line',
-    advice: 'save it as UTF-8 without one',
+      'the file starts with a byte-order mark (BOM), which is read as part of the first word and breaks that line',
+    advice: 'save the file as UTF-8 without a BOM',
   }),
   'latin-1': () => ({
     rule: 'file-encoding',
     severity: 'warning',
     message:
       'the file is saved as Latin-1 or a Windows code page, so this name is passed on as bytes that are not UTF-8 and will not match',
-    advice: 'save it as UTF-8',
+    advice: 'save the file as UTF-8',
   }),
   crlf: (_, holds) => ({
     rule: 'line-endings',
@@ -53,17 +53,17 @@ const DESCRIPTIONS: Record<
     rule: 'line-endings',
     severity: 'error',
     message: 'lines end in a bare carriage return (CR), so the whole file is read as one line',
-    advice: 'save it with LF line endings',
+    advice: 'save the file with LF line endings',
   }),
   space: (encodingFault, holds) => ({
     rule: 'lookalike-character',
     severity: encodingFault.certain && holds === 'fstab' ? 'error' : 'warning',
     message: encodingFault.certain
-      ? `a non-breaking space (${codeOf(encodingFault)}) looks like a blank but separates nothing`
-      : 'this value holds a non-breaking space, which does not match a plain one',
+      ? `a non-breaking space (${codeOf(encodingFault)}) looks like a space, but does not separate fields`
+      : 'this value contains a non-breaking space, which does not match a plain space',
     advice: encodingFault.certain
       ? 'type a plain space'
-      : `unless it is meant, write ${holds === 'fstab' ? '\\040' : 'a plain space'}`,
+      : `unless that is intended, write ${holds === 'fstab' ? 'the space as `\\040`' : 'a plain space'}`,
   }),
   invisible: (encodingFault, holds) => ({
     rule: 'lookalike-character',
@@ -74,13 +74,13 @@ const DESCRIPTIONS: Record<
   quote: (encodingFault) => ({
     rule: 'lookalike-character',
     message: `a curly quote (${codeOf(encodingFault)}) is read as part of the word, not as a quote`,
-    advice: 'type a straight one, or none',
+    advice: 'type a straight quote, or remove the quote',
   }),
   dash: (encodingFault) => ({
     rule: 'lookalike-character',
     severity: encodingFault.certain ? 'error' : 'info',
     message: `a long dash (${codeOf(encodingFault)}) is not a hyphen`,
-    advice: `${encodingFault.certain ? '' : 'unless the name really has one, '}type -`,
+    advice: `${encodingFault.certain ? '' : 'unless the name really contains a long dash, '}type \`-\``,
   }),
 };
 

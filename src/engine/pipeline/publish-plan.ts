@@ -54,7 +54,7 @@ export function publishPlan(
   const prerequisites = prerequisitesOf([...draft.prerequisites, ...built]);
   const plan = toPlain({ origin: place, helper, ...draft, prerequisites }, showSecrets);
   if (isPlan(plan) && (plan.config === null || plugin.helper.isValidConfig(plan.config))) return plan;
-  throw new InputError(`plugin ${plugin.name} made a plan that does not fit its schema`, { at: locationOf(place) });
+  throw new InputError(`plugin ${plugin.name} made a plan that does not match its schema`, { at: locationOf(place) });
 }
 
 function publishDirectPlan(checked: CheckedEntry, { host, target, showSecrets, registry }: Settings): Plan {

@@ -66,7 +66,7 @@ export function checkDocument<Document>(
     kind.check(document, reader);
     if (kind.whenExposed === undefined || status?.type !== 'file' || (status.mode & 0o077) === 0) return;
     const message = `${name} has mode ${status.mode.toString(8).padStart(4, '0')}, so ${kind.whenExposed}`;
-    const advice = 'run chmod 600 on it';
+    const advice = 'run `chmod 600` on the file';
     reader.report({ rule: 'exposed-file', at: namedAt, message, advice });
   });
   return { ...text, document };

@@ -73,8 +73,8 @@ function fuseProblem({ type, source }: MountEntry, registry: Registry): Finding 
   if (type.text === 'fuse' && source && /^[^#]*:[^#]*$/.test(source.text))
     return {
       severity: 'warning',
-      message: 'with the type `fuse`, a source that names no program is itself run as one',
-      advice: `write the type as \`fuse.\` and the program, such as \`fuse.${source.text.startsWith('/') ? 'mergerfs' : 'sshfs'}\``,
+      message: 'the source does not name a program, so with the type `fuse` the source itself is run as a program',
+      advice: `write the type as \`fuse.\` followed by the program's name, such as \`fuse.${source.text.startsWith('/') ? 'mergerfs' : 'sshfs'}\``,
     };
   const program = fuseProgram(type.text, source?.text ?? '');
   if (program === undefined || KNOWN_TYPES.has(program) || RARE_TYPES.has(program)) return undefined;
@@ -92,10 +92,14 @@ function strangerProblem({ type }: MountEntry, bySource: string | undefined): Fi
   const instead = FOREIGN_TYPES.get(type.text.toLowerCase());
   // A module or helper of that name may have been installed.
   if (instead)
-    return { severity: 'warning', message: `${quote(type.shown)} is another system's type`, advice: instead };
+    return {
+      severity: 'warning',
+      message: `${quote(type.shown)} is a filesystem type of another operating system`,
+      advice: instead,
+    };
   if (!PLACEHOLDER.test(type.text)) return undefined;
   return {
-    message: `${quote(type.shown)} stands for a type but is none, so the mount fails`,
+    message: `${quote(type.shown)} is a placeholder and not a filesystem type, so the mount fails`,
     advice: bySource ? `write \`${bySource}\`` : 'write the type that `lsblk -f` shows for the device, such as ext4',
   };
 }
@@ -118,7 +122,7 @@ export function resolveType(entry: MountEntry, registry: Registry): ResolvedType
   const shown = quote(entry.type.shown);
   const [base = ''] = written.split('.');
   if (registry.handles(base)) {
-    const message = `for the subtype in ${shown}, mount(8) passes a -t that the helper does not know, so nothing is mounted`;
+    const message = `${shown} has a subtype, so mount(8) passes a -t argument that the helper does not accept, and nothing is mounted`;
     const advice = `write \`${base}\``;
     return { type: base, problem: { rule: 'unknown-type', at, message, advice } };
   }
@@ -136,7 +140,7 @@ export function resolveType(entry: MountEntry, registry: Registry): ResolvedType
   if (instead) {
     // pam_mount brings a helper for LUKS.
     const isCertain = written !== 'crypto_LUKS';
-    const message = `${shown} holds a filesystem but is not one, so the mount fails${isCertain ? '' : ' unless pam_mount is installed'}`;
+    const message = `${shown} is a container format and not a filesystem type, so the mount fails${isCertain ? '' : ' unless pam_mount is installed'}`;
     return {
       type: written,
       problem: { rule: 'unknown-type', severity: isCertain ? 'error' : 'warning', at, message, advice: instead },
@@ -153,7 +157,7 @@ export function resolveType(entry: MountEntry, registry: Registry): ResolvedType
   // Two leading slashes are still a path, so a device may be meant.
   if (bySource && DISK_TYPES.has(written) && !entry.generic.has('loop') && !entry.source?.text.startsWith('//dev/')) {
     const message = `type ${shown} needs a local device`;
-    const advice = `for a share write \`${bySource}\`, whatever the server's disk holds`;
+    const advice = `for a network share, write \`${bySource}\`, not the type of the filesystem on the server's disk`;
     return { type: written, problem: { rule: 'unknown-type', severity: 'warning', at, message, advice } };
   }
   if (!nearest && !(bySource && !isKnown)) return { type: written };

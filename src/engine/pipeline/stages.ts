@@ -155,8 +155,8 @@ export class Pipeline {
       run.report({
         rule: 'bad-value',
         at: unparsable.origin,
-        message: `mount(8) refuses ${quote(unparsable.shown)}${unparsable.value ? '' : ' for want of a value'}`,
-        advice: unparsable.value ? 'write a decimal id, or a name' : 'give it one, or remove it',
+        message: `mount(8) refuses ${quote(unparsable.shown)}${unparsable.value ? '' : ', because it has no value'}`,
+        advice: unparsable.value ? 'write a decimal id, or a name' : 'add a value, or remove the option',
       });
     if (!plugin) return { invocation: undefined, driver: table && runFilesystem(table, type, entry, run, run.machine) };
     const { helper } = plugin;
@@ -191,7 +191,7 @@ export class Pipeline {
       const known = new Set(registry.helpers.flatMap(({ helper }) => Object.keys(helper.programs)));
       // Whatever stands here is a program's name unless it holds options, which may hold a password.
       throw new InputError(
-        `${/[=%]/.test(program) ? 'that' : quote(program)} is not a known mount helper; use ${listOf([...known])}`,
+        `${/[=%]/.test(program) ? 'the first argument' : quote(program)} is not a known mount helper; use ${listOf([...known])}`,
       );
     }
     const commandLine = readCommandLine(program, args, run.vocabulary, showSecrets);

@@ -150,7 +150,7 @@ function findProblem(value: unknown, shape: Readonly<Record<string, string>>, wh
   const wrong = Object.entries(shape).find(
     ([key, type]) => typeOf(given[key]) !== type.replace('?', '') && !(given[key] === undefined && type.endsWith('?')),
   );
-  return wrong && `${what} needs \`${wrong[0]}\` to be of type ${wrong[1].replace('?', '')}`;
+  return wrong && `in ${what}, \`${wrong[0]}\` must be of type ${wrong[1].replace('?', '')}`;
 }
 
 /** Rejects a third party's plugin at load, so that a misspelt hook is not silently never called. */
@@ -158,7 +158,7 @@ export function checkPlugin(candidate: unknown, label: string): Plugin {
   const refuseIf = (problem: string | false | undefined) => {
     if (problem) throw new InputError(`plugin ${label}: ${problem}`);
   };
-  refuseIf(findProblem(candidate, PLUGIN, 'its default export'));
+  refuseIf(findProblem(candidate, PLUGIN, 'the default export'));
   const plugin = candidate as Plugin;
   for (const rule of plugin.rules ?? []) {
     refuseIf(findProblem(rule, RULE, `the rule ${(rule as { id?: string } | null)?.id ?? ''}`));
@@ -174,6 +174,6 @@ export function checkPlugin(candidate: unknown, label: string): Plugin {
   for (const kind of plugin.fileKinds ?? []) refuseIf(findProblem(kind, FILE_KIND, 'a file kind'));
   for (const source of plugin.sources ?? []) refuseIf(findProblem(source, SOURCE, 'a source'));
   for (const table of plugin.filesystems ?? []) refuseIf(findProblem(table, FILESYSTEM, 'a filesystem'));
-  if (plugin.helper) refuseIf(findProblem(plugin.helper, HELPER, 'its helper'));
+  if (plugin.helper) refuseIf(findProblem(plugin.helper, HELPER, 'the helper'));
   return plugin;
 }

@@ -37,12 +37,12 @@ export function lookUpAccount(
     context.report({
       rule: 'unchecked',
       at,
-      message: `the ${table} ${quote(name.shown)} was not checked: it must exist where this is mounted`,
+      message: `the ${table} ${quote(name.shown)} was not checked: it must exist on the machine that mounts this entry`,
     });
     return 'unknown';
   }
   const message = `there is no local ${table} ${quote(name.shown)}, so ${program} refuses the mount`;
-  const advice = `write a ${table} of the client, or a decimal id`;
+  const advice = `write a ${table} that exists on the client, or a decimal id`;
   context.report({ rule: 'unknown-account', at, message, advice });
   return 'unlisted';
 }
@@ -58,7 +58,7 @@ export function refuseGenericOptions(
   if (entry.mountedBy === 'mount(2)' || !entry.options.some(({ name }) => names.includes(name))) return;
   for (const option of helperOptions(entry, host, libmountOf(target)))
     if (names.includes(option.name) && !entry.own.includes(option))
-      driver.reject(option, 'refused', 'unknown-option', ', because mount(8) passes it on for this type', {
+      driver.reject(option, 'refused', 'unknown-option', ', because mount(8) passes it to the helper for this type', {
         advice: 'remove it',
         ...rest,
       });

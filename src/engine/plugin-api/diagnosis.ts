@@ -86,9 +86,12 @@ export function refusedOption(written: string, problem: 'name' | 'value' | 'eith
   const [option = ''] = written.split('=');
   const name = quote(option);
   const wording = {
-    name: [`${reader} does not know the option ${name}`, 'correct its spelling, or remove it'],
+    name: [`${reader} does not recognize the option ${name}`, 'correct its spelling, or remove it'],
     value: [`${reader} refuses the value of ${name}`, 'correct the value, or remove the option'],
-    either: [`${reader} does not know the option ${name}, or refuses its value`, 'correct the option, or remove it'],
+    either: [
+      `${reader} does not recognize the option ${name}, or refuses its value`,
+      'correct the option, or remove it',
+    ],
   } as const;
   const [message, advice] = wording[problem];
   return { kind: 'option', option, message, advice };
@@ -105,7 +108,8 @@ const parserRows = (): MessageRow[] => [
     {
       kind: 'option',
       message: 'SELinux refuses the context in the options',
-      advice: 'write a whole context, such as system_u:object_r:httpd_sys_content_t:s0, and quote it if it has a comma',
+      advice:
+        'write a complete context, such as `system_u:object_r:httpd_sys_content_t:s0`, and quote it if it contains a comma',
     },
   ],
   [/No value for mount option '(.*)'/, (name) => refusedOption(name, 'value')],
@@ -133,7 +137,7 @@ export function findCauses(failure: FailedMount, rows: readonly MessageRow[]): r
 
 /** Causes as `mount` and `boot --connect` print them. */
 export function summarizeCauses(causes: readonly Cause[]): { cause: string; next: string } {
-  if (causes.length === 0) return { cause: 'it is not known', next: 'read dmesg, and try again with -v' };
+  if (causes.length === 0) return { cause: 'the cause is not known', next: 'check `dmesg`, and try again with -v' };
   return {
     cause: causes.map(({ message }) => message).join('; or '),
     next: [...new Set(causes.map(({ advice }) => advice))].join('; or '),

@@ -40,16 +40,18 @@ function adviseOnSlips(option: Option, { vocabulary, takes }: Knowledge): Advice
   if (vocabulary.find(beforeColon)?.value !== undefined) {
     const holds = (takes?.(optionFrom(option.text.replace(':', '='), option)) ?? 'yes') === 'yes';
     const fix = holds ? rewrite(option, '=', beforeColon.length, beforeColon.length + 1) : undefined;
-    return { advice: 'write `=` in place of the colon', fix };
+    return { advice: 'write `=` instead of the colon', fix };
   }
   const before = origin.kind === 'text' ? origin.source.text.slice(Math.max(0, origin.start - 12), origin.start) : '';
   if (/^\d/.test(name) && /=[\d.]+,$/.test(before))
-    return { advice: 'a comma ends the number before it, so write a point, or a blank before the dump number' };
+    return {
+      advice: 'the comma splits the number in two, so write a decimal point, or put a space before the dump number',
+    };
   if (/^\d$/.test(name) || (option.value === null && name.endsWith('0') && vocabulary.find(name.slice(0, -1))))
-    return { advice: 'put a blank before the dump number' };
-  if (name.startsWith('/')) return { advice: "a path needs an option's name and an = before it" };
+    return { advice: 'put a space before the dump number' };
+  if (name.startsWith('/')) return { advice: "write an option's name and `=` before the path" };
   if (option.value === null && /^pass(word|wd)./.test(name) && option.shown !== name)
-    return { advice: 'put an `=` after the key' };
+    return { advice: "put `=` after the option's name" };
   if (genericSpec(name) || isExtension(name)) {
     return option.value && !isExtension(name) && vocabulary.find(name)?.value === undefined
       ? { advice: `\`${name}\` takes no value` }
@@ -90,7 +92,7 @@ function adviseOnSpelling(option: Option, nearest: string, { vocabulary, takes }
   const replacement = spec.variants?.[nearest]?.replacement ?? spec.replacement;
   const { advice, onlyRemoves } = replacement ? adviseReplacing(option, replacement, { takes }) : REMOVE_IT;
   if (replacement && withoutPunctuation(nearest) === withoutPunctuation(name)) return { advice, onlyRemoves };
-  return { nearest: 'refused', advice: `it is close to ${nearest}, which is not taken either; ${advice}` };
+  return { nearest: 'refused', advice: `it is similar to \`${nearest}\`, which is not accepted either; ${advice}` };
 }
 
 function advise(option: Option, knowledge: Knowledge): Advice {
@@ -105,7 +107,7 @@ function advise(option: Option, knowledge: Knowledge): Advice {
   const owners = isRespelling ? [] : vocabulary.typesThatTake(name);
   if (owners.length > 0) {
     const named = owners.length > MOST_OWNERS ? [...owners.slice(0, MOST_OWNERS - 1), 'others'] : owners;
-    return { advice: `it belongs to ${listOf(named, 'and')}, ${instead ? `and ${instead}` : 'so remove it'}` };
+    return { advice: `it is an option of ${listOf(named, 'and')}, ${instead ? `and ${instead}` : 'so remove it'}` };
   }
   const spelling = nearest !== undefined && nearest !== name && adviseOnSpelling(option, nearest, knowledge);
   return spelling || (instead ? { advice: instead } : REMOVE_IT);
@@ -153,12 +155,12 @@ export function reportUnknownOption(
   const nearest = name.length > 5 ? vocabulary.nearest(name) : undefined;
   const meant = nearest ? adviseOnSpelling(option, nearest, { ...hints, vocabulary }) : undefined;
   if (meant?.nearest === 'meant')
-    return report({ advice: `it is hidden in case it is part of a password, but did you mean \`${nearest}\`?` });
+    return report({ advice: `it is masked because it may be part of a password, but did you mean \`${nearest}\`?` });
   if (meant?.nearest === 'refused')
-    return report({ advice: `it is hidden in case it is part of a password, but ${meant.advice}` });
+    return report({ advice: `it is masked because it may be part of a password, but ${meant.advice}` });
   if (secret.start === origin.start)
-    return report({ advice: 'it is hidden in case it is a password that lacks its `password=`' });
-  const message = `a comma ends the password, and what follows is taken for an option, which ${fate}. If it is part of the password, move the password to a credentials file, where commas are safe`;
+    return report({ advice: 'it is masked because it may be a password without `password=` before it' });
+  const message = `a comma ends the password, and the text after the comma is read as an option, which ${fate}. If that text is part of the password, move the password to a credentials file, where commas are safe`;
   return context.report({
     rule: 'password-cut',
     severity,

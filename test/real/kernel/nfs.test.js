@@ -17,7 +17,7 @@ const FAILURES = {
   ],
   'a forced option': [
     `${NFS} nas:/srv/nfs /mnt/a -o vers=4.2,nonsense --force`,
-    /likely cause: this kernel does not know the option `nonsense`[^]*kernel: nfs: Unknown parameter 'nonsense'/,
+    /likely cause: this kernel does not recognize the option `nonsense`[^]*kernel: nfs: Unknown parameter 'nonsense'/,
   ],
   'a version that the server lacks': [
     `bash guest-nfs -N 4.2; ${NFS} nas:/srv/nfs /mnt/a -o vers=4.2`,

@@ -36,7 +36,7 @@ test('a refused option and a missing disk are explained, and the boot then goes 
   const { report, afterwards } = await followAdvice(
     `add 'LABEL=data /srv ext4 noatime,umask=022 0 2' 'LABEL=gone /home ext4 defaults 0 2' '/home/www /opt none bind 0 0'`,
   );
-  assert.match(report, /\/srv failed \(line 2 of \/etc\/fstab\)[^]*does not know the option `umask`/);
+  assert.match(report, /\/srv failed \(line 2 of \/etc\/fstab\)[^]*does not recognize the option `umask`/);
   assert.match(report, /\/home failed \(line 3 of \/etc\/fstab\)[^]*did not appear[^]*\/opt was not mounted/);
   assert.match(afterwards, /mounted later[^]*has changed since the failure/);
   assert.doesNotMatch(afterwards, /To get the machine up/);
