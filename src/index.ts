@@ -54,9 +54,9 @@ export type {
 export type Content = string | Uint8Array;
 
 export interface FileOptions {
-  /** The name that diagnostics carry. */
+  /** The file name to use in diagnostics. */
   file?: string;
-  /** As for --kind. Left out, it is guessed from `file` and the content. */
+  /** As for --kind. By default, it is guessed from `file` and the content. */
   kind?: string;
 }
 
@@ -66,7 +66,7 @@ export interface Report {
 }
 
 export interface Migration<Output> {
-  /** Passwords and all. */
+  /** Passwords are not masked. */
   output: Output;
   changes: ChangeRecord[];
   /** The files that `output` names and the caller must create. */
@@ -97,7 +97,7 @@ export function lintOptions(type: string, optionString: string, options: Options
   return reportOf(run.settings, run.findings, options);
 }
 
-/** The content with every certain repair made, passwords and all. */
+/** The content with the fixes of `lint --fix` applied. Passwords are not masked. */
 export function fix(content: Content, options: Options & FileOptions = {}): Uint8Array {
   const settings = lintSettings(options);
   return fixInput(settings, levelsFor(options.rules, settings.registry), inputOf(content, options)).bytes;
@@ -118,7 +118,7 @@ export function compile(fstab: Content, options: Options & FileOptions = {}): Re
   return { ...reportOf(settings, findings, options), plans };
 }
 
-/** How the next boot will end. */
+/** Predicts the result of the next boot. */
 export function boot(fstab: Content, options: BootOptions & Pick<FileOptions, 'file'> = {}): Report & BootReport {
   const settings = settingsFor('lint', options);
   const { report, findings } = bootInput(settings, inputOf(fstab, options), options);
@@ -128,7 +128,7 @@ export function boot(fstab: Content, options: BootOptions & Pick<FileOptions, 'f
 export interface WhyOptions extends Omit<BootOptions, 'without'> {
   /** The fstab of the machine that wrote the log. */
   fstab?: Content;
-  /** The name by which notes call it. */
+  /** The name of that fstab in the report's notes. */
   file?: string;
 }
 

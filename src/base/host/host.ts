@@ -18,7 +18,7 @@ export interface FileStatus {
 export type FileResult =
   | { state: 'read'; bytes: Uint8Array; status: FileStatus }
   | { state: 'missing' }
-  /** It is there, but nothing that a password could be read from. */
+  /** The path exists, but its content cannot be read as a file. It may be a directory, for example. */
   | { state: 'unusable'; reason: string }
   | { state: 'unknown'; reason: string };
 
@@ -59,7 +59,7 @@ export interface Host {
   distribution?(): string | undefined;
   /** Set only if the host is the running machine. */
   readonly running?: RunningMachine;
-  /** Reads from a file descriptor. Only the host of the `mount` command does so, since it can be read only once. */
+  /** Reads from a file descriptor. Only the host of the `mount` command does so, because the data can be read only once. */
   readDescriptor(descriptor: number): FileResult;
   userId(name: string): number | Unlisted | Unknown;
   groupId(name: string): number | Unlisted | Unknown;

@@ -40,7 +40,7 @@ function newestKernel(files: Files): string | undefined {
     .toSorted(compareKernels);
   const holds = (release: string, name: string) =>
     MODULE_DIRECTORIES.some((directory) => isThere(files, `${directory}/${release}/${name}`));
-  // A removed kernel, or a package of headers, leaves a directory of modules that nothing will boot.
+  // A removed kernel, or a package of headers, leaves a directory of modules without a kernel to boot.
   return (
     releases.findLast((release) => images.includes(release) || holds(release, 'vmlinuz')) ??
     releases.findLast((release) => holds(release, 'kernel')) ??

@@ -36,7 +36,7 @@ export function currentMounts(files: Pick<Host, 'readFile'>): CurrentMount[] | u
 /** These are served by a program, or by the host of a virtual machine. */
 const SERVED_LOCALLY = /^(autofs|fuse(blk)?(\..*)?|9p|virtiofs|vboxsf)$/;
 
-/** Whether a look into it could start a mount, or wait for a server or a FUSE program that no longer answers. */
+/** Whether accessing the mount could start a mount, or wait for a server or a FUSE program that no longer answers. */
 export const mayHang = ({ type, source, userOptions = '' }: CurrentMount): boolean =>
   NETWORK_TYPES.has(type) ||
   SERVED_LOCALLY.test(type) ||

@@ -1,4 +1,4 @@
-// Reads a few bytes of a device. A program does that, since it can be given up on, and one that every machine has.
+// Reads a few bytes of a device. It runs od, because a program can be killed on a timeout, and every machine has od.
 import type { RunProgram } from './host.js';
 
 /** Reads a few bytes of a device, for the `examine` hook. Returns undefined if they cannot all be read. */

@@ -21,7 +21,7 @@ export function once<Value>(compute: () => Value): () => Value {
   return () => (result ??= { value: compute() }).value;
 }
 
-/** The first of two rows with one name wins. */
+/** If two rows have the same name, the first is used. */
 function parseAccounts(lines: readonly string[]): Map<string, number> {
   const rows = lines.map((line) => line.split(':')).filter(([, , id]) => /^\d+$/.test(id ?? ''));
   return new Map(rows.toReversed().map(([name = '', , id]) => [name, Number(id)]));

@@ -1,4 +1,4 @@
-// Reads a machine's configuration files. One that is there and cannot be read is never taken for an empty one.
+// Reads a machine's configuration files. A file that exists but cannot be read is never treated as empty.
 import { utf16Order } from '../syntax/cleaning.js';
 import { decodeBytes } from '../text/bytes.js';
 import type { FileResult, Host } from './host.js';
@@ -28,10 +28,10 @@ export function readTextFile(files: Files, path: string): TextFile {
 export const hasByteOrderMark = (bytes: Uint8Array): boolean =>
   bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
 
-/** These hold the running kernel's state, and the next boot does not read them. */
+/** These contain the running kernel's state, and the next boot does not read them. */
 const NOT_CONFIGURATION = /^\/(proc|sys|run)\//;
 
-/** The same host, which records in `unreadable`, by path, why a file or directory that is there could not be read. */
+/** The same host, which records in `unreadable`, by path, why an existing file or directory could not be read. */
 export function recordingUnreadable(host: Host, unreadable: Record<string, string>): Host {
   const record = (path: string, reason: string | undefined) => {
     if (reason !== undefined && !NOT_CONFIGURATION.test(path)) unreadable[path] = reason;
@@ -39,7 +39,7 @@ export function recordingUnreadable(host: Host, unreadable: Record<string, strin
   const overrides: Pick<Host, 'readFile' | 'list'> = {
     readFile(path) {
       const file = host.readFile(path);
-      // systemd skips the mark in its own files. Other programs take it as part of the first word.
+      // systemd skips the mark in its own files. Other programs read it as part of the first word.
       const isMarked = file.state === 'read' && hasByteOrderMark(file.bytes) && !path.includes('/systemd/');
       record(path, isMarked ? 'it starts with a byte-order mark (BOM)' : whyUnreadable(host, path, file));
       return file;

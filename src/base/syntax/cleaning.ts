@@ -45,7 +45,7 @@ const DOUBLE_QUOTE = /[\u201c-\u201f]/;
 // Bytes 0x80 to 0x9f, which Windows uses for punctuation and Latin-1 leaves to control codes.
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
 
-/** By its mark, or by the NUL beside nearly every ASCII character. */
+/** Detects UTF-16 by its byte-order mark, or by the NUL next to nearly every ASCII character. */
 export function utf16Order(bytes: Uint8Array): 'le' | 'be' | undefined {
   if (bytes.length < 2 || bytes.length % 2 === 1) return undefined;
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return bytes[2] === 0 && bytes[3] === 0 ? undefined : 'le';
@@ -90,7 +90,7 @@ export function cleanFile(bytes: Uint8Array, zonesOf: ZoneFinder, checkLines: (t
   else if (mark) note('byte-order-mark', 0, 1, '');
 
   const hasCr = original.includes('\r');
-  // A lone CR ends a line only in a file that uses nothing else, bar a final newline.
+  // A lone CR ends a line only in a file that uses nothing else, except for a final newline.
   const crEndsLines = hasCr && !original.slice(0, -1).includes('\n');
   checkLines(crEndsLines ? original.replaceAll('\r', '\n') : original);
   if (hasCr) {
@@ -111,8 +111,8 @@ export function cleanFile(bytes: Uint8Array, zonesOf: ZoneFinder, checkLines: (t
     const line = original.slice(start, foreign.lastIndex).replace(/\r?\n?$/, '');
     let zoneAt: ((index: number) => Zone) | undefined;
     for (const { 0: character, index } of line.matchAll(/[^\0-\x7f]/gu)) {
-      const verdict = judge(character, line, index, () => (zoneAt ??= zonesOf(line))(index));
-      if (verdict) note(verdict.kind, start + index, character.length, verdict.replacement);
+      const fault = findFault(character, line, index, () => (zoneAt ??= zonesOf(line))(index));
+      if (fault) note(fault.kind, start + index, character.length, fault.replacement);
     }
   }
 
@@ -121,7 +121,7 @@ export function cleanFile(bytes: Uint8Array, zonesOf: ZoneFinder, checkLines: (t
   return { original, text: applyEdits(original, edits), encodingFaults, edits };
 }
 
-function judge(
+function findFault(
   found: string,
   line: string,
   index: number,

@@ -9,7 +9,7 @@ import { placeIn, plainWord, DEFAULT, wordAt, type Place, type Word, type Writte
 
 /**
  * One mount as it was written, in any kind of file. The source or target is null where the text does not give it,
- * as with `-t TYPE -o OPTIONS`, a container's volume, or a value that holds a variable.
+ * as with `-t TYPE -o OPTIONS`, a container's volume, or a value that contains a variable.
  */
 export interface Entry {
   readonly place: Place;
@@ -52,7 +52,7 @@ export interface Lexicon {
 const TYPE_LIST = /^[a-z9][\w.+-]*(,[a-z9][\w.+-]*)*$/i;
 const MOUNT_POINT = /^(["']?[/~$%]|\\057|(none|swap|sw)$)/;
 
-/** Whether the fields are where they belong. libmount accepts many a line in which they are not. */
+/** Whether the fields are where they belong. libmount accepts many lines in which they are not. */
 export function isRegular({ kind, fields }: Line): boolean {
   if (kind !== 'entry') return false;
   const { 0: source, 1: target, 2: type, 3: options, 6: ignored } = fields as [Field, Field, Field, ...Field[]];
@@ -147,7 +147,7 @@ export function readOptionString(source: Source, type: string, lexicon: Lexicon)
 }
 
 /**
- * Refuses text whose lines are too many or too long, before anything is spent on it. `goesOn` tells whether the file's
+ * Refuses text whose lines are too many or too long, before any time is spent on it. `goesOn` tells whether the file's
  * reader joins the next line to this one, which may itself have been joined to the one before.
  */
 export function checkLineLimits(

@@ -5,21 +5,21 @@ import { parseLines, type Field, type Line } from './fstab.js';
 
 const SPACES = new RegExp(UNICODE_SPACE, 'gu');
 const INVISIBLES = new RegExp(INVISIBLE, 'g');
-/** A path, or an option whose value is free text. The group is what stands before that. */
+/** A path, or an option whose value is free text. The group captures the text before the path or value. */
 const FREE_TEXT =
   /(?<![^, \t])(|[^,= \t]*=)(?:(?=\/)|(?<=(?:user(?:name)?|dom(?:ain)?|workgroup|cred[a-z]{0,8}|volume|subvol|comment|x-gvfs-name|fsname)=))[^, \t]*/g;
-/** The part of a source in which only ASCII can stand: a UUID, a device, or the host of a share. */
+/** The part of a source that must be ASCII: a UUID, a device, or the host of a share. */
 const ASCII_SOURCE = /^((PART)?UUID=.*|\/dev\/(?!disk\/).*|[/\\]{2}[^/\\]*)/;
 
 const firstLine = (text: string) => parseLines(`${text}\n`)[0] as Line;
-const readsWell = (text: string) => isRegular(firstLine(text.replace(INVISIBLES, '')));
+const isRegularLine = (text: string) => isRegular(firstLine(text.replace(INVISIBLES, '')));
 
 /** `isLocalPath` tells whether a path exists under exactly these bytes, which proves that they are meant. */
 export function fstabZones(lexicon: Lexicon, isLocalPath: (path: string) => boolean): ZoneFinder {
   return (text) => {
     const spaced = text.replace(SPACES, ' ');
-    // A look-alike space is part of a name only if the line needs it to be.
-    const spacesSeparate = spaced === text || readsWell(spaced) || !readsWell(text);
+    // A look-alike space is part of a name only if the line is well formed that way, and not otherwise.
+    const spacesSeparate = spaced === text || isRegularLine(spaced) || !isRegularLine(text);
     const source = new Source('', spacesSeparate ? spaced : text);
     const line = firstLine(source.text);
     readLine(source, line, isRegular(line), lexicon);

@@ -3,7 +3,7 @@ import { byteLength, decodeBytes } from '../text/bytes.js';
 import type { Span } from '../text/source.js';
 
 export interface Field extends Span {
-  /** The blanks before the field. */
+  /** The spaces and tabs before the field. */
   readonly lead: string;
   readonly raw: string;
 }

@@ -12,7 +12,7 @@ const LONGEST_LINE = 4095;
 /** No line of this many UTF-16 units can be too long. */
 export const SAFE_LENGTH = LONGEST_LINE / 3;
 
-/** Whether the boot reads fstab otherwise than `mount -a` does. */
+/** Whether the boot reads fstab differently from `mount -a`. */
 export const bootsWithGetmntent = (target: Target): boolean =>
   target.has('systemd') && inRange(target.release('systemd'), SYSTEMD_QUIRKS.readsWithGetmntent);
 

@@ -7,7 +7,7 @@ import { placeIn, rawText, shownAt, sliceWord, type Origin, type Word, type Writ
 /**
  * How a program splits an option string.
  * - `Libmount`: at commas outside double quotes.
- * - `Plain`: at every comma. `Trimmed` is the same, but removes blanks before each option.
+ * - `Plain`: at every comma. `Trimmed` is the same, but removes whitespace before each option.
  * - `Doubled`: two commas mean one comma in a value. With `DoubledInPassword`, that applies only to a password.
  */
 export type Dialect = 'Libmount' | 'Plain' | 'Trimmed' | 'Doubled' | 'DoubledInPassword';
@@ -48,7 +48,7 @@ const names = new Map<string, string>();
 function sharedName(name: string): string | undefined {
   const known = names.get(name);
   if (known !== undefined || !SIMPLE_NAME.test(name)) return known;
-  // As a property key, a string becomes the very one that a literal in the code is.
+  // Using the string as a property key interns it, so it is the same object as a literal in the code.
   const [shared = name] = Object.keys({ [name]: true });
   if (names.size < MOST_NAMES) names.set(shared, shared);
   return shared;
@@ -85,7 +85,7 @@ export function valueOf(option: Option): Word {
   return sliceWord(option, Math.min(option.name.length + 1, option.text.length));
 }
 
-/** The options of a word that stands in the input, such as fstab's fourth field. */
+/** The options of a word that is written in the input, such as fstab's fourth field. */
 export function optionsOf(field: Written, nodes: readonly OptionNode[]): Option[] {
   const { source, start: base } = field.origin;
   const offsets = field.origin.end - base === field.text.length ? undefined : rawOffsets(rawText(field.origin));

@@ -1,4 +1,4 @@
-// Text as a program decodes it, which still knows where each character was written. Quotes, folded lines, `%%` and
+// Text as a program decodes it, together with the place where each character was written. Quotes, folded lines, `%%` and
 // variables are layers, each decoded from the one below it; the lowest is the file.
 import type { Edit } from '../text/edits.js';
 import { firstIndex, type Source, type Span } from '../text/source.js';
@@ -9,7 +9,7 @@ export interface Scalar {
   readonly text: string;
   /** Where a part of the text was written. Without arguments, all of it. */
   placeOf(from?: number, to?: number): Place;
-  /** Whether a part holds a variable. Without arguments, whether any does. */
+  /** Whether a part contains a variable. Without arguments, it checks the whole text. */
   isUnknown(from?: number, to?: number): boolean;
   /** Converts edits of the value to edits of the file, with the escapes needed. Undefined if that is not possible. */
   edit(edits: readonly Edit[]): Edit[] | undefined;
@@ -45,7 +45,7 @@ export function scalarOf(below: Scalar, given: readonly Piece[], escape: Escape 
   const spanBelow = (from: number, to: number): Span => {
     const last = pieceAt(firstIndex(pieces, (piece) => piece.to >= to));
     const first = from === to ? last : pieceAt(firstIndex(pieces, (piece) => piece.to > from));
-    // An escape is taken whole, having no inside.
+    // An escape cannot be split, so a position inside it maps to its start or end.
     const map = (piece: typeof first, index: number, otherwise: number) =>
       piece.end - piece.start === piece.text.length ? piece.start + index - piece.from : otherwise;
     const end = map(last, to, to === last.from ? last.start : last.end);
@@ -76,7 +76,7 @@ export function partOf(whole: Scalar, start: number, end = whole.text.length, es
   return scalarOf(whole, [{ start, end, text: whole.text.slice(start, end) }], escape);
 }
 
-/** Replaces each match of a global pattern with the result of `meaningOf`. For a variable, return undefined: it then stays. */
+/** Replaces each match of a global pattern with the result of `meaningOf`. For a variable, return undefined to keep its text. */
 export function decodeScalar(
   below: Scalar,
   pattern: RegExp,

@@ -15,7 +15,7 @@ const passwordSpeller = new Speller(['password', 'passwd', 'passphrase']);
 export const namesNoSecret = (name: string): boolean => NOT_THE_SECRET.test(name);
 export const namesPassword = (name: string): boolean => PASSWORD.test(name);
 
-/** Whether an option of this name holds a password or a key. A filesystem's own table decides where it has the name. */
+/** Whether an option of this name contains a password or a key. If the filesystem's table has the name, the table decides. */
 export function isSecretKey(key: string, vocabulary?: Vocabulary): boolean {
   const spec = vocabulary?.find(key);
   if (spec) return spec.secret === true;
@@ -27,7 +27,7 @@ export function isSecretKey(key: string, vocabulary?: Vocabulary): boolean {
 
 /** Each ends where the secret starts. The secret then runs to the end of the option. */
 const BEFORE_A_SECRET = [
-  // sshfs's `ssh_command=`, where a blank may have one backslash or two.
+  // sshfs's `ssh_command=`, where a space may have one backslash or two.
   /sshpass(?:\\{1,2}040|\\? )+-p/,
   // The signature or token in the query of a URL. These names mean something else as options.
   /(?:[?&]|%3F|%26)(?:[\w-]{0,20}[-_])?(?:sig|signature|credential|auth|code|jwt|key)(?:=|%3D)/i,
@@ -38,7 +38,7 @@ const BEFORE_A_SECRET = [
 ];
 const BEFORE_ANY_SECRET = new RegExp(BEFORE_A_SECRET.map(({ source }) => source).join('|'), 'i');
 
-/** Where a secret starts that the text before it gives away, or -1. */
+/** The start of a secret that is recognized by the text before it, or -1. */
 export function markedSecretStart(text: string): number {
   const found = BEFORE_ANY_SECRET.exec(text);
   return found ? found.index + found[0].length : -1;
@@ -50,7 +50,7 @@ export const looksRandom = (value: string): boolean =>
   [/[a-z]/g, /[A-Z]/g].every((letters) => (value.match(letters)?.length ?? 0) >= value.length / 6) &&
   /\d/.test(value);
 
-/** False only for text in which none of the above can be found, so that most lines need no closer look. */
+/** False only for text in which none of the above can be found, so that most lines need no further check. */
 export const mayHoldSecret = (text: string): boolean =>
   /pass|pw|ps[wk]|secret|token|key|kennwort|sas|pin|otp|2fa|cookie|auth|cred|grant|string|mnemonic|begin|bearer|eyJ|[@%?&]|[\w+/-]{30}/i.test(
     text,

@@ -6,8 +6,8 @@ import { Vocabulary } from './vocabulary.js';
 
 /**
  * - `argument`: one word of a command line, in which only commas separate.
- * - `entry`: a well-formed line, in which a blank ends a password.
- * - `loose`: a comment or a broken line, in which a password may run on past a blank.
+ * - `entry`: a well-formed line, in which a space ends a password.
+ * - `loose`: a comment or a broken line, in which a password may continue after a space.
  */
 export type Shape = 'argument' | 'entry' | 'loose';
 
@@ -19,7 +19,7 @@ interface Chunk {
   end: number;
 }
 
-/** Keys of other filesystems that plainly hold something else, such as the `name=` of a Ceph client. */
+/** Keys of other filesystems whose values are clearly not secrets, such as the `name=` of a Ceph client. */
 const NAMES_A_SETTING = /^([a-z]+_?)?(name|namespace|addr|address|server|path|size|timeout|conf|file)$/;
 const GLUED_KEY = /^pass(word|wd)(?!2?[=:]|$)/i;
 const PASSWORD_FLAG = /^(-[a-z]*P|--pass(word)?2?$)/;
@@ -30,15 +30,15 @@ const LOGIN_IN_VALUE = /:\/\/[^\s/:]{0,256}:|=["']?[\w.%+\\-]{1,256}:(?!\/\/)/;
 /** Some services take a token in the place of the user's name. */
 const TOKEN_AS_USER = /(?<=:\/\/)[\w.~+=%-]{24,}(?=@)/;
 
-/** For a source or a mount point, where a colon alone means a server, whatever its name. */
+/** For a source or a mount point, where a colon without `@` or `=` means a server, whatever its name. */
 export const mayHoldLogin = (field: string): boolean => /[@=]/.test(field) && !/^[A-Z]+=[\w"-]*$/.test(field);
 
-/** The password in `//user:password@host/share`, whatever stands before it and whatever blanks it has. */
+/** The password in `//user:password@host/share`, even if other text comes before it or it contains spaces. */
 export function loginInAddress(text: string): Span | undefined {
   const user = /\/\/[\w.-]+:(?!\d*\/)/.exec(text);
   if (!user) return undefined;
   const start = user.index + user[0].length;
-  // A path after a blank is the next field.
+  // A path after a space is the next field.
   const [rest = ''] = text.slice(start).split(/\s["']?\/(?=[a-z]+\b)/, 1);
   const host = [...rest.matchAll(/@[\w.-]+\//g)].at(-1);
   return host && { start, end: start + host.index };
@@ -71,7 +71,7 @@ export function concealSecrets(
       index = last;
     } else if (holdsRandomValue(chunk) && !(unknownValues && vocabulary.knows(chunk.name))) {
       source.conceal(chunk.end - valueOf(chunk).length, chunk.end);
-    } else if (unknownValues && vocabulary.takesPasswords && isStranger(chunk, vocabulary)) {
+    } else if (unknownValues && vocabulary.takesPasswords && isUnrecognized(chunk, vocabulary)) {
       if (chunk.name !== chunk.text) source.conceal(chunk.start + chunk.name.length + 1, chunk.end);
       else if (/^user(name)?=/.test(chunks[index - 1]?.text ?? '') && !/^\d$/.test(chunk.text)) afterUser = chunk;
     }
@@ -104,7 +104,7 @@ function splitChunks(text: string, base: number, shape: Shape): Chunk[] {
   return chunks;
 }
 
-/** A continued line or a folded scalar leaves blanks before an option. */
+/** A continued line or a folded scalar leaves spaces before an option. */
 const isKnown = ({ name }: Chunk, vocabulary: Vocabulary) => name.length > 1 && vocabulary.knows(name.trimStart());
 
 const isSetting = ({ name, text }: Chunk) => name !== text && NAMES_A_SETTING.test(name) && !namesPassword(name);
@@ -115,7 +115,7 @@ const valueOf = ({ text, name }: Chunk) => (/^=*$/.test(text.slice(name.length))
 const holdsRandomValue = (chunk: Chunk) => looksRandom(valueOf(chunk)) && !/^([A-Z]*(UUID|LABEL)|ID)$/.test(chunk.name);
 
 /** Neither an option, nor close to one, nor a path or tag. */
-function isStranger(chunk: Chunk, vocabulary: Vocabulary): boolean {
+function isUnrecognized(chunk: Chunk, vocabulary: Vocabulary): boolean {
   return (
     !vocabulary.knows(chunk.name.trimStart()) &&
     !isSetting(chunk) &&
@@ -124,7 +124,7 @@ function isStranger(chunk: Chunk, vocabulary: Vocabulary): boolean {
   );
 }
 
-/** `//user:password@host/share` and its relatives. */
+/** `//user:password@host/share` and similar forms. */
 function concealInAddresses(source: Source, base: number, text: string, shape: Shape): void {
   const login = loginInAddress(text);
   if (login) source.conceal(base + login.start, base + login.end);
@@ -137,7 +137,7 @@ function concealInAddresses(source: Source, base: number, text: string, shape: S
   }
 }
 
-/** `proxy=http://user:password@host:3128`, where a comma or blank may have cut the password into several chunks. */
+/** `proxy=http://user:password@host:3128`, where a comma or space may have split the password into several chunks. */
 function concealLoginsInValues(source: Source, chunks: readonly Chunk[], shape: Shape, vocabulary: Vocabulary): void {
   for (let index = 0; index < chunks.length; index++) {
     const chunk = chunks[index] as Chunk;
@@ -208,7 +208,7 @@ function lastPiece(
     } else if (shape === 'entry' && source.text[chunk.start - 1] !== ',') {
       break;
     } else if (isKnown(chunk, vocabulary) || isSetting(chunk)) {
-      // A short flag such as `ro` or `user` could be chance, so what follows it is still suspect.
+      // A short flag such as `ro` or `user` could be part of the password, and so could the text after it.
       if (!/^[a-z]{1,5}$/.test(chunk.text)) break;
       if (afterBlank) last = index;
     } else if (chunk.name !== chunk.text && chunk.name.length > 2 && vocabulary.nearest(chunk.name) !== undefined) {

@@ -5,7 +5,7 @@ import { decodeBytes, encodeText } from '../text/bytes.js';
 export const hexEscaped = (text: string): string =>
   Array.from(encodeText(text), (byte) => `\\x${byte.toString(16).padStart(2, '0')}`).join('');
 
-/** `/mnt/my-disk` is `mnt-my\x2ddisk`, and `/` is `-`. The suffix is the caller's to add. */
+/** `/mnt/my-disk` is `mnt-my\x2ddisk`, and `/` is `-`. The caller adds the suffix. */
 export function escapeUnitPath(path: string): string {
   if (/^(\/\w+)+$/.test(path)) return path.slice(1).replaceAll('/', '-');
   const names = path.split('/').filter((name) => name !== '' && name !== '.');

@@ -1,7 +1,7 @@
 import type { OptionSpec } from '../../../schemas/option.js';
 import { Speller } from '../text/spelling.js';
 
-/** An option that people bring along from elsewhere, and that no release takes. */
+/** An option that people copy from another filesystem or system, and that no release accepts. */
 export const isForeign = (spec: OptionSpec): boolean =>
   spec.replacement !== undefined && !spec.releases && !('kind' in spec);
 
@@ -34,7 +34,7 @@ export class Vocabulary {
     return this.#specs.get(name);
   }
 
-  /** Whether the option is known and holds no password. */
+  /** Whether the option is known and contains no password. */
   isHarmless(name: string): boolean {
     const spec = this.#specs.get(name);
     return spec !== undefined && spec.secret === undefined;

@@ -12,7 +12,7 @@ export type PackageNames =
       readonly needsEpel?: true;
     });
 
-/** A `Target` has these. Of a survey, give its `distribution`. */
+/** The distribution that the advice is for. Pass a `Target`, or any object with a `distribution`. */
 export interface Distribution {
   readonly distribution?: string | undefined;
   readonly brand?: string | undefined;
@@ -27,7 +27,7 @@ const FAMILIES: Readonly<Record<Family, { label: string; install: string; vendor
 const ALL_FAMILIES = Object.keys(FAMILIES) as Family[];
 const BEFORE_DNF = new Set(['rhel@7', 'oracle@7', 'amazonlinux@2']);
 
-/** The packages of what every boot may need. Those of a filesystem's own programs are in its plugin. */
+/** The packages of programs that any boot may need. Each plugin lists the packages of its own programs. */
 export const SYSTEM_PACKAGES = {
   'mount.fuse': { debian: 'fuse3', redhat: 'fuse', suse: 'fuse' },
   'mount.fuse3': 'fuse3',
@@ -85,7 +85,7 @@ export function findPackageAdvice(program: string, on: Distribution): string {
     suse: ['cnf', program],
   };
   const advice = 'install the package that provides it';
-  // Anything else is a path or a slip of the pen, which no package has under that name.
+  // Anything else is a path or a typo, so a search for its package would find nothing.
   const isName = /^\w[\w.+-]*$/.test(program);
   return family && isName ? `${advice}; to find the package, ${advise(shellCommand(search[family]), on)}` : advice;
 }
@@ -104,7 +104,7 @@ export function reinstallKernelAdvice(release: string | undefined, on: Distribut
   return `${advice} (${advise(shellCommand(command[family]), on)})`;
 }
 
-/** For a module that a kernel lacks; without a `release`, the running one. Some distributions package the rarer ones apart. */
+/** For a missing module. The default `release` is the running kernel. Some distributions package rare modules separately. */
 export function extraModulesAdvice(release: string | undefined, on: Distribution): string {
   const { brand, family } = identify(on);
   const advice = 'install the kernel module';

@@ -36,7 +36,7 @@ const CODE_NAMES: ReadonlyMap<string, string> = new Map([
   ['resolute', 'ubuntu@26.04'],
 ]);
 
-/** Every release that can be named, oldest first, and its preset. AlmaLinux parted from RHEL with 10.1. */
+/** Every release that can be named, oldest first, and its preset. AlmaLinux differs from RHEL from 10.1 on. */
 const RELEASES: ReadonlyMap<string, string> = new Map([
   ['almalinux@8', 'rhel@8'],
   ['almalinux@9', 'rhel@9'],
@@ -74,7 +74,7 @@ function byCodeName(word: string): string | undefined {
   return undefined;
 }
 
-/** A point release is its release. The start of a release, or none at all, is the newest that is out. */
+/** A point release gets the preset of its main release. A partial or missing version means the newest released match. */
 export function presetNamed(text: string): string | undefined {
   const { word, release } = split(text);
   const brand = BRANDS.get(word);
@@ -88,7 +88,7 @@ export function presetNamed(text: string): string | undefined {
   return name && RELEASES.get(name);
 }
 
-/** The advice for a name that is neither a preset nor one of `components`, if anything is near it. */
+/** The advice for a name that is neither a preset nor one of `components`, if a known name is similar. */
 export function adviseOnName(text: string, components: readonly string[]): string | undefined {
   const [name = '', ...rest] = text.toLowerCase().split('@');
   const { word, release } = split(text);

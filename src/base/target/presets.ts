@@ -1,7 +1,7 @@
 // What each release of a distribution ships. docs/targets.md names the sources.
 
 export interface Preset {
-  /** By component. One that is left out is open. */
+  /** By component. A component that is not listed has no fixed release. */
   releases: ReadonlyMap<string, string>;
   /** The vendor backports drivers so heavily that the kernel's number says little. */
   backports: boolean;
@@ -69,7 +69,7 @@ const ROWS: readonly Row[] = [
   ['alpine@3.23', 'linux@6.18 systemd@none'],
   ['alpine@3.24', 'linux@6.18 systemd@none'],
 
-  // What is open is the newest known, for all but util-linux.
+  // A component that is not listed defaults to the newest known release. util-linux does not, so it is listed.
   ['arch', 'util-linux@2.42.4'],
   ['tumbleweed', '', { like: 'arch' }],
 ];
@@ -117,7 +117,7 @@ export const PRESETS: ReadonlyMap<string, Preset> = presetsOf(ROWS);
 export const SPELT_OUT: readonly string[] = ['cifs-utils'];
 
 /**
- * What judges a file that may be meant for any machine. Each costs a pass over the file, and a finding must hold on
+ * The targets for a file that may be for any machine. Each costs a pass over the file, and a finding must apply to
  * all of them, so these are only the supported releases of the three commonest families.
  */
 export const CURRENT_PRESETS: readonly string[] = [

@@ -9,17 +9,17 @@ import { inRange, seriesOf, type Range } from './versions.js';
 /** A program whose release can be named in a target, such as cifs-utils. */
 export interface Component {
   name: string;
-  /** Oldest first. Empty for a program that is not told apart by release. */
+  /** Oldest first. Empty if the program's release makes no difference. */
   releases: readonly string[];
-  /** Releases after the newest known that are taken to behave like it. */
+  /** Releases after the newest known that are assumed to behave like it. */
   later?: Range;
-  /** Any release in this range is taken as written, whether or not `releases` lists it. */
+  /** Any release in this range is accepted as written, whether or not `releases` lists it. */
   plausible?: Range;
-  /** Older releases and forerunners that can be migrated from but not compiled for, as name and range. */
+  /** Older releases and predecessor programs that are valid only for `migrate --from`. The key is the program's name. */
   legacy?: Readonly<Record<string, Range>>;
 }
 
-/** The release of a program that the machine does without: `systemd@none`. */
+/** The release of a program that is not installed: `systemd@none`. */
 export const ABSENT = 'none';
 
 export interface Choices {
@@ -76,7 +76,7 @@ function respell(item: string, components: readonly Component[]): string {
   return spelt.replace(/^kernel@/, 'linux@');
 }
 
-/** Records one `name@version`, and returns the component that it settles. */
+/** Records one `name@version`, and returns the name of the component that it sets. */
 function choose(written: string, components: readonly Component[], choices: Choices): string {
   const item = respell(written, components);
   const [name = '', version = '', ...extra] = item.split('@');
@@ -123,7 +123,7 @@ function choose(written: string, components: readonly Component[], choices: Choi
   );
 }
 
-/** The start of a release, such as `6` or `2.6`, means the newest that starts so. */
+/** The start of a release, such as `6` or `2.6`, means the newest release with that prefix. */
 export function matchRelease({ releases, later, plausible }: Component, version: string): string | undefined {
   if (!VERSION.test(version)) return undefined;
   const listed =

@@ -6,11 +6,11 @@ export const SYSTEMD_QUIRKS = {
   knowsBackground: '234..',
   /** A mount unit does not start if any part of its `Where=` is a symbolic link. */
   refusesLinkInUnit: '237..',
-  /** `requires`, `after` and their kin go on the automount, not its mount. That of a share is not a local one. */
+  /** `requires`, `after` and the like apply to the automount, not its mount. A share's automount does not count as local. */
   linksAutomount: '..246',
   /** A mount is bound to its device, whose job comes after those of what the mount requires. */
   bindsToDevice: '..249',
-  /** A unit that requires a missing or masked one gets no job. Earlier releases start it all the same. */
+  /** A unit that requires a missing or masked one gets no job. Earlier releases start it anyway. */
   dropsUnmetJobs: '254..',
   /** `wanted-by` and `required-by` take the mount out of the usual order, and apply to its automount too. */
   ownOrderWhenWanted: '256..',

@@ -4,24 +4,24 @@ import { familyOfBrand, type Family } from './packages.js';
 import { brandOf, PRESETS, SPELT_OUT, vendorOf } from './presets.js';
 import { ABSENT, applySpec, matchRelease, type Choices, type Component } from './spec.js';
 
-/** RHEL's and SUSE's. Those of ELRepo and Oracle's UEK carry RHEL's mark, but follow an upstream series. */
+/** The kernels of RHEL and SUSE. Those of ELRepo and Oracle's UEK also have `.el` in their names, but follow an upstream series. */
 const ENTERPRISE_KERNEL = /\.el\d(?!.*(elrepo|uek))|-1[56]0\d00\./;
 
 export { ABSENT, type Component };
 
 /** The programs that read every fstab. They need no plugin, and a target's name shows them only where it names them. */
 const CORE_COMPONENTS: readonly Component[] = [
-  // Where nothing tells its release, it is the one that the recordings verify.
+  // If the release is not known, the default is the one that the recordings verify.
   { name: 'util-linux', releases: ['2.38.1'], plausible: '2.13..4' },
   { name: 'systemd', releases: ['262'], plausible: '183..1000' },
 ];
 
-/** What this machine runs, where that can be found out. Asked only for what a target leaves open. */
+/** What this machine runs, where that can be found out. It is used only for what the target does not specify. */
 export interface Machine {
   /** The kernel that boots next. */
   kernelRelease(): string | undefined;
   runningKernel?(): string | undefined;
-  /** The name of a preset, which gives what the machine itself does not tell. */
+  /** The name of a preset, which supplies the releases that cannot be read from the machine. */
   distribution?(): string | undefined;
   /** Its distribution without the release, whether or not that has a preset. */
   vendor?(): string | undefined;
@@ -44,7 +44,7 @@ export interface Target {
   readonly vendor: string | undefined;
   /** The family of distributions, which decides the package names and the package manager. */
   readonly family?: Family | undefined;
-  /** A program's release. For one that is too old it is the oldest supported, and for a missing one the newest known. */
+  /** A program's release. It returns the oldest supported release for a legacy program, and the newest known for a missing one. */
   release(component: string): string;
   /** False if the target is known not to have the program. For example, ubuntu@14.04 has no systemd. */
   has(component: string): boolean;
@@ -82,25 +82,30 @@ export function resolveTarget(
     throw new InputError(`target ${legacyName} is too old to compile for; it can be used only with \`migrate --from\``);
   }
 
-  // A preset describes another machine, so what it leaves open is not filled in from this one.
+  // A preset describes another machine, so what it does not specify is not filled in from this one.
   const asked = choices.distribution === undefined ? machine : undefined;
   const found = asked?.distribution?.();
   const fallback = PRESETS.get(found ?? '');
   const shipped = fallback?.releases ?? new Map<string, string>();
 
-  const isOpen = !versions.has('linux') && legacy.size === 0;
-  const kernel = isOpen ? ((allowLegacy ? asked?.runningKernel?.() : undefined) ?? asked?.kernelRelease()) : undefined;
-  // A forerunner without a kernel of its own is taken with the oldest that is known, not with this machine's.
+  const isKernelUnspecified = !versions.has('linux') && legacy.size === 0;
+  const kernel = isKernelUnspecified
+    ? ((allowLegacy ? asked?.runningKernel?.() : undefined) ?? asked?.kernelRelease())
+    : undefined;
+  // If a legacy program is named without a kernel, the oldest known kernel is assumed, not this machine's.
   const linux =
     versions.get('linux') ??
-    (isOpen ? (kernel?.match(/^\d+\.\d+/)?.[0] ?? shipped.get('linux') ?? NEWEST_LINUX) : (KERNELS[0] as string));
-  const hasBackports = kernel === undefined ? isOpen && fallback?.backports === true : ENTERPRISE_KERNEL.test(kernel);
+    (isKernelUnspecified
+      ? (kernel?.match(/^\d+\.\d+/)?.[0] ?? shipped.get('linux') ?? NEWEST_LINUX)
+      : (KERNELS[0] as string));
+  const hasBackports =
+    kernel === undefined ? isKernelUnspecified && fallback?.backports === true : ENTERPRISE_KERNEL.test(kernel);
   const distribution = choices.distribution ?? (fallback && found);
   versions.delete('linux');
 
   const componentOf = (name: string) => components.find((known) => known.name === name);
   const newest = (name: string) => componentOf(name)?.releases.at(-1) ?? '';
-  const settle = (name: string) => {
+  const releaseOf = (name: string) => {
     const known = versions.get(name) ?? implied.get(name);
     if (known !== undefined) return known;
     const component = componentOf(name);
@@ -110,11 +115,11 @@ export function resolveTarget(
     (component && CORE_COMPONENTS.includes(component) ? implied : versions).set(name, release);
     return release;
   };
-  for (const name of SPELT_OUT) if (shipped.has(name) && componentOf(name)) settle(name);
+  for (const name of SPELT_OUT) if (shipped.has(name) && componentOf(name)) releaseOf(name);
   const used = new Set(legacy.keys());
   const brand = () => (distribution === undefined ? asked?.vendor?.() : brandOf(distribution));
   const nameWith = (shown: Iterable<string>, caveat = '') => {
-    const parts = [...shown].map((name) => legacy.get(name) ?? (settle(name) ? `${name}@${settle(name)}` : name));
+    const parts = [...shown].map((name) => legacy.get(name) ?? (releaseOf(name) ? `${name}@${releaseOf(name)}` : name));
     const described = [...parts, `linux@${linux}`].join(',');
     return distribution ? `${distribution} (${described}${caveat})` : described;
   };
@@ -134,18 +139,18 @@ export function resolveTarget(
     },
     release(name) {
       used.add(name);
-      const release = settle(name);
+      const release = releaseOf(name);
       return release === ABSENT ? newest(name) : release;
     },
-    has: (name) => settle(name) !== ABSENT,
+    has: (name) => releaseOf(name) !== ABSENT,
     names: (name) => named.has(name),
     isLegacy: (name) => legacy.has(name),
     toString: () => nameWith(versions.keys()),
     describe() {
       // Every line goes through the core programs, so they are shown only where the target names them.
-      const isTelling = (name: string) => (CORE_COMPONENTS.some((core) => core.name === name) ? named : used).has(name);
+      const isShown = (name: string) => (CORE_COMPONENTS.some((core) => core.name === name) ? named : used).has(name);
       const caveat = PRESETS.get(distribution ?? '')?.moving ? '; not released yet, so these versions may change' : '';
-      return nameWith(new Set(components.map(({ name }) => name).filter(isTelling)), caveat);
+      return nameWith(new Set(components.map(({ name }) => name).filter(isShown)), caveat);
     },
   };
 }

@@ -1,17 +1,17 @@
-// What a release no longer brings that the one before it did, beyond its versions.
+// What a release removes or changes, compared with the one before it, other than the versions of its programs.
 import { compareVersions } from 'compare-versions';
 import { brandOf } from './presets.js';
 import type { Target } from './target.js';
 import { seriesOf } from './versions.js';
 
 export interface Withdrawal {
-  /** The first release: a preset, which stands for those of its vendor too, or `linux@` and a series. */
+  /** The first release: a preset, which also covers its rebuilds, or `linux@` and a series. */
   readonly since: string;
   /** The types whose driver is left out. */
   readonly drivers?: readonly string[];
   /** The kernel's build options that are off. */
   readonly builds?: readonly string[];
-  /** The package that now has what reads crypttab, and that an upgrade installs only as a recommendation. */
+  /** The package that now contains the crypttab generator, and that an upgrade installs only as a recommendation. */
   readonly crypttabPackage?: string;
   /** cryptsetup has other defaults for the cipher and hash of a volume without a header. */
   readonly changesPlainMode?: true;
@@ -67,6 +67,6 @@ function hasReached(
 export const withdrawalsIn = ({ distribution, vendor, linux }: Target): Withdrawal[] =>
   WITHDRAWALS.filter((row) => hasReached(row, distribution, vendor, linux));
 
-/** Those of the distribution that an upgrade from a machine's own release passes. */
+/** The changes of the distribution that take effect during an upgrade from the machine's release to the target. */
 export const withdrawalsOnTheWay = (from: string | undefined, target: Target): Withdrawal[] =>
   from === undefined ? [] : withdrawalsIn(target).filter((row) => !hasReached(row, from, target.vendor));

@@ -1,4 +1,4 @@
-// Keeps a table in line when edits make a field of it longer or shorter.
+// Keeps the columns of a table aligned when edits make a field of it longer or shorter.
 import { applyEdits, byPosition, type Edit } from './edits.js';
 import { Memo } from './memo.js';
 import { countCodePoints, type Span } from './source.js';
@@ -6,10 +6,10 @@ import { countCodePoints, type Span } from './source.js';
 /** How many lines above and below count as neighbours. Comments and blank lines often stand between entries. */
 const REACH = 8;
 const TAB_STOP = 8;
-/** After the six fields of fstab there may be a comment, whose words are no columns. */
+/** After the six fields of fstab there may be a comment, whose words are not columns. */
 const MOST_FIELDS = 7;
 
-/** A field, and the blanks before it. */
+/** A field, and the whitespace before it. */
 interface Cell {
   readonly gap: string;
   readonly text: string;
@@ -24,7 +24,7 @@ function columnAfter(column: number, text: string): number {
   return column;
 }
 
-/** A blank in quotes or after a backslash separates nothing. */
+/** A space in quotes or after a backslash does not separate fields. */
 function cellsOf(line: string): Cell[] {
   const cells: Cell[] = [];
   let column = 0;
@@ -61,7 +61,7 @@ function padding(before: readonly Cell[], after: readonly Cell[], neighbours: re
   let column = 0;
   for (const [index, { gap, text }] of after.entries()) {
     const old = before[index] as Cell;
-    // Lines with single blanks are in line only by chance.
+    // Lines with single spaces are aligned only by chance.
     const isInLine = (other: Cell | undefined) =>
       other?.column === old.column && (old.gap.length > 1 || other.gap !== ' ');
     const isKept =

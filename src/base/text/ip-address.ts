@@ -18,7 +18,7 @@ export function literalAddress(host: string): string | undefined {
   return (high && low ? `${prefix}${hostOfUrl(`0x${high}${low.padStart(4, '0')}`)}` : canonical) + scope;
 }
 
-/** Whether the kernel can read an address. It takes no names, and only a number as an IPv6 scope. */
+/** Whether the kernel can read an address. It accepts no names, and only a number as an IPv6 scope. */
 export function isKernelAddress(text: string): boolean {
   if (text.includes(':')) return /^[^%]*(%\d+)?$/.test(text) && literalAddress(text) !== undefined;
   return (

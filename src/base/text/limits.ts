@@ -1,9 +1,9 @@
-/** Far above real use. They bound time and memory on hostile input; past one, the run is refused. */
+/** Far above real use. They bound time and memory on hostile input; input that exceeds a limit is refused. */
 export const LIMITS = {
   fileBytes: 128 * 1024 * 1024,
   /** Credentials and password files, which an entry can point at anything. */
   referencedFileBytes: 1024 * 1024,
-  /** YAML that holds mounts, which takes far longer to parse than an fstab. */
+  /** YAML that contains mounts, which takes far longer to parse than an fstab. */
   yamlBytes: 8 * 1024 * 1024,
   yamlDepth: 100,
   /** Nodes reached through aliases in one file. */

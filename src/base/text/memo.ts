@@ -1,4 +1,4 @@
-/** Answers by text, all forgotten at once when there are too many, so that no input can fill the memory. */
+/** A cache with string keys. It is cleared when it is full, so that no input can fill the memory. */
 export class Memo<Answer> extends Map<string, Answer> {
   readonly #most: number;
 

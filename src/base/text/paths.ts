@@ -8,5 +8,5 @@ export function normalPath(path: string): string {
   return `/${names.join('/')}`;
 }
 
-/** Empty at the top. */
+/** The parent directory. It is empty for `/` and for a path directly under it. */
 export const parentOf = (path: string): string => path.slice(0, Math.max(0, path.lastIndexOf('/')));

@@ -11,7 +11,7 @@ export interface Position {
   column: number;
 }
 
-/** The index of the first item for which `isPast` holds, in a list sorted that way. */
+/** The index of the first item for which `isPast` is true, in a list sorted that way. */
 export function firstIndex<Item>(items: readonly Item[], isPast: (item: Item) => boolean): number {
   let low = 0;
   let high = items.length;
@@ -23,7 +23,7 @@ export function firstIndex<Item>(items: readonly Item[], isPast: (item: Item) =>
   return low;
 }
 
-/** The index of the span that holds an offset, or else of the next one. The spans must be in order. */
+/** The index of the span that contains an offset, or else of the next one. The spans must be in order. */
 export const firstEndingAfter = (spans: readonly Span[], offset: number): number =>
   firstIndex(spans, ({ end }) => end > offset);
 
@@ -35,7 +35,7 @@ export function countCodePoints(text: string): number {
 export class Source {
   readonly name: string;
   readonly text: string;
-  /** Whether blanks and other bytes are written here as fstab's octal escapes. */
+  /** Whether spaces and other bytes are written here as fstab's octal escapes. */
   readonly octalEscapes: boolean;
   readonly #showSecrets: boolean;
   readonly #secrets: Span[] = [];

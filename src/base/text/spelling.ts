@@ -3,8 +3,8 @@ import { Memo } from './memo.js';
 
 const LONGEST_NAME = 48;
 
-/** Short names allow no slip: too many real words are one letter apart. */
-const slipsAllowed = (length: number) => (length < 4 ? 0 : length < 8 ? 1 : 2);
+/** Short names allow no typo: too many real words are one letter apart. */
+const typosAllowed = (length: number) => (length < 4 ? 0 : length < 8 ? 1 : 2);
 
 export const withoutPunctuation = (name: string) => name.toLowerCase().replace(/[-_.]/g, '');
 
@@ -20,7 +20,7 @@ function countBits(bits: number): number {
   return count;
 }
 
-/** Finds the name that a misspelling was meant to be. Case and punctuation cost nothing. */
+/** Finds the name that a misspelling was meant to be. It ignores case and punctuation. */
 export class Speller {
   readonly #names: Iterable<string>;
   #candidates: { name: string; bare: string; letters: number }[] | undefined;
@@ -43,10 +43,10 @@ export class Speller {
       return { name, bare, letters: letterSet(bare) };
     });
     const letters = letterSet(typed);
-    let limit = slipsAllowed(typed.length);
+    let limit = typosAllowed(typed.length);
     let best: string | undefined;
     for (const candidate of this.#candidates) {
-      // One slip changes the length by one and the set of letters by two at most, which rules out nearly all.
+      // One typo changes the length by one and the set of letters by two at most, which rules out nearly all.
       if (Math.abs(candidate.bare.length - typed.length) > limit) continue;
       if (countBits(candidate.letters ^ letters) > 2 * limit) continue;
       const { steps } = editDistance(typed, candidate.bare);

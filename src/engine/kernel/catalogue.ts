@@ -1,4 +1,4 @@
-// A table's rows by name, and which of them a kernel takes.
+// A table's rows by name, and which of them a kernel accepts.
 import type { KernelOption, SettingValue } from '../../../schemas/kernel-option.js';
 import type { OptionSpec, Range, Replacement } from '../../../schemas/option.js';
 import type { Conflict, Kernel, Table, Verdict } from '../plugin-api/table.js';
@@ -7,7 +7,7 @@ import { Vocabulary } from '../../base/syntax/vocabulary.js';
 import { bounds } from '../../base/target/versions.js';
 
 export interface Catalogue {
-  /** With the options of other filesystems that the table has advice for. */
+  /** Includes the options of other filesystems that the table has advice for. */
   readonly specs: readonly OptionSpec[];
   readonly rows: readonly KernelOption[];
   readonly byName: ReadonlyMap<string, readonly KernelOption[]>;
@@ -15,8 +15,8 @@ export interface Catalogue {
   /** The keys of all rows' `variants`. A set finds a string from the input much faster than an object does. */
   readonly variants: ReadonlySet<string>;
   readonly conflicts: readonly Conflict[];
-  /** The names of the options that conflicts blame. Most entries have none of them. */
-  readonly suspects: ReadonlySet<string>;
+  /** The names of the options that a conflict can report. Most entries have none of them. */
+  readonly conflictNames: ReadonlySet<string>;
 }
 
 type Rows = Pick<Table, 'options' | 'conflicts' | 'usualName'>;
@@ -37,8 +37,8 @@ export function catalogueOf(table: Rows): Catalogue {
     if (row.setting && row.initial !== undefined && !initial.has(row.setting)) initial.set(row.setting, row.initial);
   }
   const conflicts = table.conflicts?.() ?? [];
-  const suspects = new Set(conflicts.flatMap(({ when }) => when?.replace(/=[^|]*/g, '').split('|') ?? []));
-  catalogues.set(table, (catalogue = { specs, rows, byName, initial, variants, conflicts, suspects }));
+  const conflictNames = new Set(conflicts.flatMap(({ when }) => when?.replace(/=[^|]*/g, '').split('|') ?? []));
+  catalogues.set(table, (catalogue = { specs, rows, byName, initial, variants, conflicts, conflictNames }));
   return catalogue;
 }
 
@@ -48,7 +48,7 @@ export const vocabularyOf = (table: Rows): Vocabulary => new Vocabulary([...CORE
 const rangeOf = (spec: OptionSpec, spelling: string, { component }: Kernel): Range =>
   (spec.variants?.[spelling] ?? spec).releases?.[component] ?? '..';
 
-/** The row by which a kernel reads a name. If it takes none of them, the one that it lost last or gains first. */
+/** The row by which a kernel reads a name. If none applies, the last row that was removed, or else the first. */
 export function rowFor(table: Rows, name: string, kernel: Kernel): KernelOption | undefined {
   const { byName } = catalogueOf(table);
   const rows = byName.get(name) ?? byName.get(table.usualName?.(name) ?? name);
@@ -59,7 +59,7 @@ export function rowFor(table: Rows, name: string, kernel: Kernel): KernelOption 
 
 export interface Support {
   verdict: Verdict;
-  /** The kernel, program or library whose releases `range` counts. */
+  /** The kernel, program or library whose releases `range` refers to. */
   reader: Kernel;
   range: Range;
   replacement: Replacement | undefined;
@@ -67,7 +67,7 @@ export interface Support {
 
 const answers = new WeakMap<Kernel, Map<string, Support>>();
 
-/** Whether a kernel takes a spelling, or one `name=value` among an option's choices. */
+/** Whether a kernel accepts a spelling, or one `name=value` among an option's choices. */
 export function supportFor(kernel: Kernel, spec: KernelOption, spelling: string): Support {
   let known = answers.get(kernel);
   if (!known) answers.set(kernel, (known = new Map()));

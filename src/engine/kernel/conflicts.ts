@@ -24,13 +24,13 @@ export function findTerm(driver: Driver, term: string, evenUndone = false): Opti
   });
 }
 
-/** The words for a term that holds, or undefined. */
-function holding(driver: Driver, term: string): string | undefined {
+/** The text to show for a term that matches, or undefined if it does not match. */
+function matchedText(driver: Driver, term: string): string | undefined {
   const access = driver.flags & MS.RDONLY ? 'ro' : 'rw';
   return driver.find(term)?.shown ?? (term.split('|').includes(access) ? access : undefined);
 }
 
-/** Whether an option that would have met a need was refused, which is then the one mistake. */
+/** Whether the required option was written but refused. That refusal is then the only finding. */
 const wasRejected = ({ rejected }: Driver, term: string) =>
   rejected.some(({ option }) => term.split(/[|=]/).includes(option.name));
 
@@ -75,8 +75,8 @@ function report(driver: Driver, conflict: Conflict, option: Option | undefined, 
   });
 }
 
-/** Undefined where the disk has no say, or is not known and most likely refuses. */
-function holdsOnDisk({ disk, fate }: Conflict, { superblock }: Driver): boolean | undefined {
+/** Undefined if the conflict does not depend on the disk, or if the disk was not read and the conflict is `likely`. */
+function appliesToDisk({ disk, fate }: Conflict, { superblock }: Driver): boolean | undefined {
   if (disk === undefined) return undefined;
   if (!superblock?.features) return fate === 'likely' ? undefined : false;
   return superblock.features.includes(disk.replace('^', '')) !== disk.startsWith('^');
@@ -88,31 +88,31 @@ function refuseForDisk(driver: Driver, { disk = '', advice }: Conflict, option: 
   driver.refuse({ rule: 'likely-refused', severity: 'error', at: option.origin, message, advice });
 }
 
-/** Whether a remount asks for something else than the first mount did. */
+/** Whether a remount changes an option of the first mount. */
 function changesMount({ after, evenUnchanged }: Conflict, option: Option | undefined, { mountedWith = [] }: Driver) {
   if (after !== undefined) return after.split('|').some((earlier) => mountedWith.includes(earlier));
   return evenUnchanged ?? !mountedWith.includes(option?.text ?? '');
 }
 
 export function checkConflicts(driver: Driver): void {
-  const blamed = new Set<Option | undefined>();
-  const { conflicts, suspects } = catalogueOf(driver.table);
-  const hasSuspect = driver.accepted.some(({ name }) => suspects.has(name));
+  const reported = new Set<Option | undefined>();
+  const { conflicts, conflictNames } = catalogueOf(driver.table);
+  const mayConflict = driver.accepted.some(({ name }) => conflictNames.has(name));
   for (const conflict of conflicts) {
     const { when, without, linux, on, types } = conflict;
-    const option = when !== undefined && hasSuspect ? findTerm(driver, when, conflict.evenUndone) : undefined;
-    if ((when !== undefined && !option) || blamed.has(option)) continue;
+    const option = when !== undefined && mayConflict ? findTerm(driver, when, conflict.evenUndone) : undefined;
+    if ((when !== undefined && !option) || reported.has(option)) continue;
     if (option && conflict.onlyIf?.(option) === false) continue;
     if ((linux && !driver.kernel.isIn(linux)) || (types && !types.includes(driver.type))) continue;
-    const onDisk = holdsOnDisk(conflict, driver);
+    const onDisk = appliesToDisk(conflict, driver);
     if (onDisk === false) continue;
     if (on && (on === 'remount') !== driver.remount) continue;
     if (on === 'remount' && !changesMount(conflict, option, driver)) continue;
-    if (without && (holding(driver, without) !== undefined || wasRejected(driver, without))) continue;
-    const others = [conflict.with ?? []].flat().map((term) => holding(driver, term));
+    if (without && (matchedText(driver, without) !== undefined || wasRejected(driver, without))) continue;
+    const others = [conflict.with ?? []].flat().map((term) => matchedText(driver, term));
     if (others.includes(undefined)) continue;
 
-    const beside =
+    const togetherWith =
       others.length > 0
         ? ` together with ${listOf(
             others.map((other) => quote(other ?? '')),
@@ -131,8 +131,8 @@ export function checkConflicts(driver: Driver): void {
       driver,
       isOtherBuild ? { ...conflict, fate: 'likely' } : conflict,
       option,
-      beside + (lacking ? ` without ${listOf(lacking.slice(0, 3))}` : ''),
+      togetherWith + (lacking ? ` without ${listOf(lacking.slice(0, 3))}` : ''),
     );
-    if (conflict.fate === undefined && on !== 'remount') blamed.add(option);
+    if (conflict.fate === undefined && on !== 'remount') reported.add(option);
   }
 }

@@ -9,7 +9,7 @@ export interface ChangedDefault<Mount> {
   readonly reason: string;
   /** The options that may bring the old value back, the best first. */
   readonly pins: readonly string[];
-  /** The option that a pin takes the place of. Left out, the pin is added. */
+  /** The option to replace with one of `pins`. If this is not set, the new option is appended. */
   readonly replaces?: Option | undefined;
   /** Whether a mount on the new target has the old value, with nothing else broken or weakened. */
   holds(pinned: Mount): boolean;
@@ -24,7 +24,7 @@ function append(migration: EntryMigration<unknown>, text: string): Edit[] {
   return [{ start: end, end, text: `${optionsField ? (/(^|,)$/.test(optionsField.text) ? '' : ',') : ' '}${text}` }];
 }
 
-/** Pins the old default under --keep-defaults, and otherwise tells of the change. */
+/** Pins the old default under --keep-defaults, and otherwise reports the change. */
 export function migrateDefault<Mount>(migration: EntryMigration<Mount>, changed: ChangedDefault<Mount>): void {
   const { reason, pins, replaces, holds, settledBy, acceptedWith } = changed;
   const editsFor = (text: string) => (replaces ? rewrite(replaces, text) : append(migration, text));

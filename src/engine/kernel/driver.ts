@@ -1,4 +1,4 @@
-// Reads mount data as the target's driver does, by its table.
+// Reads mount data as the target's driver does, using the driver's table.
 import type { BadValue, KernelOption } from '../../../schemas/kernel-option.js';
 import { replaceOption } from '../plugin-api/common-checks.js';
 import type { Effect, Finding, Severity } from '../plugin-api/findings.js';
@@ -21,7 +21,7 @@ export interface MountData {
   readonly type: string;
   /** As the driver splits them. */
   readonly options: readonly Option[];
-  /** Of mount(2). */
+  /** The flags of mount(2). */
   readonly flags?: number;
   readonly remount?: boolean;
   readonly mountedWith?: Driver['mountedWith'];
@@ -40,17 +40,17 @@ interface Consequence {
   readonly effect: Effect | undefined;
 }
 
-/** A security module takes these out before the driver sees them, quoted commas and all. */
+/** A security module removes these options, including any quoted commas, before the driver gets the data. */
 const SECURITY_LABEL = /^(fs|def|root)?context$|^seclabel$|^smackfs/;
 const SETS_OWNER = /^([ug]id|[udf]mask|[df]?mode|file_mode|dir_mode)$/;
 
-/** People install such programs from upstream, whatever their distribution ships. */
+/** People often install a newer release of such a program than their distribution ships. */
 const MAY_BE_NEWER = { severity: 'warning', effect: 'probably-fails' } as const;
 
 const refuses = (value: unknown) => typeof value === 'object' && (value as BadValue).fate === undefined;
 
-/** Whether a kernel takes an option as it stands. Undefined for a name that the table lacks. */
-function verdictOn<Quirk extends string>(
+/** Whether a kernel accepts an option as it is written. Undefined for a name that is not in the table. */
+function acceptanceOf<Quirk extends string>(
   table: Table<Quirk>,
   option: Option,
   kernel: Kernel<Quirk>,
@@ -62,7 +62,7 @@ function verdictOn<Quirk extends string>(
   return lacksValue || refuses(readValue(table, spec, option, kernel)) ? 'not the value' : 'yes';
 }
 
-class Reading<Quirk extends string> implements Driver<Quirk> {
+class DriverRun<Quirk extends string> implements Driver<Quirk> {
   readonly table: Table<Quirk>;
   readonly kernel: Kernel<Quirk>;
   readonly type: string;
@@ -135,8 +135,8 @@ class Reading<Quirk extends string> implements Driver<Quirk> {
     this.report(finding);
   }
 
-  /** Settles what a rejection means for the mount. */
-  #settle(fate: Fate, doubt = this.kernel.doubt): Consequence {
+  /** Decides what a rejection means for the mount. */
+  #consequenceOf(fate: Fate, doubt = this.kernel.doubt): Consequence {
     const { kernel, table } = this;
     const reader = table.readBy ?? kernel.label;
     const isGuess = kernel.offTheMap && !table.readBy;
@@ -155,7 +155,7 @@ class Reading<Quirk extends string> implements Driver<Quirk> {
   }
 
   reject(option: Option | undefined, expected: Fate, rule: string, ending: string, rest: Partial<Finding> = {}): void {
-    const { words, severity, effect, fate } = this.#settle(expected);
+    const { words, severity, effect, fate } = this.#consequenceOf(expected);
     this.#reportRejection(option, fate, {
       rule: fate === 'uncertain' ? 'uncertain-target' : rule,
       severity,
@@ -176,8 +176,11 @@ class Reading<Quirk extends string> implements Driver<Quirk> {
     const vocabulary = this.#context.vocabulary ?? vocabularyOf(table);
     const usual = this.#fateOfUnknown();
     const mayLackNames = (table.whyIncomplete ?? kernel.judgedBy) !== undefined;
-    const isOpen = usual === 'refused' && mayLackNames && mayBeNew(option, vocabulary);
-    const { words, severity, effect, fate } = this.#settle(isOpen ? 'uncertain' : usual, table.whyIncomplete);
+    const mayBeAccepted = usual === 'refused' && mayLackNames && mayBeNew(option, vocabulary);
+    const { words, severity, effect, fate } = this.#consequenceOf(
+      mayBeAccepted ? 'uncertain' : usual,
+      table.whyIncomplete,
+    );
     const isLate =
       fate === 'refused' && rowFor(table, 'sloppy', kernel) && this.#options.some(({ text }) => text === 'sloppy');
     reportUnknownOption(
@@ -186,7 +189,7 @@ class Reading<Quirk extends string> implements Driver<Quirk> {
       words + (isLate ? ', where `sloppy` applies only to the options after it' : ''),
       severity,
       {
-        takes: (other) => this.#verdictOn(other),
+        takes: (other) => this.#acceptanceOf(other),
         instead:
           table.keepsOwners && SETS_OWNER.test(option.name)
             ? `${this.type} stores the owner and mode of each file, so remove the option, and use chown and chmod after mounting`
@@ -195,34 +198,34 @@ class Reading<Quirk extends string> implements Driver<Quirk> {
     );
   }
 
-  /** As `verdictOn`, but with the table's own `check` too, which may refuse a value only at the end. */
-  #verdictOn(option: Option): ReturnType<typeof verdictOn> {
+  /** As `acceptanceOf`, but with the table's own `check` too, which may refuse a value only at the end. */
+  #acceptanceOf(option: Option): ReturnType<typeof acceptanceOf> {
     const { table, type, kernel } = this;
     if (this.#helperRefuses?.(option)) return option.value === null ? 'not the name' : 'not the value';
-    let verdict = verdictOn(table, option, kernel);
+    let verdict = acceptanceOf(table, option, kernel);
     const report = ({ rule, severity = 'error', effect }: Finding) => {
       if (rule === 'bad-value' && (severity === 'error' || effect === 'probably-fails')) verdict = 'not the value';
     };
-    // Two options may each be advised for the other, so a trial makes no trials of its own.
+    // Two options may each be suggested for the other, so a trial run must not start another one.
     if (verdict === 'yes' && table.check && !this.#context.isTrial)
       runDriver(table, { type, options: [option] }, { report, target: this.#context.target, isTrial: true });
     return verdict;
   }
 
-  /** Whether this kernel takes what would be written in an option's place. */
-  #holds(option: Option, equivalent = ''): boolean {
+  /** Whether this kernel accepts the replacement for an option. */
+  #acceptsReplacement(option: Option, equivalent = ''): boolean {
     const text = equivalent.endsWith('=') ? equivalent + (option.value ?? '') : equivalent;
     return text
       .split(',')
       .map((item) => optionFrom(item, option))
-      .every((item) => (this.#verdictOn(item) ?? 'yes') === 'yes');
+      .every((item) => (this.#acceptanceOf(item) ?? 'yes') === 'yes');
   }
 
-  /** Returns whether the option is to be read on. */
+  /** Returns false if the option is rejected, so that it is not processed further. */
   #checkSupport(option: Option, { verdict, reader, range, replacement: declared }: Support, fate: Fate): boolean {
     if (verdict === 'yes') return true;
     const { kernel, table } = this;
-    const replacement = this.#holds(option, declared?.equivalent) ? declared : undefined;
+    const replacement = this.#acceptsReplacement(option, declared?.equivalent) ? declared : undefined;
     const { since, until } = bounds(range);
     const isNew = !reader.isIn(`${since}..`);
     const library = reader === kernel ? '' : `${reader.component} `;
@@ -268,7 +271,7 @@ class Reading<Quirk extends string> implements Driver<Quirk> {
     const isReplaced = spec.kind === 'charset' && this.#options.findLast(({ name }) => name === option.name) !== option;
     const value = (isReplaced && option.value) || readValue(table, spec, option, kernel);
     if (typeof value === 'object') return this.#badValue(option, value);
-    // Not even `sloppy` excuses a choice that the driver lacks.
+    // The driver refuses a value that it does not support, even with `sloppy`.
     const isVariant =
       option.value !== null && spec.variants !== undefined && catalogueOf(table).variants.has(option.text);
     if (isVariant && !this.#checkSupport(option, supportFor(kernel, spec, option.text), 'refused')) return;
@@ -282,7 +285,10 @@ class Reading<Quirk extends string> implements Driver<Quirk> {
   #badValue(option: Option, { advice, onlyRemoves, equivalent, excusable, fate }: BadValue): void {
     const { table, kernel } = this;
     const [at, shown] = [option.origin, quote(option.shown)];
-    const fix = equivalent !== undefined && this.#holds(option, equivalent) ? respell(option, equivalent) : undefined;
+    const fix =
+      equivalent !== undefined && this.#acceptsReplacement(option, equivalent)
+        ? respell(option, equivalent)
+        : undefined;
     if (excusable && this.#fateOfUnknown() === 'skipped')
       return this.reject(option, 'skipped', 'bad-value', '', { advice, onlyRemoves, fix });
     if (fate === 'ignored') return this.settings.ignore(option, advice);
@@ -299,7 +305,7 @@ class Reading<Quirk extends string> implements Driver<Quirk> {
       const message = `${table.readBy ?? kernel.label} accepts ${shown}, but does not use the value as written`;
       return this.report({ rule: 'bad-value', severity: 'warning', at, fix, message, advice });
     }
-    const isSure = !fate && !kernel.relatives().some((relative) => verdictOn(table, option, relative) === 'yes');
+    const isSure = !fate && !kernel.relatives().some((relative) => acceptanceOf(table, option, relative) === 'yes');
     return this.reject(option, isSure ? 'refused' : 'uncertain', 'bad-value', '', { advice, onlyRemoves, fix });
   }
 }
@@ -310,7 +316,7 @@ function supportOf({ name, value }: Option, spec: KernelOption, kernel: Kernel):
   return replacement ? { ...support, replacement } : support;
 }
 
-/** Leaves the name alone where only the value changes. */
+/** If only the value changes, the edit does not touch the name. */
 function respell(option: Option, text: string) {
   if (text === '') return removeOption(option);
   const kept = option.value !== null && text.startsWith(`${option.name}=`) ? option.name.length + 1 : 0;
@@ -335,7 +341,7 @@ export function runDriver<Quirk extends string>(
   data: MountData,
   context: Reporting,
 ): Driver<Quirk> {
-  const driver = new Reading(table, data, context);
+  const driver = new DriverRun(table, data, context);
   driver.readAll();
   checkConflicts(driver);
   table.check?.(driver);

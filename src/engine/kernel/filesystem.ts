@@ -22,7 +22,7 @@ import { splitByDriver, splitByLibmount } from './split-data.js';
 
 /** What the engine asks of a machine that has been surveyed. */
 export interface SurveyedMachine {
-  /** What the entry's device or image holds, where that is known. */
+  /** What the entry's device or image contains, if that is known. */
   diskOf(entry: MountEntry): Pick<Device, 'format' | 'superblock'> | undefined;
   /** The options with which the root is first mounted, where they are known. */
   readonly rootOptions?: readonly string[] | undefined;
@@ -32,7 +32,7 @@ export interface SurveyedMachine {
   hasHelper?(type: string): boolean | undefined;
 }
 
-/** A name that mount(8) could not turn into a number reaches the driver as it is. It becomes a hole, once reported. */
+/** A name that mount(8) could not turn into a number reaches the driver unchanged. It is reported, then replaced with a placeholder. */
 function withAccount(option: Option, filesystem: Filesystem, context: Context): Option {
   const { name, value, origin: at } = option;
   if ((name !== 'uid' && name !== 'gid') || !value || /^[\d+-]/.test(value)) return option;
@@ -62,7 +62,7 @@ function withAccount(option: Option, filesystem: Filesystem, context: Context): 
   return makeOption(name, `<${name}>`, { kind: 'lookup', detail: account });
 }
 
-/** The longest value that fsconfig(2) takes, in bytes. */
+/** The longest value that fsconfig(2) accepts, in bytes. */
 const LONGEST_VALUE = 255;
 
 function checkNewApi(filesystem: Filesystem, driver: Driver, options: readonly Option[], release: string): void {
@@ -107,7 +107,7 @@ export const usesNewApi = (entry: MountEntry, filesystem: MountedBy | undefined,
 function checkDriver(filesystem: Filesystem, driver: Driver, { type }: MountEntry, target: Target): void {
   const { linux = '..', vendor, leftOutBy, withoutDriver: advice } = filesystem;
   const { kernel } = driver;
-  // SUSE backports too, and from some of the same series, but the tables speak of RHEL.
+  // SUSE backports too, and from some of the same series, but a table's `vendor` describes only RHEL.
   const isRhel = vendor && kernel.backports && target.vendor !== 'suse';
   const byRhel = isRhel ? (vendor[`${target.brand} ${kernel.series}`] ?? vendor[kernel.series]) : undefined;
   const byVendor = leftOutBy?.[target.vendor ?? '']?.some((range) => kernel.isIn(range)) ? 'no' : byRhel;
@@ -118,7 +118,7 @@ function checkDriver(filesystem: Filesystem, driver: Driver, { type }: MountEntr
     : kernel.isIn(`${since}..`)
       ? `the ${driver.type} driver was removed in Linux ${until}`
       : `the ${driver.type} driver was added in Linux ${since}`;
-  // A module from outside the kernel, or a FUSE helper of that name, may stand in for it.
+  // A module from outside the kernel, or a FUSE helper of that name, may replace the missing driver.
   const message = `${history}, so on ${kernel.label} the mount fails unless an extra module or a helper provides the driver`;
   const severity = kernel.backports && !byVendor ? 'info' : 'warning';
   const effect = byVendor ? 'probably-fails' : 'unknown';
@@ -141,12 +141,12 @@ export function runFilesystem(
   context: RuleContext,
   machine?: SurveyedMachine,
 ): Driver {
-  const isBare = entry.mountedBy === 'mount(2)';
-  const filesystem = usual.otherReader?.(entry, context.target, !isBare && machine?.hasHelper?.(type)) ?? usual;
+  const isDirectCall = entry.mountedBy === 'mount(2)';
+  const filesystem = usual.otherReader?.(entry, context.target, !isDirectCall && machine?.hasHelper?.(type)) ?? usual;
   const isNewApi = usesNewApi(entry, filesystem, context.target);
   const split = isNewApi ? splitByLibmount(entry.own) : splitByDriver(entry.own, filesystem);
   if (filesystem.programs) split.push(...flagsFor(filesystem, entry, context.target));
-  const options = isBare
+  const options = isDirectCall
     ? split
     : split.map((option) => withAccount(withNumericId(option, context.host), filesystem, context));
   // The root is mounted before fstab can be read, and gets its options by a remount.
@@ -159,7 +159,7 @@ export function runFilesystem(
     filesystem === usual ? context : { target: context.target, report: (finding) => context.report(finding) },
   );
   if (isNewApi) checkNewApi(filesystem, driver, options, context.target.release('util-linux'));
-  // A driver that the machine has outranks what its vendor is known to build.
+  // If the machine has the driver, it does not matter what its vendor usually builds.
   if (!machine?.hasDriver(type, context.target)) checkDriver(filesystem, driver, entry, context.target);
   filesystem.checkEntry?.(entry, driver, context);
   return driver;

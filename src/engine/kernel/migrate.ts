@@ -1,4 +1,4 @@
-// Finds, for each option that the new target does not take, a spelling under which the settings stay the same.
+// Finds, for each option that the new target does not accept, a spelling under which the settings stay the same.
 import type { KernelOption, SettingValue } from '../../../schemas/kernel-option.js';
 import type { Replacement } from '../../../schemas/option.js';
 import { replaceOption } from '../plugin-api/common-checks.js';
@@ -13,17 +13,17 @@ import { catalogueOf, choicesOn, rowFor, supportFor } from './catalogue.js';
 
 type Read = { readonly driver: Driver };
 
-/** What a filesystem knows about moving its options, beyond its table. */
+/** A filesystem's rules for migrating its options that its table cannot express. */
 export interface MigrationHooks {
-  /** Why an option cannot stay, although the new kernel knows the word. */
+  /** Why an option cannot stay, although the new kernel accepts its name. */
   stranded?(option: Option): string | undefined;
-  /** Settings that no rewrite may change on the side. */
+  /** Settings that no rewrite may change as a side effect. */
   readonly keeps?: readonly string[];
   /** Values that are never written for the user, even where they were in effect. */
   neverWrites?(setting: string, value: SettingValue): boolean;
   /** Options that stay until the user says otherwise, even without effect. */
   protects?(option: Option): boolean;
-  /** A change of its own for a refused option, tried when no respelling helps. */
+  /** The filesystem's own change for a refused option. It is tried when no other spelling works. */
   mend?(option: Option): Change | undefined;
 }
 
@@ -51,7 +51,7 @@ function rejectionOf({ driver }: Read, { origin }: Option): Rejection | undefine
   return driver.rejected.find(({ option }) => isSame(option));
 }
 
-/** What a kernel does with the data that a written option became. Undefined if it takes it. */
+/** What a kernel does with the data that a written option became. Undefined if the kernel accepts it. */
 export const fateOf = (mount: Read, option: Option): Fate | undefined => rejectionOf(mount, option)?.fate;
 
 /** Every way to write a value of a setting. */
@@ -67,7 +67,7 @@ export function spellingsOf(table: Pick<Table, 'options'>, setting: string, valu
 
 const countRefusals = ({ driver }: Read) => driver.rejected.filter(({ fate }) => fate !== 'uncertain').length;
 
-/** Undefined where the kernel takes the spelling, and refuses it for its value or its company. */
+/** Undefined if the kernel accepts the spelling, and refuses the option only because of its value or a conflict. */
 function declaredReplacement(
   option: Option,
   spec: KernelOption | undefined,
@@ -106,15 +106,15 @@ function resolve(option: Option, migration: EntryMigration<Read>, hooks: Migrati
   const fate = stranded ? 'refused' : fateOf(now, option);
   if (!fate || isSecret(option)) return false;
 
-  // What it undoes must go first, or that would come back.
-  const undone = migration.trial('to').entry.overridden.find(({ later }) => later === option)?.earlier;
-  const undoing = undone && removeOption(undone);
-  if (undoing) {
+  // Remove the option that this one overrides first. Otherwise that option would take effect again.
+  const overridden = migration.trial('to').entry.overridden.find(({ later }) => later === option)?.earlier;
+  const overriddenRemoval = overridden && removeOption(overridden);
+  if (overriddenRemoval) {
     migration.change({
       action: 'dropped',
-      at: undone.origin,
-      edits: undoing,
-      reason: `${quote(undone.shown)} is overridden by the later ${quote(option.shown)}`,
+      at: overridden.origin,
+      edits: overriddenRemoval,
+      reason: `${quote(overridden.shown)} is overridden by the later ${quote(option.shown)}`,
     });
     return true;
   }
@@ -124,11 +124,11 @@ function resolve(option: Option, migration: EntryMigration<Read>, hooks: Migrati
   const at = option.origin;
   const oldFate = fateOf(old, option);
   const spec = rowFor(table, option.name, kernel);
-  // A word that no kernel is known to take is a mistake, however little is known of the old one.
+  // A name that no known kernel accepts is a mistake, even if little is known about the old kernel.
   const worked = oldFate === undefined || (oldFate === 'uncertain' && spec !== undefined);
   const setting = spec?.secret ? undefined : spec?.setting;
   const wanted = setting === undefined ? undefined : old.driver.settings.get(setting);
-  // An option that the old kernel misread set nothing, so what was in effect then says nothing of what it means.
+  // An option that the old kernel misread set nothing, so the old value of the setting does not show what was meant.
   const isUnderstood =
     setting === undefined ||
     old.driver.settings.setBy(setting) !== undefined ||
@@ -144,7 +144,7 @@ function resolve(option: Option, migration: EntryMigration<Read>, hooks: Migrati
     );
   };
   const refusal = `${table.readBy ?? kernel.label} ${fate === 'uncertain' ? 'may not accept' : 'does not accept'} ${quote(option.shown)}`;
-  const settle = (edits: readonly Edit[] | undefined, isRemoval: boolean, why: string) => {
+  const recordChange = (edits: readonly Edit[] | undefined, isRemoval: boolean, why: string) => {
     const reason = `${stranded && !fateOf(now, option) ? stranded : refusal}; ${why}`;
     migration.change({ action: isRemoval ? 'dropped' : 'rewritten', at, edits, reason });
     return true;
@@ -161,20 +161,24 @@ function resolve(option: Option, migration: EntryMigration<Read>, hooks: Migrati
     const same = spellingsOf(table, setting, wanted)
       .map((text) => rewrite(option, text))
       .find(keepsMeaning);
-    if (same) return settle(same, false, 'the new spelling means the same');
+    if (same) return recordChange(same, false, 'the new spelling means the same');
   }
-  const isTaken = (edits: readonly Edit[]) =>
+  const isAccepted = (edits: readonly Edit[]) =>
     migration.trial('to', edits).mount.driver.rejected.length < rejected.length;
   const replacement = declaredReplacement(option, spec, now);
   const declared = replacement && replaceOption(option, replacement);
-  if (declared && (stranded || isTaken(declared)))
-    return settle(declared, replacement.equivalent === '', replacement.because ?? replacement.advice);
-  // An option of mount(8) that the new one does not know had an effect, which its removal would lose.
+  if (declared && (stranded || isAccepted(declared)))
+    return recordChange(declared, replacement.equivalent === '', replacement.because ?? replacement.advice);
+  // A generic option that the new mount(8) does not recognize did have an effect, so it must not simply be removed.
   const isGeneric = !spec && (genericSpec(option.name) !== undefined || isExtension(option.name));
   const respelt = worked && fate === 'refused' && !isGeneric ? rejectionOf(now, option)?.fix : undefined;
-  if (respelt && isTaken(respelt)) {
+  if (respelt && isAccepted(respelt)) {
     const isRemoval = /^(defaults)?$/.test(respelt[0]?.text ?? '');
-    return settle(respelt, isRemoval, isRemoval ? 'the mount is the same without it' : 'the new form means the same');
+    return recordChange(
+      respelt,
+      isRemoval,
+      isRemoval ? 'the mount is the same without it' : 'the new form means the same',
+    );
   }
   const mended = hooks.mend?.(option);
   if (mended) {
@@ -184,17 +188,17 @@ function resolve(option: Option, migration: EntryMigration<Read>, hooks: Migrati
   if (fate === 'uncertain')
     migration.change({ action: 'noted', at, reason: `${refusal} (not certain, because ${kernel.doubt})` });
   if (fate === 'uncertain' || (fate === 'skipped' && oldFate === 'skipped')) return false;
-  // Dropping a misspelt password would lose it, and bring the rest of it into the open.
+  // Removing a misspelled password option would lose the password, and unmask any part of it after a comma.
   if (!spec && holdsSecret(option)) return false;
 
   const removal = removeOption(option);
   const hadNoEffect = oldFate === 'skipped' || (worked && isUnderstood && spec !== undefined && keepsMeaning(removal));
   if (hadNoEffect && !spec?.secret && !hooks.protects?.(option))
-    return settle(removal, true, 'the mount is the same without it');
-  // What was broken before the move is left to the final check, whose message names the cause.
+    return recordChange(removal, true, 'the mount is the same without it');
+  // What was broken before the migration is left to the final check, whose message names the cause.
   if (worked) {
-    const told = repairOf(option, now) && rejectionOf(now, option)?.wording.message;
-    const reason = told ?? `${refusal} here, and no other option has the same effect`;
+    const lintMessage = repairOf(option, now) && rejectionOf(now, option)?.wording.message;
+    const reason = lintMessage ?? `${refusal} here, and no other option has the same effect`;
     migration.change({ action: 'manual', at, reason, choices: choicesFor(option, spec, now) });
   }
   return false;
@@ -212,7 +216,7 @@ export function migrateRefusedOptions(migration: EntryMigration<Read>, hooks: Mi
   forEachOption(migration, (option) => resolve(option, migration, hooks));
 }
 
-/** Respells a number that both kernels take, but in which they read different values. */
+/** Rewrites a number that both kernels accept, but read as different values. */
 function keepNumber(option: Option, migration: EntryMigration<Read>): boolean {
   const [old, now] = [migration.trial('from').mount.driver, migration.trial('to').mount.driver];
   const setting = rowFor(old.table, option.name, old.kernel)?.setting;
@@ -229,7 +233,7 @@ function keepNumber(option: Option, migration: EntryMigration<Read>): boolean {
   return edits !== undefined;
 }
 
-/** For a filesystem without a helper. It also notes each option that the new kernel takes and no longer acts on. */
+/** For a filesystem without a helper. It also notes each option that the new kernel accepts but ignores. */
 export function migrateTable(migration: EntryMigration<Read>): void {
   migrateRefusedOptions(migration);
   forEachOption(migration, (option) => keepNumber(option, migration));

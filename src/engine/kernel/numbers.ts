@@ -16,7 +16,7 @@ const valueOf = (digits: string, base?: number) =>
   base === 8 || (base === undefined && /^0\d/.test(digits)) ? parseInt(digits, 8) : Number(digits);
 const factorOf = (unit: string) => (unit === '' ? 1 : 1024 ** (UNITS.indexOf(unit.toLowerCase()) + 1));
 
-/** Without a base, a leading 0 means octal and 0x hexadecimal. Undefined for what is no number. */
+/** Without a base, a leading 0 means octal and 0x hexadecimal. Undefined if the text is not a number. */
 export function kernelNumber(text: string, base?: 8 | 10, signs = '+'): number | undefined {
   const [, sign = '', digits] = FORMS[base ?? 'c'].exec(text) ?? [];
   if (digits === undefined || !signs.includes(sign)) return undefined;
@@ -59,7 +59,7 @@ export function readNumber(spec: KernelOption, name: string, text: string, parse
   return fits(spec, number) ? number : { advice: `write ${spec.value}` };
 }
 
-/** The same size with one letter for its unit, which is certain where the number stays whole. */
+/** The same size with a one-letter unit. Undefined if it cannot be written as a whole number. */
 function respellSize(spec: KernelOption, text: string, units: string): string | undefined {
   const [, digits, unit = ''] = SIZE_AS_PEOPLE_WRITE_IT.exec(text) ?? [];
   const bytes = Number(digits) * factorOf(unit);
@@ -71,7 +71,7 @@ function respellSize(spec: KernelOption, text: string, units: string): string | 
   return whole === undefined ? undefined : `${bytes / factorOf(whole)}${whole}`;
 }
 
-/** A percentage stays text, since the machine decides what it is of. */
+/** A percentage stays text, because the total that it refers to depends on the machine. */
 export function readSize(spec: KernelOption, name: string, text: string): number | string | BadValue {
   const { units = UNITS } = spec;
   const [, digits, unit = '', percent = ''] = SIZE.exec(text) ?? [];

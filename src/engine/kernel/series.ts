@@ -1,4 +1,4 @@
-// Which of the kernels that a table rests on the target may behave like, or which release of its program it has.
+// Describes the target for one table: which known kernels it may behave like, or which release of the program it has.
 import type { History, Kernel } from '../plugin-api/table.js';
 import type { Target } from '../../base/target/target.js';
 import { bounds, inRange, quirksOf, seriesOf, type Range } from '../../base/target/versions.js';
@@ -25,7 +25,7 @@ export function kernelOf<Quirk extends string>(
   return kernel;
 }
 
-/** Every release of a program was read, so it is like no other. */
+/** The source of every release of a program was read, so no other release is needed to predict its behaviour. */
 function describeProgram<Quirk extends string>(
   { quirks }: History<Quirk>,
   [program, ...libraries]: readonly { name: string; release: string }[],
@@ -84,7 +84,7 @@ function describeKernel<Quirk extends string>(history: History<Quirk>, series: s
       const inRelatives = () => relatives().map((relative) => relative.isIn(range));
       if (isIn(range))
         return backports && history.replacedByVendors && inRelatives().includes(false) ? 'unknown' : 'yes';
-      // Backports bring options from the future, never back from the past.
+      // Backports add options of newer kernels. They never restore an option that was removed.
       const { until } = bounds(range);
       if (backports && lower && until !== '' && isIn(`${until}..`)) return 'no';
       return !lower || inRelatives().includes(true) ? 'unknown' : 'no';

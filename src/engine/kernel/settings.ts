@@ -14,7 +14,7 @@ export class DriverSettings<Quirk extends string> implements Settings {
   readonly ignored: { option: Option; because: string }[] = [];
   readonly #table: Table<Quirk>;
   readonly #kernel: Kernel<Quirk>;
-  /** An entry sets few, and a short list is much faster to make and search than a map. */
+  /** An entry sets only a few values, and a short list is much faster to make and search than a map. */
   #explicit: Explicit[] = [];
 
   constructor(table: Table<Quirk>, kernel: Kernel<Quirk>) {

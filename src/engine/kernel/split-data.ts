@@ -26,7 +26,7 @@ export const splitByDriver = (options: readonly Option[], { continues }: Filesys
 
 const unescape = (text: string) => text.replace(/^"(.*)"$/s, '$1').replaceAll('\\,', ',');
 
-/** Through fsconfig(2) it gets what libmount has split, less the quotes and backslashes that protected a comma. */
+/** Through fsconfig(2) the driver gets what libmount has split, without the quotes and backslashes that protected a comma. */
 export function splitByLibmount(options: readonly Option[]): Option[] {
   return regroup(options, (previous) => previous.endsWith('\\')).map((option) => {
     if (!option.value || unescape(option.value) === option.value) return option;

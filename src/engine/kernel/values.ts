@@ -1,4 +1,4 @@
-// Whether a driver takes an option's value, and what it makes of it.
+// Whether a driver accepts an option's value, and which setting results.
 import { REMOVE_IT, type BadValue, type KernelOption, type SettingValue } from '../../../schemas/kernel-option.js';
 import type { Kernel, Table } from '../plugin-api/table.js';
 import type { Option } from '../../base/syntax/options.js';
@@ -10,7 +10,7 @@ import { choicesOn } from './catalogue.js';
 import { readCharset } from './charsets.js';
 import { readNumber, readSize, type Parser } from './numbers.js';
 
-/** The generic parser takes these by name, whatever follows. */
+/** The generic parser recognizes these by name, and ignores any value. */
 export const SUPERBLOCK_FLAGS = /^(ro|rw|a?sync|dirsync|(no)?lazytime|(no)?mand)$/;
 
 const withoutPunctuation = (text: string) => text.toLowerCase().replace(/[-_"']/g, '');
@@ -20,7 +20,7 @@ function readChoice(spec: KernelOption, name: string, text: string, kernel: Kern
   const offered = choicesOn(kernel, spec);
   const meant = offered.find((choice) => withoutPunctuation(choice) === withoutPunctuation(text));
   if (meant) return { advice: `write \`${name}=${meant}\``, equivalent: `${name}=${meant}` };
-  // One number is not a slip for another.
+  // A number is never treated as a typo for another number.
   const nearest = /^[\d.]+$/.test(text) ? undefined : new Speller(offered).nearest(text);
   if (nearest) return { advice: `did you mean \`${name}=${nearest}\`?` };
   const forms = spec.bare === undefined ? offered : [...offered, `\`${name}\` without a value`];
@@ -43,7 +43,7 @@ function readStandard(spec: KernelOption, option: Option, kernel: Kernel, parser
     const wanted = spec.choices ? `: ${listOf(choicesOn(kernel, spec))}` : spec.value ? ` (${spec.value})` : '';
     return { advice: `it needs a value${wanted}`, excusable: true };
   }
-  // What could not be looked up here is a named hole, and is taken on trust.
+  // A value that could not be looked up here is a placeholder, and is assumed to be valid.
   if (option.origin.kind === 'lookup' || spec.also?.includes(value)) return value;
   const own = spec.read?.(value);
   if (own !== undefined) return own;

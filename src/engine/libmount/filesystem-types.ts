@@ -35,7 +35,7 @@ export const KNOWN_TYPES: ReadonlySet<string> = new Set([
   ...words('9p virtiofs vboxsf vmhgfs prl_fs drvfs efs gpfs beegfs cvmfs s3fs gcsfuse rclone mergerfs zonefs sysv'),
 ]);
 
-/** Real, and so never taken for a slip, but too rare to be what a slip was meant for. */
+/** Real types, which are never reported as typos. They are too rare to be suggested as a correction. */
 export const RARE_TYPES: ReadonlySet<string> = new Set([
   ...networkTypesWith('alwaysConnects'),
   // In the kernel, now or once.
@@ -46,7 +46,7 @@ export const RARE_TYPES: ReadonlySet<string> = new Set([
   ...words('ntfsplus obsfs ossfs panfs refs samfs simfs snfs subfs texfat tntfs ufsd vmfs6 vzfs wekafs yaffs2'),
 ]);
 
-/** What blkid gives as the type of a device that holds no filesystem itself, and what to mount instead. */
+/** What blkid gives as the type of a device that does not directly contain a filesystem, and what to mount instead. */
 export const CONTAINERS: ReadonlyMap<string, string> = new Map(
   Object.entries({
     lvm2_member:

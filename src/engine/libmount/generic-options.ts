@@ -6,11 +6,11 @@ export interface GenericOption extends OptionSpec {
   readonly opposite?: string;
   /** The mount(2) flag. Options without one exist in user space only. */
   readonly bit?: number;
-  /** Flags that are set where the option stands. */
+  /** Flags that the option also sets. A later option can clear them. */
   readonly implies?: number;
-  /** Kept from the helper. */
+  /** mount(8) does not pass it to the helper. */
   readonly withheld?: true;
-  /** Kernels that take it as mount data too, so that an older mount(8) does no harm by passing it on. */
+  /** Kernels that accept it as mount data too, so that an older mount(8) does no harm by passing it on. */
   readonly alsoData?: Range;
 }
 
@@ -122,7 +122,7 @@ export const GENERIC_OPTIONS: readonly GenericOption[] = [
   { names: ['helper', 'uhelper'], value: 'a name', help: 'Names the helper that unmounts the entry.' },
 ];
 
-/** mount(8) drops these unless SELinux or Smack is active, in which case the kernel takes them before the driver does. */
+/** mount(8) drops these unless SELinux or Smack is active, in which case the kernel handles them before the driver. */
 export const SECURITY_LABELS: OptionSpec = {
   names: [
     'context',
@@ -149,10 +149,10 @@ const systemd = (name: string, value: string | undefined, help: string, since?: 
   help,
 });
 
-/** The releases of mount(8) that keep `X-` options to themselves, as all do with `x-`. */
+/** The releases of mount(8) that do not pass `X-` options on. No release passes `x-` options on. */
 export const CAPITAL_PREFIX: Range = '2.30..';
 
-/** mount(8) ignores every `x-` option, so a slip in one of these goes unnoticed. */
+/** mount(8) ignores every `x-` option, so a typo in one of these goes unnoticed. */
 export const EXTENSION_OPTIONS: readonly OptionSpec[] = [
   systemd('automount', undefined, 'Mounts on first use instead of at boot.'),
   systemd('idle-timeout', TIME_SPAN, 'Unmounts an idle automount.', 220),
@@ -182,7 +182,7 @@ export const EXTENSION_OPTIONS: readonly OptionSpec[] = [
   { names: ['x-gvfs-show', 'x-gvfs-hide'], help: "Shows or hides the mount in GNOME's file manager." },
 ];
 
-/** Upstart's mountall took these out of the list; nothing does now. */
+/** Upstart's mountall removed these from the options. No current program does. */
 export const RETIRED_OPTIONS: readonly OptionSpec[] = [
   {
     names: ['nobootwait', 'optional'],

@@ -36,7 +36,7 @@ function merged(options: readonly Option[]): Option[] {
 export const mergeOptions = (options: readonly Option[], target: Target): readonly Option[] =>
   libmountOf(target).keepsOneList ? merged(options) : options;
 
-/** The restrictions that `user` and its kin stand for follow them, and `owner` and `group` themselves go. */
+/** Adds the restrictions that `user` and `users` imply after them. `owner` and `group` are replaced by their restrictions. */
 function withRestrictions(option: Option, _index: number, all: readonly Option[]): Option | Option[] {
   const { implies, opposite } = genericSpec(option.name) ?? {};
   if (!implies || option.name === opposite) return option;
@@ -78,7 +78,7 @@ function inGroups(entry: MountEntry, host: Host): Option[] {
     const spec = genericSpec(option.name);
     if (!spec || spec.withheld) continue;
     if (spec.bit === undefined) {
-      // The helper learns of `owner` and `group` only through the flags that they imply.
+      // The helper does not get `owner` and `group`, only the flags that they imply.
       if (spec.implies === undefined || spec.implies & MS.NOEXEC) userSpace.push(option);
     } else if (!(listed & spec.bit)) {
       list.push(option);
@@ -90,7 +90,7 @@ function inGroups(entry: MountEntry, host: Host): Option[] {
     if (flags & bit & ~listed) list.push(makeOption(on, null, grant?.origin ?? DEFAULT));
 
   for (const option of entry.own) {
-    // Where libmount joins its lists it looks at the names alone, so `ro=0` makes a mount read-only.
+    // When libmount joins its lists, it checks only the names, so `ro=0` makes a mount read-only.
     if (option.name === 'ro') list[0] = makeOption('ro', null, option.origin);
     else if (option.name !== 'rw') list.push(withNumericId(option, host));
   }
@@ -99,17 +99,17 @@ function inGroups(entry: MountEntry, host: Host): Option[] {
     entry.own.length === 0 ? entry.options.find(({ name }) => SECURITY_LABELS.names.includes(name)) : undefined;
   if (label && list.length > 1) list.push(makeOption('', null, label.origin));
   list.push(...userSpace);
-  // A helper that sees `user` adds the restrictions by itself, so those that were lifted are spelt out.
+  // A helper that sees `user` adds the restrictions by itself, so those that were overridden are turned off explicitly.
   if (grant) for (const { bit, off } of RESTRICTIONS) if (!(flags & bit)) list.push(makeOption(off, null, DEFAULT));
   return list;
 }
 
-/** The mount data, where no helper stands between. mount(8) turns names into ids, and a bare system call does not. */
+/** The mount data when no helper runs. mount(8) turns names into ids, and a bare system call does not. */
 export function driverOptions({ own, mountedBy }: MountEntry, host: Host): readonly Option[] {
   return mountedBy === 'mount(2)' ? own : own.map((option) => withNumericId(option, host));
 }
 
-/** An option at which mount(8) itself gives up, before it starts any helper. */
+/** An option that mount(8) itself refuses, before it starts any helper. */
 export function unparsableOption({ own }: MountEntry, { wantsDecimalIds }: Libmount): Option | undefined {
   return own.find(
     ({ name, value }) =>

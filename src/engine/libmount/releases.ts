@@ -4,10 +4,10 @@ import { bounds, inRange, quirksOf, type Range } from '../../base/target/version
 import { CAPITAL_PREFIX, GENERIC_OPTIONS } from './generic-options.js';
 
 const QUIRKS = {
-  /** `nofail=1` and `noatime=0` are taken for the flag itself, instead of being passed to the driver. */
+  /** `nofail=1` and `noatime=0` are treated as the flag itself, instead of being passed to the driver. */
   takesFlagsByName: '2.39..',
   /**
-   * A helper is handed the options in the order written, less repeats. So it gets `atime`, `nouser` and their kin,
+   * A helper is handed the options in the order written, without repeats. So it gets options such as `atime` and `nouser`,
    * although they only turn a flag off.
    */
   keepsOneList: '2.39..',
@@ -18,13 +18,13 @@ const QUIRKS = {
 } satisfies Record<string, Range>;
 
 export interface Libmount extends Readonly<Record<keyof typeof QUIRKS, boolean>> {
-  /** The release that a generic option came with, if this one is older and so passes it to the filesystem. */
+  /** The release that added a generic option, if this one is older and so passes it to the filesystem. */
   needsFor(name: string): string | undefined;
-  /** Red Hat backports to util-linux too, so there its number rules no option out. */
+  /** Red Hat backports to util-linux too, so the version number does not prove that an option is missing. */
   readonly backports: boolean;
 }
 
-/** Before it, mount(8) falls back to mount(2) for most lines. */
+/** On older kernels, mount(8) falls back to mount(2) for most lines. */
 const NEW_API_KERNELS: Range = '5.14..';
 
 function laterOptions(target: Target): Libmount['needsFor'] {
@@ -45,7 +45,7 @@ export function libmountOf(target: Target): Libmount {
   let libmount = known.get(target);
   if (!libmount) {
     const quirks = quirksOf(QUIRKS, target.release('util-linux'));
-    // Ubuntu builds it without.
+    // Ubuntu builds libmount without the new mount API.
     quirks.usesNewApi &&= target.vendor !== 'ubuntu' && inRange(target.linux, NEW_API_KERNELS);
     known.set(target, (libmount = { ...quirks, needsFor: laterOptions(target), backports: target.vendor === 'rhel' }));
   }

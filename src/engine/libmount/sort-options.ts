@@ -22,11 +22,11 @@ const LABELS = new Set(SECURITY_LABELS.names);
 export const genericSpec = (name: string): GenericOption | undefined => BY_NAME.get(name);
 export const isExtension = (name: string): boolean => name.startsWith('x-') || name.startsWith('X-');
 
-/** With a value, a generic flag is no longer itself, and is left for the filesystem. */
+/** A generic flag that is written with a value is not treated as the flag, and is passed to the filesystem. */
 const takes = (spec: GenericOption, { name, value }: Option) =>
   !value || (spec.value !== undefined && name !== spec.opposite);
 
-/** What Docker turns into flags before its bare mount(2). Everything else is data to it, `defaults` included. */
+/** What Docker turns into flags before it calls mount(2) directly. It passes everything else as data, `defaults` included. */
 const BARE_FLAG =
   /^(r[ow]|(no)?(suid|dev|exec|mand|(dir|strict)?atime|relatime)|(a|dir)?sync|remount|r?(bind|unbindable|private|shared|slave))$/;
 
@@ -39,7 +39,7 @@ export function sortOptionList(
   const generic = new Map<string, Option>();
   const own: Option[] = [];
   const overridden: { earlier: Option; later: Option }[] = [];
-  const lastWord = new Map<GenericOption, Option>();
+  const lastWritten = new Map<GenericOption, Option>();
   let flags = 0;
 
   for (const option of options) {
@@ -57,9 +57,9 @@ export function sortOptionList(
       else if (!LABELS.has(option.name) && !spec?.withheld) own.push(option);
       continue;
     }
-    const earlier = lastWord.get(spec);
+    const earlier = lastWritten.get(spec);
     if (earlier && spec.opposite && earlier.name !== option.name) overridden.push({ earlier, later: option });
-    lastWord.set(spec, option);
+    lastWritten.set(spec, option);
 
     if (option.name === spec.opposite) {
       generic.delete(spec.names[0] ?? '');
@@ -68,7 +68,7 @@ export function sortOptionList(
     }
     if (!generic.has(option.name)) generic.set(option.name, option);
     const implied = option.value && spec.value ? 0 : (spec.implies ?? 0);
-    for (const [other, written] of implied ? lastWord : []) {
+    for (const [other, written] of implied ? lastWritten : []) {
       if ((other.bit ?? 0) & implied && written.name === other.opposite)
         overridden.push({ earlier: written, later: option });
     }

@@ -6,7 +6,7 @@ import type { Driver } from '../plugin-api/table.js';
 import type { Registry } from './registry.js';
 import type { CheckedEntry } from './stages.js';
 
-/** Those of the options that only some builds of the kernel have. */
+/** The needs of the options that only some builds of the kernel have. */
 export function buildNeeds(driver: Driver | undefined): Need[] {
   return (driver?.accepted ?? []).flatMap(({ name, value }) => {
     const build = driver && rowFor(driver.table, name, driver.kernel)?.build?.replace(/^CONFIG_/, '');

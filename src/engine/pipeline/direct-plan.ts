@@ -13,7 +13,7 @@ import { Secret } from '../../base/text/secret.js';
 import type { Settings } from './settings.js';
 
 export const MOUNT_FAILED = 32;
-const OF_ONE_MOUNT = MS.RDONLY | MS.NOSUID | MS.NODEV | MS.NOEXEC | MS.NOATIME | MS.NODIRATIME | MS.RELATIME;
+const PER_MOUNT_FLAGS = MS.RDONLY | MS.NOSUID | MS.NODEV | MS.NOEXEC | MS.NOATIME | MS.NODIRATIME | MS.RELATIME;
 
 /** The program that mounts a type in mount(8)'s place, where there must be one. */
 export function programFor({ type: { text, shown } }: MountEntry, driver: Driver | undefined): string | undefined {
@@ -33,19 +33,21 @@ function describeSteps(entry: MountEntry, driver: Driver | undefined, isNewApi: 
     generic.has('loop') && 'Attach the source to a loop device',
     probes && 'Detect the filesystem type on the device',
     `${driver?.remount ? 'Remount the filesystem, because it is already mounted' : 'Mount the filesystem'}: ${isNewApi ? 'use the new mount API, with the same effect as this call' : 'call mount(2)'}`,
-    flags & MS.BIND && flags & OF_ONE_MOUNT && 'Remount the bind mount, because only a remount sets flags such as ro',
+    flags & MS.BIND &&
+      flags & PER_MOUNT_FLAGS &&
+      'Remount the bind mount, because only a remount sets flags such as ro',
     ...propagation.map((name) => `Make the mount ${name}`),
   ].filter((step) => typeof step === 'string');
 }
 
-/** A table also has the defaults of options that this kernel lacks. */
+/** A table also has the defaults of options that this kernel does not support. Those are left out. */
 function settingsOf({ table, kernel, settings }: Driver) {
   const { rows } = catalogueOf(table);
-  const isTaken = (spelling: string) => {
+  const isAccepted = (spelling: string) => {
     const row = rowFor(table, spelling, kernel);
     return row !== undefined && supportFor(kernel, row, spelling).verdict !== 'no';
   };
-  const exists = (name: string) => rows.some((row) => row.setting === name && isTaken(row.names[0] ?? ''));
+  const exists = (name: string) => rows.some((row) => row.setting === name && isAccepted(row.names[0] ?? ''));
   return [...settings.all()].filter(([name, { by }]) => by !== undefined || exists(name));
 }
 

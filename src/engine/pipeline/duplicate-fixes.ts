@@ -2,7 +2,7 @@ import type { Option } from '../../base/syntax/options.js';
 import type { Vocabulary } from '../../base/syntax/vocabulary.js';
 import { reworded, type Located } from './merge-findings.js';
 
-/** Withholds each repair that renames an option into one that the entry has, or will have, already. */
+/** Removes each fix that would rename an option to one that the entry already has, or will have after other fixes. */
 export function withholdDuplicates(findings: Located[], options: readonly Option[], vocabulary: Vocabulary): void {
   const identify = (name: string) => vocabulary.find(name) ?? name;
   const repaired = options.map(({ name, origin }) => {

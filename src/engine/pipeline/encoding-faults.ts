@@ -9,7 +9,7 @@ const codeOf = ({ character }: EncodingFault) =>
     ? `U+${character.charCodeAt(0).toString(16).toUpperCase().padStart(4, '0')}`
     : 'from a Windows code page';
 
-/** What a file holds, which tells who reads it and what an encoding fault costs. */
+/** What a file contains. That decides which programs read it, and what effect an encoding fault has. */
 export type Contents = 'fstab' | 'mounts' | 'logins' | 'settings';
 
 const CRLF_EFFECTS: Record<Contents, string> = {
@@ -22,16 +22,16 @@ const CRLF_EFFECTS: Record<Contents, string> = {
 /** The rule and message for each kind. */
 const DESCRIPTIONS: Record<
   EncodingFaultKind,
-  (encodingFault: EncodingFault, holds: Contents) => Pick<Finding, 'rule' | 'message' | 'advice' | 'severity'>
+  (encodingFault: EncodingFault, contents: Contents) => Pick<Finding, 'rule' | 'message' | 'advice' | 'severity'>
 > = {
   'utf-16': () => ({
     rule: 'file-encoding',
     message: 'the file is saved as UTF-16, so none of its lines can be read',
     advice: 'save the file as UTF-8',
   }),
-  'byte-order-mark': (_, holds) => ({
+  'byte-order-mark': (_, contents) => ({
     rule: 'file-encoding',
-    severity: holds === 'fstab' ? 'error' : 'warning',
+    severity: contents === 'fstab' ? 'error' : 'warning',
     message:
       'the file starts with a byte-order mark (BOM), which is read as part of the first word and breaks that line',
     advice: 'save the file as UTF-8 without a BOM',
@@ -43,10 +43,10 @@ const DESCRIPTIONS: Record<
       'the file is saved as Latin-1 or a Windows code page, so this name is passed on as bytes that are not UTF-8 and will not match',
     advice: 'save the file as UTF-8',
   }),
-  crlf: (_, holds) => ({
+  crlf: (_, contents) => ({
     rule: 'line-endings',
-    severity: holds === 'settings' ? 'info' : undefined,
-    message: `lines end in CRLF${CRLF_EFFECTS[holds]}`,
+    severity: contents === 'settings' ? 'info' : undefined,
+    message: `lines end in CRLF${CRLF_EFFECTS[contents]}`,
     advice: 'save the file with LF line endings',
   }),
   cr: () => ({
@@ -55,19 +55,19 @@ const DESCRIPTIONS: Record<
     message: 'lines end in a bare carriage return (CR), so the whole file is read as one line',
     advice: 'save the file with LF line endings',
   }),
-  space: (encodingFault, holds) => ({
+  space: (encodingFault, contents) => ({
     rule: 'lookalike-character',
-    severity: encodingFault.certain && holds === 'fstab' ? 'error' : 'warning',
+    severity: encodingFault.certain && contents === 'fstab' ? 'error' : 'warning',
     message: encodingFault.certain
       ? `a non-breaking space (${codeOf(encodingFault)}) looks like a space, but does not separate fields`
       : 'this value contains a non-breaking space, which does not match a plain space',
     advice: encodingFault.certain
       ? 'type a plain space'
-      : `unless that is intended, write ${holds === 'fstab' ? 'the space as `\\040`' : 'a plain space'}`,
+      : `unless that is intended, write ${contents === 'fstab' ? 'the space as `\\040`' : 'a plain space'}`,
   }),
-  invisible: (encodingFault, holds) => ({
+  invisible: (encodingFault, contents) => ({
     rule: 'lookalike-character',
-    severity: holds === 'fstab' ? 'error' : 'warning',
+    severity: contents === 'fstab' ? 'error' : 'warning',
     message: `an invisible zero-width character (${codeOf(encodingFault)}) is read as part of the word`,
     advice: 'delete it',
   }),
@@ -84,19 +84,19 @@ const DESCRIPTIONS: Record<
   }),
 };
 
-/** One finding for each kind of encoding fault, placed in the clean text. Its repair is in the original's offsets. */
+/** One finding for each kind of encoding fault, placed in the clean text. Its fix uses offsets in the original text. */
 export function describeEncodingFault(
   encodingFault: EncodingFault,
   cleaned: Cleaned,
   source: Source,
-  holds: Contents,
+  contents: Contents,
 ): Finding & { at: Place } {
   let start = encodingFault.offset;
   for (const edit of cleaned.edits) {
     if (edit.start >= encodingFault.offset) break;
     start += edit.text.length - (edit.end - edit.start);
   }
-  const { rule, message, advice, severity } = DESCRIPTIONS[encodingFault.kind](encodingFault, holds);
+  const { rule, message, advice, severity } = DESCRIPTIONS[encodingFault.kind](encodingFault, contents);
   const more =
     encodingFault.count > 1 && rule !== 'line-endings' ? ` (and ${plural(encodingFault.count - 1, 'more place')})` : '';
   return {

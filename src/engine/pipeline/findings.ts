@@ -29,7 +29,7 @@ export class Findings {
   readonly all: Located[] = [];
   subject: Subject | undefined;
   readonly #registry: Registry;
-  readonly #said = new Set<string>();
+  readonly #reportedOnce = new Set<string>();
 
   constructor(registry: Registry) {
     this.#registry = registry;
@@ -61,7 +61,7 @@ export class Findings {
   }
 
   startFile(): void {
-    this.#said.clear();
+    this.#reportedOnce.clear();
   }
 
   about<Result>(place: Place, work: (subject: Subject) => Result): Result {
@@ -71,7 +71,7 @@ export class Findings {
     this.subject = outer;
     if (subject.pending.length === 0) return result;
     const fresh = subject.pending.filter(
-      ({ rule, message }) => !rule.once || this.#said.size < this.#said.add(message).size,
+      ({ rule, message }) => !rule.once || this.#reportedOnce.size < this.#reportedOnce.add(message).size,
     );
     for (const finding of mergeFindings(fresh, place, subject.explained)) this.all.push(finding);
     if (this.all.length > LIMITS.findings)

@@ -3,7 +3,7 @@ import type { Rule } from '../plugin-api/rule.js';
 import type { Place } from '../../base/syntax/words.js';
 import type { Edit } from '../../base/text/edits.js';
 
-/** A finding with its rule, severity and place settled. */
+/** A finding with its rule, severity and place filled in. */
 export interface Located extends Pick<Finding, 'group' | 'unless'> {
   rule: Rule;
   severity: Severity;
@@ -28,9 +28,9 @@ export const RANK: Record<Severity, number> = { info: 0, warning: 1, error: 2 };
 export const explainsFailure = ({ rule, severity }: Located): boolean =>
   severity === 'error' || (rule.role === 'cause' && severity === 'warning');
 
-const standsAlone = ({ rule: { role } }: Located) => role === 'safety' || role === 'consequence';
+const isNeverMerged = ({ rule: { role } }: Located) => role === 'safety' || role === 'consequence';
 
-/** Two findings are one if they start together, or if one lies inside what the other gives as a cause. */
+/** Two findings are merged if they start at the same place, or if one starts inside a finding of a `cause` rule. */
 function overlap(first: Located, second: Located, whole: Place): boolean {
   const covers = ({ rule, place }: Located, { place: inner }: Located) =>
     rule.role === 'cause' && place !== whole && inner.start >= place.start && inner.start < place.end;
@@ -47,7 +47,7 @@ export function mergeFindings(findings: Located[], whole: Place, alreadyExplaine
     alreadyExplained || findings.some((finding) => finding.rule.role !== 'consequence' && explainsFailure(finding));
   const merged: Located[] = [];
   for (const finding of findings
-    .filter((item) => !standsAlone(item))
+    .filter((item) => !isNeverMerged(item))
     .toSorted((a, b) => a.place.start - b.place.start)) {
     const previous = merged.at(-1);
     if (previous && overlap(previous, finding, whole)) merged[merged.length - 1] = combine(previous, finding);
@@ -55,13 +55,13 @@ export function mergeFindings(findings: Located[], whole: Place, alreadyExplaine
   }
   return [
     ...merged,
-    ...findings.filter((finding) => standsAlone(finding) && !(explained && finding.rule.role === 'consequence')),
+    ...findings.filter((finding) => isNeverMerged(finding) && !(explained && finding.rule.role === 'consequence')),
   ];
 }
 
 function combine(first: Located, second: Located): Located {
-  const graver = RANK[second.severity] > RANK[first.severity] ? second : first;
+  const moreSevere = RANK[second.severity] > RANK[first.severity] ? second : first;
   const cause = [first, second].find(({ rule, severity }) => rule.role === 'cause' && severity !== 'info');
   const effect = EFFECTS.indexOf(second.effect) > EFFECTS.indexOf(first.effect) ? second.effect : first.effect;
-  return { ...(cause ?? graver), severity: graver.severity, effect };
+  return { ...(cause ?? moreSevere), severity: moreSevere.severity, effect };
 }

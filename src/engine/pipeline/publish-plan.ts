@@ -12,7 +12,7 @@ import { locationOf } from './findings.js';
 import type { Settings } from './settings.js';
 import type { CheckedEntry, Invocation } from './stages.js';
 
-// Told by shape, not by class: a third-party plugin has its own copy of the plugin API.
+// Recognized by shape, not by class: a third-party plugin has its own copy of the plugin API.
 const isPlace = (value: object): value is Place => 'kind' in value && value.kind === 'text' && 'start' in value;
 const isSecret = (value: object): value is Secret => 'reveal' in value && typeof value.reveal === 'function';
 

@@ -1,4 +1,4 @@
-// From a file's bytes to the text that its author meant, with what was wrong on the way reported.
+// Decodes a file's bytes to the text that its author meant, and reports the encoding faults.
 import type { FileKind } from '../plugin-api/file-kind.js';
 import type { Reporter } from '../plugin-api/findings.js';
 import type { FileStatus } from '../../base/host/host.js';
@@ -11,7 +11,7 @@ import { LIMITS } from '../../base/text/limits.js';
 import { Source } from '../../base/text/source.js';
 import { describeEncodingFault, type Contents } from './encoding-faults.js';
 
-/** A file as its author meant it, and the way back to its bytes. */
+/** A file as its author meant it, and the edits that map it back to the saved file. */
 export interface Text {
   source: Source;
   cleaned: Cleaned;
@@ -24,7 +24,7 @@ export interface Reader extends Reporter {
   about<Result>(place: Place, work: () => Result): Result;
 }
 
-/** The same file as the real programs see it, encoding faults and all. Call it once the clean text has been read. */
+/** The same file as the real programs see it, with its encoding faults. Call it once the clean text has been read. */
 export function asSaved({ source, cleaned }: Text, showSecrets: boolean): Source {
   const saved = new Source(source.name, cleaned.original, { showSecrets, octalEscapes: source.octalEscapes });
   const before = spanBeforeEdits(cleaned.edits);
@@ -38,7 +38,7 @@ export function readText(
   bytes: Uint8Array,
   zones: ZoneFinder,
   isFstab: boolean,
-  holds: Contents = isFstab ? 'fstab' : 'logins',
+  contents: Contents = isFstab ? 'fstab' : 'logins',
 ): Text {
   if (bytes.length > LIMITS.fileBytes)
     throw new InputError(`the file is larger than the limit of ${LIMITS.fileBytes} bytes`, { at: { file: name } });
@@ -46,7 +46,7 @@ export function readText(
   const source = new Source(name, cleaned.text, { showSecrets: reader.settings.showSecrets, octalEscapes: isFstab });
   for (const encodingFault of cleaned.encodingFaults)
     reader.about(placeIn(source, 0, 0), () =>
-      reader.report(describeEncodingFault(encodingFault, cleaned, source, holds)),
+      reader.report(describeEncodingFault(encodingFault, cleaned, source, contents)),
     );
   return { source, cleaned, repairs: new Set(cleaned.encodingFaults.map(({ edits }) => edits)) };
 }

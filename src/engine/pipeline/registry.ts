@@ -41,7 +41,7 @@ const isCurrent = (spec: OptionSpec) =>
   !('kind' in spec && String(spec.kind).startsWith('ignored')) &&
   Object.values(spec.releases ?? {}).every((range) => bounds(range).until === '');
 
-/** The loaded plugins, indexed. For a type, a rule id or any other name, a user's plugin wins over a bundled one. */
+/** The loaded plugins, indexed. For a type, a rule id or any other name, a user's plugin overrides a bundled one. */
 export class Registry implements Lexicon {
   readonly rules = new Map<string, Rule>();
   readonly fileKinds: readonly FileKind[];
@@ -92,7 +92,7 @@ export class Registry implements Lexicon {
     this.#owners.set(rule, plugin);
   }
 
-  /** Leaves alone the types that an earlier call has taken. */
+  /** Skips the types that an earlier call has registered. */
   #addTypes(plugins: readonly Plugin[]): void {
     const taken = new Set([...this.#byType.keys(), ...this.#tables.keys()]);
     for (const plugin of plugins) {
@@ -222,11 +222,11 @@ export class Registry implements Lexicon {
     return this.successorOf(plain) ?? plain;
   }
 
-  /** For text whose type is not known. It serves to tell options from passwords, so it holds the types that have those. */
+  /** For text whose type is not known. It is used to tell options from passwords, so it covers only the types that have passwords. */
   get anyType(): Vocabulary {
     if (!this.#anyType) {
       const specs = [...new Set(this.helpers.flatMap(({ helper }) => (helper.takesNoPassword ? [] : helper.options)))];
-      // A name that is real for one type, or a password for one, is taken for that everywhere.
+      // A name that is a real option or a password for one type is treated as such for all types.
       const rank = ({ secret, replacement }: OptionSpec) => Number(!replacement) + (secret ? 2 : 0);
       this.#anyType = new Vocabulary([...CORE_OPTIONS, ...specs.toSorted((a, b) => rank(a) - rank(b))]);
     }

@@ -26,17 +26,17 @@ const spellers = new WeakMap<Registry, Speller>();
 
 const lettersOf = (type: string) => [...type.replace(/[-_.]/g, '')].toSorted().join('');
 
-/** A plugin has a helper or a table for it. */
+/** Whether a plugin has a helper or a table for the type. */
 export const isCommon = (type: string, registry: Registry) =>
   registry.handles(type) || registry.tableFor(type) !== undefined;
 
 /** Three letters are too few for the speller, but may be a common type with two swapped or one left out. */
 function nearestToShort(type: string, registry: Registry): string | undefined {
   const letters = lettersOf(type);
-  const isSlipFor = (known: string) =>
+  const isTypoFor = (known: string) =>
     lettersOf(known) === letters ||
     (known.length === 4 && [...known].some((_, index) => known.slice(0, index) + known.slice(index + 1) === type));
-  return ['ext4', 'swap', 'auto', 'none', ...registry.types, ...registry.tableTypes].find(isSlipFor);
+  return ['ext4', 'swap', 'auto', 'none', ...registry.types, ...registry.tableTypes].find(isTypoFor);
 }
 
 function nearestType(type: string, registry: Registry): string | undefined {
@@ -49,7 +49,7 @@ function nearestType(type: string, registry: Registry): string | undefined {
 }
 
 /**
- * The letters of a known type, in another order or with other punctuation, are nobody's driver. But so many names end
+ * A known type with its letters in another order, or with other punctuation, is a typo. But so many names end
  * in `fs` that two rare ones can share their letters.
  */
 const isJumbled = (type: string, known: string, registry: Registry) =>
@@ -67,7 +67,7 @@ export function isKnownType(type: string, registry: Registry): boolean {
   );
 }
 
-/** mount.fuse runs whatever program is named, so only a near miss of a common one, or no name at all, is suspect. */
+/** mount.fuse runs whatever program is named, so only a likely typo of a common one, or a missing name, is reported. */
 function fuseProblem({ type, source }: MountEntry, registry: Registry): Finding | undefined {
   if (!type.text.startsWith('fuse')) return undefined;
   if (type.text === 'fuse' && source && /^[^#]*:[^#]*$/.test(source.text))
@@ -88,7 +88,7 @@ function fuseProblem({ type, source }: MountEntry, registry: Registry): Finding 
   };
 }
 
-function strangerProblem({ type }: MountEntry, bySource: string | undefined): Finding | undefined {
+function foreignOrPlaceholderProblem({ type }: MountEntry, bySource: string | undefined): Finding | undefined {
   const instead = FOREIGN_TYPES.get(type.text.toLowerCase());
   // A module or helper of that name may have been installed.
   if (instead)
@@ -146,7 +146,7 @@ export function resolveType(entry: MountEntry, registry: Registry): ResolvedType
       problem: { rule: 'unknown-type', severity: isCertain ? 'error' : 'warning', at, message, advice: instead },
     };
   }
-  const problem = isKnown ? fuseProblem(entry, registry) : strangerProblem(entry, bySource);
+  const problem = isKnown ? fuseProblem(entry, registry) : foreignOrPlaceholderProblem(entry, bySource);
   if (problem) return { type: written, problem: { rule: 'unknown-type', at, ...problem } };
   const nearest = isKnown ? undefined : nearestType(written, registry);
   if (bySource && nearest !== undefined) {

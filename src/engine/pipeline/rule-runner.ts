@@ -9,7 +9,7 @@ export interface Visitor<Subject> {
   visit(subject: Subject, context: RuleContext): void;
 }
 
-/** Shows a subject to rules, and keeps what each of them remembers of the file. */
+/** Calls the rules' hooks, and keeps each rule's state for the current file. */
 export class RuleRunner {
   current: Rule | undefined;
   readonly #registry: Registry;
@@ -28,7 +28,7 @@ export class RuleRunner {
     this.#states.clear();
   }
 
-  /** A rule that throws is named, since it may be a third party's. */
+  /** If a rule throws, the error names the rule, because it may come from a third-party plugin. */
   visit<Subject>(visitors: readonly Visitor<Subject>[], subject: Subject, context: RuleContext, place?: Place): void {
     try {
       for (const { rule, visit } of visitors) {

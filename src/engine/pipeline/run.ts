@@ -33,7 +33,7 @@ export class Run implements RuleContext {
   checksOptions = false;
   /** Set while a file of this machine is checked against its survey. */
   machine: SurveyedMachine | undefined;
-  /** The type of the entry in hand. */
+  /** The type of the current entry. */
   type = '';
 
   readonly #findings: Findings;
@@ -58,7 +58,7 @@ export class Run implements RuleContext {
     return this.settings.registry.vocabularyOf(this.type) ?? this.settings.registry.anyType;
   }
 
-  // An arrow, so that a rule may take it out of its context.
+  // An arrow function, so that a rule can destructure it from its context.
   readonly report = (finding: Finding): void => this.#findings.report(finding, this.#rules.current);
 
   state<State>(create: () => State): State {

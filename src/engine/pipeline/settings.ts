@@ -13,9 +13,9 @@ export interface Settings {
   probe: boolean;
   arch: Context['arch'];
   runtime: Context['runtime'];
-  /** Facts that take the place of what a look at the host finds. */
+  /** Facts that override what the survey of the host finds. */
   survey?: Partial<Survey> | undefined;
-  /** The release of an installed kernel that is taken to boot next, whatever the boot loader says. */
+  /** The release of an installed kernel that is assumed to boot next, whatever the boot loader says. */
   kernel?: string | undefined;
   /** Whether `compile` gives a plan for every entry. */
   all?: boolean;

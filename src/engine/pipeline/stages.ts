@@ -19,7 +19,7 @@ import type { Visitor } from './rule-runner.js';
 import type { Run } from './run.js';
 import type { Settings } from './settings.js';
 
-/** One start of a helper, and what came of it. */
+/** One run of a helper, and its result. */
 export interface Invocation {
   place: Place;
   plugin: HelperPlugin;
@@ -32,18 +32,18 @@ export interface Invocation {
   started: boolean;
 }
 
-/** What became of one entry. A type with neither a helper nor a table has neither an invocation nor a driver. */
+/** The result of checking one entry. A type with neither a helper nor a table has neither an invocation nor a driver. */
 export interface CheckedEntry {
   entry: MountEntry;
   invocation: Invocation | undefined;
-  /** Where the options went straight to the kernel. */
+  /** Set if the options go directly to the kernel. */
   driver: Driver | undefined;
   /** What was found about it, also in the files that it names. */
   findings: readonly Located[];
 
   /** The type that it was checked as. */
   type: string;
-  /** What its helper or table knows that it needs at boot. */
+  /** What it needs at boot, according to its helper or table. */
   needs: BootNeeds;
 }
 
@@ -77,7 +77,7 @@ function routeFor(type: string, { registry, target }: Settings): Route {
   };
 }
 
-/** To remove the `nouser` of `user,nouser` would let every user mount the entry. */
+/** Removing `nouser` from `user,nouser` would let every user mount the entry. */
 function withholdRevivals(findings: readonly Located[], { overridden }: MountEntry): void {
   for (const finding of findings)
     if (finding.effect !== 'mounts' && overridden.some(({ later }) => later.origin === finding.place))
@@ -135,7 +135,7 @@ export class Pipeline {
     };
   }
 
-  /** For `auto` or a list of types, mount(8) goes by what the device holds. */
+  /** For `auto` or a list of types, mount(8) uses the type that it finds on the device. */
   #typeOnDisk(entry: MountEntry, type: string): string {
     const { machine, settings } = this.run;
     const format = type === 'auto' || type.includes(',') ? machine?.diskOf(entry)?.format : undefined;
@@ -146,9 +146,9 @@ export class Pipeline {
   #mount(entry: MountEntry, route: Route, reached: boolean): Pick<CheckedEntry, 'invocation' | 'driver'> {
     const { run } = this;
     const { type, plugin, table, filesystem, mountVisitors } = route;
-    const isBare = entry.mountedBy === 'mount(2)';
+    const isDirectCall = entry.mountedBy === 'mount(2)';
     const unparsable =
-      isBare || plugin?.helper.bypassesLibmount || type === 'swap'
+      isDirectCall || plugin?.helper.bypassesLibmount || type === 'swap'
         ? undefined
         : unparsableOption(entry, libmountOf(run.target));
     if (unparsable)
@@ -160,7 +160,8 @@ export class Pipeline {
       });
     if (!plugin) return { invocation: undefined, driver: table && runFilesystem(table, type, entry, run, run.machine) };
     const { helper } = plugin;
-    if (isBare) return { invocation: undefined, driver: helper.checkData?.(requestFor(entry, type, entry.own), run) };
+    if (isDirectCall)
+      return { invocation: undefined, driver: helper.checkData?.(requestFor(entry, type, entry.own), run) };
 
     const { source, target, place } = entry;
     const words = helper.bypassesLibmount ? entry.options : helperOptions(entry, run.host, libmountOf(run.target));
@@ -189,7 +190,7 @@ export class Pipeline {
     const { plugin, mountVisitors } = this.#select(registry.typeOfProgram(program) ?? '');
     if (!plugin) {
       const known = new Set(registry.helpers.flatMap(({ helper }) => Object.keys(helper.programs)));
-      // Whatever stands here is a program's name unless it holds options, which may hold a password.
+      // Do not quote an argument that looks like options, because it may contain a password.
       throw new InputError(
         `${/[=%]/.test(program) ? 'the first argument' : quote(program)} is not a known mount helper; use ${listOf([...known])}`,
       );

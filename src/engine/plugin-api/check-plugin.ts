@@ -17,7 +17,7 @@ type TypeName<Value> = Value extends string
         ? 'function'
         : 'object';
 
-/** For each key of an interface, its type; a `?` marks one that may be left out. So neither can change alone. */
+/** For each key of an interface, its type; `?` marks an optional key. The compiler keeps the two in step. */
 type Shape<Of> = {
   readonly [Key in keyof Required<Of>]: `${TypeName<NonNullable<Of[Key]>>}${undefined extends Of[Key] ? '?' : ''}`;
 };
@@ -153,7 +153,7 @@ function findProblem(value: unknown, shape: Readonly<Record<string, string>>, wh
   return wrong && `in ${what}, \`${wrong[0]}\` must be of type ${wrong[1].replace('?', '')}`;
 }
 
-/** Rejects a third party's plugin at load, so that a misspelt hook is not silently never called. */
+/** Checks a third-party plugin when it is loaded. Otherwise a misspelled hook would be ignored without a message. */
 export function checkPlugin(candidate: unknown, label: string): Plugin {
   const refuseIf = (problem: string | false | undefined) => {
     if (problem) throw new InputError(`plugin ${label}: ${problem}`);

@@ -1,4 +1,4 @@
-// Findings that any helper has cause to report, worded once.
+// Findings that any helper may need to report, so that they have the same wording everywhere.
 import { removeOption, type Option } from '../../base/syntax/options.js';
 import { rewrite, type Origin, type Word } from '../../base/syntax/words.js';
 import { quote } from '../../base/text/display.js';
@@ -18,7 +18,7 @@ export function replaceOption(option: Option, { equivalent }: Replacement): Edit
   return option.value ? rewrite(option, equivalent, 0, option.name.length + 1) : undefined;
 }
 
-/** Text that starts as only shell syntax does is no account or file, on this machine or any other. */
+/** Whether text starts like shell syntax. Such text is not the name of an account or a file on any machine. */
 export const isShellSyntax = (text: string): boolean => /^[~$`"']/.test(text);
 
 /** Looks up a user or group. It reports a finding if the name does not exist or cannot be checked. */
@@ -32,7 +32,7 @@ export function lookUpAccount(
   const { host } = context;
   const found = table === 'user' ? host.userId(name.text) : host.groupId(name.text);
   if (typeof found === 'number') return found;
-  // Nor is a malformed number a name.
+  // A malformed number is not an account name either.
   if (found === 'unknown' && !isShellSyntax(name.text) && !/^(0x|\d+[^\w-])/.test(name.text)) {
     context.report({
       rule: 'unchecked',

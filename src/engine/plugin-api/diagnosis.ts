@@ -1,16 +1,28 @@
-// From what a failed mount printed to its cause. `mount`, `boot --connect` and `why` all ask the same hook.
+// Finds the cause of a failed mount from its output. `mount`, `boot --connect` and `why` all call the same hook.
 import type { Option } from '../../base/syntax/options.js';
 import type { Target } from '../../base/target/target.js';
 import { quote } from '../../base/text/display.js';
 
 /**
- * - `name`, `unreachable`: the server's name does not resolve; nothing answers there.
+ * The kind of problem that made a mount fail.
+ * - `name`: the server's name does not resolve.
+ * - `unreachable`: the server does not answer.
  * - `version`: client and server share no protocol version or feature.
- * - `login`, `access`, `share`: the login is refused; this user or client may not have it; no such share, export or folder.
- * - `syntax`, `option`, `file`, `mount-point`: the line is dropped; an option is refused; a file that it names is missing; so is its directory.
- * - `helper`, `driver`: a program is not installed; the kernel lacks the filesystem.
- * - `device`, `type`, `damaged`: the device did not appear; it holds something else; the filesystem or its check is at fault.
- * - `order`, `dependency`, `unknown`: an ordering cycle; something that it needs failed; the evidence does not tell.
+ * - `login`: the server refuses the login.
+ * - `access`: this user or client is not allowed to mount it.
+ * - `share`: the share, export or directory does not exist.
+ * - `syntax`: the line cannot be parsed, and is ignored.
+ * - `option`: an option is refused.
+ * - `file`: a file that the line names is missing.
+ * - `mount-point`: the mount point is missing.
+ * - `helper`: a program is not installed.
+ * - `driver`: the kernel does not support the filesystem.
+ * - `device`: the device did not appear.
+ * - `type`: the device contains something other than this type of filesystem.
+ * - `damaged`: the filesystem is damaged, or its fsck failed.
+ * - `order`: systemd found an ordering cycle.
+ * - `dependency`: something that the mount needs has failed.
+ * - `unknown`: the output and the log do not show the cause.
  */
 export type CauseKind =
   | 'name'
@@ -39,13 +51,13 @@ export interface Cause {
   readonly message: string;
   /** What to do about it, in the same form. */
   readonly advice: string;
-  /** The name of the option at fault. */
+  /** The name of the option that caused the failure. */
   readonly option?: string | undefined;
   /** The words of one command that shows whether this is the cause. It is printed, and never run. */
   readonly check?: readonly string[] | undefined;
   /** The words of the command that repairs a damaged filesystem. In an emergency shell, `why` lists it. */
   readonly repair?: readonly string[] | undefined;
-  /** The line of the evidence that shows it. `findCauses` fills it in. */
+  /** The line of the output or the log that shows this cause. `findCauses` fills it in. */
   readonly logLine?: string | undefined;
 }
 
@@ -63,25 +75,28 @@ export interface FailedMount<Mount = unknown> {
   /** With any password masked. */
   readonly source: string | undefined;
   readonly options: readonly Option[] | undefined;
-  /** What a helper's `compile` made of the line. A table gets none. */
+  /** The result of the helper's `compile` hook for the line. It is not set for a table. */
   readonly mount?: Mount | undefined;
 }
 
 /** The part of a helper or a table that explains its failures. */
 export interface Diagnoses<Mount = unknown> {
-  /** Matches the lines that this filesystem's driver and programs print, and no others. `why` tells the type by it. */
+  /** Matches the lines that this filesystem's driver and programs print, and no others. `why` uses it to find the type. */
   readonly logPrefix?: RegExp;
-  /** The most likely cause first. One alone means that it is certain, and none that the evidence does not tell. */
+  /** Returns the causes, the most likely first. Return exactly one if it is certain, and none if the cause is not known. */
   diagnose?(failure: FailedMount<Mount>): readonly Cause[];
 }
 
-/** A pattern for one line of the evidence, or a condition, or `condition && pattern`; and the causes, or a function of the pattern's groups. */
+/**
+ * One row for `findCauses`. `when` is a pattern for one line of the output or the log, a condition, or
+ * `condition && pattern`. `causes` gives the causes, or is a function that gets the pattern's groups and returns them.
+ */
 export type MessageRow = readonly [
   when: RegExp | boolean | undefined,
   causes: Cause | readonly Cause[] | ((...groups: string[]) => Cause | readonly Cause[]),
 ];
 
-/** The cause for an option that the driver or a program refused. `written` may have a value, which is not repeated. */
+/** The cause for an option that the driver or a program refused. If `written` has a value, the message leaves it out. */
 export function refusedOption(written: string, problem: 'name' | 'value' | 'either', reader = 'this kernel'): Cause {
   const [option = ''] = written.split('=');
   const name = quote(option);
@@ -116,7 +131,7 @@ const parserRows = (): MessageRow[] => [
   [/(?:[Uu]nrecognized|Unknown|[Bb]ad) mount option:? ["'[]?([^\s"'\]]+)/, (name) => refusedOption(name, 'either')],
 ];
 
-/** The causes of the first row that fits one of the lines. */
+/** The causes of the first row that matches one of the lines. */
 export function firstCauses(lines: readonly string[], rows: readonly MessageRow[]): readonly Cause[] {
   for (const [when, causes] of rows) {
     const match = when instanceof RegExp ? lines.map((line) => when.exec(line)).find(Boolean) : undefined;
@@ -128,9 +143,9 @@ export function firstCauses(lines: readonly string[], rows: readonly MessageRow[
   return [];
 }
 
-/** The causes of the first row that fits. The messages of the kernel's option parsers need no rows. */
+/** The causes of the first row that matches. Rows for the messages of the kernel's option parsers are built in. */
 export function findCauses(failure: FailedMount, rows: readonly MessageRow[]): readonly Cause[] {
-  // Under `sloppy` the kernel logs an unknown option and goes on, so another errno has another cause.
+  // Under `sloppy` the kernel logs an unknown option and continues, so an errno other than EINVAL has another cause.
   const mayBeOption = failure.errno === undefined || failure.errno === 'EINVAL';
   return firstCauses([...failure.kernelLog, ...failure.output], [...(mayBeOption ? parserRows() : []), ...rows]);
 }

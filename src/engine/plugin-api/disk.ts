@@ -25,15 +25,15 @@ export interface DiskFeature {
   /** The kernel build option that it needs, without `CONFIG_`. `buildIn` gives the kernels that have that option. */
   readonly build?: string;
   readonly buildIn?: Range;
-  /** It is refused by the driver whatever the kernel, by the fsck at boot, or by every kernel that is known here. */
+  /** What refuses the feature: the driver of any kernel, fsck at boot, or every kernel that Mountwright knows. */
   readonly refusedBy?: 'driver' | 'fsck' | 'known-kernels';
-  /** With any of these options, the driver mounts the filesystem even so. */
+  /** With any of these options, the driver mounts the filesystem despite the feature. */
   readonly sparedBy?: readonly string[];
   /** What to do. The default advice is to keep a kernel that supports the feature. */
   readonly advice?: string;
 }
 
-/** A journal or the like that a filesystem can keep on another device. */
+/** A journal, or a similar part, that a filesystem can keep on another device. */
 export interface ExternalPart {
   /** As in the superblock's `external`, and in messages. */
   readonly name: string;
@@ -43,9 +43,9 @@ export interface ExternalPart {
   readonly format?: string;
   /** The driver refuses the option for a filesystem that does not keep this part elsewhere. */
   readonly isRefusedIfInternal?: true;
-  /** The options with which the driver does without it. */
+  /** With any of these options, the driver mounts the filesystem without this part. */
   readonly skippedBy?: readonly string[];
-  /** What to do where its device is gone. */
+  /** What to do if its device is missing. */
   readonly advice: string;
 }
 
@@ -57,7 +57,7 @@ export interface DiskTraits {
   readonly mixesAccess?: true;
   /** The driver refuses a second filesystem with the same UUID, unless this option is given. */
   readonly sharesUuidWith?: string;
-  /** The modules that the driver asks for while it mounts. */
+  /** The kernel modules that the driver loads while it mounts. */
   modules?(options: readonly Option[]): readonly string[];
   readonly features?: readonly DiskFeature[];
   readonly externalParts?: readonly ExternalPart[];

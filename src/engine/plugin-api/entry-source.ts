@@ -14,7 +14,7 @@ export interface WrittenMount extends Pick<Entry, 'mountedBy' | 'fstab' | 'secre
   readonly target?: Scalar | undefined;
   /** Give a plain string if the type is not written in the file. */
   readonly type: Scalar | string;
-  /** Each item holds one or more options. Give a plain string for options that are not written in the file. */
+  /** Each item contains one or more options. Give a plain string for options that are not written in the file. */
   readonly options: readonly (Scalar | string)[];
   /** More options come from somewhere that could not be read. */
   readonly incomplete?: boolean;
@@ -40,19 +40,19 @@ export interface ReadContext {
   report(finding: Finding & { rule: string; at: Place }): void;
   /** Reads a related file, such as a drop-in. A relative path starts in the directory of the current file. */
   open(path: string): Source | undefined;
-  /** The names in a directory, found as for `open`. */
+  /** The names in a directory. A relative path is handled as in `open`. */
   list(path: string): readonly string[];
 }
 
 /** A kind of file that describes mounts, such as a systemd unit. Such a file is assumed to be for another machine. */
 export interface EntrySource {
-  /** As for --kind. */
+  /** Its name for --kind. */
   readonly name: string;
   /** Whether a file with this path may be of this kind. A search of a directory opens only such files. */
   matchesPath(path: string): boolean;
   /** Whether the text is of this kind. `path` is undefined if it has no file name. This is called often, so keep it fast. */
   matchesText(text: string, path: string | undefined): boolean;
-  /** Its fields are separated by blanks, so a fix keeps the columns aligned. */
+  /** Its fields are separated by spaces or tabs, so a fix keeps the columns aligned. */
   readonly isTable?: boolean;
   /** The encodings and line endings that the real program cannot read. Only these are reported. */
   readonly stumblesOn?: readonly ('utf-16' | 'byte-order-mark' | 'crlf' | 'cr')[];

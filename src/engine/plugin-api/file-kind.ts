@@ -6,10 +6,10 @@ import type { FileMigration } from './migration.js';
 
 /** A kind of file that a helper reads, such as a credentials file. */
 export interface FileKind<Document = unknown> {
-  /** As for --kind. */
+  /** Its name for --kind. */
   readonly name: string;
   matchesName(fileName: string): boolean;
-  /** Whether a file is of this kind, judged by its first line that is not blank or a comment. */
+  /** Whether a file is of this kind, based on its first line that is not blank or a comment. */
   matchesLine(line: string): boolean;
   readonly zones: ZoneFinder;
   /** What the helper does if other users can access the file. It is printed after ", so ". Leave it out if there are no secrets. */

@@ -23,11 +23,11 @@ export interface Wording {
   message: string;
   /** What to write or do instead. */
   advice?: string | undefined;
-  /** The advice is only to remove the option, which `migrate` offers in its own words. */
+  /** The advice is only to remove the option, so `migrate` does not repeat it among its choices. */
   onlyRemoves?: boolean | undefined;
 }
 
-/** A finding as people read it. */
+/** Joins the message and the advice, as reports print them. */
 export const sentenceOf = ({ message, advice }: Wording): string => (advice ? `${message}; ${advice}` : message);
 
 /** One problem, as it is passed to `report`. */

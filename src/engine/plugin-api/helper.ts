@@ -129,7 +129,7 @@ export interface Helper<Mount extends Compilation = Compilation> extends Diagnos
   readonly bypassesLibmount?: true;
   /** Its options. If `takesNoPassword` is set, they are read only when the type is used, so a getter can build them. */
   readonly options: readonly OptionSpec[];
-  /** No option holds a password, so the value of an unknown option is not masked. */
+  /** No option contains a password, so the value of an unknown option is not masked. */
   readonly takesNoPassword?: true;
   /** `compile` shows its plans for an fstab only with --all. */
   readonly plannedOnRequest?: true;

@@ -20,7 +20,7 @@ export interface Change {
   at?: Origin;
   edits?: readonly Edit[] | undefined;
   choices?: readonly string[];
-  /** For a note on a changed default: the options that override it. A variable in the entry may hold one of them. */
+  /** For a note on a changed default: the options that override it. A variable in the entry may contain one of them. */
   settledBy?: readonly string[];
 }
 
@@ -34,7 +34,7 @@ export interface FileMigration {
   change(change: Change): void;
 }
 
-/** An entry, and what its helper makes of it on one target. */
+/** An entry, and the result of its helper's `compile` hook on one target. */
 export interface CompiledEntry<Mount> {
   entry: MountEntry;
   mount: Mount;

@@ -93,10 +93,10 @@ export interface Trial {
   readonly programs: readonly [string, ...string[]];
   /** The value of the helper's -o flag. */
   readonly options: string;
-  /** Each secret is passed on a file descriptor. The key names the environment variable that holds the descriptor's number. */
+  /** Each secret is passed on a file descriptor. The key names the environment variable that contains the descriptor's number. */
   readonly secrets?: Readonly<Record<string, Secret>>;
   readonly server: Endpoint;
-  /** Test mounts with the same queue run one at a time. By default, those with the same login do. */
+  /** Test mounts with the same queue run one at a time. By default, there is one queue for each login. */
   readonly queue?: string;
   /**
    * Used to avoid locking an account. `key` is equal for lines that may use the same account and password. If `manner`

@@ -1,4 +1,4 @@
-// What a mount needs beside its line. It is declared once, for the plan to list and for the survey to look for.
+// What a mount needs from the machine. Each need is declared once: the plan lists it, and the survey checks it.
 import type { Host } from '../../base/host/host.js';
 
 /**
@@ -20,7 +20,7 @@ export interface Need {
   readonly ruledOutBy?: string;
   /** Checks for it by reading files, and returns undefined if it cannot tell. `name` must say what is checked. */
   isMet?(host: Host): boolean | undefined;
-  /** It is what the line's source names, such as the tag of a share. */
+  /** The need is the source of the entry, such as the tag of a share. */
   readonly isSource?: true;
   /** Something that cannot be checked on this machine. It is printed after "not verified: ". */
   readonly doubt?: string;

@@ -30,7 +30,7 @@ export interface Example {
   files?: Readonly<Record<string, string>>;
   modes?: Readonly<Record<string, number>>;
   probe?: boolean;
-  /** @internal What no file can show, such as devices. */
+  /** @internal Facts about the machine that `files` cannot express, such as devices. */
   survey?: Partial<Survey>;
 }
 

@@ -1,4 +1,4 @@
-// How a driver reports a mount in /proc/mounts, so that a mount of now can be compared with an entry.
+// How a driver reports a mount in /proc/mounts, so that a current mount can be compared with an entry.
 import type { SettingValue } from '../../../schemas/kernel-option.js';
 import type { Option } from '../../base/syntax/options.js';
 
@@ -21,7 +21,7 @@ export interface Shown {
   readonly unasked?: string;
   /** For a setting with several equivalent values, returns the value to compare, or undefined if that is not known. */
   readonly effective?: Readonly<Record<string, (settings: ReadSettings) => SettingValue | undefined>>;
-  /** The settings that choose which part of the filesystem is mounted. The one that holds a path comes first. */
+  /** The settings that choose which part of the filesystem is mounted. The one whose value is a path comes first. */
   readonly part?: string;
   /** A remount does not change most of the settings. */
   readonly fixedAtMount?: true;

@@ -1,4 +1,4 @@
-// What the kernel engine reads, and what it makes of it.
+// The tables that the kernel engine reads, and the results that it returns.
 import type { BadValue, KernelOption, SettingValue } from '../../../schemas/kernel-option.js';
 import type { OptionSpec, Range } from '../../../schemas/option.js';
 import type { Option } from '../../base/syntax/options.js';
@@ -21,7 +21,7 @@ export interface History<Quirk extends string = string> {
   readonly series?: readonly string[];
   /** Named differences in behaviour, each with its releases. In a hook, each name is a boolean property of `Kernel`. */
   readonly quirks?: Readonly<Record<Quirk, Range | readonly Range[]>>;
-  /** Vendors with backports replace the whole driver, so their kernels may lack old options as well as have new ones. */
+  /** Vendors with backports replace the whole driver, so old options may be missing from their kernels too. */
   readonly replacedByVendors?: true;
   /**
    * If a program reads the options: that program, then its libraries. The table's ranges and quirks then refer to
@@ -38,11 +38,11 @@ export type Kernel<Quirk extends string = never> = Readonly<Record<Quirk, boolea
   readonly component: string;
   readonly libraries: readonly Kernel[];
   readonly series: string;
-  /** Why some answers are not known for this kernel. */
+  /** Why some answers are not certain for this kernel. It is printed after "not certain, because ". */
   readonly doubt: string;
   /** It is older or newer than every series that was read, so it is not certain that it refuses anything. */
   readonly offTheMap: boolean;
-  /** For a kernel newer than every series that was read: the newest of those. What that one refuses will probably fail. */
+  /** For a kernel newer than every series that was read: the newest of those. An option that it refuses probably fails here too. */
   readonly judgedBy: string | undefined;
   readonly backports: boolean;
   /** The other known kernels that this one may behave like. */
@@ -129,7 +129,7 @@ export type Fate = 'refused' | 'skipped' | 'uncertain';
 export interface Rejection {
   readonly option: Option;
   readonly fate: Fate;
-  /** The repair that was offered with the finding. */
+  /** The fix that was offered with the finding. */
   readonly fix: Finding['fix'];
   /** What the finding said. */
   readonly wording: Wording;
@@ -187,9 +187,9 @@ export interface Table<Quirk extends string = never> extends History<Quirk> {
   readonly skipsAtRemount?: Range;
   /** The program that reads the options instead of the kernel. If its releases differ, use `programs` instead. */
   readonly readBy?: string;
-  /** The program that mount(8) runs for the type, where that passes the options on to the kernel. */
+  /** The program that mount(8) runs for the type, if that program passes the options on to the kernel. */
   readonly helper?: string;
-  /** Why a name that the table lacks may be taken all the same. Only a near miss of a known name is then an error. */
+  /** Why an option that is not in the table may still be accepted. Only a likely typo of a known name is then an error. */
   readonly whyIncomplete?: string;
   /** Each file has its own owner and mode, so options such as `uid=` and `umask=` do not apply. */
   readonly keepsOwners?: true;
@@ -237,12 +237,12 @@ interface Part {
 export interface BootNeeds {
   /** Whether it contacts a server before the mount command returns. */
   readonly network?: boolean;
-  /** The servers, if the entry names several, without their ports. The mount fails only when all of them are away. */
+  /** The servers, if the entry names several, without their ports. The mount fails only when none of them can be reached. */
   readonly servers?: readonly string[];
   readonly builtFrom?: readonly Part[];
   /** Its program refuses `nofail`. systemd removes that option before it mounts, but mount(8) passes it on. */
   readonly refusesNofail?: boolean;
-  /** What the table cannot tell of the source, such as whether its server accepts it. It completes "not verified: ". */
+  /** What the table cannot check about the source, such as whether its server accepts it. It is printed after "not verified: ". */
   readonly doubt?: string;
 }
 

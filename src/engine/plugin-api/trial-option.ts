@@ -1,6 +1,6 @@
 import { makeOption, type Option } from '../../base/syntax/options.js';
 
-/** An option that might be written in place of another, to ask whether it would be taken. It is never shown. */
+/** Makes a possible replacement for an option, to check whether it would be accepted. It is never shown. */
 export function optionFrom(text: string, { origin }: Option): Option {
   const equals = text.indexOf('=');
   return equals === -1

@@ -1,4 +1,4 @@
-// Why a program does not know an option, and what was most likely meant.
+// Why a program does not recognize an option, and what was most likely meant.
 import { withoutPunctuation } from '../../base/text/spelling.js';
 import { REMOVE_IT } from '../../../schemas/kernel-option.js';
 import type { Replacement } from '../../../schemas/option.js';
@@ -25,21 +25,21 @@ export interface Hints {
 interface Advice {
   advice: string;
   onlyRemoves?: boolean | undefined;
-  /** The advice names the nearest option: as what was meant, or as not taken either. */
+  /** The advice names the most similar option, either as a suggestion or to say that it is refused too. */
   nearest?: 'meant' | 'refused';
   fix?: Edit[] | undefined;
 }
 
-type Knowledge = Pick<Context, 'vocabulary'> & Hints;
+type AdviceContext = Pick<Context, 'vocabulary'> & Hints;
 
 const MOST_OWNERS = 4;
 
-function adviseOnSlips(option: Option, { vocabulary, takes }: Knowledge): Advice | undefined {
+function adviseOnSyntax(option: Option, { vocabulary, takes }: AdviceContext): Advice | undefined {
   const { name, origin } = option;
   const beforeColon = name.slice(0, Math.max(0, name.indexOf(':')));
   if (vocabulary.find(beforeColon)?.value !== undefined) {
-    const holds = (takes?.(optionFrom(option.text.replace(':', '='), option)) ?? 'yes') === 'yes';
-    const fix = holds ? rewrite(option, '=', beforeColon.length, beforeColon.length + 1) : undefined;
+    const isAccepted = (takes?.(optionFrom(option.text.replace(':', '='), option)) ?? 'yes') === 'yes';
+    const fix = isAccepted ? rewrite(option, '=', beforeColon.length, beforeColon.length + 1) : undefined;
     return { advice: 'write `=` instead of the colon', fix };
   }
   const before = origin.kind === 'text' ? origin.source.text.slice(Math.max(0, origin.start - 12), origin.start) : '';
@@ -63,26 +63,26 @@ function adviseOnSlips(option: Option, { vocabulary, takes }: Knowledge): Advice
 function adviseReplacing(option: Option, replacement: Replacement, { takes }: Hints): Advice {
   const { advice, equivalent = '', onlyRemoves } = replacement;
   const written = optionFrom(equivalent.endsWith('=') ? equivalent + (option.value ?? '') : equivalent, option);
-  const verdict = takes?.(written) ?? 'yes';
-  if (verdict === 'yes') return { advice, onlyRemoves, fix: replaceOption(option, replacement) };
-  return verdict === 'not the value' ? { advice: `${advice}, with another value` } : REMOVE_IT;
+  const acceptance = takes?.(written) ?? 'yes';
+  if (acceptance === 'yes') return { advice, onlyRemoves, fix: replaceOption(option, replacement) };
+  return acceptance === 'not the value' ? { advice: `${advice}, with another value` } : REMOVE_IT;
 }
 
-/** Names the nearest option only where the target takes it, since advice that fails in turn is worse than none. */
-function adviseOnSpelling(option: Option, nearest: string, { vocabulary, takes }: Knowledge): Advice | undefined {
+/** Suggests the most similar option only if the target accepts it, because advice that also fails is worse than none. */
+function adviseOnSpelling(option: Option, nearest: string, { vocabulary, takes }: AdviceContext): Advice | undefined {
   const { name, value } = option;
   const spec = vocabulary.find(nearest);
   if (!spec) return undefined;
   const isCertain = nearest.replaceAll('-', '_') === name.toLowerCase().replaceAll('-', '_') || name === 'default';
   const fitsForm = value === null || spec.value !== undefined;
-  const verdict = isForeign(spec)
+  const acceptance = isForeign(spec)
     ? 'not the name'
     : (takes?.(optionFrom(nearest + option.text.slice(name.length), option)) ?? (fitsForm ? 'yes' : 'not the value'));
-  if (verdict === 'yes')
+  if (acceptance === 'yes')
     return isCertain
       ? { advice: `write \`${nearest}\``, nearest: 'meant', fix: rewrite(option, nearest, 0, name.length) }
       : { advice: `did you mean \`${nearest}\`?`, nearest: 'meant' };
-  if (verdict === 'not the value')
+  if (acceptance === 'not the value')
     return {
       nearest: 'meant',
       advice: fitsForm
@@ -95,13 +95,13 @@ function adviseOnSpelling(option: Option, nearest: string, { vocabulary, takes }
   return { nearest: 'refused', advice: `it is similar to \`${nearest}\`, which is not accepted either; ${advice}` };
 }
 
-function advise(option: Option, knowledge: Knowledge): Advice {
+function advise(option: Option, adviceContext: AdviceContext): Advice {
   const { name } = option;
-  const { vocabulary, instead } = knowledge;
+  const { vocabulary, instead } = adviceContext;
   const replacement = vocabulary.find(name)?.replacement;
-  if (replacement) return adviseReplacing(option, replacement, knowledge);
-  const slip = adviseOnSlips(option, knowledge);
-  if (slip) return slip;
+  if (replacement) return adviseReplacing(option, replacement, adviceContext);
+  const syntaxAdvice = adviseOnSyntax(option, adviceContext);
+  if (syntaxAdvice) return syntaxAdvice;
   const nearest = vocabulary.nearest(name);
   const isRespelling = nearest !== undefined && withoutPunctuation(nearest) === withoutPunctuation(name);
   const owners = isRespelling ? [] : vocabulary.typesThatTake(name);
@@ -109,17 +109,17 @@ function advise(option: Option, knowledge: Knowledge): Advice {
     const named = owners.length > MOST_OWNERS ? [...owners.slice(0, MOST_OWNERS - 1), 'others'] : owners;
     return { advice: `it is an option of ${listOf(named, 'and')}, ${instead ? `and ${instead}` : 'so remove it'}` };
   }
-  const spelling = nearest !== undefined && nearest !== name && adviseOnSpelling(option, nearest, knowledge);
+  const spelling = nearest !== undefined && nearest !== name && adviseOnSpelling(option, nearest, adviceContext);
   return spelling || (instead ? { advice: instead } : REMOVE_IT);
 }
 
-/** Whether a later release may have brought a name: it is shaped like one, and is no slip, nor known from elsewhere. */
+/** Whether a later release may have added this option: the name is well formed, not a typo, and not another type's. */
 export function mayBeNew(option: Option, vocabulary: Vocabulary): boolean {
   const { name } = option;
   return (
     /^[a-z][a-z\d_.+-]+$/.test(name) &&
     !vocabulary.find(name) &&
-    !adviseOnSlips(option, { vocabulary }) &&
+    !adviseOnSyntax(option, { vocabulary }) &&
     vocabulary.nearest(name) === undefined &&
     vocabulary.typesThatTake(name).length === 0
   );
