@@ -66,7 +66,7 @@ for (const [options, expected, target] of [
   ['nconnect=4', /^error unsupported-option: .*was added in 5.3/, 'debian@10'],
   ['nconnect=4', /^$/, 'rhel@8'],
   ['rdirplus=force,fatal_neterrors=none', /^$/, 'linux@6.18'],
-  ['nonsense,sloppy', /^error unknown-option: .*only the options after it/, 'debian@11'],
+  ['nonsense,sloppy', /^error unknown-option: .*only to the options after it/, 'debian@11'],
   ['nonsense,sloppy', /^warning unknown-option/, 'debian@10'],
 ])
   test(`${options} on ${target ?? 'debian@12'}`, () => assert.match(said(options, target), expected));
