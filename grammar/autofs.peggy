@@ -19,7 +19,7 @@ Word = parts:Part+ { return { pieces: parts.flat(), ...range() }; }
 
 Part = Template / Variable / Escape / Quoted / Text
 
-// Whatever a template engine fills in may have blanks.
+// Whatever a template engine fills in may contain spaces.
 Template = ("{{" (!"}}" [^\n])* "}}"? / "<%" (!"%>" [^\n])* "%>"?) { return piece(range(), text(), true); }
 
 Variable = ("${" [^}\n]* "}"? / "$" ![ \t\n] [a-zA-Z0-9_]* / "&") { return piece(range(), text(), text() !== '$'); }

@@ -1,5 +1,5 @@
 // A mount.cifs credentials file. There are no quotes, escapes or comments: a value runs to the newline,
-// and a line without a known key is passed over. Which keys are known depends on the release.
+// and a line without a known key is ignored. Which keys are known depends on the release.
 
 File = lines:(line:Line eol:"\n" { return { ...line, eol }; })* last:(&. @Line)? { return last ? [...lines, last] : lines; }
 

@@ -1,4 +1,4 @@
-// /etc/crypttab as systemd reads it: name, device, key and options, separated by blanks. There is no quoting, and a
+// /etc/crypttab as systemd reads it: name, device, key and options, separated by whitespace. There is no quoting, and a
 // comment needs a line of its own.
 
 File = lines:(line:Line eol:"\n" { return { ...line, eol }; })* last:(&. @Line)? { return last ? [...lines, last] : lines; }

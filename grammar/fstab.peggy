@@ -5,7 +5,7 @@
   const field = (lead, raw, start) => ({ lead, raw, start: start + lead.length, end: start + lead.length + raw.length });
 }}
 
-// Lines go to `onLine` as they are read, so a large file never stands in memory as a tree.
+// Lines go to `onLine` as they are read, so a large file is never held in memory as a tree.
 File
   = (line:Line eol:$("\r"? "\n") { line.eol = eol; options.onLine(line); })*
     (&. line:Line eol:$EndOfFile { line.eol = eol; options.onLine(line); })?
@@ -43,7 +43,7 @@ FieldText = [^ \t\r\n\0]+ / !EndOfLine "\r"
 Blanks = $[ \t]*
 EndOfLine = "\r"? "\n" / EndOfFile
 
-// A NUL spoils its line, except the last one of a file without a final newline, which it merely ends.
+// A NUL makes its line malformed. On a last line without a final newline, it only ends the line.
 EndOfFile = "\r"? ("\0" [^\n]*)? !.
 
 // The inside of one field: a backslash is special only before exactly three octal digits.

@@ -1,5 +1,5 @@
-// A line of fstab as glibc's getmntent(3) reads it. No line is malformed to it: missing fields are empty, and
-// whatever follows the fourth is taken for numbers or passed over. Only spaces and tabs separate.
+// A line of fstab as glibc's getmntent(3) reads it. It rejects no line: missing fields are empty, and
+// whatever follows the fourth is read as numbers or ignored. Only spaces and tabs separate.
 // Start rules: Line, Decoded
 
 Line = Blanks fields:(Comment / (@Field Blanks)|0..4|) .* { return fields; }
@@ -10,7 +10,7 @@ Field = raw:$[^ \t\0]+ { return { lead: '', raw, start: options.base + offset(),
 
 Blanks = [ \t]*
 
-// Of libmount's octal escapes it knows only four, and it also reads two backslashes as one.
+// Of libmount's octal escapes it decodes only four, and it also reads two backslashes as one.
 Decoded = parts:(Escape / $[^\\]+ / "\\")* { return parts.join(''); }
 
 Escape

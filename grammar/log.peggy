@@ -1,5 +1,5 @@
 // Lines of a log as people paste them: journalctl's short formats, syslog files, dmesg, `systemctl status`, a console,
-// a shell, and the events of a pod. Terminal escapes have been taken out. What fits nothing else is a bare message.
+// a shell, and the events of a pod. Terminal escapes are already removed. Any other line is a bare message.
 
 // The name keeps Peggy from collecting what it expected, which nobody reads.
 Log "log" = Line|.., "\n"|

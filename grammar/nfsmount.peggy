@@ -1,5 +1,5 @@
 // /etc/nfsmount.conf: sections of `key = value`. Every line is a node, so the tree holds all of the text.
-// A backslash before a newline counts as blanks, even in a comment.
+// A backslash before a newline counts as whitespace, even in a comment.
 
 File = lines:(@Line "\n")* last:(&. @Line)? { return last ? [...lines, { ...last, unterminated: true }] : lines; }
 

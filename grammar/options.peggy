@@ -7,7 +7,7 @@
   const list = (items, last) => (last && items.push(last), items);
 }}
 
-// libmount: double quotes protect commas, empty items vanish, and an open quote swallows the rest.
+// libmount: double quotes protect commas, empty items are dropped, and an unclosed quote runs to the end.
 Libmount = Commas items:QuotedItem|.., "," Commas| Commas last:UnclosedItem? { return list(items, last); }
 
 QuotedItem = &[^,] name:$("="? ([^,="]+ / Quoted)*) value:("=" @$([^,"]+ / Quoted)*)? !'"'
@@ -22,7 +22,7 @@ Plain = items:(@PlainItem ",")* last:(&. @PlainItem)? { return list(items, last)
 
 PlainItem = name:$[^,=]* value:("=" @$[^,]*)? { return item(name, value, text(), offset()); }
 
-// ncpmount: as Plain, but blanks before an item are dropped.
+// ncpmount: like Plain, but spaces and tabs before an item are dropped.
 Trimmed = items:(Blanks @PlainItem ",")* Blanks last:(&. @PlainItem)? { return list(items, last); }
 
 // The cifs driver from Linux 5.12: two commas stand for one, in any option.
@@ -33,7 +33,7 @@ DoubledItem = &[^,] name:$([^,=]+ / ",,")* value:("=" @DoubledValue)?
 
 DoubledValue = raw:$([^,]+ / ",,")* { return raw.includes(',') ? raw.replaceAll(',,', ',') : raw; }
 
-// Earlier cifs drivers: two commas stand for one in a password only, and empty items vanish.
+// Earlier cifs drivers: two commas stand for one in a password only, and empty items are dropped.
 DoubledInPassword = Commas items:(@OldItem "," Commas)* last:OldItem? { return list(items, last); }
 
 OldItem = PasswordItem / &[^,] @PlainItem

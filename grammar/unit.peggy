@@ -21,5 +21,5 @@ Piece = Text / Continuation
 
 Text = ([^\\\n]+ / "\\" [^\n])+ { return piece(range(), text()); }
 
-// The backslash becomes a blank, and comment lines after it are passed over.
+// The backslash becomes a space, and comment lines after it are skipped.
 Continuation = "\\" ("\n" ([ \t]* [#;] [^\n]* "\n")*)? { return piece(range(), ' '); }

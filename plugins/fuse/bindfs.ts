@@ -29,7 +29,7 @@ const { flag, number, text, choice } = row;
 
 const since = (release: string) => ({ releases: { bindfs: `${release}..` } }) as const;
 
-/** From 1.15 it can be built with either libfuse. */
+/** From 1.15, bindfs can be built with either libfuse. */
 const byBuild = (names: string) => ({
   unsure: Object.fromEntries(names.split(' ').map((name) => [name, '1.15..'] as const)),
 });
@@ -39,7 +39,7 @@ const form = (pattern: RegExp, advice: string): Extra => ({
 });
 
 const RULE = String.raw`(?:0*[0-7]{0,3}(?<=\d)(?:[^0-7:,][^:,]*)?|[ugoafd]+|[ugoafd]*[=+-][rwxXDstugo]*)`;
-const PERMISSIONS = 'rules as chmod takes them, with colons between them';
+const PERMISSIONS = 'rules as for chmod, with colons between them';
 const AS_CHMOD = {
   mayBeEmpty: true,
   read(value: string): BadValue | undefined {
@@ -47,11 +47,11 @@ const AS_CHMOD = {
     if (!rules.every((rule) => new RegExp(`^${RULE}$`).test(rule)))
       return { advice: 'write an octal mode up to 0777, or rules such as `u=rwX:g=rX:o=`' };
     return rules.some((rule) => /^\d/.test(rule) && /[^0-7]/.test(rule))
-      ? { advice: 'a mode is read only as far as it is octal', fate: 'misread' }
+      ? { advice: 'bindfs stops reading a mode at the first character that is not an octal digit', fate: 'misread' }
       : undefined;
   },
 } as const;
-const RATE = form(/^(?=[0.]*[1-9])\d*(\.\d*)?[kMGT]?$/, 'write a number above 0, perhaps with k, M, G or T');
+const RATE = form(/^(?=[0.]*[1-9])\d*(\.\d*)?[kMGT]?$/, 'write a number above 0, optionally followed by k, M, G or T');
 const OFFSET = { ...since('1.13.2'), ...form(/^[+-]?\d+$/, 'write a whole number') };
 const PAIRS = form(
   /^((@[^:/]*\/@|[^:/@]*\/)[^:]*(:|$))+$/,
@@ -69,50 +69,61 @@ const options = () => [
   text('force-user owner', 'a local user or its number', 'Show every file as belonging to this user.', ACCOUNT),
   text('force-group group', 'a local group or its number', 'Show every file as belonging to this group.', ACCOUNT),
   text('perms', PERMISSIONS, 'Change the modes that are shown.', AS_CHMOD),
-  text('mirror', 'users and @groups, with colons between them', 'Each of these sees itself as the owner.'),
-  text('mirror-only', 'users and @groups, with colons between them', 'The same, and nobody else gets in.'),
+  text('mirror', 'users and @groups, with colons between them', 'Each of these users sees itself as the owner.'),
+  text('mirror-only', 'users and @groups, with colons between them', 'Like `mirror`, but no other user has access.'),
   text('map', 'pairs such as alice/bob:@staff/@users', 'Show one account as another.', PAIRS),
   text('map-passwd', 'a file', "Map users by name, from another system's passwd.", since('1.14.6')),
   text('map-group', 'a file', "Map groups by name, from another system's group file.", since('1.14.6')),
-  text('map-passwd-rev', 'a file', '`map-passwd`, the other way round.', since('1.16.1')),
-  text('map-group-rev', 'a file', '`map-group`, the other way round.', since('1.16.1')),
+  text('map-passwd-rev', 'a file', 'Like `map-passwd`, but in the opposite direction.', since('1.16.1')),
+  text('map-group-rev', 'a file', 'Like `map-group`, but in the opposite direction.', since('1.16.1')),
   text('uid-offset', 'a whole number', "Add this to every owner's id.", OFFSET),
   text('gid-offset', 'a whole number', "Add this to every group's id.", OFFSET),
-  flag('no-allow-other', 'Let in only the one who mounts.'),
-  flag('realistic-permissions', 'Hide the permissions that the one who mounts does not have.'),
+  flag('no-allow-other', 'Allow access only for the user who mounts.'),
+  flag('realistic-permissions', 'Hide the permissions that the user who mounts does not have.'),
 
-  ...ways('create-as', { user: 'A new file belongs to its creator.', mounter: 'It belongs to the one who mounts.' }),
+  ...ways('create-as', {
+    user: 'A new file belongs to its creator.',
+    mounter: 'A new file belongs to the user who mounts.',
+  }),
   text('create-for-user', 'a local user or its number', 'The owner of new files.', ACCOUNT),
   text('create-for-group', 'a local group or its number', 'The group of new files.', ACCOUNT),
   text('create-with-perms', PERMISSIONS, 'Change the modes of new files.', AS_CHMOD),
   ...['chown', 'chgrp', 'chmod'].flatMap((call) =>
-    ways(call, { normal: `Pass ${call} on.`, ignore: `Let ${call} seem to succeed.`, deny: `Let ${call} fail.` }),
+    ways(call, {
+      normal: `Pass ${call} to the source.`,
+      ignore: `Ignore ${call}, and report success.`,
+      deny: `Make ${call} fail.`,
+    }),
   ),
   text('chmod-filter', PERMISSIONS, 'Change the mode that a chmod asks for.', { ...AS_CHMOD, ...since('1.12.2') }),
-  flag('chmod-allow-x', 'Let chmod change the execute bits in any case.'),
-  ...ways('xattr', { none: 'Have no extended attributes.', ro: 'Only read them.', rw: 'Read and write them.' }),
-  flag('delete-deny', 'Let nothing be deleted.', since('1.13.9')),
-  flag('rename-deny', 'Let nothing be renamed.', since('1.13.9')),
+  flag('chmod-allow-x', 'Let chmod change the execute bits, whatever the other chmod options say.'),
+  ...ways('xattr', {
+    none: 'Disable extended attributes.',
+    ro: 'Make extended attributes read-only.',
+    rw: 'Allow reading and writing of extended attributes.',
+  }),
+  flag('delete-deny', 'Refuse to delete files.', since('1.13.9')),
+  flag('rename-deny', 'Refuse to rename files.', since('1.13.9')),
 
-  text('read-rate', 'bytes a second, such as 10M', 'Limit reading.', { ...RATE, ...since('1.12.6') }),
-  text('write-rate', 'bytes a second, such as 10M', 'Limit writing.', { ...RATE, ...since('1.12.6') }),
+  text('read-rate', 'bytes per second, such as 10M', 'Limit the read rate.', { ...RATE, ...since('1.12.6') }),
+  text('write-rate', 'bytes per second, such as 10M', 'Limit the write rate.', { ...RATE, ...since('1.12.6') }),
   flag('hide-hard-links', 'Show every file with one link.'),
   flag('resolve-symlinks', 'Show links as their targets.', since('1.13.0')),
   choice(
     'resolved-symlink-deletion',
     'deny symlink-only symlink-first target-first',
-    'What deleting such a link does.',
+    'What happens when a link that `resolve-symlinks` resolves is deleted.',
     since('1.13.0'),
   ),
   flag('block-devices-as-files', 'Show block devices as plain files.', since('1.13.7')),
-  flag('ctime-from-mtime', "Show a file's time of modification as its time of change."),
-  flag('multithreaded', 'Serve several requests at once, at the risk of a race over new files.'),
-  flag('enable-lock-forwarding', 'Take locks in the source too.', {
+  flag('ctime-from-mtime', "Show a file's modification time as its ctime."),
+  flag('multithreaded', 'Serve several requests at once, at the risk of a race condition when files are created.'),
+  flag('enable-lock-forwarding', 'Lock files in the source too.', {
     ...since('1.13.2'),
     negations: ['disable-lock-forwarding'],
   }),
-  flag('enable-ioctl', 'Pass ioctl(2) on.', since('1.13.2')),
-  number('forward-odirect', 'bytes', 'Pass O_DIRECT on, with this alignment.', {
+  flag('enable-ioctl', 'Pass ioctl(2) to the source.', since('1.13.2')),
+  number('forward-odirect', 'bytes', 'Pass O_DIRECT to the source, with this alignment.', {
     min: 1,
     base: 10,
     ...since('1.14.0'),
@@ -124,7 +135,7 @@ const options = () => [
   number('max_write', 'bytes', 'The largest write that the kernel sends.', { ...WHOLE, ...byBuild('max_write') }),
   flag('clone_fd', 'Give each thread its own channel to the kernel.', { ...since('1.15'), ...byBuild('clone_fd') }),
   ...['max_threads', 'max_idle_threads'].map((name) =>
-    number(name, 'threads', 'Limits the threads.', { ...WHOLE, ...since('1.15'), ...byBuild(name) }),
+    number(name, 'threads', 'Limits the number of threads.', { ...WHOLE, ...since('1.15'), ...byBuild(name) }),
   ),
   ...libraryOptions('bindfs', { only2: byBuild, only3: (names) => ({ ...since('1.15'), ...byBuild(names) }) }),
 ];
@@ -132,12 +143,21 @@ const options = () => [
 const conflicts = (): Conflict[] => [
   { when: 'mirror-only=*', with: 'mirror=*', advice: 'remove one of them' },
   { when: 'uid-offset=*|gid-offset=*', with: 'map=*', advice: 'remove one of them' },
-  { when: 'enable-lock-forwarding', without: 'multithreaded', advice: 'add that, or remove it' },
-  { when: 'allow_root', without: 'no-allow-other', linux: '..1.15', advice: 'add that, or remove it' },
+  {
+    when: 'enable-lock-forwarding',
+    without: 'multithreaded',
+    advice: 'add `multithreaded`, or remove `enable-lock-forwarding`',
+  },
+  {
+    when: 'allow_root',
+    without: 'no-allow-other',
+    linux: '..1.15',
+    advice: 'add `no-allow-other`, or remove `allow_root`',
+  },
   ...libraryConflicts(),
 ];
 
-const LIST_GOES_ON =
+const LIST_CONTINUES =
   /^(perms|create-with-perms|chmod-filter)=.*,[ugoafd]*[=+-][rwxXDst]*$|^(map|mirror|mirror-only)=.*,[^=,]*[@/][^=,]*$/;
 const NAMES_ACCOUNTS = /^(force-user|owner|create-for-user|mirror|mirror-only|map|(force-|create-for-)?group)$/;
 
@@ -175,7 +195,7 @@ function checkEntry(entry: MountEntry, driver: Driver, context: EntryContext): v
       severity: 'warning',
       effect: 'probably-fails',
       at: type.origin,
-      message: `bindfs brings no helper for the type ${quote(type.shown)}, so the mount fails`,
+      message: `bindfs installs no helper for the type ${quote(type.shown)}, so the mount fails`,
       advice: 'write `fuse.bindfs`',
       fix: rewrite(type, 'fuse.bindfs'),
     });
@@ -194,9 +214,9 @@ export const bindfs: Filesystem = {
   ],
   options,
   conflicts,
-  // It takes its command line's long options here too.
+  // bindfs also accepts its long command-line options here.
   usualName: (name) => name.replace(/^--/, ''),
-  continues: (previous, next) => escapesComma(previous) || LIST_GOES_ON.test(`${previous},${next}`),
+  continues: (previous, next) => escapesComma(previous) || LIST_CONTINUES.test(`${previous},${next}`),
   readValue: (_spec, { value }, _program, standard) =>
     cutByComma(value ?? '', 'write colons between the items') ?? standard(),
   checkEntry,

@@ -1,4 +1,4 @@
-// mount.glusterfs is a script. It turns each option that it knows into a flag of the client, and refuses any other.
+// mount.glusterfs is a script. It turns each known option into a flag of the client, and refuses any other.
 import {
   decodeBytes,
   findCauses,
@@ -13,7 +13,7 @@ import { reportWrongType, type Extra } from './libfuse.js';
 
 const { flag, number, misplaced } = row;
 
-/** The script passes over an option whose value is empty. */
+/** The script ignores an option whose value is empty. */
 const text = (names: string, value: string, help: string, extra?: Extra) =>
   row.text(names, value, help, { mayBeEmpty: true, ...extra });
 const count = (names: string, unit: string, help: string, extra?: Extra) =>
@@ -50,12 +50,12 @@ const options = () => [
     read: (value) =>
       /,|^[^:]+:[^:]+$|\..*:/.test(value)
         ? {
-            advice: `it takes one server, so write \`${BACKUPS}=\`, with colons between the servers`,
+            advice: `this option accepts only one server, so write \`${BACKUPS}=\`, with colons between the servers`,
             fate: value.includes(',') ? undefined : 'misread',
           }
         : undefined,
   }),
-  count('fetch-attempts', 'attempts', "How often to ask for the volume's description."),
+  count('fetch-attempts', 'attempts', "How many times to ask for the volume's description."),
   count('server-port', 'a port', "glusterd's port.", { initial: 24007 }),
   text(
     'transport',
@@ -64,34 +64,34 @@ const options = () => [
     inForm(/^(tcp|rdma|socket|unix)$/, 'write `tcp`', 'likely'),
   ),
   text('volume-name', 'a name', 'The translator to mount, in a volume file.'),
-  text('volume-id', 'a name', 'The volume. The one in the source replaces it.'),
+  text('volume-id', 'a name', 'The volume. The volume in the source overrides this option.'),
   text('subdir-mount', 'a directory', 'Mounts only this directory of the volume.'),
   text('volfile-check', 'any value', 'Checks the volume file strictly.'),
   text('log-level', 'CRITICAL, ERROR, WARNING, INFO, DEBUG, TRACE or NONE', 'How much to log.', {
     ...inForm(
       /^(critical|error|warning|info|debug|trace|none)$/i,
-      'it uses INFO instead, so write a level such as WARNING',
+      'GlusterFS uses INFO instead, so write a level such as `WARNING`',
       'misread',
     ),
   }),
   text('log-file', 'a file', 'Where to log.'),
   flag('localtime-logging', 'Logs in local time instead of UTC.'),
   text('process-name', 'a name', 'The name that the servers show for this client.'),
-  text('dump-fuse', 'a file', 'Records the traffic with the kernel there.'),
+  text('dump-fuse', 'a file', 'Records the traffic with the kernel in this file.'),
   toggle('event-history', 'Keeps a history of requests.'),
-  flag('mem-accounting', 'Counts the use of memory.'),
+  flag('mem-accounting', 'Keeps statistics of memory use.'),
 
   flag('acl', 'Uses POSIX ACLs.'),
   flag('selinux', 'Stores SELinux labels.'),
   flag('worm', 'Lets files be written only once.'),
-  flag('enable-ino32', 'Shows inode numbers of 32 bits.'),
+  flag('enable-ino32', 'Shows 32-bit inode numbers.'),
   flag('aux-gfid-mount', 'Lets files be opened by their GFID.'),
   flag('resolve-gids', "Looks up all of a user's groups."),
   flag('thin-client', 'Connects through gfproxyd.'),
   flag('global-threading', 'Uses one pool of threads.'),
-  flag('auto_unmount', 'Unmounts when the client ends.'),
+  flag('auto_unmount', 'Unmounts when the client exits.'),
   text('root-squash', 'no', 'With `no`, this client is not subject to root squashing.'),
-  text('no-root-squash', 'yes', 'The same, with `yes`.'),
+  text('no-root-squash', 'yes', 'With `yes`, this client is not subject to root squashing.'),
 
   toggle('direct-io-mode', "Bypasses the kernel's cache.", { also: ['auto'] }),
   toggle('use-readdirp', 'Fetches attributes with each listing.'),
@@ -101,22 +101,22 @@ const options = () => [
   toggle('fopen-keep-cache', "Keeps a file's cached contents when it is opened again.", {
     bare: true,
   }),
-  seconds('attribute-timeout', "How long the kernel remembers a file's size, times and mode."),
-  seconds('entry-timeout', 'How long it remembers a name.'),
-  seconds('negative-timeout', 'How long it remembers that a name does not exist.'),
-  count('gid-timeout', 'seconds', "How long a user's groups are remembered.", { also: ['-1'] }),
+  seconds('attribute-timeout', "How long the kernel caches a file's size, times and mode."),
+  seconds('entry-timeout', 'How long the kernel caches a name lookup.'),
+  seconds('negative-timeout', 'How long the kernel caches a failed name lookup.'),
+  count('gid-timeout', 'seconds', "How long a user's groups are cached.", { also: ['-1'] }),
   count('lru-limit', 'inodes', 'How many unused inodes to keep.', { also: ['-1'] }),
   count('invalidate-limit', 'requests', 'How many invalidations may be pending.'),
-  count('inode-table-size', 'entries', 'The size of the table of inodes.', { releases: { glusterfs: '11..' } }),
-  count('background-qlen', 'requests', 'How many may be pending in the background.'),
-  count('congestion-threshold', 'requests', 'How many of those count as congestion.'),
-  count('reader-thread-count', 'threads', 'How many read requests from the kernel.', { min: 1, max: 64 }),
+  count('inode-table-size', 'entries', 'The size of the inode table.', { releases: { glusterfs: '11..' } }),
+  count('background-qlen', 'requests', 'How many requests may be pending in the background.'),
+  count('congestion-threshold', 'requests', 'How many pending background requests count as congestion.'),
+  count('reader-thread-count', 'threads', "How many threads read the kernel's requests.", { min: 1, max: 64 }),
   count('attr-times-granularity', 'nanoseconds', 'The precision of file times.', { min: 0, max: 1e9 }),
   count('fuse-dev-eperm-ratelimit-ns', 'nanoseconds', 'The pause after the kernel refuses a read.', {
     min: 0,
     max: 1e9,
   }),
-  count('oom-score-adj', 'a score', 'How readily the client is killed when memory runs out.', {
+  count('oom-score-adj', 'a score', 'How likely the client is to be killed when memory runs out.', {
     min: -1000,
     max: 1000,
   }),
@@ -132,12 +132,12 @@ const options = () => [
 
   {
     names: ['backupvolfile-servers', 'backup-volfile-server'],
-    help: 'Not an option, although many guides have it.',
+    help: 'Not an option, although many guides show it.',
     replacement: row.use(`${BACKUPS}=`),
   },
   misplaced('volfile-max-fetch-attempts', "the client's command line", 'write `fetch-attempts=`', 'fetch-attempts='),
-  misplaced('allow_other default_permissions', 'other FUSE programs', 'remove it; GlusterFS sets it by itself', ''),
-  misplaced('vers nfsvers mountproto nolock', 'NFS', 'remove it, or make the type `nfs`'),
+  misplaced('allow_other default_permissions', 'other FUSE programs', 'remove it; GlusterFS sets it automatically', ''),
+  misplaced('vers nfsvers mountproto nolock', 'NFS', 'remove it, or change the type to `nfs`'),
 ];
 
 const LOOPBACK = /^(localhost(\.localdomain)?|127(\.\d+){3}|::1)$/;
@@ -148,7 +148,7 @@ function isThisMachine(server: string, { probe, host }: EntryContext): boolean {
   return LOOPBACK.test(server) || (!/^\d+\./.test(server) && server.toLowerCase().split('.')[0] === ownName);
 }
 
-/** Those of the source, and then the backups. */
+/** The servers in the source, and then the backup servers. */
 function serversOf({ source, own }: MountEntry): string[] {
   const valueOf = (wanted: string) => own.findLast(({ name }) => name === wanted)?.shown.slice(wanted.length + 1);
   const backups = valueOf(BACKUPS)?.match(/\[.*?\]|[^:]+/g) ?? [valueOf('backupvolfile-server')];
@@ -167,9 +167,9 @@ function checkLocalServer(entry: MountEntry, driver: Driver, context: EntryConte
     });
 }
 
-/** The script prints that it does not handle these, and goes on. */
+/** The script prints that it does not handle these, and continues. */
 const IGNORED_FLAGS = ['sync', 'dirsync', 'mand', 'iversion'];
-/** The script takes these, but the client does not turn them into flags of mount(2). */
+/** The script accepts these, but the client does not turn them into flags of mount(2). */
 const LOST_FLAGS = ['relatime', 'nodiratime', 'strictatime'];
 
 function checkEntry(entry: MountEntry, driver: Driver, context: EntryContext): void {
@@ -207,7 +207,7 @@ function checkEntry(entry: MountEntry, driver: Driver, context: EntryContext): v
       rule: 'bad-source',
       severity: 'warning',
       at: source.origin,
-      message: `in ${quote(source.shown)}, the port is taken for a part of the server's name`,
+      message: `in ${quote(source.shown)}, the port is read as part of the server's name`,
       advice: 'write `SERVER:/VOLUME`, and the port as `server-port=`',
     });
   if (/^.+:\/?[^:/][^:]*$/.test(source.text)) return checkLocalServer(entry, driver, context);
@@ -240,7 +240,7 @@ export const glusterfs: Filesystem = {
       onlyIf: ({ value }) => Boolean(value),
       linux: '10..11',
       fate: 'likely',
-      advice: 'GlusterFS 10 refuses any value, so write `fopen-keep-cache` alone, or leave it out',
+      advice: 'GlusterFS 10 refuses any value, so write `fopen-keep-cache` without a value, or remove it',
     },
     {
       when: 'backupvolfile-server=*',

@@ -29,7 +29,7 @@ export const fuse: Plugin = {
       severity: 'warning',
       effect: 'unknown',
       summary:
-        "The volume's only server is this machine. At boot, the mount can run before glusterd has started the volume, and it is not tried again. Ignore it where the mount is known to come up at every boot.",
+        "The volume's only server is this machine. At boot, the mount can run before glusterd has started the volume, and the mount is not tried again. Ignore this finding if you know that the mount succeeds at every boot.",
       example: {
         bad: 'localhost:/vol /mnt/data glusterfs _netdev,nofail 0 0\n',
         good: 'localhost:/vol /mnt/data glusterfs _netdev,x-systemd.automount,x-systemd.requires=glusterd.service 0 0\n',
@@ -39,14 +39,14 @@ export const fuse: Plugin = {
       id: 'refused-by-hand',
       severity: 'warning',
       summary:
-        'For the types `fuse.sshfs`, `sshfs` and `mergerfs`, mount(8) hands `nofail` to a program that refuses it. systemd takes it out first, so the boot is not affected. `sshfs#` with the type `fuse` takes it, as does `fuse.mergerfs`. Ignore it if only systemd ever mounts the entry.',
+        'For the types `fuse.sshfs`, `sshfs` and `mergerfs`, mount(8) passes `nofail` to a program that refuses it. systemd removes `nofail` first, so the boot is not affected. `sshfs#` with the type `fuse` accepts `nofail`, and so does `fuse.mergerfs`. Ignore this finding if only systemd ever mounts the entry.',
       example: { bad: remote('nofail'), good: remote('x-systemd.automount') },
     },
     {
       id: 'ssh-login',
       severity: 'warning',
       summary:
-        "At boot sshfs runs as root, and nobody can type a password or accept a host key. Under --probe, root's keys and known hosts are looked for.",
+        "At boot sshfs runs as root, and nobody can type a password or accept a host key. With --probe, Mountwright looks for root's keys and known hosts.",
       example: {
         bad: remote('x-systemd.automount'),
         good: remote('x-systemd.automount,IdentityFile=/etc/nas.key'),

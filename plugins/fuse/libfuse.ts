@@ -1,4 +1,4 @@
-// What mount.fuse and libfuse take for every FUSE program.
+// The options that mount.fuse and libfuse accept for every FUSE program.
 import {
   lookUpAccount,
   quote,
@@ -27,16 +27,19 @@ export const FUSE3: Program = {
   versionProbe: { program: 'fusermount3', args: ['-V'], pattern: /version: (\d+\.\d+\.\d+)/ },
 };
 
-/** The range of an option that no release takes. */
+/** The range of an option that no release accepts. */
 export const NEVER: Range = '..0';
 
-/** libfuse takes whatever number a value starts with. */
+/** libfuse reads the number at the start of a value, and ignores the rest. */
 const leading = (form: RegExp, wanted: string): Extra => ({
   read(value): number | BadValue | undefined {
     const start = form.exec(value)?.[0];
     if (start === undefined) return { advice: `write ${wanted}` };
     if (start !== value || value.startsWith('-'))
-      return { advice: `it reads only ${start}, and does not check it, so write ${wanted}`, fate: 'misread' };
+      return {
+        advice: `libfuse reads only ${start}, and does not check that number, so write ${wanted}`,
+        fate: 'misread',
+      };
     return value.includes('.') ? Number(value) : undefined;
   },
 });
@@ -45,7 +48,7 @@ export const WHOLE: Extra = { base: 10, ...leading(/^[+-]?\d+/, 'a plain number'
 const SECONDS = leading(/^[+-]?(\d+\.?\d*|\.\d+)/, 'a number of seconds');
 const MASK = { value: 'an octal mask', ...leading(/^[+-]?[0-7]+/, 'an octal mask such as 022') };
 
-/** mount(8) hands a helper its own flags by name. `releasesOf` gives the releases that know each. */
+/** mount(8) passes its own flags to a helper by name. `releasesOf` gives the releases that accept each. */
 export function mountFlags(releasesOf: (name: string) => Extra) {
   const names =
     'relatime norelatime strictatime nostrictatime lazytime nolazytime nodiratime diratime nosymfollow symfollow iversion noiversion mand nomand silent loud remount';
@@ -54,33 +57,33 @@ export function mountFlags(releasesOf: (name: string) => Extra) {
     .map((name) =>
       row.ignored(
         name,
-        "mount(8)'s own flag, which is handed to the program and refused unless that knows it.",
+        'A flag of mount(8). It is passed to the FUSE program, which refuses a flag that it does not support.',
         releasesOf(name),
       ),
     );
 }
 
 export const commonOptions = () => [
-  flag('allow_other', 'Let every user in, not only the one who mounts.'),
+  flag('allow_other', 'Allow access for all users, not only the user who mounts.'),
   flag('default_permissions', 'Let the kernel check owners and modes.'),
   row.id('uid', 'user', 'Show every file as belonging to this user.', WHOLE),
   row.id('gid', 'group', 'Show every file as belonging to this group.', WHOLE),
-  row.mode('umask', 'Show every file with all permissions but these.', MASK),
+  row.mode('umask', 'Show every file with all permissions except these.', MASK),
   text('fsname', 'a name', 'The source that `df` and /proc/mounts show.', { mayBeEmpty: true }),
   text('subtype', 'a name', 'What follows `fuse.` in the type that is shown.'),
-  flag('auto_unmount', 'Unmount when the program ends.'),
+  flag('auto_unmount', 'Unmount when the program exits.'),
   number('max_read', 'bytes', 'The largest read that the kernel asks for.'),
-  flag('noforget', 'Never forget an inode, as an export over NFS needs.'),
-  number('remember', 'seconds', 'Remember inodes for this long.', WHOLE),
+  flag('noforget', 'Never drop a cached inode. An export over NFS needs this.'),
+  number('remember', 'seconds', 'Keep inodes cached for this long.', WHOLE),
   flag('debug', 'Log every request, and stay in the foreground.'),
-  text('setuid', 'a local user', 'Have mount.fuse run the program as this user.'),
-  flag('drop_privileges', 'Have mount.fuse make the mount itself, and run the program without capabilities.'),
+  text('setuid', 'a local user', 'mount.fuse runs the program as this user.'),
+  flag('drop_privileges', 'mount.fuse makes the mount itself, and runs the program without capabilities.'),
   misplaced('user_id group_id', '/proc/mounts', 'remove it; `uid=` and `gid=` set the owner'),
   misplaced('blkdev blksize', 'FUSE programs that read a device', 'remove it', ''),
   misplaced('defer_permissions noappledouble noapplexattr volname local', 'macOS', 'remove it', ''),
 ];
 
-/** Which releases of a program take what only libfuse 2 has, and what only libfuse 3 has, from a release of it. */
+/** Which releases of a program accept the options that exist only in libfuse 2, or only in libfuse 3 from `since`. */
 export interface Generations {
   only2(names: string): Extra;
   only3(names: string, since: Range): Extra;
@@ -98,23 +101,23 @@ export function libraryOptions(program: string, { only2, only3 }: Generations) {
   const old = (names: string, help: string, extra?: Extra) => flag(names, help, { ...only2(names), ...extra });
   const oldNumber = (name: string, unit: string, help: string) =>
     number(name, unit, help, { ...WHOLE, ...only2(name) });
-  const automatic = { replacement: row.drop('libfuse 3 does that by itself') };
+  const automatic = { replacement: row.drop('libfuse 3 does this automatically') };
   return [
     ...commonOptions(),
-    flag('allow_root', 'Let only root in besides the one who mounts.'),
+    flag('allow_root', 'Allow access only for root and the user who mounts.'),
     flag('kernel_cache', "Keep a file's cached contents when it is opened again."),
-    toggle('auto_cache', false, 'Keep them unless its size or time has changed.'),
-    number('entry_timeout', 'seconds', 'How long the kernel remembers a name.', SECONDS),
-    number('negative_timeout', 'seconds', 'How long it remembers that a name does not exist.', SECONDS),
-    number('attr_timeout', 'seconds', "How long it remembers a file's size, times and mode.", SECONDS),
-    number('ac_attr_timeout', 'seconds', 'The same, for the check that `auto_cache` makes.', SECONDS),
-    text('modules', 'subdir or iconv, with colons between them', 'Filters to lay over the program.'),
+    toggle('auto_cache', false, "Keep a file's cached contents unless its size or time has changed."),
+    number('entry_timeout', 'seconds', 'How long the kernel caches a name lookup.', SECONDS),
+    number('negative_timeout', 'seconds', 'How long the kernel caches a failed name lookup.', SECONDS),
+    number('attr_timeout', 'seconds', "How long the kernel caches a file's size, times and mode.", SECONDS),
+    number('ac_attr_timeout', 'seconds', 'Like `attr_timeout`, for the check that `auto_cache` makes.', SECONDS),
+    text('modules', 'subdir or iconv, with colons between them', 'Filter modules to stack on top of the program.'),
     text('subdir', 'a directory', 'For the module subdir: what to put before every path.'),
     toggle('rellinks', false, 'For the module subdir: make absolute links relative.'),
     text('from_code', 'a character set', 'For the module iconv: the encoding of the stored names.'),
-    text('to_code', 'a character set', 'For the module iconv: the encoding to show them in.'),
+    text('to_code', 'a character set', 'For the module iconv: the encoding to show names in.'),
 
-    old('nonempty', 'Mount over a directory that holds files.', automatic),
+    old('nonempty', 'Mount over a directory that is not empty.', automatic),
     old('big_writes', 'Let the kernel send more than 4 KiB in one write.', automatic),
     old('atomic_o_trunc', 'Truncate a file as it is opened.', automatic),
     old('async_read', 'Read ahead in the background.', automatic),
@@ -122,23 +125,23 @@ export function libraryOptions(program: string, { only2, only3 }: Generations) {
     old('use_ino', "Show the program's inode numbers."),
     old('readdir_ino', 'Try to give inode numbers in listings.'),
     old('hard_remove', 'Remove an open file at once, instead of hiding it.'),
-    old('nopath', 'Work out no paths for open files.', automatic),
+    old('nopath', 'Do not compute paths for open files.', automatic),
     old('intr', 'Let a signal interrupt a request.'),
     ...['splice_read', 'splice_write', 'splice_move'].map((name) =>
       old(name, 'Pass data with splice(2).', { ...only2(`${name} no_${name}`), negations: [`no_${name}`] }),
     ),
-    old('no_remote_lock no_remote_flock no_remote_posix_lock', 'Keep locks in the kernel.'),
+    old('no_remote_lock no_remote_flock no_remote_posix_lock', 'Handle locks locally, in the kernel.'),
     oldNumber('intr_signal', 'a signal', 'The signal for `intr`.'),
     oldNumber('max_readahead', 'bytes', 'How far the kernel may read ahead.'),
-    oldNumber('max_background', 'requests', 'How many may be pending in the background.'),
-    oldNumber('congestion_threshold', 'requests', 'How many of those count as congestion.'),
+    oldNumber('max_background', 'requests', 'How many requests may be pending in the background.'),
+    oldNumber('congestion_threshold', 'requests', 'How many pending background requests count as congestion.'),
     misplaced('large_read', 'Linux 2.4', 'remove it', ''),
 
     row.mode('fmask', 'Like `umask`, for files.', { ...MASK, ...only3('fmask', '3.17.1..') }),
     row.mode('dmask', 'Like `umask`, for directories.', { ...MASK, ...only3('dmask', '3.17.1..') }),
     flag('no_rofd_flush', 'Do not flush a file that was only read.', only3('no_rofd_flush', '3.11..')),
     flag('io_uring', 'Talk to the kernel through io_uring.', only3('io_uring', '3.18..')),
-    number('io_uring_q_depth', 'requests', 'The length of its queues.', only3('io_uring_q_depth', '3.18..')),
+    number('io_uring_q_depth', 'requests', 'The length of the io_uring queues.', only3('io_uring_q_depth', '3.18..')),
     row.ignored('atime', 'A flag of mount(8).', {
       releases: { fuse3: '..3.15' },
       replacement: row.drop('it is the default'),
@@ -158,7 +161,7 @@ export const libraryConflicts = (): Conflict[] => [
 /** libfuse reads `\,` as a comma in a value. */
 export const escapesComma = (previous: string): boolean => previous.endsWith('\\');
 
-/** For a list whose second item libfuse would take for an option. The table joins the two, so that this can be said. */
+/** For a list whose second item libfuse would read as an option. The table joins the two, to report this. */
 export const cutByComma = (value: string, advice: string): BadValue | undefined =>
   /(?<!\\),/.test(value) ? { advice: `a comma ends the option, so ${advice}` } : undefined;
 
@@ -172,7 +175,7 @@ export function sourceOf(entry: MountEntry): Word | null {
   return sliceWord(source, source.text.indexOf('#') + 1 || source.text.length);
 }
 
-/** Checks what mount.fuse reads. Returns false where the source is of no use to the program. */
+/** Checks what mount.fuse reads. Returns false if the program cannot use the source. */
 export function checkMountFuse(program: string, entry: MountEntry, driver: Driver, context: EntryContext): boolean {
   const user = driver.find('setuid=*');
   if (user) lookUpAccount(context, 'user', valueOf(user), user.origin, 'mount.fuse');
@@ -182,7 +185,7 @@ export function checkMountFuse(program: string, entry: MountEntry, driver: Drive
       rule: 'likely-refused',
       effect: 'probably-fails',
       at: debug.origin,
-      message: `\`debug\` keeps ${program} in the foreground, so the mount command never ends`,
+      message: `\`debug\` keeps ${program} in the foreground, so the mount command never returns`,
       advice: 'remove it',
     });
   const { source, type } = entry;
@@ -192,16 +195,18 @@ export function checkMountFuse(program: string, entry: MountEntry, driver: Drive
     severity: 'warning',
     effect: 'probably-fails',
     at: source.origin,
-    message: `with the type ${quote(type.shown)}, \`${program}#\` is taken for a part of the source`,
-    advice: 'leave it out, or make the type `fuse`',
+    message: `with the type ${quote(type.shown)}, \`${program}#\` is read as part of the source`,
+    advice: `remove \`${program}#\`, or change the type to \`fuse\``,
   });
   return false;
 }
 
-/** For an option whose value is a file without which the program gives up. */
+/** For an option whose value is a file without which the program fails. */
 export function checkFile(option: Option | undefined, driver: Driver, { probe, host }: EntryContext): void {
   if (probe && option?.value?.startsWith('/') && host.stat(option.value) === 'unlisted')
-    driver.reject(option, 'refused', 'missing-file', ', as there is no such file', { advice: 'correct the path' });
+    driver.reject(option, 'refused', 'missing-file', ', because the file does not exist', {
+      advice: 'correct the path',
+    });
 }
 
 export function reportNofail(program: string, { generic }: MountEntry, driver: Driver, advice: string): void {

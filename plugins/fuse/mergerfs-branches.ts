@@ -1,4 +1,4 @@
-// The source of a pool: directories or globs with colons between them, each perhaps with `=MODE,ROOM`.
+// The source of a pool: directories or globs with colons between them, each optionally with `=MODE,MINFREESPACE`.
 import {
   globMatches,
   inRange,
@@ -24,7 +24,7 @@ interface Branch {
 export const LOOKS_LIKE_SEVERAL = /[,;]\/|\{[^{,]*,/;
 const MODE = /^(RW|RO|NC)(,\d+([kmgtbKMGTB].*)?)?$/;
 
-/** None where an option names the branches, since the source may then be any word. */
+/** Empty if an option names the branches, because the source may then be any word. */
 export function branchesOf(entry: MountEntry): Branch[] {
   const source = sourceOf(entry);
   if (!source?.text || entry.own.some(({ name }) => name === 'branches' || name === 'config')) return [];
@@ -48,7 +48,7 @@ function faultIn({ path, mode }: Branch, { target }: MountEntry, { kernel, setti
     const upper = mode.text.toUpperCase();
     return {
       message: `mergerfs refuses the mode ${quote(mode.shown)} of the branch ${shown}`,
-      advice: 'write RW, RO or NC, and perhaps a comma and a size such as 20G',
+      advice: 'write RW, RO or NC, optionally followed by a comma and a size such as 20G',
       fix: MODE.test(upper) ? rewrite(mode, upper) : undefined,
     };
   }
@@ -57,21 +57,21 @@ function faultIn({ path, mode }: Branch, { target }: MountEntry, { kernel, setti
       severity: 'warning',
       // The source becomes `fsname=`, in which a comma starts another option.
       effect: path.text.includes(',') && !settings.setBy('fsname') ? 'probably-fails' : 'mounts',
-      message: `${shown} is taken for one branch`,
+      message: `mergerfs reads ${shown} as one branch`,
       advice: 'write each directory in full, with colons between them',
     };
   if (!path.text.startsWith('/'))
     return {
       severity: 'warning',
-      message: `${path.text === '' ? 'an empty branch' : `the branch ${shown}`} is looked for in whatever directory mount runs in`,
-      advice: path.text === '' ? 'remove the spare colon' : 'write its whole path',
+      message: `${path.text === '' ? 'an empty branch' : `the branch ${shown}`} is relative to the directory that mount runs in`,
+      advice: path.text === '' ? 'remove the extra colon' : 'write an absolute path',
     };
   if (target && globMatches(normalPath(path.text), normalPath(target.text)))
     return {
       severity: kernel.isIn('2.35..') ? 'error' : 'warning',
       effect: 'probably-fails',
-      message: `the branch ${shown} takes in the pool's own mount point, so the pool ${kernel.isIn('2.35..') ? 'is refused' : 'hangs at its first use'}`,
-      advice: 'mount the pool elsewhere, or narrow the branch',
+      message: `the branch ${shown} includes the pool's own mount point, so the pool ${kernel.isIn('2.35..') ? 'is refused' : 'hangs at its first use'}`,
+      advice: 'mount the pool elsewhere, or change the branch so that it excludes the mount point',
     };
   return undefined;
 }
@@ -81,7 +81,8 @@ export const refusesNofail = ({ type }: MountEntry, target: Target): boolean =>
   type.text === 'mergerfs' && inRange(target.release('mergerfs'), '..2.41');
 
 export function checkPool(entry: MountEntry, driver: Driver, context: EntryContext): void {
-  if (refusesNofail(entry, context.target)) reportNofail('mergerfs', entry, driver, 'make the type `fuse.mergerfs`');
+  if (refusesNofail(entry, context.target))
+    reportNofail('mergerfs', entry, driver, 'change the type to `fuse.mergerfs`');
   checkFile(driver.find('config=*'), driver, context);
   if (!checkMountFuse('mergerfs', entry, driver, context)) return;
   for (const branch of branchesOf(entry)) {

@@ -44,25 +44,30 @@ function policy(name: string, help: string, extra?: Extra, besides: string[] = [
   return choice(name, choices, help, { value: 'a policy', variants: Object.fromEntries(later), ...extra });
 }
 
-const OF_LIBFUSE_2 =
+const LIBFUSE_2_OPTIONS =
   'use_ino nonempty splice_read splice_write splice_move no_splice_read no_splice_write no_splice_move';
 const ANY_VALUE = { bare: true, mayBeEmpty: true } as const;
 
 const ownOptions = (): KernelOption[] => [
-  policy('category.create', 'On which branch a new file or directory is made.', { default: 'epmfs; pfrd from 2.41' }),
-  policy('category.search', 'On which branch a file is looked for.', { initial: 'ff' }),
-  policy('category.action', 'On which branches a file is changed.', { initial: 'epall' }),
-  ...FUNCTIONS.split(' ').map((name) => policy(`func.${name}`, `The policy for ${name} alone.`)),
+  policy('category.create', 'Chooses the branch for a new file or directory.', { default: 'epmfs; pfrd from 2.41' }),
+  policy('category.search', 'Chooses the branch on which to look for a file.', { initial: 'ff' }),
+  policy('category.action', 'Chooses the branches on which to change a file.', { initial: 'epall' }),
+  ...FUNCTIONS.split(' ').map((name) => policy(`func.${name}`, `The policy for ${name} only.`)),
   text('func.readdir', 'seq, cosr or cor, and a count of threads after a colon', 'How branches are listed.', {
     ...since('2.37'),
     read: (value) => (/^(seq|cos?r)(:\d+){0,2}$/.test(value) ? value : { advice: 'write seq, cosr or cor' }),
   }),
-  amount('minfreespace', 'a whole size such as 20G', 'Make no new files on a branch with less room.', {
-    default: '4G',
-  }),
+  amount(
+    'minfreespace',
+    'a whole size such as 20G',
+    'Do not create files on a branch with less free space than this.',
+    {
+      default: '4G',
+    },
+  ),
   policy(
     'moveonenospc',
-    'When a branch is full, move the file to another and go on writing.',
+    'When a branch is full, move the file to another branch and continue writing.',
     {
       value: 'true, false or a policy',
       read: truthOf,
@@ -72,7 +77,7 @@ const ownOptions = (): KernelOption[] => [
   text('branches', 'directories, with colons between them', 'The branches, in place of the source.', since('2.30')),
   text('config', 'a file', 'More options, one on each line. They are not checked.', since('2.30')),
   seconds('branches-mount-timeout', 'How long to wait for the branches to be mounted.', since('2.35')),
-  boolean('branches-mount-timeout-fail', 'Fail if they are not.', since('2.41')),
+  boolean('branches-mount-timeout-fail', 'Fail if the branches are not mounted in time.', since('2.41')),
   boolean('lazy-umount-mountpoint', 'First unmount whatever is on the mount point.', since('2.35')),
 
   choice('cache.files', 'off partial full auto-full per-process libfuse', "How files' contents are cached.", {
@@ -82,18 +87,27 @@ const ownOptions = (): KernelOption[] => [
       'cache.files=libfuse': { ...inReleases('2.28..2.41'), replacement: { advice: 'write off, partial or full' } },
     },
   }),
-  text('cache.files.process-names', 'names, with | between them', 'Who gets `per-process`.', since('2.35')),
-  seconds('cache.attr', "How long the kernel remembers a file's size, times and mode.", since('2.26')),
-  seconds('cache.entry', 'How long it remembers a name.', since('2.26')),
-  seconds('cache.negative_entry', 'How long it remembers that a name does not exist.', since('2.26')),
-  seconds('cache.statfs', 'How long the free space of a branch is remembered.', since('2.26')),
+  text(
+    'cache.files.process-names',
+    'names, with | between them',
+    'The processes that `cache.files=per-process` applies to.',
+    since('2.35'),
+  ),
+  seconds('cache.attr', "How long the kernel caches a file's size, times and mode.", since('2.26')),
+  seconds('cache.entry', 'How long the kernel caches a name lookup.', since('2.26')),
+  seconds('cache.negative_entry', 'How long the kernel caches a failed name lookup.', since('2.26')),
+  seconds('cache.statfs', 'How long the free space of a branch is cached.', since('2.26')),
   boolean('cache.symlinks', 'Let the kernel cache links.', since('2.28')),
   boolean('cache.readdir', 'Let the kernel cache listings.', since('2.28')),
   boolean('cache.writeback', 'Let the kernel gather small writes.', since('2.29')),
   boolean('dropcacheonclose', "Drop the branch's cached copy of a file when it is closed."),
   amount('readahead', 'a whole number of KiB', 'How far the pool and its branches read ahead.', since('2.35')),
   choice('passthrough.io', 'off ro wo rw', 'Let the kernel read or write the branch directly.', since('2.41')),
-  count('passthrough.max-stack-depth', 'How many filesystems may lie under it then.', since('2.41')),
+  count(
+    'passthrough.max-stack-depth',
+    'How many filesystems may be stacked when `passthrough.io` is on.',
+    since('2.41'),
+  ),
   boolean('parallel-direct-writes', 'Allow uncached writes to one file at the same time.', since('2.36')),
   boolean('direct-io-allow-mmap', 'Allow mmap(2) on uncached files.', since('2.41')),
   choice('flush-on-close', 'never opened-for-write always', 'When closing a file flushes it.', since('2.38')),
@@ -115,54 +129,67 @@ const ownOptions = (): KernelOption[] => [
   choice(
     'link-exdev',
     'passthrough rel-symlink abs-base-symlink abs-pool-symlink',
-    'What becomes of a hard link across branches.',
+    'What happens to a hard link across branches.',
     since('2.33'),
   ),
-  choice('rename-exdev', 'passthrough rel-symlink abs-symlink', 'The same for a rename.', since('2.33')),
+  choice(
+    'rename-exdev',
+    'passthrough rel-symlink abs-symlink',
+    'What happens to a rename across branches.',
+    since('2.33'),
+  ),
   boolean('link_cow', 'Copy a file with several links before writing it.', since('2.25')),
   boolean('symlinkify', 'Show old read-only files as links to their branch.'),
-  seconds('symlinkify_timeout', 'How old they must be.'),
-  choice('statfs', 'base full', 'Whether free space counts all branches, or those with the path.', since('2.25')),
+  seconds('symlinkify_timeout', 'How old a file must be for `symlinkify`.'),
+  choice(
+    'statfs',
+    'base full',
+    'Whether free space counts all branches, or only those that contain the path.',
+    since('2.25'),
+  ),
   choice('statfs_ignore', 'none ro nc', 'Which branches do not count as free space.', since('2.25')),
   choice('xattr', 'passthrough noattr nosys', 'Whether extended attributes reach the branches.', since('2.25')),
   boolean('security_capability', 'Look for the attribute security.capability.', since('2.25')),
   boolean('posix_acl', 'Enforce access control lists.', since('2.27')),
   boolean('kernel-permissions-check', 'Let the kernel check owners and modes.', since('2.41')),
   boolean('allow-idmap', 'Allow mounts of the pool that map ids.', since('2.41')),
-  boolean('handle-killpriv', 'Clear set-id bits itself, instead of the kernel.', since('2.41')),
-  boolean('handle-killpriv-v2', "The same, by the kernel's later protocol.", since('2.41')),
+  boolean('handle-killpriv', 'mergerfs clears set-id bits, instead of the kernel.', since('2.41')),
+  boolean('handle-killpriv-v2', "Like `handle-killpriv`, with the kernel's newer protocol.", since('2.41')),
 
   count('threads', 'How many threads to run. 0 is one for each processor.'),
   count('read-thread-count', 'How many threads read requests.', since('2.35')),
-  count('process-thread-count', 'How many threads work on them.', since('2.35')),
-  count('process-thread-queue-depth', 'How many requests may wait for those.', since('2.36')),
-  text('pin-threads', 'a strategy such as R1L', 'How threads are tied to processors.', since('2.35')),
-  count('scheduling-priority', 'Its nice value.', since('2.35')),
-  boolean('proxy-ioprio', "Take on the caller's I/O priority.", since('2.41')),
+  count('process-thread-count', 'How many threads process requests.', since('2.35')),
+  count('process-thread-queue-depth', 'How many requests may wait for a processing thread.', since('2.36')),
+  text('pin-threads', 'a strategy such as R1L', 'How threads are pinned to processors.', since('2.35')),
+  count('scheduling-priority', 'The nice value of mergerfs.', since('2.35')),
+  boolean('proxy-ioprio', "Use the caller's I/O priority.", since('2.41')),
   boolean('nullrw', 'Read and write nothing, for benchmarks.', since('2.23')),
-  boolean('log.metrics', 'Log its use of memory.', inReleases('2.33..2.42')),
+  boolean('log.metrics', 'Log memory use.', inReleases('2.33..2.42')),
   text('log.file', 'a file', 'Where to log.', since('2.42')),
   boolean('readdirplus', 'Give attributes with each listing.', inReleases('2.30..2.41')),
 
   ...['direct_io', 'kernel_cache', 'auto_cache'].map((name) =>
-    boolean(name, 'An older way to say `cache.files=`.', { bare: true }),
+    boolean(name, 'An older form of `cache.files=`.', { bare: true }),
   ),
   seconds('attr_timeout', 'An older name of `cache.attr`.', retired('2.41', 'cache.attr=')),
   seconds('entry_timeout', 'An older name of `cache.entry`.', retired('2.41', 'cache.entry=')),
-  flag('sync_read', 'An older way to say `async_read=false`.', retired('2.41', 'async_read=false')),
+  flag('sync_read', 'An older form of `async_read=false`.', retired('2.41', 'async_read=false')),
   row.of(
     'ignoredText',
     'big_writes hard_remove atomic_o_trunc cache.open negative_entry',
-    'Left from older releases, and without effect.',
+    'Has no effect. Left over from older releases.',
     ANY_VALUE,
   ),
-  row.ignored(OF_LIBFUSE_2, 'As in libfuse 2.', inReleases('..2.35')),
-  row.of('ignoredText', OF_LIBFUSE_2, 'Left from libfuse 2, and without effect.', { ...ANY_VALUE, ...since('2.35') }),
-  row.of('ignoredText', 'mount mountpoint pid srcmounts version', 'For asking a running pool.', ANY_VALUE),
+  row.ignored(LIBFUSE_2_OPTIONS, 'As in libfuse 2.', inReleases('..2.35')),
+  row.of('ignoredText', LIBFUSE_2_OPTIONS, 'Has no effect. Left over from libfuse 2.', {
+    ...ANY_VALUE,
+    ...since('2.35'),
+  }),
+  row.of('ignoredText', 'mount mountpoint pid srcmounts version', 'For querying a running pool.', ANY_VALUE),
 ];
 
 function retired(release: string, equivalent: string): Extra {
-  const replacement = equivalent === '' ? row.drop('mergerfs does without it') : row.use(equivalent);
+  const replacement = equivalent === '' ? row.drop('mergerfs no longer needs it') : row.use(equivalent);
   return { ...inReleases(`..${release}`), replacement };
 }
 
@@ -179,16 +206,20 @@ function withBothSpellings(spec: KernelOption): KernelOption {
   return others.length === 0 ? spec : { ...spec, names, variants: { ...spec.variants, ...Object.fromEntries(others) } };
 }
 
-/** What is left of libfuse 2 in the copy that mergerfs carries. */
+/** What is left of libfuse 2 in the copy that mergerfs bundles. */
 const libraryOptions = () => [
   ...commonOptions(),
-  flag('allow_root', 'Let only root in besides the one who mounts.', {
+  flag('allow_root', 'Allow access only for root and the user who mounts.', {
     ...inReleases('..2.33'),
-    replacement: { advice: 'remove it, or let everyone in with `allow_other`' },
+    replacement: { advice: 'remove it, or allow all users with `allow_other`' },
   }),
   flag('intr', 'Let a signal interrupt a request.', retired('2.32', '')),
-  flag('nogc', 'Never give back the memory of forgotten inodes.', inReleases('2.33.4..2.41')),
-  flag('no_remote_lock no_remote_flock no_remote_posix_lock', 'Keep locks in the kernel.', retired('2.41', '')),
+  flag('nogc', 'Never free the memory of inodes that are no longer used.', inReleases('2.33.4..2.41')),
+  flag(
+    'no_remote_lock no_remote_flock no_remote_posix_lock',
+    'Handle locks locally, in the kernel.',
+    retired('2.41', ''),
+  ),
   row.number('negative_timeout', 'seconds', 'Now `cache.negative_entry`.', retired('2.30', 'cache.negative_entry=')),
   ...Object.entries({
     max_write: '2.30',
@@ -201,10 +232,10 @@ const libraryOptions = () => [
   ...mountFlags((name) => (name.endsWith('time') ? since('2.41') : inReleases(NEVER))),
 ];
 
-/** These are read by libfuse, which forgives nothing. */
-const OF_THE_LIBRARY = /^(flag|ignored|number|id|mode)$/;
+/** These are read by libfuse, which refuses every bad value. */
+const LIBFUSE_KINDS = /^(flag|ignored|number|id|mode)$/;
 
-export const mergerfs: Filesystem<'mountsAnyway' | 'readsEmptyAsZero' | 'takesBytes'> = {
+export const mergerfs: Filesystem<'mountsAnyway' | 'readsEmptyAsZero' | 'acceptsByteSuffix'> = {
   types: ['fuse.mergerfs', 'mergerfs'],
   about: 'A pool of directories, usually one on each disk, through FUSE.',
   programs: [
@@ -215,16 +246,16 @@ export const mergerfs: Filesystem<'mountsAnyway' | 'readsEmptyAsZero' | 'takesBy
       versionProbe: { program: 'mergerfs', args: ['-V'], pattern: /mergerfs (?:version: |v)(\d+\.\d+\.\d+)/ },
     },
   ],
-  quirks: { mountsAnyway: '2.33..2.34', readsEmptyAsZero: '2.30..2.41', takesBytes: '2.41..' },
+  quirks: { mountsAnyway: '2.33..2.34', readsEmptyAsZero: '2.30..2.41', acceptsByteSuffix: '2.41..' },
   options: () => [...ownOptions().map(withBothSpellings), ...libraryOptions()],
-  conflicts: () => [{ when: 'pid=*', fate: 'likely', advice: 'it can only be read, so remove it' }],
+  conflicts: () => [{ when: 'pid=*', fate: 'likely', advice: 'this option is read-only, so remove it' }],
   continues: escapesComma,
   readValue(spec, { name, value: written, text: whole }, program, standard) {
     const later = spec.variants?.[whole]?.releases?.mergerfs;
     const isTooNew = written !== null && later !== undefined && program.mountsAnyway && !program.isIn(later);
     const value = isTooNew ? { advice: `it needs mergerfs ${later.replace('..', '')} or later` } : standard();
-    if (typeof value !== 'object' || value.fate || OF_THE_LIBRARY.test(spec.kind)) return value;
-    if (program.takesBytes && /^\d+b$/i.test(written ?? '')) return parseInt(written ?? '', 10);
+    if (typeof value !== 'object' || value.fate || LIBFUSE_KINDS.test(spec.kind)) return value;
+    if (program.acceptsByteSuffix && /^\d+b$/i.test(written ?? '')) return parseInt(written ?? '', 10);
     const isZero = program.readsEmptyAsZero && !written && typeof spec.read?.('1k') === 'number';
     if (!program.mountsAnyway && !isZero) return value;
     const crash = /^(category|func)\./.test(name) ? 'the pool crashes as soon as it needs this policy; ' : '';

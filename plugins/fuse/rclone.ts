@@ -13,7 +13,7 @@ const inForm = (form: RegExp, advice: string): Extra => ({
 const A_TIME = 'a time such as 30s or 1h';
 
 const flag = (name: string, help: string, extra?: Extra) =>
-  text(name, 'true or false; alone it is true', help, {
+  text(name, 'true or false; true without a value', help, {
     bare: true,
     mayBeEmpty: true,
     ...inForm(/^([01tfTF]|true|false|True|False|TRUE|FALSE)$/, 'write `true` or `false`, or leave the value out'),
@@ -85,45 +85,45 @@ const options = () => [
   duration('daemon_wait', 'How long the mount command waits for the mount.'),
   duration('daemon_timeout', 'How long the kernel waits for rclone.'),
 
-  flag('allow_other', 'Lets every user in, not only the one who mounts.'),
-  flag('allow_root', 'Lets root in besides the one who mounts.'),
-  flag('allow_non_empty', 'Mounts over a directory that holds files.'),
+  flag('allow_other', 'Allows access for all users, not only the user who mounts.'),
+  flag('allow_root', 'Allows access for root and the user who mounts.'),
+  flag('allow_non_empty', 'Mounts over a directory that is not empty.'),
   flag('allow_idmap', 'Allows mounts that map the owners.', since('1.75')),
   flag('default_permissions', 'Lets the kernel check owners and modes.'),
   flag('read_only', 'The same as `ro`.'),
   row.id('uid', 'user', 'Shows every file as belonging to this user.'),
   row.id('gid', 'group', 'Shows every file as belonging to this group.'),
-  count('umask', 'Shows every file with all permissions but these.'),
+  count('umask', 'Shows every file with all permissions except these.'),
   count('file_perms', 'The mode of files.'),
   count('dir_perms', 'The mode of directories.'),
   count('link_perms', 'The mode of symbolic links.', since('1.69')),
   flag('links', 'Stores symbolic links as files.'),
-  flag('vfs_links', 'The same, in the mount only.', since('1.69')),
+  flag('vfs_links', 'Like `links`, but in the mount only.', since('1.69')),
   text('devname', 'a name', 'The source that `df` shows.', since('1.58')),
 
   anyCase('vfs_cache_mode', 'off minimal writes full', 'Which files are cached on the local disk.'),
-  size('vfs_cache_max_size', 'The size of that cache.'),
+  size('vfs_cache_max_size', 'The size of the cache on the local disk.'),
   size('vfs_cache_min_free_space', 'How much of the local disk to leave free.', since('1.64')),
-  duration('vfs_cache_max_age', 'How long an unused file stays there.'),
-  duration('vfs_cache_poll_interval', 'How often it is cleaned.'),
-  duration('vfs_write_back', 'How long after a file is closed it is uploaded.'),
+  duration('vfs_cache_max_age', 'How long an unused file stays in the cache.'),
+  duration('vfs_cache_poll_interval', 'How often the cache is cleaned.'),
+  duration('vfs_write_back', 'The delay between closing a file and uploading it.'),
   duration('vfs_read_wait', 'How long to wait for reads that come out of order.'),
-  duration('vfs_write_wait', 'The same, for writes.'),
+  duration('vfs_write_wait', 'How long to wait for writes that come out of order.'),
   duration('vfs_handle_caching', 'How long a closed file is kept open.', since('1.74')),
   size('vfs_read_ahead', 'How far to read ahead into the cache.'),
-  size('vfs_read_chunk_size', 'The size of the first piece that is read.'),
-  size('vfs_read_chunk_size_limit', 'How large the pieces may grow.'),
-  count('vfs_read_chunk_streams', 'How many pieces to read at once.', since('1.68')),
+  size('vfs_read_chunk_size', 'The size of the first chunk that is read.'),
+  size('vfs_read_chunk_size_limit', 'How large the chunks may grow.'),
+  count('vfs_read_chunk_streams', 'How many chunks to read at once.', since('1.68')),
   size('vfs_disk_space_total_size', 'The size that `df` shows.', since('1.59')),
   flag('vfs_used_is_size', 'Adds up all files for `df`.'),
-  flag('vfs_case_insensitive', 'Finds a name in any case.'),
+  flag('vfs_case_insensitive', 'Ignores case when it looks up a name.'),
   flag('vfs_fast_fingerprint', 'Detects changes with less work.', since('1.59')),
   flag('vfs_refresh', 'Reads all directories at the start.', since('1.65')),
   flag('vfs_block_norm_dupes', 'Hides names that differ only in their Unicode form.', since('1.66')),
-  text('vfs_metadata_extension', 'an ending', 'Shows metadata as files with this ending.', since('1.70')),
+  text('vfs_metadata_extension', 'an extension', 'Shows metadata as files with this extension.', since('1.70')),
   duration('dir_cache_time', 'How long listings are cached.'),
   duration('poll_interval', 'How often the server is asked for changes.'),
-  duration('attr_timeout', "How long the kernel remembers a file's size, times and mode."),
+  duration('attr_timeout', "How long the kernel caches a file's size, times and mode."),
   size('buffer_size', 'The memory for each open file.'),
   size('max_read_ahead', 'How far the kernel may read ahead.'),
   flag('async_read', 'Reads ahead in the background.'),
@@ -137,8 +137,8 @@ const options = () => [
   duration('contimeout', 'How long to wait for a connection.'),
   count('transfers', 'How many files to upload at once.'),
   count('checkers', 'How many files to check at once.'),
-  count('retries', 'How often to try an operation.'),
-  count('low_level_retries', 'How often to try a request.'),
+  count('retries', 'How many times to try an operation.'),
+  count('low_level_retries', 'How many times to try a request.'),
 
   others(
     'option fuse_flag volname network_mode noappledouble noapplexattr mount_case_insensitive',
@@ -147,7 +147,7 @@ const options = () => [
   others(GENERAL_FLAGS, 'A general flag of rclone.'),
   others(
     'password_command client_pass header header_download header_upload',
-    'A general flag that may hold a password.',
+    'A general flag that may contain a password.',
     { secret: true },
   ),
   others(PREFIXED, 'A flag of one backend or feature, such as `s3_region=` or `rc_addr=`. These are not checked.'),
@@ -162,7 +162,7 @@ function usualName(written: string): string {
   return name !== 'cache_dir' && PREFIXES.split(' ').some((prefix) => name.startsWith(`${prefix}_`)) ? PREFIXED : name;
 }
 
-/** Of what mount(8) passes on, rclone takes only `ro`, `rw`, `user`, `nofail`, `_netdev`, and the flags for devices and programs. */
+/** Of the options that mount(8) passes on, rclone accepts only `ro`, `rw`, `user`, `nofail`, `_netdev`, and the flags for devices and programs. */
 const REFUSED =
   'users sync async dirsync atime noatime diratime nodiratime relatime norelatime strictatime nostrictatime lazytime nolazytime mand nomand iversion noiversion silent loud nosymfollow symfollow';
 
@@ -186,7 +186,7 @@ function checkEntry(entry: MountEntry, driver: Driver, context: EntryContext): v
       severity: 'warning',
       effect: 'probably-fails',
       at: config.origin,
-      message: `the file of ${quote(config.shown)} does not exist, so rclone does not know the remote`,
+      message: `the file of ${quote(config.shown)} does not exist, so rclone has no definition of the remote`,
       advice: 'correct the path',
     });
   if (source && target && !/^\/|:/.test(source.text))
@@ -195,7 +195,7 @@ function checkEntry(entry: MountEntry, driver: Driver, context: EntryContext): v
       severity: 'warning',
       effect: 'unknown',
       at: source.origin,
-      message: `without a colon, rclone takes ${quote(source.shown)} for a local directory`,
+      message: `without a colon, rclone treats ${quote(source.shown)} as a local directory`,
       advice: 'write `REMOTE:` or `REMOTE:path`',
     });
 }
@@ -215,7 +215,7 @@ export const rclone: Filesystem<'needsExactCase' | 'needsSmallUnits'> = {
   whyIncomplete: 'each release adds flags',
   options,
   usualName,
-  // A value in quotes may hold commas.
+  // A value in quotes may contain commas.
   continues: (previous) => /^[^=]*=("[^"]*|'[^']*)$/.test(previous),
   readValue(spec, option, kernel, standard) {
     const [, , inQuotes] = /^(["'])(.*)\1$/s.exec(option.value ?? '') ?? [];
@@ -223,14 +223,18 @@ export const rclone: Filesystem<'needsExactCase' | 'needsSmallUnits'> = {
     if (inQuotes !== undefined || typeof value === 'object') return value;
     if (spec.choices && kernel.needsExactCase && value !== option.value) {
       const equivalent = `${option.name}=${value}`;
-      return { advice: `before 1.65 the case matters, so write \`${equivalent}\``, equivalent, fate: 'likely' };
+      return {
+        advice: `before rclone 1.65 the value is case-sensitive, so write \`${equivalent}\``,
+        equivalent,
+        fate: 'likely',
+      };
     }
     if (
       spec.value === A_TIME &&
       kernel.needsSmallUnits &&
       !/^(0|[+-]?([\d.]+([nu\u00b5m]?s|[mh]))+)$/.test(String(value))
     )
-      return { advice: 'before 1.61 a time needs one of the units s, m and h', fate: 'likely' };
+      return { advice: 'before rclone 1.61 a time needs one of the units s, m and h', fate: 'likely' };
     return value;
   },
   checkEntry,
@@ -247,7 +251,7 @@ export const rclone: Filesystem<'needsExactCase' | 'needsSmallUnits'> = {
         ],
   bootNeeds: ({ source }) => ({
     network: !source?.text.startsWith('/'),
-    doubt: 'whether rclone knows the remote, and its server accepts the login',
+    doubt: 'whether rclone has a definition of the remote, and its server accepts the login',
   }),
   logPrefix:
     /^(\d{4}\/\d\d\/\d\d [\d:]{8} (Fatal error: |Failed to (create file system|parse command line)|Can't set -v|CRITICAL: )|Error: (unknown flag: |invalid argument .* flag: |unknown command .* for "rclone"))/,

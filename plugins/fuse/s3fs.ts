@@ -9,7 +9,7 @@ const { flag, text, choice, misplaced } = row;
 const inReleases = (s3fs: Range) => ({ releases: { s3fs } });
 const since = (release: string) => inReleases(`${release}..`);
 
-/** s3fs takes what is no number for 0, and then checks only that against the least that it allows. */
+/** s3fs reads a value that is not a number as 0, and then checks only that it is not below the minimum. */
 const number = (names: string, unit: string, help: string, extra: Extra = {}) =>
   row.number(names, unit, help, {
     base: 10,
@@ -31,23 +31,26 @@ const anyCase = (names: string, choices: string, help: string, extra?: Extra) =>
 const WITH_SCHEME: Extra = {
   read: (value) => (/^https?:\/\//.test(value) ? undefined : { advice: 'start it with `https://` or `http://`' }),
 };
-const USE_A_FILE = 'put `KEY_ID:SECRET_KEY` in a file with mode 0600, and name that with `passwd_file=`';
+const USE_A_FILE = 'put `KEY_ID:SECRET_KEY` in a file with mode 0600, and name that file with `passwd_file=`';
 const ACLS =
   'private public-read public-read-write authenticated-read aws-exec-read bucket-owner-read bucket-owner-full-control log-delivery-write';
 
 const loginOptions = () => [
-  text('passwd_file', 'a file', 'Holds `KEY_ID:SECRET_KEY`.', { default: '/etc/passwd-s3fs', mayBeEmpty: true }),
+  text('passwd_file', 'a file', 'The file that contains `KEY_ID:SECRET_KEY`.', {
+    default: '/etc/passwd-s3fs',
+    mayBeEmpty: true,
+  }),
   text('profile', 'a name', "The profile in root's ~/.aws/credentials.", since('1.85')),
-  text('iam_role', 'a role, or auto', "Takes the keys from the instance's metadata service.", { bare: 'auto' }),
-  flag('imdsv1only', 'Asks that service with its older protocol.', since('1.88')),
-  flag('ecs', "Takes the keys from the container's metadata service."),
-  flag('use_session_token', 'Expects a session token beside the keys.', since('1.86')),
+  text('iam_role', 'a role, or auto', "Gets the keys from the instance's metadata service.", { bare: 'auto' }),
+  flag('imdsv1only', "Uses the older protocol of the instance's metadata service.", since('1.88')),
+  flag('ecs', "Gets the keys from the container's metadata service."),
+  flag('use_session_token', 'Expects a session token together with the keys.', since('1.86')),
   flag('ibm_iam_auth', "Logs in with IBM's IAM."),
   text('ibm_iam_endpoint', 'a URL', "The server of IBM's IAM.", WITH_SCHEME),
   text('credlib', 'a library', 'Gets the keys from this library.', since('1.92')),
-  text('credlib_opts', 'text', 'Is passed to that library.', { ...since('1.92'), secret: true }),
+  text('credlib_opts', 'text', 'Passed to the library of `credlib`.', { ...since('1.92'), secret: true }),
   number('public_bucket', '0 or 1', 'With 1, does not log in.', { min: 0, max: 1 }),
-  flag('requester_pays', 'Accepts the charges for a bucket that asks for that.', since('1.86')),
+  flag('requester_pays', 'Accepts the charges for a Requester Pays bucket.', since('1.86')),
   flag('sigv2', 'Signs requests with version 2 only.'),
   flag('sigv4', 'Signs requests with version 4 only.', since('1.88')),
   flag('enable_unsigned_payload', 'Does not sign the data itself.', since('1.91')),
@@ -61,28 +64,31 @@ const serverOptions = () => [
   text('endpoint region', 'a region', 'The region to sign requests for.', {
     variants: { region: { ...since('1.96'), replacement: row.use('endpoint=') } },
   }),
-  text('bucket', 'BUCKET or BUCKET:/path', 'The bucket, where the source is `s3fs` and the type `fuse`.'),
-  text('servicepath', 'a path', 'The path of the service on that server.'),
+  text('bucket', 'BUCKET or BUCKET:/path', 'The bucket, if the source is `s3fs` and the type `fuse`.'),
+  text('servicepath', 'a path', 'The path of the service on the server.'),
   flag('use_path_request_style', "Puts the bucket's name in the path, not in the server's name."),
   flag('no_check_certificate', "Does not check the server's certificate."),
-  number('ssl_verify_hostname', '0 or 1', 'With 0, does not check the name in it.', { min: 0, max: 1 }),
+  number('ssl_verify_hostname', '0 or 1', "With 0, does not check the name in the server's certificate.", {
+    min: 0,
+    max: 1,
+  }),
   text('ssl_client_cert', 'CERT:TYPE:KEY:TYPE:PASSWORD', "The client's certificate.", {
     ...since('1.95'),
     secret: true,
   }),
   text('cipher_suites', 'names, with colons between them', 'The ciphers to offer.'),
   text('proxy', 'a URL', 'The proxy to use.', since('1.92')),
-  text('proxy_cred_file', 'a file', "Holds the proxy's login.", since('1.92')),
+  text('proxy_cred_file', 'a file', "The file that contains the proxy's login.", since('1.92')),
   text('ipresolve', 'whatever, IPv4 or IPv6', 'Which addresses of the server to use.', since('1.95')),
   number('connect_timeout', 'seconds', 'How long to wait for a connection.'),
   number('readwrite_timeout', 'seconds', 'How long to wait for data.'),
-  number('retries', 'attempts', 'How often to try a request.', { min: 1, also: ['-1'] }),
+  number('retries', 'attempts', 'How many times to try a request.', { min: 1, also: ['-1'] }),
   flag('nodnscache', 'Does not cache addresses.'),
   flag('nosscache', 'Does not cache TLS sessions.'),
   flag('noua', 'Sends no User-Agent.'),
   flag('noxmlns', 'For servers whose answers have no XML namespace.'),
   flag('nocopyapi', 'For servers that cannot copy an object.'),
-  flag('norenameapi', 'The same, for renaming only.'),
+  flag('norenameapi', 'Like `nocopyapi`, but for renaming only.'),
   flag('listobjectsv2', 'Lists objects with the newer request.', since('1.89')),
   number('list_object_max_keys', 'objects', 'How many to list at once.', { min: 1000, ...since('1.85') }),
   flag('createbucket', 'Creates the bucket.', inReleases('..1.91')),
@@ -92,24 +98,24 @@ const objectOptions = () => [
   choice('default_acl', ACLS, 'The ACL of new objects.', { initial: 'private' }),
   text('storage_class', 'a class', 'The storage class of new objects.'),
   number('use_rrs', '0 or 1', 'An older way to ask for reduced redundancy.', { min: 0, max: 1, bare: 1 }),
-  text('use_sse', '1, kmsid, kmsid:ID, custom or custom:FILE', 'Has the server encrypt new objects.', {
+  text('use_sse', '1, kmsid, kmsid:ID, custom or custom:FILE', 'Makes the server encrypt new objects.', {
     bare: '1',
     read: (value) =>
       /^(1|(k|kmsid|c|custom)(:.+)?|\/.*)$/.test(value)
         ? undefined
         : { advice: 'write `use_sse`, or `use_sse=kmsid:ID`' },
   }),
-  text('load_sse_c', 'a file', 'Holds the keys of encrypted objects.'),
-  text('ahbe_conf', 'a file', 'Holds headers to add, by the ending of a name.'),
-  text('mime', 'a file', 'Holds the MIME types.', since('1.87')),
+  text('load_sse_c', 'a file', 'The file that contains the keys of encrypted objects.'),
+  text('ahbe_conf', 'a file', 'The file that lists headers to add, by the suffix of a name.'),
+  text('mime', 'a file', 'The file that lists the MIME types.', since('1.87')),
   flag('enable_content_md5', 'Sends a checksum with each upload.'),
   flag('nomultipart', 'Uploads each file in one piece.'),
   flag('nomixupload', 'Never copies unchanged parts on the server.', since('1.86')),
   flag('streamupload', 'Uploads while the file is still being written.', since('1.92')),
   number('multipart_size', 'MB', 'The size of one part of an upload.', { min: 5 }),
   number('multipart_copy_size', 'MB', 'The size of one part of a copy.', { min: 5, ...since('1.89') }),
-  number('multipart_threshold', 'MB', 'From which size a file is uploaded in parts.', { min: 6, ...since('1.89') }),
-  number('singlepart_copy_limit', 'MB', 'From which size a file is copied in parts.'),
+  number('multipart_threshold', 'MB', 'The size from which a file is uploaded in parts.', { min: 6, ...since('1.89') }),
+  number('singlepart_copy_limit', 'MB', 'The size from which a file is copied in parts.'),
   number('max_dirty_data', 'MB', 'How much is written before an upload starts.', {
     min: 50,
     also: ['-1'],
@@ -117,13 +123,13 @@ const objectOptions = () => [
   }),
   number('parallel_count parallel_upload', 'requests', 'How many parts to send at once.', { min: 1 }),
   number('multireq_max', 'requests', 'How many objects to ask about at once.'),
-  number('max_thread_count', 'threads', 'How many do such work.', { min: 1, ...since('1.92') }),
+  number('max_thread_count', 'threads', 'How many threads send parallel requests.', { min: 1, ...since('1.92') }),
   row.of('ignoredText', 'fd_page_size', 'Has no effect.', { value: 'bytes' }),
   choice('use_xattr', '0 1', 'Stores extended attributes.', { bare: '1' }),
   flag('use_wtf8', 'Allows names that are not UTF-8.', since('1.85')),
-  flag('complement_stat', 'Makes up a mode for objects that other programs wrote.'),
+  flag('complement_stat', 'Supplies a mode for objects that other programs wrote.'),
   flag('compat_dir', "Recognises other programs' ways to mark a directory.", since('1.92')),
-  flag('notsup_compat_dir', 'Does not recognise them.'),
+  flag('notsup_compat_dir', "Does not recognise other programs' ways to mark a directory."),
   flag('update_parent_dir_stat', "Updates a directory's times when its files change.", since('1.92')),
   text('bucket_size', 'a size', 'The size that `df` shows.', since('1.92')),
   row.mode('mp_umask', 'Like `umask`, for the mount point itself.', {
@@ -133,20 +139,24 @@ const objectOptions = () => [
 ];
 
 const localOptions = () => [
-  text('use_cache', 'a directory', 'Keeps copies of files there.', { mayBeEmpty: true }),
-  flag('check_cache_dir_exist', 'Fails if that directory is missing, instead of creating it.'),
-  flag('del_cache', 'Empties it at the mount and at the unmount.'),
+  text('use_cache', 'a directory', 'Caches files in this directory.', { mayBeEmpty: true }),
+  flag('check_cache_dir_exist', 'Fails if the cache directory is missing, instead of creating it.'),
+  flag('del_cache', 'Empties the cache directory at the mount and at the unmount.'),
   text('tmpdir', 'a directory', 'Where temporary files go.', since('1.90')),
   number('ensure_diskfree', 'MB', 'How much of the local disk to leave free.'),
-  number('free_space_ratio', 'percent', 'The same, as a share of the disk.', { min: 0, max: 100, ...since('1.94') }),
+  number('free_space_ratio', 'percent', 'Like `ensure_diskfree`, as a percentage of the disk.', {
+    min: 0,
+    max: 100,
+    ...since('1.94'),
+  }),
   number('fake_diskfree', 'MB', 'For tests of s3fs.', since('1.90')),
   number('max_stat_cache_size', 'entries', 'For how many objects the attributes are cached.'),
-  number('stat_cache_expire', 'seconds', 'How long they are cached.'),
-  number('stat_cache_interval_expire', 'seconds', 'The same, counted from their last use.'),
-  flag('enable_noobj_cache enable_negative_cache', 'Remembers that a name does not exist.', {
+  number('stat_cache_expire', 'seconds', 'How long attributes are cached.'),
+  number('stat_cache_interval_expire', 'seconds', 'How long attributes are cached, counted from their last use.'),
+  flag('enable_noobj_cache enable_negative_cache', 'Caches failed name lookups.', {
     variants: { enable_negative_cache: { ...since('1.96'), replacement: row.use('enable_noobj_cache') } },
   }),
-  flag('disable_noobj_cache disable_negative_cache', 'Does not remember that.', {
+  flag('disable_noobj_cache disable_negative_cache', 'Does not cache failed name lookups.', {
     ...since('1.92'),
     variants: { disable_negative_cache: since('1.96') },
   }),
@@ -156,7 +166,7 @@ const localOptions = () => [
     'How much to log.',
   ),
   anyCase('curldbg', 'normal body', 'Logs the requests.', { bare: 'normal' }),
-  text('logfile', 'a file', 'Logs there instead of to syslog.', since('1.88')),
+  text('logfile', 'a file', 'Logs to this file instead of to syslog.', since('1.88')),
   flag('no_time_stamp_msg', 'Logs without the time.', since('1.89')),
   text('instance_name', 'a name', 'Marks the messages of this mount.'),
   flag('f2', 'Logs more in the foreground.'),
@@ -168,7 +178,7 @@ const options = () => [
   ...serverOptions(),
   ...objectOptions(),
   ...localOptions(),
-  misplaced('file_mode dir_mode', 'cifs', 'write the permissions to take away, as in `umask=022`'),
+  misplaced('file_mode dir_mode', 'cifs', 'write the permissions to remove, as in `umask=022`'),
   flag('direct_io', "Bypass the kernel's cache."),
   row.number('max_write', 'bytes', 'The largest write that the kernel sends.', WHOLE),
   // Distributions build the newest releases with either libfuse, so those get the options of both.
@@ -302,7 +312,7 @@ export const s3fs: Filesystem = {
         {
           kind: 'mount-point',
           message: 's3fs cannot use the mount point',
-          advice: 'create it, or unmount what is left there',
+          advice: 'create it, or unmount what is still mounted there',
         },
       ],
       [
@@ -315,7 +325,7 @@ export const s3fs: Filesystem = {
       ],
       [
         /invalid credentials|InvalidAccessKeyId|SignatureDoesNotMatch/i,
-        { kind: 'login', message: 'the server refuses the keys', advice: 'correct them in the password file' },
+        { kind: 'login', message: 'the server refuses the keys', advice: 'correct the keys in the password file' },
       ],
       [
         /bucket( or directory)? not found|NoSuchBucket/i,

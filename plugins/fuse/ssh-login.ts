@@ -1,4 +1,4 @@
-// At boot sshfs runs as root, with root's keys and known hosts, and with nobody to ask.
+// At boot sshfs runs as root, with root's keys and known hosts, and nobody can answer a prompt.
 import { decodeBytes, quote, valueOf, type Driver, type Finding, type EntryContext } from 'mountwright/plugin';
 
 type Host = EntryContext['host'];
@@ -7,7 +7,7 @@ const HOME = '/root';
 const USUAL_KEYS = 'rsa ecdsa ecdsa_sk ed25519 ed25519_sk dsa'.split(' ').map((kind) => `${HOME}/.ssh/id_${kind}`);
 const atHome = (path: string) => path.replace(/^~(?=\/)/, HOME);
 
-/** Undefined where it cannot be read, and empty where it does not exist. */
+/** Undefined if the file cannot be read, and empty if it does not exist. */
 function textOf(path: string, host: Host): string | undefined {
   const file = host.readFile(path);
   if (file.state === 'read') return decodeBytes(file.bytes);
@@ -20,7 +20,7 @@ function isConfigured(host: Host): boolean {
   const included = typeof parts === 'object' ? parts.map((name) => `/etc/ssh/ssh_config.d/${name}`) : [];
   return [`${HOME}/.ssh/config`, '/etc/ssh/ssh_config', ...included].some((path) => {
     const text = textOf(path, host);
-    // systemd's own part is about hosts with special names only.
+    // systemd's own drop-in applies only to hosts with special names.
     if (path.includes('systemd-ssh-proxy')) return false;
     return text === undefined || /^[ \t]*(Identity|HostName|HostKeyAlias|Strict|\w*KnownHosts|PKCS11)/im.test(text);
   });
@@ -40,8 +40,8 @@ function missingKey({ settings, accepted }: Driver, host: Host): Finding | undef
     };
   return {
     at: first.origin,
-    message: `the key ${quote(valueOf(first).shown)} does not exist${first.value?.startsWith('~') ? ', since at boot `~` is /root' : ''}, and nobody can type a password`,
-    advice: 'write the whole path of a key that has no passphrase',
+    message: `the key ${quote(valueOf(first).shown)} does not exist${first.value?.startsWith('~') ? ', because at boot `~` is /root' : ''}, and nobody can type a password`,
+    advice: 'write the full path of a key that has no passphrase',
   };
 }
 
@@ -58,7 +58,8 @@ function unknownHost(server: string, { settings }: Driver, host: Host): Finding 
   if (lists.some((text) => text === undefined || text.toLowerCase().includes(name) || /^\||[*?]/m.test(text)))
     return undefined;
   return {
-    message: "at boot sshfs runs as root, which does not know this server's host key, and nobody can accept it",
+    message:
+      'at boot sshfs runs as root, whose known hosts do not list this server, and nobody can accept its host key',
     advice: 'connect once with ssh as root',
   };
 }
@@ -73,11 +74,11 @@ export function checkLogin(server: string, driver: Driver, { probe, host }: Entr
       effect,
       at: stdin.origin,
       message: 'at boot nothing supplies the password that `password_stdin` reads',
-      advice: 'log in with a key, by `IdentityFile=`',
+      advice: 'log in with a key, and name it with `IdentityFile=`',
     });
   if (driver.find('ssh_command=*|directport=*|vsock=*|setuid=*|passive')) return;
-  const isSeen = probe && !isConfigured(host);
-  const fault = isSeen ? (missingKey(driver, host) ?? unknownHost(server, driver, host)) : undefined;
+  const canCheck = probe && !isConfigured(host);
+  const fault = canCheck ? (missingKey(driver, host) ?? unknownHost(server, driver, host)) : undefined;
   if (fault)
     return driver.report({
       ...fault,
@@ -85,17 +86,17 @@ export function checkLogin(server: string, driver: Driver, { probe, host }: Entr
       effect,
     });
   const key = driver.settings.setBy('IdentityFile');
-  if (!isSeen && key?.value?.startsWith('~/'))
+  if (!canCheck && key?.value?.startsWith('~/'))
     driver.report({
       rule: 'ssh-login',
       at: key.origin,
       message: 'at boot `~` is /root',
       advice: 'write the full path',
     });
-  else if (!isSeen)
+  else if (!canCheck)
     driver.report({
       rule: 'unchecked',
       message:
-        "the login was not checked: at boot sshfs runs as root, and needs root's known hosts to list the server, and a key without a passphrase",
+        "the login was not checked: at boot sshfs runs as root, and needs a key without a passphrase, and the server in root's known hosts",
     });
 }

@@ -1,4 +1,4 @@
-// The options that sshfs hands to ssh, in any case. ssh checks their values only when it is started.
+// The options that sshfs passes to ssh, in upper or lower case. ssh checks their values only when it is started.
 import { listOf, quote, row, type Driver, type KernelOption } from 'mountwright/plugin';
 
 interface Form {
@@ -66,10 +66,10 @@ export const sshOptions = (): KernelOption[] =>
   FORMS.flatMap(([names, { wanted }]) =>
     names.split(' ').map((name) => {
       const since = Object.keys(SINCE).find((release) => SINCE[release]?.split(' ').includes(name));
-      // In lower case it would otherwise be taken for a password, and masked.
+      // In lower case it would otherwise be treated as a password, and masked.
       const spellings = name.startsWith('Password') ? `${name} ${name.toLowerCase()}` : name;
       return row.text(spellings, wanted, `Passed to ssh as its ${name}.`, {
-        // ssh keeps the first value, or all of them, so a later one undoes nothing.
+        // ssh keeps the first value, or all of them, so a later one overrides nothing.
         repeats: true,
         expandsHome: /(File|Path|Agent)$/.test(name) || undefined,
         releases: since ? { sshfs: `${since}..` } : undefined,
@@ -78,14 +78,14 @@ export const sshOptions = (): KernelOption[] =>
   );
 
 /** Guides recommended these for speed, and OpenSSH 7.6 dropped them. */
-const GONE_CIPHER = /^ciphers=(arcfour|blowfish|cast128)/i;
+const REMOVED_CIPHER = /^ciphers=(arcfour|blowfish|cast128)/i;
 
 export function checkSshValues(driver: Driver): void {
   for (const option of driver.accepted) {
     const form = sshOption(option.name)?.form;
     const [at, shown] = [option.origin, quote(option.shown)];
-    if (GONE_CIPHER.test(option.text)) {
-      const message = `ssh refuses ${shown}, since OpenSSH 7.6 dropped that cipher`;
+    if (REMOVED_CIPHER.test(option.text)) {
+      const message = `ssh refuses ${shown}, because OpenSSH 7.6 removed that cipher`;
       driver.report({ rule: 'likely-refused', effect: 'probably-fails', at, message, advice: 'remove it' });
     }
     if (!form || form.pattern.test((option.value ?? '').replace(/^"(.*)"$/, '$1'))) continue;

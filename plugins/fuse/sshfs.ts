@@ -36,15 +36,15 @@ const since = (release: string) => inReleases(`${release}..`);
 
 const CACHE = {
   timeout: ['seconds', 'How long listings, attributes and links are cached.'],
-  stat_timeout: ['seconds', 'The same, for attributes.'],
-  dir_timeout: ['seconds', 'The same, for listings.'],
-  link_timeout: ['seconds', 'The same, for links.'],
-  max_size: ['entries', 'The size of that cache.'],
-  clean_interval: ['seconds', 'How often it is cleaned.'],
-  min_clean_interval: ['seconds', 'How often at most, when it is full.'],
+  stat_timeout: ['seconds', 'How long attributes are cached.'],
+  dir_timeout: ['seconds', 'How long listings are cached.'],
+  link_timeout: ['seconds', 'How long links are cached.'],
+  max_size: ['entries', 'The size of the cache of listings, attributes and links.'],
+  clean_interval: ['seconds', 'How often the cache is cleaned.'],
+  min_clean_interval: ['seconds', 'The shortest time between two cleanings of a full cache.'],
 } as const;
 
-const USE_A_KEY = 'log in with a key, by `IdentityFile=`';
+const USE_A_KEY = 'log in with a key, and name it with `IdentityFile=`';
 
 const options = () => [
   flag('reconnect', 'Connect again when the connection is lost.'),
@@ -52,18 +52,18 @@ const options = () => [
   choice('idmap', 'none user file', 'How remote owners become local ones.', { initial: 'none' }),
   text('uidfile', 'a file', 'For `idmap=file`: local names and their remote user ids.'),
   text('gidfile', 'a file', 'For `idmap=file`: local names and their remote group ids.'),
-  choice('nomap', 'error ignore', 'What becomes of an id that those files lack.', { initial: 'error' }),
+  choice('nomap', 'error ignore', 'What happens to an id that is not in `uidfile` or `gidfile`.', { initial: 'error' }),
   flag('follow_symlinks', 'Show links as their targets.'),
   flag('transform_symlinks', 'Make absolute links relative.'),
-  // It came with 3.7.6, and Debian has it in 3.7.3.
+  // Added in 3.7.6, and Debian has it in 3.7.3.
   flag('contain_symlinks', 'Refuse links that lead out of the mount.', {
     ...since('3.7.3'),
     negations: ['no_contain_symlinks'],
     initial: undefined,
   }),
-  flag('disable_hardlink', 'Let link(2) fail, for servers that cannot do it.'),
+  flag('disable_hardlink', 'Make link(2) fail, for servers that do not support hard links.'),
   flag('no_check_root', 'Do not check that the remote directory exists.'),
-  text('workaround', 'names, with colons between them', 'Make up for what some servers get wrong.'),
+  text('workaround', 'names, with colons between them', 'Work around bugs of some servers.'),
 
   choice('cache dir_cache', 'yes no', 'Cache listings, attributes and links.', {
     initial: 'yes',
@@ -82,9 +82,9 @@ const options = () => [
   flag('sync_readdir', 'List directories synchronously.'),
   number('max_read', 'bytes', 'The largest read that is asked for.', WHOLE),
   number('max_write', 'bytes', 'The largest write that is sent.', WHOLE),
-  number('max_conns', 'connections', 'How many to open.', { ...WHOLE, min: 1, ...since('3.7') }),
-  choice('writeback_cache', 'no', 'Left from 3.0, and without effect.', since('3.0')),
-  row.ignored('unreliable_append', 'Left from 3.2, and without effect.', since('3.2')),
+  number('max_conns', 'connections', 'How many connections to open.', { ...WHOLE, min: 1, ...since('3.7') }),
+  choice('writeback_cache', 'no', 'Has no effect. Left over from sshfs 3.0.', since('3.0')),
+  row.ignored('unreliable_append', 'Has no effect. Left over from sshfs 3.2.', since('3.2')),
 
   text('ssh_command', 'a command', 'What to run in place of ssh.'),
   text('sftp_server', 'a subsystem or a command', 'What to start on the server.'),
@@ -93,7 +93,7 @@ const options = () => [
   text('vsock', 'CID:PORT', 'Speak SFTP over vsock, without ssh.', since('3.7.5')),
   flag('passive', 'Speak SFTP over standard input and output.', since('3.7.1')),
   flag('password_stdin', 'Read the password from standard input.'),
-  flag('sshfs_debug', 'Log its own work.'),
+  flag('sshfs_debug', 'Log what sshfs does.'),
   flag('sshfs_verbose verbose', "Show ssh's messages.", inReleases('3.6..3.7.6')),
 
   ...sshOptions(),
@@ -106,7 +106,7 @@ const options = () => [
     'ssh, to which sshfs does not pass it',
     'move it to /root/.ssh/config',
   ),
-  misplaced('file_mode dir_mode', 'cifs', 'write the permissions to take away, as in `umask=022`'),
+  misplaced('file_mode dir_mode', 'cifs', 'write the permissions to remove, as in `umask=022`'),
   ...libraryOptions('sshfs', {
     only2: () => inReleases('..3.0'),
     only3: (_names, fuse3) => ({ releases: { sshfs: '3.0..', fuse3 } }),
@@ -114,25 +114,31 @@ const options = () => [
 ];
 
 const conflicts = (): Conflict[] => [
-  { when: 'idmap=file', without: 'uidfile=*|gidfile=*', advice: 'add one, or write `idmap=user`' },
+  { when: 'idmap=file', without: 'uidfile=*|gidfile=*', advice: 'add one of them, or write `idmap=user`' },
   { when: 'allow_root', with: 'allow_other', linux: '..3.0', advice: 'remove one of them' },
   { when: 'passive', with: 'password_stdin', advice: 'remove one of them' },
   ...libraryConflicts(),
 ];
 
-/** From 3.3, mount(8) starts sshfs itself for these types, without mount.fuse to take out what is not for it. */
+/** From 3.3, mount(8) starts sshfs itself for these types, so mount.fuse does not filter the options. */
 const isStartedDirectly = (entry: MountEntry, target: Target) =>
   !hasPrefix(entry) && inRange(target.release('sshfs'), '3.3..');
 
-const WITH_PREFIX = 'make the type `fuse`, put `sshfs#` before the source, and add `_netdev`';
+const WITH_PREFIX = 'change the type to `fuse`, put `sshfs#` before the source, and add `_netdev`';
 
 function checkDirectStart(entry: MountEntry, driver: Driver): void {
   const type = quote(entry.type.shown);
   const forMountFuse = driver.find('setuid=*|drop_privileges');
   if (forMountFuse)
-    driver.reject(forMountFuse, 'refused', 'conflicting-options', `, as mount.fuse is not run for the type ${type}`, {
-      advice: WITH_PREFIX,
-    });
+    driver.reject(
+      forMountFuse,
+      'refused',
+      'conflicting-options',
+      `, because mount.fuse is not run for the type ${type}`,
+      {
+        advice: WITH_PREFIX,
+      },
+    );
   const isNeedless = entry.generic.has('noauto') || entry.generic.has('x-systemd.automount');
   const instead = isNeedless ? 'remove it' : 'write `x-systemd.automount` in its place';
   reportNofail('sshfs', entry, driver, `${instead}, or ${WITH_PREFIX}`);
@@ -166,16 +172,16 @@ function check(driver: Driver): void {
       rule: 'likely-refused',
       effect: 'probably-fails',
       at: protocol.origin,
-      message: `ssh refuses ${quote(protocol.shown)}, since it speaks only version 2`,
+      message: `ssh refuses ${quote(protocol.shown)}, because it supports only protocol version 2`,
       advice: 'remove it',
     });
 }
 
-/** What is wrong with a source that sshfs takes, and that names another server than was meant. */
+/** The advice for a source that sshfs accepts, but does not read as it was meant. */
 function misreadSource(source: string): string | undefined {
-  if (/^(s?ftp|ssh):\/\//.test(source)) return 'sshfs takes no URL, so write `user@server:/path`';
+  if (/^(s?ftp|ssh):\/\//.test(source)) return 'sshfs does not accept a URL, so write `user@server:/path`';
   if (/^[^@/:[]*:[^/@]*@[^/:]*:/.test(source))
-    return 'sshfs takes no password, so write `user@server:/path`, and use a key';
+    return 'sshfs does not accept a password in the source, so write `user@server:/path`, and use a key';
   return /^[^:[]*:\d+:?\//.test(source) ? 'write `server:/path`, and the port as `port=`' : undefined;
 }
 
@@ -195,7 +201,7 @@ function checkEntry(entry: MountEntry, driver: Driver, context: EntryContext): v
     });
   const advice = misreadSource(source.text);
   if (advice) {
-    const message = `in ${shown}, all after the first colon is taken for the remote directory`;
+    const message = `in ${shown}, sshfs reads everything after the first colon as the remote directory`;
     return driver.report({ ...about, severity: 'warning', effect: 'probably-fails', message, advice });
   }
   const [, bracketed, plain = ''] = /^(?:[^:[]*@)?(?:\[([^\]]*)|([^:]*))/.exec(source.text) ?? [];
@@ -204,8 +210,8 @@ function checkEntry(entry: MountEntry, driver: Driver, context: EntryContext): v
 
 const NO_LOGIN: Cause = {
   kind: 'login',
-  message: 'ssh could not log in: root has no key for the server, or does not know its host key',
-  advice: 'log in once with `sudo ssh`, and name the key with IdentityFile=',
+  message: 'ssh could not log in: root has no key for the server, or has not accepted its host key',
+  advice: 'log in once with `sudo ssh`, and name the key with `IdentityFile=`',
   check: ['sudo', 'ssh', '-o', 'BatchMode=yes', 'USER@SERVER', 'true'],
 };
 const NO_ANSWER: Cause = {
@@ -254,7 +260,7 @@ export const sshfs: Filesystem = {
         /^\S+:\S*: No such file or directory/,
         { kind: 'share', message: 'the server has no such directory', advice: 'correct the path after the colon' },
       ],
-      // sshfs says this whatever made ssh end.
+      // sshfs prints this whenever ssh exits, for any reason.
       [
         /Connection reset by peer|remote host has disconnected/,
         [

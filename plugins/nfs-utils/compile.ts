@@ -13,7 +13,7 @@ import { buildPlan } from './plan.js';
 import { describeSetting, reportInMount } from './report.js';
 import type { Attempt, NfsMount } from './stages.js';
 
-/** It moves mount.nfs on to the next version as a refusal does, but the mount is still worth trying. */
+/** Like a refusal, such a finding makes mount.nfs try the next version, but the mount is still worth trying. */
 const isProbable = ({ effect }: Finding) => effect === 'probably-fails';
 const refusalsOf = ({ obstacles }: Attempt) => obstacles.filter((finding) => !isProbable(finding));
 
@@ -51,16 +51,16 @@ function attempt(index: number, { type }: MountRequest, setup: Setup, { context,
   return { version: versionName({ major, minor }), data, isCalled: refusals.length === 0, driver, findings, obstacles };
 }
 
-/** An option that nfsmount.conf undoes would otherwise be blamed on a later one that the line does not have. */
+/** An option that nfsmount.conf overrides would otherwise be reported as overridden by one that is not on the line. */
 function withSetting(finding: Finding, { driver }: Attempt, context: Context): Finding {
-  const undone =
+  const overridden =
     finding.rule === 'overridden-option' &&
     driver.settings.overridden.find(({ earlier }) => earlier.origin === finding.at);
-  const setting = undone && describeSetting(undone.later.origin, context);
+  const setting = overridden && describeSetting(overridden.later.origin, context);
   if (!setting) return finding;
   return {
     ...finding,
-    message: `${quote(undone.earlier.shown)} has no effect, because ${setting} is added after it`,
+    message: `${quote(overridden.earlier.shown)} has no effect, because ${setting} is added after it`,
     advice: 'remove one of them',
   };
 }
@@ -116,7 +116,7 @@ export function checkData({ type, source, options }: MountRequest, context: Cont
   const driver = runDriver(NFS_TABLE, { type, options }, context);
   if (source && !splitDevice(source)) {
     const message = `the kernel refuses ${quote(source.shown)}, which has no colon before the path`;
-    driver.refuse({ rule: 'bad-source', at: source.origin, message, advice: 'write :/path' });
+    driver.refuse({ rule: 'bad-source', at: source.origin, message, advice: 'write `:/path`' });
   }
   if (!options.some(({ name }) => name === 'addr')) {
     const message = "without mount.nfs nothing resolves the server's name, so the kernel refuses the mount";

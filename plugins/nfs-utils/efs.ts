@@ -1,4 +1,4 @@
-// Amazon EFS. mount.efs takes out its own options, and hands the rest to mount.nfs4.
+// Amazon EFS. mount.efs removes its own options, and passes the rest to mount.nfs4.
 import { DEFAULT, findCauses, makeOption, quote, row } from 'mountwright/plugin';
 import type { Cause, Driver, FailedMount, Filesystem, MountEntry, Plugin } from 'mountwright/plugin';
 import type { Quirk } from './kernel/series.js';
@@ -9,26 +9,26 @@ const { flag, text } = row;
 
 const ownOptions = () => [
   flag('tls', 'Encrypts the connection.'),
-  flag('notls', 'Does not encrypt it, which is the default on Linux.'),
+  flag('notls', 'Does not encrypt the connection. This is the default on Linux.'),
   row.number('tlsport', 'a port', 'The local port of the proxy.', { base: 10 }),
   flag('iam', "Logs in with the machine's IAM identity."),
   text('accesspoint', 'an id such as fsap-0123456789abcdef0', 'The access point to mount through.'),
   text('awsprofile', 'a name', 'The AWS profile for `iam`.'),
   text('awscredsuri', 'a path that starts with /', 'Where a container gets its credentials for `iam`.'),
-  text('rolearn', 'an ARN', 'The role to take with a web identity token.'),
-  text('jwtpath', 'a file', 'The file that holds that token.'),
-  text('az', 'an availability zone', 'Uses the mount target in that zone.'),
+  text('rolearn', 'an ARN', 'The role to assume with a web identity token.'),
+  text('jwtpath', 'a file', 'The file that contains the web identity token.'),
+  text('az', 'an availability zone', 'Uses the mount target in this zone.'),
   text('region', 'a region', 'The region of the filesystem.'),
-  text('mounttargetip', 'an IP address', 'Uses this mount target, and asks no DNS.'),
+  text('mounttargetip', 'an IP address', 'Uses this mount target, without a DNS lookup.'),
   flag('crossaccount', 'Mounts a filesystem of another account.'),
   text('netns', 'a file', 'The network namespace to mount in.'),
   text('cafile', 'a file', 'The certificates to trust.'),
   text('verify', 'a level', "How stunnel checks the server's certificate."),
-  flag('ocsp', 'Checks whether that certificate has been revoked.'),
-  flag('noocsp', 'Does not check that.'),
+  flag('ocsp', "Checks whether the server's certificate has been revoked."),
+  flag('noocsp', "Does not check whether the server's certificate has been revoked."),
   flag('stunnel', 'Uses stunnel instead of efs-proxy.'),
   row.ignored('nodirects3read nos3readcache', 'For S3 Files, which mount.efs shares its options with.'),
-  { names: ['tsl', 'ssl'], help: 'Not an option: a slip for `tls`.', replacement: row.use('tls') },
+  { names: ['tsl', 'ssl'], help: 'Not an option: a typo for `tls`.', replacement: row.use('tls') },
   row.misplaced('capath', 'early releases of mount.efs', 'write `cafile=`'),
 ];
 
@@ -41,7 +41,7 @@ const CLASHES = [
   ['awscredsuri', 'awsprofile'],
 ];
 
-/** The kernel has an unrelated driver of the same name, for disks of SGI's. */
+/** The kernel has an unrelated driver of the same name, for SGI disks. */
 const isDisk = ({ source }: MountEntry) => source?.text.startsWith('/') ?? false;
 
 function checkEntry({ own }: MountEntry, driver: Driver<Quirk>): void {
@@ -58,7 +58,8 @@ function checkEntry({ own }: MountEntry, driver: Driver<Quirk>): void {
       refuse(name, 'conflicting-options', ` together with \`${other}\``, 'remove one of them');
   if (/^(?!fsap-[\da-f]{17}$)./.test(named('accesspoint')?.value ?? ''))
     refuse('accesspoint', 'bad-value', '', FSAP_ADVICE);
-  if (/^[^/]/.test(named('awscredsuri')?.value ?? '')) refuse('awscredsuri', 'bad-value', '', 'start it with /');
+  if (/^[^/]/.test(named('awscredsuri')?.value ?? ''))
+    refuse('awscredsuri', 'bad-value', '', 'start the value with `/`');
   const version = driver.settings.setBy('vers');
   if (version && /^[23]/.test(String(driver.settings.get('vers'))))
     driver.report({
@@ -108,7 +109,7 @@ function diagnose(failure: FailedMount): readonly Cause[] {
       {
         kind: 'name',
         message: 'the name of the filesystem does not resolve',
-        advice: "check its id, and that it has a mount target in this machine's zone",
+        advice: "check the filesystem's id, and that it has a mount target in this machine's zone",
       },
     ],
   ]);
@@ -119,12 +120,15 @@ const table: Filesystem<Quirk> = {
   ...NFS_TABLE,
   shown: undefined,
   types: ['efs'],
-  about: "Amazon EFS, through mount.efs. Beside its own options it takes NFS's.",
+  about: 'Amazon EFS, through mount.efs. It accepts the options of NFS as well as its own.',
   helper: 'mount.efs',
   options: () => [...NFS_TABLE.options().filter(({ names }) => !names.includes('iam')), ...ownOptions()],
   readValue(spec, option, kernel, standard) {
     if (option.value !== null && /^(tls|iam)$/.test(option.name))
-      return { advice: `any value turns it on, so write \`${option.name}\` or leave it out`, fate: 'misread' };
+      return {
+        advice: `any value turns the option on, so write \`${option.name}\` without a value, or remove it`,
+        fate: 'misread',
+      };
     return NFS_TABLE.readValue?.(spec, option, kernel, standard) ?? standard();
   },
   check(driver) {
@@ -134,7 +138,7 @@ const table: Filesystem<Quirk> = {
   checkEntry,
   needs: (entry) =>
     isDisk(entry) ? [] : [{ name: 'mount.efs', reason: 'mounts it', programs: ['mount.efs'], module: 'fs-nfs4' }],
-  bootNeeds: (entry) => (isDisk(entry) ? {} : { network: true, doubt: 'whether EFS accepts it' }),
+  bootNeeds: (entry) => (isDisk(entry) ? {} : { network: true, doubt: 'whether EFS accepts the mount' }),
   logPrefix:
     /^(The "\w+" .*(is required when mounting|mutually exclusive)|Failed to (mount|resolve) "?fs-|Access Point ID |b'mount\.nfs4: )/,
   diagnose,

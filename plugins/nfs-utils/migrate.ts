@@ -9,7 +9,7 @@ const versionOf = ({ driver }: NfsMount) => String(driver.settings.get('vers'));
 const written = (migration: Migration, test: (option: Option) => boolean) =>
   migration.trial('to').entry.own.filter(test);
 
-/** Older releases let the kernel take the last of several version options, and newer ones refuse them. */
+/** Older releases let the kernel use the last of several version options, and newer ones refuse them. */
 function keepOneVersion(migration: Migration): void {
   const old = migration.trial('from').mount;
   if (old.refusal || !migration.trial('to').mount.release.refusesTwoVersions) return;
@@ -17,7 +17,7 @@ function keepOneVersion(migration: Migration): void {
     const [first] = written(migration, ({ name }) => isVersionName(name));
     const edits = first && removeOption(first);
     if (!first || !edits) return;
-    const reason = `${migration.trial('to').mount.release.label} refuses a second version option, so ${quote(first.shown)} goes and the last is kept`;
+    const reason = `${migration.trial('to').mount.release.label} refuses a second version option, so ${quote(first.shown)} is removed and the last one is kept`;
     migration.change({ action: 'dropped', at: first.origin, edits, reason });
   }
 }
@@ -61,7 +61,7 @@ function noteLosses(migration: Migration): void {
     manual(
       now.setup.negotiation.by,
       `${now.release.label} no longer mounts version 2`,
-      'write `vers=3`, if the server has it',
+      'write `vers=3`, if the server supports it',
       'stay on nfs-utils 2.5.4 or earlier',
     );
   else if (now.refusal?.by === 'helper') {
@@ -71,14 +71,14 @@ function noteLosses(migration: Migration): void {
         action: 'manual',
         at: obstacle.at,
         reason: sentenceOf(obstacle),
-        choices: ['change it as said'],
+        choices: ['change the entry as described'],
       });
   }
   if (settings.get('proto') === 'udp' && kernel.mayLackUdp && !old.driver.kernel.mayLackUdp)
     manual(
       settings.setBy('proto'),
       `${kernel.label} is by default built without NFS over UDP`,
-      'write `proto=tcp`, if the server has it',
+      'write `proto=tcp`, if the server supports it',
       'use a kernel built without CONFIG_NFS_DISABLE_UDP_SUPPORT',
     );
 }
@@ -99,7 +99,7 @@ function compareSettings(migration: Migration): void {
 
   const [before, after] = [versionOf(old), versionOf(now)];
   if (before === after) return;
-  // Pinning 4.0 would end the fall back to version 3, so it is done only when asked for.
+  // Pinning 4.0 would disable the fallback to version 3, so it is done only when asked for.
   migrateDefault(migration, {
     reason: `the version tried first changes from ${before} to ${after}`,
     pins: [`vers=${before}`],

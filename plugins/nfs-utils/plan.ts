@@ -61,7 +61,7 @@ function buildConnection(mount: NfsMount, calls: readonly Attempt[]) {
 
 function buildSteps(mount: NfsMount, calls: readonly Attempt[]): string[] {
   const { request, setup } = mount;
-  if (request.switches.fake) return ['Stop, since -f skips the mount(2) call'];
+  if (request.switches.fake) return ['Stop, because -f skips the mount(2) call'];
   if (setup.flags & MS.REMOUNT) return ['Call mount(2) to change the mount; only its generic flags can differ'];
   const [first, ...later] = calls;
   const [address] = setup.addresses.list;
@@ -115,12 +115,12 @@ function buildFallbacks(mount: NfsMount, calls: readonly Attempt[]): DraftPlan['
       ? {
           errnos: NO_ANSWER,
           action: 'background',
-          description: `exit with status 0, and go on trying in the background for ${time}`,
+          description: `exit with status 0, and keep trying in the background for ${time}`,
         }
       : {
           errnos: NO_ANSWER,
           action: 'retry',
-          description: `go on trying for ${time}, then fail, with or without nofail`,
+          description: `keep trying for ${time}, then fail, with or without nofail`,
         },
   ];
 }

@@ -3,7 +3,7 @@ import { loadConf } from './conf/load.js';
 import { inOwnTerms } from './conf/options.js';
 import { releaseOf } from './helper/releases.js';
 
-const said = new WeakMap<Context, Set<string>>();
+const reported = new WeakMap<Context, Set<string>>();
 
 const lineOf = ({ source, start }: Place) => `${source.name}:${source.lineAt(start).line}`;
 
@@ -23,12 +23,12 @@ export function describeSetting(at: Origin | undefined, context: Context): strin
 
 /**
  * A setting of nfsmount.conf that makes a mount fail is reported at that mount, since other mounts may not read it.
- * Anything less is said once, in the file itself. Neither is repaired from here: the option is spelt otherwise there.
+ * Any other finding is reported once, in nfsmount.conf. Neither gets a fix, because that file has its own syntax.
  */
 export function reportInMount(finding: Finding, context: Context): void {
   const { at, message, severity, effect } = finding;
   const fails = severity === 'error' || effect === 'probably-fails';
-  // What mount.nfs adds by itself is the user's concern only where it fails.
+  // What mount.nfs adds by itself is reported only if it makes the mount fail.
   if (at && at.kind !== 'text' && !fails) return;
   const binding = bindingAt(at, context);
   if (!binding) {
@@ -38,9 +38,9 @@ export function reportInMount(finding: Finding, context: Context): void {
     const cause = `from ${describeSetting(at, context)}: ${own.message}`;
     context.report({ ...finding, at: undefined, fix: undefined, message: cause, advice: own.advice });
   } else {
-    const known = said.get(context) ?? new Set();
+    const known = reported.get(context) ?? new Set();
     const key = lineOf(binding.setting.place) + message;
     if (!known.has(key)) context.report({ ...finding, fix: undefined });
-    said.set(context, known.add(key));
+    reported.set(context, known.add(key));
   }
 }

@@ -11,7 +11,7 @@ const versionFallback: Rule<NfsMount> = {
   id: 'nfs/version-fallback',
   severity: 'warning',
   summary:
-    'An option rules out the newer versions, and mount.nfs quietly goes on to an older one. It is only an info for an option that is meant for that version.',
+    'An option rules out the newer versions, and mount.nfs silently falls back to an older one. The finding is only an info if the option is meant for that older version.',
   example: example('clientaddr=client', 'clientaddr=192.0.2.7'),
   mount({ failed, outcome, refusal, setup: { written }, report }) {
     const [cause] = failed[0]?.obstacles ?? [];
@@ -21,13 +21,13 @@ const versionFallback: Rule<NfsMount> = {
       failed.map(({ version }) => version),
       'and',
     );
-    const isSlip = cause?.rule === 'bad-value';
+    const isBadValue = cause?.rule === 'bad-value';
     report({
       rule: 'nfs/version-fallback',
-      severity: isSlip ? 'warning' : 'info',
+      severity: isBadValue ? 'warning' : 'info',
       at: option.origin,
-      message: `${quote(option.shown)} ${isSlip ? 'has a bad value for' : 'rules out'} version ${versions}, so the mount ends up with ${outcome.version}`,
-      advice: isSlip ? 'correct or remove it' : `write \`vers=${outcome.version}\` to say so`,
+      message: `${quote(option.shown)} ${isBadValue ? 'has a bad value for' : 'rules out'} version ${versions}, so the mount falls back to version ${outcome.version}`,
+      advice: isBadValue ? 'correct or remove it' : `write \`vers=${outcome.version}\` to make that explicit`,
     });
   },
 };
@@ -35,7 +35,7 @@ const versionFallback: Rule<NfsMount> = {
 const unusedOption: Rule<NfsMount> = {
   id: 'nfs/unused-option',
   severity: 'warning',
-  summary: 'mount.nfs passes over the option, or puts its own value in its place.',
+  summary: 'mount.nfs ignores the option, or replaces it with its own value.',
   example: example('minorversion=1', 'vers=4.1'),
   mount({ setup: { written, addresses, options }, outcome, refusal, driver, report }) {
     if (refusal || driver.remount) return;
@@ -46,26 +46,26 @@ const unusedOption: Rule<NfsMount> = {
     const given = literalAddress(addr?.value ?? '');
     // A line copied from /proc/mounts repeats the right address.
     if (addr && !addresses.list.some((address) => (isHole(address) ? given : address === given)))
-      unused(addr, 'mount.nfs always uses the address of the server in the source', 'write the address there');
+      unused(addr, 'mount.nfs always uses the address of the server in the source', 'write the address in the source');
 
     const minor = lastNamed(written, 'minorversion');
     const asked = `4.${leadingNumber(minor?.value ?? '').number ?? 0}`;
     if (minor && outcome.version.startsWith('4') && driver.settings.get('vers') !== asked)
       unused(
         minor,
-        `it counts only beside \`vers=4\`, so version ${driver.settings.get('vers')} is used`,
-        `write \`vers=${asked}\` alone`,
+        `it works only together with \`vers=4\`, so version ${driver.settings.get('vers')} is used`,
+        `write only \`vers=${asked}\``,
       );
 
     const retry = lastNamed(options, 'retry');
     if (retry && !/^\+?\d+$/.test(retry.value ?? '')) {
-      const message = `${quote(retry.shown)} is no number of minutes, so mount.nfs tries for ${retriesOf(options).minutes.value} min`;
+      const message = `${quote(retry.shown)} is not a number of minutes, so mount.nfs tries for ${retriesOf(options).minutes.value} min`;
       const advice = 'write a whole number';
       report({ rule: 'nfs/unused-option', at: retry.origin, message, advice });
     }
     const modes = options.filter(({ name }) => name === 'bg' || name === 'fg');
-    const undone = modes.find(({ name }) => name !== modes.at(-1)?.name);
-    if (undone) unused(undone, `the later \`${modes.at(-1)?.name}\` undoes it`, 'remove one of them');
+    const overridden = modes.find(({ name }) => name !== modes.at(-1)?.name);
+    if (overridden) unused(overridden, `the later \`${modes.at(-1)?.name}\` overrides it`, 'remove one of them');
   },
 };
 
@@ -73,14 +73,14 @@ export const NFS_RULES: readonly Rule<NfsMount>[] = [
   {
     id: 'nfs/unsupported-version',
     severity: 'error',
-    summary: 'From nfs-utils 2.6.1, mount.nfs refuses version 2, whatever the kernel has.',
+    summary: 'From nfs-utils 2.6.1, mount.nfs refuses version 2, even if the kernel supports it.',
     example: example('vers=2', 'vers=3'),
   },
   {
     id: 'nfs/depends-on-build',
     severity: 'warning',
     summary:
-      "NFS over UDP and version 2 work only on a kernel that was built for them. Where the distribution's kernel is known to lack it, `boot` counts the mount as failed.",
+      "NFS over UDP and version 2 work only on a kernel that was built for them. If the distribution's kernel is known to be built without them, `boot` counts the mount as failed.",
     example: example('vers=3,proto=udp', 'vers=3,proto=tcp'),
   },
   {
@@ -93,7 +93,7 @@ export const NFS_RULES: readonly Rule<NfsMount>[] = [
     id: 'nfs/timeout-unit',
     severity: 'warning',
     summary:
-      '`timeo=` is in tenths of a second, and 6000 at most. Up to 60 it may have been meant as seconds. Ignore it where so short a wait is wanted.',
+      '`timeo=` is in tenths of a second, and 6000 at most. A value up to 60 may have been meant as seconds. Ignore this finding if you want such a short timeout.',
     example: example('timeo=30', 'timeo=300'),
   },
   {
@@ -106,7 +106,7 @@ export const NFS_RULES: readonly Rule<NfsMount>[] = [
   {
     id: 'nfs/conf-syntax',
     severity: 'warning',
-    summary: 'mount.nfs passes over a line or a section of nfsmount.conf, mostly without a word.',
+    summary: 'mount.nfs ignores a line or a section of nfsmount.conf, usually without a message.',
     example: { kind: 'nfsmount', bad: '[ Server nas ]\nvers=3\n', good: '[ Server "nas" ]\nvers=3\n' },
   },
   versionFallback,

@@ -20,9 +20,9 @@ export interface NfsMount extends Compilation {
   readonly target: Target;
   readonly release: Release;
   readonly setup: Setup;
-  /** Those that fail for their text alone before `outcome`, in order. */
+  /** The attempts before `outcome`, in order. They fail because of their options, whatever the server does. */
   readonly failed: readonly Attempt[];
-  /** The first that the kernel takes, or else the one that comes nearest. */
+  /** The first attempt that the kernel accepts, or else the one with the fewest obstacles. */
   readonly outcome: Attempt;
   readonly driver: Driver<Quirk>;
   /** Every attempt, as made with a server that refuses them all. */

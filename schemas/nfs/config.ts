@@ -18,10 +18,10 @@ export const NfsConfig = Type.Object(
     options: byOptionName(
       kernelOptions(),
       Passed,
-      "The filesystem's own options, from the line and from nfsmount.conf. Of two, the later counts.",
+      "The filesystem's own options, from the line and from nfsmount.conf. If an option is given twice, the later one is used.",
     ),
   },
-  { title: 'What mount.nfs makes of its input', additionalProperties: false },
+  { title: 'How mount.nfs reads its input', additionalProperties: false },
 );
 
 export type NfsConfig = Static<typeof NfsConfig>;

@@ -21,11 +21,11 @@ function readFlavours(list: string): string | BadValue {
 function readSeconds(value: string): BadValue | undefined {
   const tenths = Number(/^(\d{1,3})s(ec)?$/.exec(value)?.[1] ?? 0) * 10;
   return tenths
-    ? { advice: `it is in tenths of a second, so write \`timeo=${tenths}\``, equivalent: `timeo=${tenths}` }
+    ? { advice: `the value is in tenths of a second, so write \`timeo=${tenths}\``, equivalent: `timeo=${tenths}` }
     : undefined;
 }
 
-/** Unlike other drivers, this one takes an interface's name as the scope of an IPv6 address. */
+/** Unlike other drivers, this one accepts an interface's name as the scope of an IPv6 address. */
 const address = (name: string, help: string) =>
   of('address', name, help, {
     value: 'an IP address',
@@ -40,19 +40,24 @@ const recovery = (name: string, help: string, extra = {}) =>
   flag(name, help, { setting: 'recovery', means: name, initial: 'hard', ...extra });
 
 let rows: readonly KernelOption[] | undefined;
-/** Built on first use, since most runs meet no NFS. */
+/** Built on first use, because most runs have no NFS entry. */
 export const kernelOptions = (): readonly KernelOption[] => (rows ??= buildRows());
 
 const buildRows = (): KernelOption[] => [
-  choice('vers nfsvers', '2 3 4 4.0 4.1 4.2', 'The version of NFS. 4 stands for the newest 4.x that both sides have.', {
-    default: '4.2, then 4.1, 4.0 and 3',
-    read: (value) =>
-      /^([234]|4\.[012])$/.test(value) ? undefined : { advice: 'the versions are 3, 4, 4.0, 4.1 and 4.2' },
-    variants: { 'vers=4.2': linux('3.11..'), 'nfsvers=4.2': linux('3.11..') },
-  }),
+  choice(
+    'vers nfsvers',
+    '2 3 4 4.0 4.1 4.2',
+    'The version of NFS. 4 stands for the newest 4.x that both sides support.',
+    {
+      default: '4.2, then 4.1, 4.0 and 3',
+      read: (value) =>
+        /^([234]|4\.[012])$/.test(value) ? undefined : { advice: 'the versions are 3, 4, 4.0, 4.1 and 4.2' },
+      variants: { 'vers=4.2': linux('3.11..'), 'nfsvers=4.2': linux('3.11..') },
+    },
+  ),
   ...['2', '3', '4', '4.0', '4.1'].map((name) => version(name)),
   version('4.2', { linux: '3.11..' }),
-  number('minorversion', 'a minor version', 'The x of version 4.x, beside vers=4 or with the type nfs4.', {
+  number('minorversion', 'a minor version', 'The x of version 4.x, together with vers=4 or with the type nfs4.', {
     min: 0,
     max: 2,
   }),
@@ -62,15 +67,18 @@ const buildRows = (): KernelOption[] => [
     variants: { 'proto=rdma6': linux('4.7..') },
   }),
   transport('tcp', 'The same as proto=tcp.'),
-  transport('udp', 'The same as proto=udp. Version 4 never takes it, and most kernels since 5.6 are built without it.'),
+  transport(
+    'udp',
+    'The same as proto=udp. Version 4 never accepts it, and most kernels since 5.6 are built without it.',
+  ),
   transport('rdma', 'The same as proto=rdma.'),
-  number('port', 'a port', "The server's NFS port. With 0, its rpcbind is asked.", {
+  number('port', 'a port', "The server's NFS port. With 0, the port comes from the server's rpcbind.", {
     min: 0,
     max: 65535,
     default: '2049; before version 4, from rpcbind',
   }),
   address('addr', "The server's address. mount.nfs replaces it with the one that the source resolves to."),
-  text('clientaddr', 'an IP address', 'Where a version 4.0 server is to call this machine back.'),
+  text('clientaddr', 'an IP address', 'The address at which a version 4.0 server calls this machine back.'),
   number('nconnect', 'a count', 'How many connections to open to the server.', {
     min: 1,
     max: 16,
@@ -83,11 +91,15 @@ const buildRows = (): KernelOption[] => [
     linux: '5.15..',
   }),
   toggle('trunkdiscovery', false, 'Asks a version 4.1 server for its other addresses.', { linux: '5.18..' }),
-  toggle('resvport', true, 'Connects from a port below 1024, as most servers demand.'),
+  toggle('resvport', true, 'Connects from a port below 1024, as most servers require.'),
   toggle('migration', false, 'Follows an export that moves to another server. For version 4.0 only.'),
 
-  text('mounthost', 'a host name', 'The server of the MOUNT protocol, if it is another. Implies version 3.'),
-  address('mountaddr', 'The address of that server. Implies version 3.'),
+  text(
+    'mounthost',
+    'a host name',
+    'The server of the MOUNT protocol, if that is not the NFS server. Implies version 3.',
+  ),
+  address('mountaddr', 'The address of the server of the MOUNT protocol. Implies version 3.'),
   number('mountport', 'a port', "The port of the server's mountd. Rules out version 4.", { min: 0, max: 65535 }),
   choice('mountproto', 'tcp tcp6 udp udp6', 'The transport for the MOUNT protocol. Implies version 3.'),
   number('mountvers', 'a version', 'The version of the MOUNT protocol. Implies version 3.', { min: 1, max: 3 }),
@@ -98,7 +110,7 @@ const buildRows = (): KernelOption[] => [
     repeats: true,
     read: readFlavours,
   }),
-  choice('xprtsec', 'none tls mtls', 'Encrypts the connection with TLS; with mtls the client shows a certificate.', {
+  choice('xprtsec', 'none tls mtls', 'Encrypts the connection with TLS; with mtls the client presents a certificate.', {
     initial: 'none',
     linux: '6.5..',
   }),
@@ -111,7 +123,7 @@ const buildRows = (): KernelOption[] => [
 
   recovery('hard', 'Repeats a request until the server answers.'),
   recovery('soft', 'Gives up on a request with EIO after retrans= repeats, which can lose writes.'),
-  recovery('softerr', 'As soft, but with ETIMEDOUT. Implies softreval.', { linux: '5.2..', ...IN_RHEL_8 }),
+  recovery('softerr', 'Like soft, but with ETIMEDOUT. Implies softreval.', { linux: '5.2..', ...IN_RHEL_8 }),
   flag('softreval', 'Serves cached attributes and paths while the server does not answer.', { linux: '5.6..' }),
   number('timeo', 'tenths of a second', 'How long to wait for an answer before repeating a request.', {
     min: 1,
@@ -119,7 +131,7 @@ const buildRows = (): KernelOption[] => [
     default: '600; over UDP, 11',
     read: readSeconds,
   }),
-  number('retrans', 'a count', 'How often to repeat a request before soft gives up or hard logs it.', {
+  number('retrans', 'a count', 'How many times to repeat a request before soft gives up or hard logs it.', {
     min: 0,
     max: INT_MAX,
     default: '2; over UDP, 3',
@@ -127,11 +139,11 @@ const buildRows = (): KernelOption[] => [
   choice(
     'fatal_neterrors',
     'default none ENETDOWN:ENETUNREACH ENETUNREACH:ENETDOWN',
-    'Whether a missing network ends a request, as it does by default in a container.',
+    'Whether a request fails when the network is down or unreachable. In a container it does by default.',
     { linux: '6.15..' },
   ),
-  ignored('intr nointr', 'Has done nothing since Linux 2.6.25. Only a fatal signal interrupts a request.'),
-  ignored('bg fg', 'With bg, mount.nfs goes on trying in the background when the server does not answer.'),
+  ignored('intr nointr', 'Has had no effect since Linux 2.6.25. Only a fatal signal interrupts a request.'),
+  ignored('bg fg', 'With bg, mount.nfs keeps trying in the background when the server does not answer.'),
   of('ignoredText', 'retry', 'How long mount.nfs tries to reach the server.', {
     value: 'minutes',
     default: '2; with bg, 10000',
@@ -153,17 +165,17 @@ const buildRows = (): KernelOption[] => [
   toggle('alignwrite', true, 'Widens a buffered write to whole pages.', { linux: '6.12..' }),
 
   toggle('ac', true, 'Caches attributes. noac also makes every write synchronous.'),
-  seconds('acregmin', 3, "The least time for which a file's attributes are cached."),
-  seconds('acregmax', 60, "The most time for which a file's attributes are cached."),
-  seconds('acdirmin', 30, "The least time for which a directory's attributes are cached."),
-  seconds('acdirmax', 60, "The most time for which a directory's attributes are cached."),
+  seconds('acregmin', 3, "The minimum time for which a file's attributes are cached."),
+  seconds('acregmax', 60, "The maximum time for which a file's attributes are cached."),
+  seconds('acdirmin', 30, "The minimum time for which a directory's attributes are cached."),
+  seconds('acdirmax', 60, "The maximum time for which a directory's attributes are cached."),
   number('actimeo', 'seconds', 'Sets acregmin, acregmax, acdirmin and acdirmax at once.'),
   toggle('cto', true, 'Checks a file for changes whenever it is opened.'),
   choice('lookupcache', 'all pos positive none', 'Which results of looking up names are cached.', {
     initial: 'all',
     synonyms: { positive: 'pos' },
   }),
-  toggle('rdirplus', true, 'Reads attributes along with a directory. From Linux 6.15 it takes =none and =force too.'),
+  toggle('rdirplus', true, 'Reads attributes along with a directory. From Linux 6.15 it accepts =none and =force too.'),
   toggle('sharecache', true, 'Shares one cache between the mounts of an export.'),
   text('fsc', 'optional; a tag for the cache', 'Caches files on a local disk, through cachefilesd.', {
     bare: true,
@@ -171,13 +183,13 @@ const buildRows = (): KernelOption[] => [
   }),
   flag('nofsc', 'Turns fsc off.', { setting: 'fsc', means: false }),
 
-  toggle('lock', true, 'Takes locks on the server, before version 4. With nolock they hold on this machine only.'),
-  choice('local_lock', 'none flock posix all', 'Which kinds of lock hold on this machine only, before version 4.', {
+  toggle('lock', true, 'Takes locks on the server, before version 4. With nolock, locks are local to this machine.'),
+  choice('local_lock', 'none flock posix all', 'Which kinds of lock are local to this machine, before version 4.', {
     initial: 'none',
   }),
   toggle('acl', true, 'Uses the NFSACL protocol for POSIX ACLs, before version 4.'),
-  toggle('posix', false, 'Is recorded, and changes nothing.'),
-  text('source', 'server:/path', 'The source, which mount(2) has always given already.', {
+  toggle('posix', false, 'Is recorded, but has no effect.'),
+  text('source', 'server:/path', 'The source. mount(2) always sets it first, so this option cannot.', {
     setting: undefined,
     linux: '5.6..',
     read: () => ({ advice: 'the source is the first field, so remove it' }),
@@ -186,7 +198,7 @@ const buildRows = (): KernelOption[] => [
 
 const EXPORTS = "the server's /etc/exports";
 
-const lacking = (names: string, advice: string, equivalent?: string): OptionSpec => ({
+const notAnOption = (names: string, advice: string, equivalent?: string): OptionSpec => ({
   names: names.split(' '),
   help: 'Not an option, though it looks like one.',
   replacement: { advice, equivalent },
@@ -197,7 +209,7 @@ export const otherOptions = (): OptionSpec[] => [
     names: ['nfsprog', 'mountprog'],
     value: 'a program number',
     help: 'Checked and dropped by mount.nfs for version 3, and refused by the kernel for version 4.',
-    replacement: { advice: 'mount.nfs takes it only for version 3, and ignores it there, so remove it' },
+    replacement: { advice: 'mount.nfs accepts it only for version 3, and ignores it there, so remove it' },
   },
   misplaced(
     'no_root_squash root_squash all_squash no_all_squash anonuid anongid subtree_check no_subtree_check secure insecure ' +
@@ -242,10 +254,10 @@ export const otherOptions = (): OptionSpec[] => [
   misplaced('debug', 'examples in manuals', 'remove it; rpcdebug turns on logging'),
   misplaced('timeout', 'autofs', 'write `timeo=`, in tenths of a second, or `x-systemd.mount-timeout=`'),
   misplaced('krb5 krb5i krb5p', '`sec=`', 'write it there, with a colon between two flavours'),
-  lacking('nosoftreval', 'the manual names it, but no kernel takes it, so remove it'),
-  lacking('nohard', '`hard` has no `no` form, so write `soft`, or `Soft=True` in nfsmount.conf'),
-  lacking('nosoft', '`soft` has no `no` form, so write `hard`, or `Hard=True` in nfsmount.conf'),
-  lacking('nfs3 nfs4', 'write `vers=3` or `vers=4`'),
-  lacking('tcp6 udp6 rdma6', 'write it after `proto=`'),
-  lacking('version nfsversion', 'write `vers=`', 'vers='),
+  notAnOption('nosoftreval', 'the manual names it, but no kernel accepts it, so remove it'),
+  notAnOption('nohard', '`hard` has no `no` form, so write `soft`, or `Soft=True` in nfsmount.conf'),
+  notAnOption('nosoft', '`soft` has no `no` form, so write `hard`, or `Hard=True` in nfsmount.conf'),
+  notAnOption('nfs3 nfs4', 'write `vers=3` or `vers=4`'),
+  notAnOption('tcp6 udp6 rdma6', 'write it after `proto=`'),
+  notAnOption('version nfsversion', 'write `vers=`', 'vers='),
 ];

@@ -9,12 +9,12 @@ import { CRASH } from './syntax.js';
 
 const isVersion = (name: string) => /^(v3|v4|vers|nfsvers|minorversion|v4\..*)$/.test(name);
 const OPPOSITES: Readonly<Record<string, string>> = { bg: 'fg', fg: 'bg' };
-const MOST_STEPS = 20;
+const MAX_STEPS = 20;
 
 /** `$NAME` stands for a variable of the environment, or else for a setting under [environment]. */
 function expand({ setting, argument }: Binding, conf: Conf, { context }: Step): Word | undefined {
   let value: Word | undefined = setting.value;
-  for (let steps = 0; value?.text.startsWith('$') && steps < MOST_STEPS; steps++) {
+  for (let steps = 0; value?.text.startsWith('$') && steps < MAX_STEPS; steps++) {
     const variable: string = value.text.slice(1);
     const found = context.host.env[variable];
     if (found) return plainWord(found, { kind: 'environment', detail: variable });
@@ -23,8 +23,8 @@ function expand({ setting, argument }: Binding, conf: Conf, { context }: Step): 
   return value;
 }
 
-/** Only the same name and its `no` form count, so the file's `soft` is added after a line's `hard`, and wins. */
-function isSettled(name: string, names: ReadonlySet<string>): boolean {
+/** Only the same name and its `no` form count, so the file's `soft` is still added, and overrides a line's `hard`. */
+function isAlreadySet(name: string, names: ReadonlySet<string>): boolean {
   if (names.has(name) || names.has(`no${name}`) || names.has(OPPOSITES[name] ?? name)) return true;
   return name.startsWith('no') && names.has(name.slice(2));
 }
@@ -40,14 +40,14 @@ export function addConfigured({ options, source, target }: MountRequest, step: S
     ...(source ? conf.section(SECTIONS.server, source.text.split(':')[0]) : []),
     ...conf.section(SECTIONS.global, undefined),
   ];
-  // Older releases look for nothing but `name=` on the line, and for that anywhere in its text.
+  // Older releases look only for `name=`, anywhere in the text of the line.
   const line = release.rewrittenConf ? '' : joinWords(options).toLowerCase();
   const names = new Set(release.rewrittenConf ? options.map(({ name }) => name) : []);
   let hasVersion = [...names].some(isVersion);
   const added: Option[] = [];
   for (const binding of bindings) {
     const name = optionName(binding);
-    if (isSettled(name, names) || line.includes(`${binding.name}=`)) continue;
+    if (isAlreadySet(name, names) || line.includes(`${binding.name}=`)) continue;
     if (release.rewrittenConf && isVersion(name)) {
       if (hasVersion) continue;
       hasVersion = true;

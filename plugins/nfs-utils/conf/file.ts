@@ -30,13 +30,13 @@ export type Line = { readonly place: Written['origin']; readonly unterminated: b
   Header | Setting | { readonly kind: 'stray' | 'unclosed-header' | 'unclosed-quote' }
 );
 
-/** A word without the blanks and joined line ends that close it. */
+/** A word without its trailing spaces and line continuations. */
 function trimmedWord(source: Source, { start, end }: Span): Written {
   const { length } = source.text.slice(start, end).replaceAll('\\\n', '  ').trimEnd();
   return wordAt(source, start, start + length);
 }
 
-/** NFS has no passwords, but a line from a credentials file may have strayed here. */
+/** NFS has no passwords, but a line from a credentials file may have been put here by mistake. */
 function concealPassword(source: Source, { start, end }: Span): void {
   for (const { 0: whole, 1: key = '', index } of source.text.slice(start, end).matchAll(/\b(\w+)\s*[=:]\s*/g))
     if (isSecretKey(key)) return source.conceal(start + index + whole.length, end);
@@ -71,7 +71,7 @@ export function readConf(source: Source): Line[] {
 
 export const SECTIONS = { global: 'nfsmount_global_options', server: 'server', mountPoint: 'mountpoint' } as const;
 
-/** A setting, and the section that it stands in. Names are in lower case, since no comparison heeds case. */
+/** A setting, and the section that it is in. Names are in lower case, because every comparison ignores case. */
 export interface Binding {
   readonly section: string;
   readonly argument: string | undefined;
@@ -81,7 +81,7 @@ export interface Binding {
 
 export type Section = Pick<Binding, 'section' | 'argument'>;
 
-/** The settings that mount.nfs takes from a file. An included file starts in the section that includes it. */
+/** The settings that mount.nfs reads from a file. An included file starts in the section that includes it. */
 export function bindingsOf(lines: readonly Line[], within?: Section): Binding[] {
   const bindings: Binding[] = [];
   let section = within;

@@ -1,4 +1,4 @@
-// nfsmount.conf as a file that is checked by itself, with no mount to say which of its sections count.
+// nfsmount.conf as a file that is checked by itself, with no mount to say which of its sections apply.
 import { quote, runDriver, sortOptionList, splitOptions } from 'mountwright/plugin';
 import type { Reporter, FileKind, Finding, Option } from 'mountwright/plugin';
 import { releaseOf } from '../helper/releases.js';
@@ -35,7 +35,7 @@ function checkDefault(option: Option, step: Reading): void {
     );
   else {
     const message = `mount.nfs ignores ${quote(option.shown)}`;
-    const advice = 'only Defaultvers and Defaultproto start so';
+    const advice = 'the only settings that start with `Default` are `Defaultvers` and `Defaultproto`';
     step.note({ rule: 'ignored-option', at: option.origin, message, advice });
   }
 }
@@ -57,9 +57,9 @@ function checkSetting(binding: Binding, sloppy: readonly Option[], context: Repo
     refuse({
       rule: 'nfs/unsupported-version',
       message: `${step.release.label} no longer mounts version 2`,
-      advice: 'ask for version 3',
+      advice: 'use version 3',
     });
-  // These are read by mount.nfs, or depend on the version that a mount comes to.
+  // These are read by mount.nfs, or depend on the version that a mount negotiates.
   if (/^(nfsprog|mountprog|addr|migration)$/.test(option.name)) return undefined;
 
   const { own } = sortOptionList(splitOptions([option], 'Libmount'));

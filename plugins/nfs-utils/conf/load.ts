@@ -7,19 +7,19 @@ import { referencedConf } from './syntax.js';
 export interface Conf {
   /** The settings of one section, the last read first. */
   section(name: string, argument: string | undefined): readonly Binding[];
-  /** A setting under a [Server] or [MountPoint] that names nothing, at which mount.nfs crashes. */
+  /** A setting under a [Server] or [MountPoint] without a name, which crashes mount.nfs. */
   readonly fatal: Binding | undefined;
   readonly bindings: readonly Binding[];
 }
 
-const MOST_FILES = 100;
+const MAX_FILES = 100;
 const keyOf = (section: string, argument: string | undefined) =>
   argument === undefined ? section : `${section}"${argument}`;
 
 export const lacksArgument = ({ section, argument }: Section): boolean =>
   argument === undefined && (section === SECTIONS.server || section === SECTIONS.mountPoint);
 
-/** Applies settings in the order read. `onLoss` hears of each that gives way, and of the one that it gives way to. */
+/** Applies settings in the order read. `onLoss` gets each overridden setting, and the one that overrides it. */
 export function mergeBindings(
   bindings: readonly Binding[],
   release: Release,
@@ -45,9 +45,9 @@ export function describeLoss(lost: Binding, kept: Binding, { label }: Release) {
   const where = `${source === lost.setting.place.source ? 'line ' : `${source.name}:`}${source.lineAt(start).line}`;
   const key = quote(lost.setting.key.shown);
   return lost.argument === kept.argument
-    ? { message: `this ${key} has no effect, because the one on ${where} counts instead`, advice: 'remove one of them' }
+    ? { message: `this ${key} has no effect, because the one on ${where} overrides it`, advice: 'remove one of them' }
     : {
-        message: `${label} forgets this ${key} when it reads the one on ${where}, though that is for another server or mount point`,
+        message: `${label} discards this ${key} when it reads the one on ${where}, although that one is for another server or mount point`,
         advice: 'put the option in fstab, or use nfs-utils 2.8.3 or later',
       };
 }
@@ -59,7 +59,7 @@ function inVersionOrder(names: readonly string[]): string[] {
 }
 
 function readAll(context: Context, release: Release): Binding[] {
-  let budget = MOST_FILES;
+  let budget = MAX_FILES;
   const read = (path: string, within?: Section): Binding[] | undefined => {
     // A file that includes itself would never end.
     const file = budget-- > 0 ? context.open(path, referencedConf, DEFAULT) : undefined;
@@ -73,7 +73,7 @@ function readAll(context: Context, release: Release): Binding[] {
   };
   let bindings: Binding[] = [];
   for (const path of [...(release.readsUsrEtc ? ['/usr/etc/nfsmount.conf'] : []), '/etc/nfsmount.conf']) {
-    // A main file wipes out all that was read before it.
+    // A main file discards everything that was read before it.
     bindings = read(path) ?? bindings;
     const names = release.rewrittenConf ? context.host.list?.(`${path}.d`) : undefined;
     for (const name of inVersionOrder(typeof names === 'object' ? names : []))
@@ -87,7 +87,7 @@ const loaded = new WeakMap<Context, Conf>();
 export function loadConf(context: Context, release: Release): Conf {
   const known = loaded.get(context);
   if (known) return known;
-  // To replace a setting is what a later file is for, so only the loss of another section's is worth a word.
+  // A later file is meant to replace settings, so only the loss of another section's setting is reported.
   const bindings = mergeBindings(readAll(context, release), release, (lost, kept) => {
     if (lost.argument !== kept.argument)
       context.report({ rule: 'overridden-option', at: lost.setting.place, ...describeLoss(lost, kept, release) });

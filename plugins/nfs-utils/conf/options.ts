@@ -13,7 +13,7 @@ const FACTORS: Readonly<Record<string, bigint>> = { k: 1n << 10n, m: 1n << 20n, 
 const aliasOf = (name: string) => (Object.hasOwn(ALIASES, name) ? ALIASES[name] : undefined);
 export const optionName = ({ name }: Binding): string => aliasOf(name)?.[0] ?? name;
 
-/** Any value that ends in k, m or g is taken for a size, even `flock`, which comes to 0. */
+/** Any value that ends in k, m or g is read as a size, even `flock`, which becomes 0. */
 function scaled(value: string): string | undefined {
   const factor = FACTORS[value.slice(-1).toLowerCase()];
   if (factor === undefined) return undefined;
@@ -34,26 +34,26 @@ export function optionOf(binding: Binding, value: Word = binding.setting.value):
   return opposite === undefined ? undefined : makeOption(opposite, null, place);
 }
 
-/** Says in the file's own terms why a setting is refused, where the option that it becomes would only puzzle. */
+/** Says in the file's own terms why a setting is refused, where the option that it becomes would be confusing. */
 export function inOwnTerms(binding: Binding): Pick<Finding, 'message' | 'advice' | 'fix'> | undefined {
   const { key, value } = binding.setting;
-  const becomes = `this becomes ${quote(optionOf(binding)?.shown ?? '')}, which is refused`;
+  const becomes = `this setting becomes ${quote(optionOf(binding)?.shown ?? '')}, which is refused`;
   const isOn = /^(y|yes|on|1)$/i.test(value.text);
   const name = optionName(binding);
   const isFlag = () => kernelOptions().some(({ names, kind }) => names.includes(name) && /^(flag|ignored)$/.test(kind));
   if ((isOn || /^(n|no|off|0)$/i.test(value.text)) && isFlag()) {
     const advice = isOn
       ? `write ${quote(`${key.shown}=True`)}`
-      : 'write False if it has a `no` form, or else remove it';
+      : 'write `False` if the option has a `no` form, or else remove the setting';
     return {
       message: becomes,
-      advice: `only True and False switch an option, so ${advice}`,
+      advice: `only True and False turn an option on or off, so ${advice}`,
       fix: isOn ? rewrite(value, 'True') : undefined,
     };
   }
   if (scaled(value.text) !== undefined && !/^\d/.test(value.text))
     return {
-      message: `${becomes}, since any value that ends in k, m or g is read as a size`,
+      message: `${becomes}, because any value that ends in k, m or g is read as a size`,
       advice: 'put the option in fstab',
     };
   return undefined;

@@ -1,9 +1,9 @@
-// Lines of nfsmount.conf that mount.nfs passes over.
+// Lines of nfsmount.conf that mount.nfs ignores.
 import { listOf, quote, rewrite, Speller, type FileKind, type Finding, type Reporter } from 'mountwright/plugin';
 import { bindingsOf, readConf, SECTIONS, type Header, type Line } from './file.js';
 
 export const CRASH = {
-  message: 'mount.nfs crashes on a setting under [Server] or [MountPoint] without a name, whatever it is to mount',
+  message: 'mount.nfs crashes at every mount if a [Server] or [MountPoint] section has a setting but no name',
   advice: 'write the name in double quotes',
 };
 
@@ -14,14 +14,17 @@ function checkHeader({ name, argument }: Header): Pick<Finding, 'message' | 'adv
   const ignored = 'mount.nfs ignores this section';
   if (section === SECTIONS.global)
     return argument
-      ? { message: `${ignored}, since the global one has no name`, advice: 'remove the quoted name' }
+      ? { message: `${ignored}, because the global section cannot have a name`, advice: 'remove the quoted name' }
       : undefined;
   if (section === SECTIONS.mountPoint && argument && !/^(\/[^/]+)+$|^\/$/.test(argument.text))
-    return { message: ignored, advice: 'write the mount point as an absolute path, without a doubled or final slash' };
+    return {
+      message: ignored,
+      advice: 'write the mount point as an absolute path, without a doubled or trailing slash',
+    };
   if (section === SECTIONS.server && argument?.text.includes(':'))
     return {
-      message: `${ignored}, since it compares only what stands before the source's first colon`,
-      advice: 'name the server alone, or use [MountPoint]',
+      message: `${ignored}, because it compares only the text before the source's first colon`,
+      advice: 'write only the name of the server, or use [MountPoint]',
     };
   if (section === SECTIONS.server || section === SECTIONS.mountPoint || section === 'environment') return undefined;
   const [, word, bare] = /^(server|mountpoint)\s+'?([^\s']+)'?$/i.exec(name.shown) ?? [];
@@ -30,7 +33,7 @@ function checkHeader({ name, argument }: Header): Pick<Finding, 'message' | 'adv
   const nearest = new Speller(HEADERS).nearest(name.text);
   return {
     message: ignored,
-    advice: nearest ? `did you mean \`${nearest}\`?` : `its sections are ${listOf(HEADERS, 'and')}`,
+    advice: nearest ? `did you mean \`${nearest}\`?` : `the valid sections are ${listOf(HEADERS, 'and')}`,
   };
 }
 
@@ -39,7 +42,7 @@ function checkLine(line: Line): Pick<Finding, 'message' | 'advice' | 'fix'> | un
   if (line.unterminated)
     return {
       message: 'mount.nfs ignores a last line that has no newline',
-      advice: 'add one',
+      advice: 'add a newline',
       fix: [{ start: end, end, text: '\n' }],
     };
   switch (line.kind) {
@@ -50,25 +53,25 @@ function checkLine(line: Line): Pick<Finding, 'message' | 'advice' | 'fix'> | un
     case 'unclosed-quote':
       return {
         message: 'the quote is never closed, so mount.nfs ignores the line',
-        advice: 'close it, or leave it out',
+        advice: 'close the quote, or remove it',
       };
     case 'stray': {
       const word = /^[a-z_]{2,16}$/i.exec(source.shown(line.place.start, end).trim())?.[0];
       return {
-        message: 'mount.nfs ignores a line without an =',
-        advice: `write ${word ? quote(`${word}=True`) : 'name=value'}`,
+        message: 'mount.nfs ignores a line without `=`',
+        advice: `write ${word ? quote(`${word}=True`) : '`name=value`'}`,
       };
     }
     default:
       if (line.key.text !== '' && line.value.text !== '') return undefined;
       return {
         message: `mount.nfs ignores a setting without a ${line.key.text ? 'value' : 'name'}`,
-        advice: 'give it one, or remove the line',
+        advice: `add a ${line.key.text ? 'value' : 'name'}, or remove the line`,
       };
   }
 }
 
-/** `mayBeIncluded` where the file may start inside a section of another. */
+/** `mayBeIncluded` is true if the file may start inside a section of another file. */
 export function checkSyntax(lines: readonly Line[], context: Reporter, mayBeIncluded: boolean): void {
   const [first] = lines;
   if (first?.kind === 'setting' && !mayBeIncluded) {
@@ -84,7 +87,7 @@ export function checkSyntax(lines: readonly Line[], context: Reporter, mayBeIncl
 
 const isConfName = (name: string) => /(^|\/)nfsmount\.conf(\.d\/[^/]+\.conf)?$/.test(name);
 
-/** The file as a mount reads it. Its options are judged there, together with those of the line. */
+/** The file as a mount reads it. Its options are checked there, together with those of the line. */
 export const referencedConf: FileKind<Line[]> = {
   name: 'nfsmount',
   matchesName: (name) => /nfsmount/i.test(name),

@@ -3,10 +3,10 @@ import type { Step } from './state.js';
 import { familyOf, netid, type Family, type Transport } from './transport.js';
 
 export interface Addresses {
-  /** In the order tried. Where the name cannot be looked up here, the one address is a named hole. */
+  /** In the order tried. Where the name cannot be looked up here, the one address is a placeholder. */
   readonly list: readonly string[];
   readonly origin: Origin;
-  /** Of the first. Undefined where it is not known. */
+  /** The family of the first address. Undefined where it is not known. */
   readonly family: Family | undefined;
 }
 
@@ -49,7 +49,7 @@ export function findAddresses(host: Word, wanted: Transport | undefined, step: S
   if (list[0] !== undefined)
     return { list, origin: literal ? at : { kind: 'lookup', detail: host.shown }, family: familyOf(list[0]) };
 
-  // DNS may know more than /etc/hosts does, so only a command that needs the address gives up.
+  // DNS may have names that /etc/hosts does not, so only a command that needs the address fails.
   const missing = (origin: Origin, wording: Wording) =>
     context.purpose === 'lint'
       ? step.note({ rule: 'unresolved-host', severity: 'warning', at: origin, ...wording })
@@ -69,7 +69,7 @@ export function findAddresses(host: Word, wanted: Transport | undefined, step: S
     });
   } else if (found === 'unlisted' && !host.text.includes('.')) {
     missing(at, {
-      message: `${quote(host.shown)} is not in /etc/hosts, so the mount fails unless DNS knows it`,
+      message: `${quote(host.shown)} is not in /etc/hosts, so the mount fails unless DNS resolves it`,
       advice: 'check the name, or write the address',
     });
   }

@@ -32,7 +32,7 @@ export function readArguments(commandLine: CommandLine, type: string, context: C
         rule: 'bad-arguments',
         at: place,
         message: `${program} ${name === '-o' ? 'needs a value after' : 'has no flag'} ${quote(name)}, and prints its usage instead of mounting`,
-        advice: 'options go after -o',
+        advice: 'write the options after `-o`',
       });
       return { exitStatus: EXIT.usage };
     }

@@ -26,8 +26,8 @@ export function version4Data(minor: number, setup: Setup, step: Step): Option[] 
   const { release, context } = step;
   for (const { name, shown, origin } of options) {
     if (!MOUNTD_OPTIONS.includes(name) && !(name === 'mountport' && release.keepsMountportFromV4)) continue;
-    const message = `${quote(shown)} is for the MOUNT protocol, which version 4 does not use, so mount.nfs refuses`;
-    const advice = 'remove it, or ask for version 3';
+    const message = `${quote(shown)} is for the MOUNT protocol, which version 4 does not use, so mount.nfs refuses the mount`;
+    const advice = 'remove it, or use version 3';
     step.refuse({ rule: 'conflicting-options', at: origin, message, advice });
   }
 
@@ -41,14 +41,14 @@ export function version4Data(minor: number, setup: Setup, step: Step): Option[] 
   const client = lastNamed(options, 'clientaddr');
   if (!client) data.push(makeOption('clientaddr', context.runtime.clientaddr ?? '<clientaddr>', FROM_ROUTE));
   else if (release.checksClientAddress && !literalAddress(client.value ?? '')) {
-    const message = `mount.nfs refuses ${quote(client.shown)} for version 4, since it is no address`;
-    const advice = "write this machine's, or remove it";
+    const message = `mount.nfs refuses ${quote(client.shown)} for version 4, because the value is not an IP address`;
+    const advice = "write this machine's address, or remove the option";
     step.refuse({ rule: 'bad-value', at: client.origin, message, advice });
   }
   return data;
 }
 
-/** An option that mount.nfs reads itself and writes anew, so that the kernel never sees how it was spelt. */
+/** An option that mount.nfs parses and rewrites, so the kernel never sees how it was written. */
 function readNumber({ options }: Setup, name: string, least: number, most: number, step: Step) {
   const by = lastNamed(options, name);
   if (!by || by.value === null) return undefined;
@@ -65,7 +65,7 @@ function readNumber({ options }: Setup, name: string, least: number, most: numbe
   }
   if (rest !== '') {
     const message = `mount.nfs reads ${quote(by.shown)} as ${number}`;
-    const advice = 'write a decimal number alone';
+    const advice = 'write only a decimal number';
     step.note({ rule: 'bad-value', severity: 'warning', at: by.origin, message, advice });
   }
   return { number, origin: by.origin };
@@ -95,8 +95,8 @@ export function version3Data(major: number, setup: Setup, step: Step): Option[] 
   const written = mountd.addresses ? undefined : lastNamed(options, 'mountaddr');
   const mountAddress = written && written.value !== null ? (literalAddress(written.value) ?? '') : undefined;
   if (written && mountAddress === '') {
-    const message = `mount.nfs refuses ${quote(written.shown)}, since it is no address`;
-    const advice = 'for a name write `mounthost=`';
+    const message = `mount.nfs refuses ${quote(written.shown)}, because the value is not an IP address`;
+    const advice = 'for a host name, write `mounthost=`';
     step.refuse({ rule: 'bad-value', at: written.origin, message, advice });
   }
   if (mountd.transport?.protocol === 'rdma') {
@@ -112,7 +112,7 @@ export function version3Data(major: number, setup: Setup, step: Step): Option[] 
   const port = readNumber(setup, 'port', 0, LAST_PORT, step);
   const mountport = readNumber(setup, 'mountport', 0, LAST_PORT, step);
   const isNamed = options.some(({ name }) => /^(v[23]|vers|nfsvers)/.test(name));
-  // Without a version of NFS, a MOUNT version of 4 is passed over.
+  // Without a version of NFS, a MOUNT version of 4 is ignored.
   const mountvers = readNumber(setup, 'mountvers', 1, isNamed ? 3 : 4, step);
   if (isNamed && major === 3 && mountvers?.number === 2) {
     const message = 'the kernel has no version 2 of the MOUNT protocol';

@@ -13,7 +13,7 @@ const QUIRKS = {
   /** The next version is tried after EINVAL too, not only when the server lacks one. */
   goesOnAfterInvalid: '1.3.4..',
   readsIncludes: '2.1.1..',
-  /** `vers=4` means any 4.x, and not 4.0; the type nfs4 never ends in version 3 unasked. */
+  /** `vers=4` means any 4.x, and not 4.0; the type nfs4 never falls back to version 3. */
   negotiatesVers4: '2.2.1..',
   checksClientAddress: '2.3.3..',
   keepsMountportFromV4: '2.5.2..',

@@ -1,4 +1,4 @@
-// What mount.nfs settles before it tries any version.
+// What mount.nfs decides before it tries any version.
 import { DEFAULT, makeOption, MS, quote, rewrite, sortOptionList } from 'mountwright/plugin';
 import type { MountRequest, Option } from 'mountwright/plugin';
 import { addConfigured } from '../conf/apply.js';
@@ -18,24 +18,24 @@ export interface Setup {
   /** Those that every call starts with. */
   readonly options: readonly Option[];
   readonly transport: Transport | undefined;
-  /** What settles the address family: the transport, or else nfsmount.conf's Defaultproto. */
+  /** What decides the address family: the transport, or else nfsmount.conf's Defaultproto. */
   readonly wanted: Transport | undefined;
   readonly negotiation: Negotiation;
 }
 
-/** Every name that starts with `default` is taken for a setting of nfsmount.conf, and left out. */
+/** Every name that starts with `default` is treated as a setting of nfsmount.conf, and left out. */
 function dropDefaults(own: readonly Option[], given: readonly Option[], step: Step): readonly Option[] {
   const isDefault = ({ name }: Option) => name.startsWith('default');
   if (!own.some(isDefault)) return own;
   const dropped = own.filter((option) => isDefault(option) && (step.release.rewrittenConf || !given.includes(option)));
   for (const option of dropped.filter((candidate) => given.includes(candidate))) {
-    const isSlip = option.text === 'default';
+    const isTypo = option.text === 'default';
     step.note({
       rule: 'ignored-option',
       at: option.origin,
-      fix: isSlip ? rewrite(option, 'defaults') : undefined,
-      message: `${step.release.label} drops ${quote(option.shown)}, as it does every name that starts so`,
-      advice: isSlip ? 'write `defaults`' : 'remove it',
+      fix: isTypo ? rewrite(option, 'defaults') : undefined,
+      message: `${step.release.label} ignores ${quote(option.shown)}, like every option that starts with \`default\``,
+      advice: isTypo ? 'write `defaults`' : 'remove it',
     });
   }
   return own.filter((option) => !dropped.includes(option));
@@ -75,7 +75,7 @@ export function runHelper(request: MountRequest, step: Step): Setup {
   const [first] = negotiation.versions;
   if (first?.major === 2 && step.release.refusesVersion2) {
     const message = `${step.release.label} no longer mounts version ${versionName(first)}`;
-    const advice = 'ask for version 3, if the server has it';
+    const advice = 'use version 3, if the server supports it';
     step.refuse({ rule: 'nfs/unsupported-version', at: negotiation.by?.origin, message, advice });
   }
 

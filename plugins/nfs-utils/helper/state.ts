@@ -8,7 +8,7 @@ export interface Reading {
   readonly release: Release;
   /** A finding that does not stop the helper. */
   note(finding: Finding): void;
-  /** One at which it gives up. */
+  /** A finding that stops the helper. */
   refuse(finding: Finding): void;
 }
 

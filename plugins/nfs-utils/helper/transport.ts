@@ -30,13 +30,13 @@ export function readNetid(option: Option | undefined, step: Reading): Transport 
     rule: 'bad-value',
     at: option.origin,
     fix: choices.includes(lower) ? rewrite(option, `${option.name}=${lower}`) : undefined,
-    message: `mount.nfs knows no transport in ${quote(option.shown)}, and refuses the mount`,
+    message: `mount.nfs does not recognise the transport in ${quote(option.shown)}, and refuses the mount`,
     advice: `write ${choices.includes(lower) ? `\`${option.name}=${lower}\`` : listOf(choices)}`,
   });
   return undefined;
 }
 
-/** The last word on the transport. A bare `tcp`, `udp` or `rdma` also asks for IPv4. */
+/** The last option that sets the transport. A bare `tcp`, `udp` or `rdma` also asks for IPv4. */
 export function readTransport(options: readonly Option[], step: Reading): Transport | undefined {
   const last = options.findLast(({ name }) => name === 'proto' || name === 'tcp' || name === 'udp' || name === 'rdma');
   if (!last) return undefined;

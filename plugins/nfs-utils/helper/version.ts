@@ -29,7 +29,7 @@ function unreadable(option: Option, step: Reading): undefined {
   step.refuse({
     rule: 'bad-value',
     at: option.origin,
-    message: `mount.nfs refuses ${quote(option.shown)}, ${isSmb ? 'which is a version of SMB' : 'which names no version of NFS'}`,
+    message: `mount.nfs refuses ${quote(option.shown)}, ${isSmb ? 'which is a version of SMB' : 'which is not a version of NFS'}`,
     advice,
   });
   return undefined;
@@ -46,7 +46,7 @@ export function readVersion(type: string, options: readonly Option[], step: Read
       at: by.origin,
       fix: first.value !== null && first.value === by.value ? removeOption(by) : undefined,
       message: `${step.release.label} refuses a second version option, here ${quote(by.shown)} after ${quote(first.shown)}, even if they agree`,
-      advice: 'keep one',
+      advice: 'keep only one',
     });
   }
   if (!by && (type !== 'nfs4' || !step.release.negotiatesVers4)) return undefined;

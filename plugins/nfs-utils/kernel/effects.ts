@@ -1,4 +1,4 @@
-// From the options as read to the settings in effect, with a word on each that ends up other than written.
+// Turns the options into the settings in effect, and reports each that differs from what was written.
 import { quote, type Driver } from 'mountwright/plugin';
 import type { Quirk } from './series.js';
 
@@ -39,13 +39,13 @@ function settleSize(driver: Nfs, name: string): void {
     asked < IO_SIZE.least
       ? 'is in bytes, and too small'
       : bounded < asked
-        ? 'is more than one request can hold'
+        ? 'is above the maximum size of a request'
         : `is rounded down to ${inPages ? 'whole pages' : 'a power of two'}`;
   driver.report({
     rule: 'nfs/rounded-size',
     at: option.origin,
     message: `${quote(option.shown)} ${how}, so ${kernel.label} uses ${size}`,
-    advice: 'write that, or leave it to the server',
+    advice: `write \`${name}=${size}\`, or remove the option so that the server chooses`,
   });
 }
 
@@ -65,11 +65,11 @@ function settleTimeout(driver: Nfs): void {
     });
   if (tenths > longest) {
     settings.imply('timeo', longest, option);
-    report(`and is cut to ${longest}, which is ${longest / 10} s`, 'write that or less');
+    report(`and is limited to ${longest}, which is ${longest / 10} s`, `write \`timeo=${longest}\` or less`);
   } else if (tenths <= SUSPICIOUS_TIMEOUT && !isUdp) {
     const outcome = settings.get('recovery') === 'hard' ? 'is repeated' : 'is repeated, and soon fails,';
     const inSeconds = tenths * 10 > SUSPICIOUS_TIMEOUT ? `for ${tenths} s write \`timeo=${tenths * 10}\`, or ` : '';
-    report(`so a request ${outcome} after ${tenths / 10} s`, `${inSeconds}leave it at 600`);
+    report(`so a request ${outcome} after ${tenths / 10} s`, `${inSeconds}use the default of 600`);
   }
 }
 
@@ -79,7 +79,7 @@ function settleLocks(driver: Nfs): void {
   const local = driver.find('local_lock=*');
   if (lock && kernel.lockWins) settings.imply('local_lock', settings.get('lock') ? 'none' : 'all', lock);
   if (lock && local && settings.setBy('local_lock') === lock && settings.get('local_lock') !== local.value)
-    settings.ignore(local, `${quote(lock.shown)} decides where locks hold; remove one of them`);
+    settings.ignore(local, `${quote(lock.shown)} decides which locks are local; remove one of them`);
 }
 
 function settleVersion4(driver: Nfs): void {
@@ -90,7 +90,7 @@ function settleVersion4(driver: Nfs): void {
     const option = settings.setBy(name);
     const value = settings.get(name);
     settings.forget(name);
-    // /proc/mounts shows `namlen=255` and `local_lock=none` for version 4 too, and many a line is copied from there.
+    // /proc/mounts shows `namlen=255` and `local_lock=none` for version 4 too, and many lines are copied from there.
     if (!option || value === settings.get(name) || name === 'namlen' || (name === 'local_lock' && option.name !== name))
       continue;
     const message = `${quote(option.shown)} has no effect with version 4, which has locks and ACLs built in`;
@@ -111,7 +111,9 @@ export function settle(driver: Nfs): void {
 
   const noac = settings.get('ac') ? undefined : settings.setBy('ac');
   if (!noac) return;
-  const undone = new Set(CACHE_TIMES.flatMap((name) => (settings.get(name) === 0 ? [] : (settings.setBy(name) ?? []))));
-  for (const option of undone) settings.ignore(option, '`noac` turns the cache off; remove one of them');
+  const overridden = new Set(
+    CACHE_TIMES.flatMap((name) => (settings.get(name) === 0 ? [] : (settings.setBy(name) ?? []))),
+  );
+  for (const option of overridden) settings.ignore(option, '`noac` turns the cache off; remove one of them');
   for (const name of CACHE_TIMES) settings.imply(name, 0, noac);
 }

@@ -7,11 +7,11 @@ export const QUIRKS = {
   /** A leading 0 makes a number octal, and 0x hexadecimal. */
   readsOctal: '5.6..',
   mayLackUdp: '5.6..',
-  /** Before, `sloppy` excuses some bad values too. */
+  /** In older kernels, `sloppy` skips some bad values too. */
   sloppyCoversNamesOnly: '5.19..',
   /** `rsize=` and `wsize=` become whole pages, not a power of two. */
   roundsToPages: '6.0..',
-  /** `lock` and `nolock` win over `local_lock=`, wherever they stand. */
+  /** `lock` and `nolock` override `local_lock=`, in any order. */
   lockWins: '6.10..',
   rdirplusTakesValue: '6.15..',
 } satisfies Record<string, Range>;

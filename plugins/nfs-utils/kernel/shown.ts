@@ -17,7 +17,7 @@ export const NFS_SHOWN: Shown = {
     'mountaddr mountvers mountport mountproto',
   effective: {
     ...Object.fromEntries(CACHE_TIMES.map((name) => [name, cacheTime(name)])),
-    // `vers=4` takes whichever minor version the server has.
+    // `vers=4` uses whichever minor version the server has.
     vers: (settings) => String(settings.get('vers')).charAt(0),
     sec: (settings) => (String(settings.get('sec')).includes(':') ? undefined : settings.get('sec')),
   },

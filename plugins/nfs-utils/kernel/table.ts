@@ -1,4 +1,4 @@
-// The NFS client as a table, with the few things that its rows cannot say.
+// The NFS client as a table, with the few things that its rows cannot express.
 import { DEFAULT, listOf, makeOption, quote } from 'mountwright/plugin';
 import type { BadValue, Conflict, Driver, Kernel, KernelOption, Option, SettingValue, Table } from 'mountwright/plugin';
 import { kernelOptions, otherOptions } from '../../../schemas/nfs/options.js';
@@ -25,8 +25,8 @@ function readValue(
   if (name === 'rdirplus' && (value === 'none' || value === 'force')) {
     if (kernel.rdirplusTakesValue) return value === 'force' && value;
     return value === 'none'
-      ? { advice: 'the value came with 6.15, so write `nordirplus`', equivalent: 'nordirplus' }
-      : { advice: 'the value came with 6.15, so remove it' };
+      ? { advice: 'this value was added in Linux 6.15, so write `nordirplus`', equivalent: 'nordirplus' }
+      : { advice: 'this value was added in Linux 6.15, so remove the option' };
   }
   const read = standard();
   // With a value, a `no` form is not recognised at all.
@@ -63,7 +63,7 @@ function apply({ setting }: KernelOption, option: Option, value: SettingValue, {
     case 'acregmax':
     case 'acdirmin':
     case 'acdirmax':
-      // To refine `actimeo=` is the usual way to write these.
+      // These are usually written after `actimeo=`, to override a part of it.
       if (settings.setBy(setting)?.name === 'actimeo') settings.forget(setting);
       return false;
     case 'lock':
@@ -121,7 +121,7 @@ function check(driver: Nfs): void {
   const sec = settings.setBy('sec');
   const lost = String(settings.get('sec')).match(/lkey|spkm3/g);
   if (sec && lost && lost.length === String(settings.get('sec')).split(':').length) {
-    const message = `${quote(sec.shown)} is likely to be refused, since Linux has no mechanism for ${listOf([...new Set(lost)])}`;
+    const message = `${quote(sec.shown)} is likely to be refused, because Linux has no mechanism for ${listOf([...new Set(lost)])}`;
     const advice = 'write `sec=krb5` or `sec=sys`';
     driver.report({ rule: 'likely-refused', at: sec.origin, message, advice });
   }
@@ -148,12 +148,13 @@ const conflicts = (): Conflict[] => [
     fate: 'likely',
     builds: ['rhel'],
     spares: ['debian', 'ubuntu'],
-    advice: 'it needs a kernel built with CONFIG_NFS_V2, and few servers still offer it, so ask for version 3',
+    advice: 'version 2 needs a kernel built with CONFIG_NFS_V2, and few servers still offer it, so use version 3',
   },
   ...['cert_serial=*', 'privkey_serial=*'].map((when): Conflict => ({
     when,
     fate: 'likely',
-    advice: 'a key of that number must exist, and a key gets a new one at each boot, so name its file in tlshd.conf',
+    advice:
+      "a key with that serial number must exist, and the number changes at each boot, so name the key's file in tlshd.conf",
   })),
   { when: 'intr', fate: 'ignored', equivalent: '', advice: 'the kernel has ignored it since 2.6.25, so remove it' },
   { when: 'nointr', fate: 'harmless', equivalent: '', advice: 'the kernel has ignored it since 2.6.25, so remove it' },

@@ -31,7 +31,7 @@ function namesOf({ mount, source, output }: FailedMount<NfsMount>) {
   };
 }
 
-/** The client refused the line, and asked no server. */
+/** The client refused the line, without contacting a server. */
 function clientRows(failure: FailedMount<NfsMount>): MessageRow[] {
   const { mount, type, output } = failure;
   const { host, hostWord } = namesOf(failure);
@@ -49,7 +49,11 @@ function clientRows(failure: FailedMount<NfsMount>): MessageRow[] {
     ],
     [
       /not in 'host:dir' format|URLs are not supported|closing bracket missing|pathname is too long|resolve server (\/\/|:\s)/,
-      { kind: 'syntax', message: 'the source does not have the form server:/path', advice: 'write it as server:/path' },
+      {
+        kind: 'syntax',
+        message: 'the source does not have the form server:/path',
+        advice: 'write it as `server:/path`',
+      },
     ],
     [
       /(?:Failed to resolve server|DNS resolution failed for) (\S+):/,
@@ -64,14 +68,19 @@ function clientRows(failure: FailedMount<NfsMount>): MessageRow[] {
     [/Failed to find '.*' protocol/, refusedOption('proto', 'value', 'mount.nfs')],
     [
       /multiple version options/,
-      { kind: 'option', option: 'vers', message: 'the options name more than one version', advice: 'keep one vers=' },
+      {
+        kind: 'option',
+        option: 'vers',
+        message: 'the options name more than one version',
+        advice: 'keep only one `vers=`',
+      },
     ],
     [
       /rpc\.statd is not running/,
       {
         kind: 'helper',
-        message: 'version 3 needs rpc.statd for its locks, and it did not start',
-        advice: `${installAdvice('rpcbind', failure.target)} and start rpcbind and rpc-statd, or add nolock`,
+        message: 'version 3 needs rpc.statd for locking, and rpc.statd did not start',
+        advice: `${installAdvice('rpcbind', failure.target)} and start rpcbind and rpc-statd, or add \`nolock\``,
         check: ['systemctl', 'status', 'rpcbind', 'rpc-statd'],
       },
     ],
@@ -88,8 +97,8 @@ function clientRows(failure: FailedMount<NfsMount>): MessageRow[] {
       {
         kind: 'unreachable',
         option: 'proto',
-        message: 'no RDMA device leads to the server',
-        advice: 'check the RDMA link, or write proto=tcp',
+        message: 'no RDMA device can reach the server',
+        advice: 'check the RDMA link, or write `proto=tcp`',
       },
     ],
     [
@@ -107,7 +116,7 @@ function clientRows(failure: FailedMount<NfsMount>): MessageRow[] {
         kind: 'option',
         option: 'proto',
         message: 'this kernel is built without NFS over UDP',
-        advice: 'write proto=tcp',
+        advice: 'write `proto=tcp`',
       },
     ],
   ];
@@ -119,14 +128,14 @@ function serverRows(failure: FailedMount<NfsMount>): MessageRow[] {
   const settings = mount?.driver.settings;
   const versions = mount?.attempts().flatMap(({ isCalled, version }) => (isCalled ? [version] : []));
   const port = mount && (mount.outcome.version.startsWith('4') ? portOf(mount) : `111 or ${portOf(mount)}`);
-  const listExports = `list the exports with showmount -e ${hostWord}, or with exportfs -v on the server`;
+  const listExports = `list the exports with \`showmount -e ${hostWord}\`, or with \`exportfs -v\` on the server`;
   const showExports = ['showmount', '-e', hostWord];
   const showServices = ['rpcinfo', '-s', hostWord];
 
   const noKerberos: Cause = {
     kind: 'login',
-    message: `no Kerberos context could be made, or ${path} is not exported with sec=${settings?.get('sec') ?? 'krb5'}`,
-    advice: 'check that rpc.gssd runs and that /etc/krb5.keytab holds a key of this machine',
+    message: `no Kerberos context could be created, or ${path} is not exported with sec=${settings?.get('sec') ?? 'krb5'}`,
+    advice: 'check that rpc.gssd runs and that /etc/krb5.keytab contains a key for this machine',
     check: ['systemctl', 'status', 'rpc-gssd'],
   };
   const noTls: Cause = {
@@ -136,11 +145,11 @@ function serverRows(failure: FailedMount<NfsMount>): MessageRow[] {
   };
   const noPath: Cause = {
     kind: 'share',
-    message: `${host} has no ${path}`,
+    message: `${path} does not exist on ${host}`,
     advice: `${listExports}; with version 4, paths start at the export that has fsid=0`,
     check: showExports,
   };
-  const notForUs: Cause = {
+  const notExported: Cause = {
     kind: 'access',
     message: `${host} does not export ${path} to this machine${settings?.get('resvport') === false ? ', or not to an unprivileged port (noresvport)' : ''}`,
     advice: listExports,
@@ -157,19 +166,19 @@ function serverRows(failure: FailedMount<NfsMount>): MessageRow[] {
     message: mount
       ? `${host} does not offer version ${listOf(versions ?? [])} over ${String(settings?.get('proto')).toUpperCase()}${settings?.setBy('port') ? ` on port ${portOf(mount)}` : ''}`
       : `${host} does not offer the version of NFS or the transport that was asked for`,
-    advice: `see what it offers with rpcinfo -s ${hostWord}, and write that after vers=`,
+    advice: `see what it offers with \`rpcinfo -s ${hostWord}\`, and write one of those versions after \`vers=\``,
     check: showServices,
   };
   const badOptions: Cause = {
     kind: 'option',
     message: 'the kernel refused the options',
-    advice: 'run mountwright lint on them',
+    advice: 'check them with `mountwright lint`',
     check: ['dmesg'],
   };
   const notRunning: Cause = {
     ...hostDown,
     message: `the server is down: nothing accepted a connection at ${host}${port ? ` on port ${port}` : ''}`,
-    advice: 'check that it is running, and that no firewall is in the way',
+    advice: 'check that the NFS server is running, and that no firewall blocks it',
   };
 
   return [
@@ -177,9 +186,9 @@ function serverRows(failure: FailedMount<NfsMount>): MessageRow[] {
     [settings && settings.get('xprtsec') !== 'none' && /access denied|Broken pipe/, noTls],
     [/Required key not available/, noKerberos],
     [String(settings?.get('sec')).includes('krb5') && /incorrect mount option|access denied|not permitted/, noKerberos],
-    // Version 4 hides an export from a client that may not have it, and version 3 denies a path that is not exported.
-    [/reason given by server: No such file/, [noPath, notForUs]],
-    [/access denied by server|reason given by server: Permission denied/, [notForUs, noPath]],
+    // Version 4 hides an export from a client without access, and version 3 denies a path that is not exported.
+    [/reason given by server: No such file/, [noPath, notExported]],
+    [/access denied by server|reason given by server: Permission denied/, [notExported, noPath]],
     [/Address family not supported/, refusedOption('proto', 'value', 'mount.nfs')],
     [
       /requested NFS version or transport protocol/,
@@ -198,7 +207,7 @@ function serverRows(failure: FailedMount<NfsMount>): MessageRow[] {
         {
           kind: 'share',
           message: `${path} on the server is not a directory`,
-          advice: 'mount the directory that holds it',
+          advice: 'mount the directory that contains it',
         },
         { kind: 'mount-point', message: 'the mount point is not a directory', advice: 'make it a directory' },
       ],
@@ -207,8 +216,8 @@ function serverRows(failure: FailedMount<NfsMount>): MessageRow[] {
       /busy or already mounted/,
       {
         kind: 'mount-point',
-        message: 'it is mounted there already, or elsewhere with other options',
-        advice: 'unmount it first, or add nosharecache',
+        message: 'the export is already mounted there, or elsewhere with other options',
+        advice: 'unmount it first, or add `nosharecache`',
       },
     ],
     [
@@ -216,7 +225,7 @@ function serverRows(failure: FailedMount<NfsMount>): MessageRow[] {
       {
         kind: 'share',
         message: `${host} no longer has what it exported as ${path}`,
-        advice: 'run exportfs -r on the server',
+        advice: 'run `exportfs -r` on the server',
       },
     ],
     [
@@ -224,13 +233,13 @@ function serverRows(failure: FailedMount<NfsMount>): MessageRow[] {
       [
         {
           kind: 'access',
-          message: 'the server wants another sec= or a privileged port',
+          message: 'the server requires a different `sec=` or a privileged port',
           advice: "compare the export's options with the line",
           check: ['exportfs', '-v'],
         },
         {
           kind: 'access',
-          message: 'this process may not mount, as is usual in a container or without root',
+          message: 'this process is not allowed to mount, which is usual in a container or without root',
           advice: 'mount as root on the host',
           check: ['systemd-detect-virt', '--container'],
         },
@@ -253,7 +262,7 @@ export function diagnose(given: FailedMount<NfsMount>): readonly Cause[] {
   const final = given.output.filter((line) => !/: (mount\(2\):|trying|timeout set|prog \d|portmap query)/.test(line));
   const isStillTrying = final.length === 0 && given.output.some((line) => /timed out|refused|No route/.test(line));
   const failure = isStillTrying ? given : { ...given, output: final };
-  // mount.nfs has its own words for EINVAL. After any other complaint, an option that the kernel logged did no harm.
+  // mount.nfs has its own words for EINVAL. After any other error, an option that the kernel logged did no harm.
   const isInvalid = failure.output.length === 0 || failure.output.some((line) => INVALID.test(line));
   const errno = isInvalid ? 'EINVAL' : (failure.errno ?? 'EIO');
   return findCauses({ ...failure, errno }, [...clientRows(failure), ...serverRows(failure)]);

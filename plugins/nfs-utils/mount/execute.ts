@@ -3,7 +3,7 @@ import type { NfsMount } from '../stages.js';
 import { EXIT } from '../helper/state.js';
 import { diagnose, failureOf } from './diagnose.js';
 
-/** The system's mount.nfs does the mounting, since it owns the talk with rpcbind and starts statd. */
+/** The system's mount.nfs does the mounting, because it queries rpcbind and starts statd. */
 export async function execute(mount: NfsMount, system: MountSystem): Promise<number> {
   const { type, source, target, options, switches } = mount.request;
   const name = `mount.${type}`;
@@ -14,7 +14,7 @@ export async function execute(mount: NfsMount, system: MountSystem): Promise<num
   }
   if ([source, ...options].some(({ text, shown }) => text !== shown)) {
     system.say(
-      `the arguments hold what may be a password, which is not put on the command line of ${name}; NFS has no use for one`,
+      `the arguments may contain a password, so they are not put on the command line of ${name}; NFS does not use passwords`,
     );
     return EXIT.usage;
   }

@@ -1,4 +1,4 @@
-// How `boot --connect` tries an export with the system's mount.nfs, and what it makes of the result.
+// How `boot --connect` tries an export with the system's mount.nfs, and how it reads the result.
 import { joinWords, summarizeCauses, type Trial, type TrialEvidence, type TrialFailure } from 'mountwright/plugin';
 import { NFS_PORT } from '../helper/calls.js';
 import { retriesOf } from '../helper/retries.js';
@@ -32,8 +32,10 @@ function readSuccess({ setup, driver }: NfsMount, mounted: string, { live, isRun
   const isShared = live.some(({ type, options }) => type.startsWith('nfs') && listed(options, 'addr') === host);
   const locks = setup.options.findLast(({ name }) => /^(no)?lock$/.test(name))?.name !== 'nolock';
   const doubts = [
-    isShared && /sec=krb5|xprtsec=m?tls/.test(mounted) && 'its keys, since a live mount may have lent its session',
-    !version.startsWith('4') && locks && !isRunning('rpc.statd') && 'whether rpc.statd starts, which its locks need',
+    isShared &&
+      /sec=krb5|xprtsec=m?tls/.test(mounted) &&
+      'its keys, because the trial may have reused the session of an existing mount',
+    !version.startsWith('4') && locks && !isRunning('rpc.statd') && 'whether rpc.statd starts, which locking needs',
     driver.settings.get('fsc') && 'the option `fsc`, which the trial left out',
   ];
   // Before version 4, rpcbind may have given a port that is not listed.
@@ -63,7 +65,7 @@ function readFailure(mount: NfsMount, { complaints, log }: TrialEvidence): Trial
 
 export function trial(mount: NfsMount): Trial | string {
   const { request, setup, driver, outcome } = mount;
-  if (!setup.device) return 'it names no server';
+  if (!setup.device) return 'the source names no server';
   // mount.nfs would not find the section of nfsmount.conf for the real mount point.
   const configured = setup.written.filter((option) => !request.options.includes(option));
   const kept = without([...request.options, ...configured], REPLACED);

@@ -15,7 +15,7 @@ function hasConfigKey(packageFile: string): boolean {
       text.includes('"mountwright"') && typeof (JSON.parse(text) as { mountwright?: unknown }).mountwright === 'object'
     );
   } catch {
-    // Somebody else's broken package.json is not this program's business.
+    // A broken package.json may have nothing to do with Mountwright, so it is not reported.
     return false;
   }
 }

@@ -49,7 +49,7 @@ async function createExplorer(runCode: boolean) {
 }
 
 async function describeMismatch(config: unknown): Promise<string> {
-  // TypeBox is slow to load, so it is asked only to put a failure into words.
+  // TypeBox is slow to load, so it is loaded only to describe a failure.
   const { Errors } = (await importModule('typebox/value')) as typeof import('typebox/value');
   const errors = Errors(projectConfigSchema, config);
   const {
@@ -61,7 +61,7 @@ async function describeMismatch(config: unknown): Promise<string> {
   if ('additionalProperties' in params && where === 'the config')
     return `unknown key ${String(params.additionalProperties)}; the keys are target, rules and plugins`;
   return where.startsWith('rules')
-    ? `${where} must give off, info, warning or error for each rule`
+    ? `${where} must be off, info, warning or error for each rule`
     : `${where} ${message}`;
 }
 
@@ -76,7 +76,7 @@ export async function loadConfig(path: string, runCode = true): Promise<ProjectC
     throw new InputError(`cannot read the config ${path}: ${first.endsWith(':') && second ? second : first}`);
   }
   if (!isProjectConfig(config)) throw new InputError(`${path}: ${await describeMismatch(config)}`);
-  // A config that names plugins chooses what code runs, just as one that is code does.
+  // A config that names plugins chooses what code runs, just as a JavaScript config does.
   if (runCode && config.plugins?.length) assertTrusted(path, 'the plugins named by');
   return config;
 }

@@ -16,7 +16,7 @@ async function locate(name: string, directory: string): Promise<string> {
     const path = fileURLToPath(resolveImport(name, pathToFileURL(join(directory, '/')).href));
     if (existsSync(path)) return path;
   } catch {
-    // Every way of not being found gets the one message below.
+    // Every failure to find the plugin gets the message below.
   }
   throw new InputError(`cannot find the plugin ${name} from ${directory}`);
 }

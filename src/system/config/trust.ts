@@ -9,7 +9,7 @@ function findWeakness(path: string): string | undefined {
   if (stats.uid !== 0) return `${path} belongs to another user`;
   // In a sticky directory such as /tmp, others cannot replace what root owns.
   const isOpen = (stats.mode & 0o022) !== 0 && !stats.isSymbolicLink() && !(stats.isDirectory() && stats.mode & STICKY);
-  if (isOpen) return `other users can write ${path}`;
+  if (isOpen) return `other users can write to ${path}`;
   return path === '/' ? undefined : findWeakness(dirname(path));
 }
 

@@ -5,7 +5,7 @@ import { childProcess } from '../machine/builtins.js';
 import { findSystemProgram } from '../machine/programs.js';
 
 const TIMEOUT_MS = 30_000;
-// `mode` is what carries an ACL, and takes away one that the new file inherited from its directory.
+// `mode` copies the ACL, and removes one that the new file inherited from its directory.
 // The cp of macOS and the BSDs copies attributes only along with the content.
 const FLAGS = process.platform === 'linux' ? ['--attributes-only', '--preserve=mode,xattr'] : ['-p'];
 
@@ -16,7 +16,7 @@ export function copyAttributes(from: string, to: string, descriptor: number): vo
   const program = findSystemProgram('cp', directories);
   const refuse = (reason: string) => new Error(`its extended attributes could be lost: ${reason}`);
   if (program === undefined) throw refuse('install GNU coreutils, whose cp copies them');
-  // Whoever can write the directory could put a link in the place of the name, but not of the descriptor.
+  // Whoever can write the directory could put a link in place of the name, but cannot replace the descriptor.
   const destination = existsSync('/proc/self/fd') ? '/proc/self/fd/3' : to;
   const { status, stderr, error } = childProcess().spawnSync(program, [...FLAGS, '--', from, destination], {
     encoding: 'utf8',

@@ -7,7 +7,7 @@ import { loadIgnore } from './ignore-library.cjs';
 
 const NEVER_SEARCHED = new Set(['.git', '.hg', '.svn', 'node_modules']);
 
-/** The patterns of one ignore file, and the path from its directory to the one in hand. */
+/** The patterns of one ignore file, and the path from its directory to the one being searched. */
 interface Layer {
   patterns: Ignore;
   prefix: string;
@@ -27,7 +27,7 @@ function layersIn(directory: string, prefix = ''): Layer[] {
   });
 }
 
-/** Those of the directories above, up to the top of the repository. A directory that is asked for is searched. */
+/** The ignore files above, up to the top of the repository. A directory that the user names is always searched. */
 function layersAbove(directory: string): Layer[] {
   const layers: Layer[] = [];
   for (let above = resolve(directory); !existsSync(join(above, '.git'));) {
@@ -38,7 +38,7 @@ function layersAbove(directory: string): Layer[] {
   return layers.filter(({ patterns, prefix }) => !patterns.ignores(prefix));
 }
 
-/** The nearest ignore file that has anything to say decides. */
+/** The nearest ignore file with a matching pattern decides. */
 function isIgnored(layers: readonly Layer[], name: string): boolean {
   for (const { patterns, prefix } of layers.toReversed()) {
     const { ignored, unignored } = patterns.test(prefix + name);

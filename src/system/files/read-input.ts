@@ -19,7 +19,7 @@ function isBinary(bytes: Uint8Array): boolean {
   return controls >= 3 && controls > length * 0.04 && !utf16Order(bytes);
 }
 
-/** Files beside an input are ordinary paths like its own, whatever --root says. */
+/** Files next to an input are read by their ordinary paths, whatever --root says. */
 export const NEIGHBOURS: NonNullable<Input['neighbours']> = {
   readFile: (path) => diskHost({ anywhere: true }).readFile(resolve(path)),
   list: (path) => diskHost({ anywhere: true }).list?.(resolve(path)) ?? 'unknown',

@@ -7,9 +7,9 @@ import { whenReady } from '../machine/file-io.js';
 
 const PIECE = 65_536;
 
-/** What to do with a file that starts so, and is no text. */
+/** The first bytes of files that are not text, and the advice for each. */
 const NOT_TEXT: readonly (readonly [start: string, advice: string])[] = [
-  ['LPKSHHRH', "it is a journal's own file; run `journalctl --file FILE | mountwright why -`"],
+  ['LPKSHHRH', 'it is a binary journal file; run `journalctl --file FILE | mountwright why -`'],
   ['\x1f\x8b', 'it is compressed; run `zcat FILE | mountwright why -`'],
   ['\xfd7zXZ', 'it is compressed; run `xzcat FILE | mountwright why -`'],
   ['\x28\xb5\x2f\xfd', 'it is compressed; run `zstdcat FILE | mountwright why -`'],

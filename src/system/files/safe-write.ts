@@ -71,7 +71,7 @@ export function checkReplaceable(stats: Stats): void {
   if (!stats.isFile()) throw new Error('it is not a regular file');
   if (stats.nlink > 1)
     throw new Error(
-      `it has ${stats.nlink} hard links, and the other names would keep the old text; make them symbolic links`,
+      `it has ${stats.nlink} hard links, and the other names would keep the old text; replace them with symbolic links`,
     );
 }
 
@@ -90,7 +90,7 @@ function underFreeName(stem: string, create: (name: string) => void): string {
 
 const temporaryPrefix = (real: string) => `.${basename(real).slice(0, 200)}.mountwright-`;
 
-/** With the lock held, these can only come from a run that was killed. They may hold passwords. */
+/** With the lock held, these can only come from a run that was killed. They may contain passwords. */
 function removeOldTemporaries(real: string): void {
   const prefix = temporaryPrefix(real);
   for (const name of readdirSync(dirname(real)))
@@ -115,7 +115,7 @@ function renameOver(real: string, expected: Uint8Array, bytes: Uint8Array, creat
   unlinkSync(copy);
 
   const now = statSync(real);
-  // A new link, mode or attribute moves the time of the last change.
+  // A new link, mode or attribute changes the ctime.
   if (now.ino !== stats.ino || now.ctimeMs !== stats.ctimeMs || !readFileSync(real).equals(expected))
     throw new Error('it has changed since it was read');
   renameSync(replacement, real);
@@ -124,13 +124,13 @@ function renameOver(real: string, expected: Uint8Array, bytes: Uint8Array, creat
 
 function renameInto(real: string, mode: number, bytes: Uint8Array, created: Created): undefined {
   const temporary = writeTemporary(real, created, (name) => createFile(name, bytes, mode));
-  if (isTaken(real)) throw new Error('it has been created since it was found missing');
+  if (isTaken(real)) throw new Error('another program has created it in the meantime');
   renameSync(temporary, real);
 }
 
 /**
- * Replaces a file that is known to hold `old`, and returns the path of its backup. For a file that is known to be
- * missing, `old` is the mode to create it with. After a `NothingWritten` the companions are gone again; after any
+ * Replaces a file that is known to contain `old`, and returns the path of its backup. For a file that is known to be
+ * missing, `old` is the mode to create it with. After a `NothingWritten` the companions have been removed; after any
  * other error the file is the new one, and they stay.
  */
 export function replaceFile(
@@ -153,7 +153,7 @@ export function replaceFile(
       backup = 'mode' in old ? renameInto(real, old.mode, bytes, created) : renameOver(real, old, bytes, created);
     } catch (error) {
       created.removeAll();
-      throw new NothingWritten(`cannot write ${path}, which is left as it was: ${describeError(error)}`);
+      throw new NothingWritten(`cannot write ${path}, which is unchanged: ${describeError(error)}`);
     } finally {
       unlock?.();
     }
@@ -169,7 +169,7 @@ export function replaceFile(
   });
 }
 
-/** Creates the companions of a text that `print` gives out, and removes them again if that fails. */
+/** Creates the companions of a text that `print` outputs, and removes them again if that fails. */
 export async function createCompanions(companions: readonly Companion[], print = () => {}): Promise<void> {
   const created = new Created();
   try {

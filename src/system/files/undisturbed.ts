@@ -1,4 +1,4 @@
-// Keeps signals and other runs of Mountwright out of a write.
+// Prevents signals and other runs of Mountwright from interrupting a write.
 import { closeSync, openSync } from 'node:fs';
 import { childProcess } from '../machine/builtins.js';
 import { findSystemProgram } from '../machine/programs.js';
@@ -29,7 +29,7 @@ export async function withSignalsDelayed<Result>(work: () => Result): Promise<Re
 }
 
 /**
- * Takes flock(2) on a directory, and returns the function that releases it; undefined if it cannot be had. Node has
+ * Takes flock(2) on a directory, and returns the function that releases it; undefined if locking fails. Node has
  * no such call, so flock(1) makes it on a descriptor that stays open here. A killed process leaves no lock behind.
  */
 export function lockDirectory(path: string): (() => void) | undefined {

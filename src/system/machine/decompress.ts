@@ -9,7 +9,7 @@ type Message = 'started' | 'failed' | Uint8Array | 'clean' | 'complained' | 'sto
 
 /** Two counters in shared memory: the messages that the worker has sent, and those that were received. */
 const [SENT, RECEIVED] = [0, 1];
-const MOST_UNREAD = 64;
+const MAX_UNREAD = 64;
 const MILLISECONDS_TO_STOP = 1000;
 const NOTHING = new Uint8Array(0);
 
@@ -19,7 +19,7 @@ function send(message) {
   port.postMessage(message);
   const sent = Atomics.add(counts, ${SENT}, 1) + 1;
   Atomics.notify(counts, ${SENT});
-  for (let received; sent - (received = Atomics.load(counts, ${RECEIVED})) >= ${MOST_UNREAD}; )
+  for (let received; sent - (received = Atomics.load(counts, ${RECEIVED})) >= ${MAX_UNREAD}; )
     Atomics.wait(counts, ${RECEIVED}, received);
 }
 const child = require('node:child_process').spawn(program, ['-dc'], options).on('error', () => {});
@@ -82,7 +82,7 @@ export function startDecompressor(
   path: string,
   offset: number,
   limit: number,
-  surroundings: SpawnOptions,
+  spawnOptions: SpawnOptions,
 ): Decompression | undefined {
   let file: number | undefined;
   try {
@@ -91,7 +91,7 @@ export function startDecompressor(
     const skipped = Buffer.allocUnsafe(256 * 1024);
     for (let left = offset, length = 1; left > 0 && length > 0; left -= length)
       length = readSync(file, skipped, 0, Math.min(left, skipped.length), null);
-    return runInWorker(program, { ...surroundings, stdio: [file, 'pipe', 'pipe'] }, limit);
+    return runInWorker(program, { ...spawnOptions, stdio: [file, 'pipe', 'pipe'] }, limit);
   } catch {
     return undefined;
   } finally {

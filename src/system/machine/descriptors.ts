@@ -2,7 +2,7 @@ import { readSync } from 'node:fs';
 import { describeError } from '../../base/text/errors.js';
 import type { FileResult, Host } from '../../base/host/host.js';
 
-/** The host, but one that reads inherited descriptors. Each can be read only once, so the result is kept. */
+/** Wraps a host so that it reads inherited descriptors. Each can be read only once, so the result is kept. */
 export function withDescriptors(host: Host): Host {
   const results = new Map<number, FileResult>();
   const read = (descriptor: number): FileResult => {

@@ -38,7 +38,7 @@ export function diskHost({ root, foreign = false, env = process.env, anywhere = 
   const readFile = (path: string): FileResult => {
     try {
       const located = locate(path);
-      // Looking first matters: opening a FIFO blocks, and opening a device can act on it.
+      // Check the type first: opening a FIFO blocks, and opening a device can act on it.
       const stats = statSync(located);
       if (!stats.isFile())
         return { state: 'unusable', reason: stats.isDirectory() ? 'it is a directory' : 'it is not a regular file' };

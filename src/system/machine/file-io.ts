@@ -3,7 +3,7 @@ import { encodeText } from '../../base/text/bytes.js';
 import { errorCode } from '../../base/text/errors.js';
 import type { FileStatus } from '../../base/host/host.js';
 
-/** A path as the system takes it, with any bytes that are not UTF-8. */
+/** A path as bytes for a system call, including any bytes that are not UTF-8. */
 export const pathBytes = (path: string): Buffer => Buffer.from(encodeText(path));
 
 /** Undefined if there is more than `limit` to read. */
@@ -15,13 +15,13 @@ export function readUpTo(descriptor: number, limit: number, expected = 0): Buffe
     if (length === 0) return chunks.length === 1 ? chunks[0] : Buffer.concat(chunks);
     chunks.push(chunk.subarray(0, length));
     total += length;
-    // A regular file that gave all that it was expected to hold has ended.
+    // A regular file has ended once its expected size has been read.
     if (expected > 0 && total === expected) return chunks.length === 1 ? chunks[0] : Buffer.concat(chunks);
   }
   return undefined;
 }
 
-/** Waits out a descriptor that another process left non-blocking. */
+/** Retries on EAGAIN, because another process may have left the descriptor non-blocking. */
 export function whenReady<Result>(attempt: () => Result): Result {
   for (;;) {
     try {

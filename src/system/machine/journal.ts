@@ -3,31 +3,31 @@ import { describeError, InputError } from '../../base/text/errors.js';
 import { childProcess } from './builtins.js';
 import { findSystemProgram, HELPER_DIRECTORIES } from './programs.js';
 
-/** Those who tell of mounts. journalctl finds their lines by its index, which is much faster than reading all. */
+/** The programs that log about mounts. journalctl finds their lines by its index, much faster than a full scan. */
 const PROGRAMS =
   'systemd mount swapon systemd-fsck systemd-remount-fs systemd-fstab-generator systemd-cryptsetup systemd-tmpfiles dracut-initqueue';
-/** A journal on a disk that does not answer must not hold the command for ever. */
+/** A journal on a disk that does not answer must not block the command forever. */
 const SILENCE_MS = 60_000;
-const PASTE = 'give it a log instead, as in `dmesg | mountwright why -`';
+const PASTE = 'pass a log instead, as in `dmesg | mountwright why -`';
 
 function problemOf(complaints: string, boot: string, isEmpty: boolean): string | undefined {
   if (/insufficient permissions|not seeing messages from|Permission denied/.test(complaints))
-    return "this user may not read the system's journal; run it with sudo";
+    return "this user is not allowed to read the system's journal; run the command with sudo";
   const isNotKept =
     /no persistent journal|No journal boot entry|is not available|No such boot ID|Failed to look up boot/i.test(
       complaints,
     );
   if (isNotKept && boot !== '0')
-    return `the journal has no boot ${boot}; \`journalctl --list-boots\` shows those that it has. If that is only this one, the journal is not kept between boots: run \`mkdir -p /var/log/journal\` and set Storage=persistent in /etc/systemd/journald.conf. A boot whose root stayed read-only leaves no journal either`;
+    return `the journal has no boot ${boot}; \`journalctl --list-boots\` lists its boots. If only the current boot is listed, the journal is not kept between boots: run \`mkdir -p /var/log/journal\` and set Storage=persistent in /etc/systemd/journald.conf. A boot whose root stayed read-only leaves no journal either`;
   if (!isEmpty) return undefined;
   const said = complaints.trim().split('\n')[0];
   const isAbsent = !said || said.startsWith('No journal files');
-  return `${isAbsent ? 'the journal is empty or absent' : `journalctl could not read the journal (${said})`}; ${PASTE}`;
+  return `${isAbsent ? 'the journal is empty or missing' : `journalctl could not read the journal (${said})`}; ${PASTE}`;
 }
 
 /** `boot` is as for `journalctl -b`. Under `root`, the journal is that of the machine there. */
 export function readJournal(boot: string, root: string | undefined, take: (piece: string) => void): Promise<void> {
-  const path = process.env.PATH?.split(':').filter((folder) => folder.startsWith('/')) ?? [];
+  const path = process.env.PATH?.split(':').filter((directory) => directory.startsWith('/')) ?? [];
   const program = findSystemProgram('journalctl', [...path, ...HELPER_DIRECTORIES]);
   if (!program) throw new InputError(`there is no journal to read: journalctl is not installed; ${PASTE}`);
   const matches = [...PROGRAMS.split(' ').map((name) => `SYSLOG_IDENTIFIER=${name}`), '+', '_TRANSPORT=kernel'];

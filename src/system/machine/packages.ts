@@ -15,7 +15,7 @@ const DATABASES = [
 ];
 const REMOVED = /^Status: .* (config-files|not-installed)$/m;
 
-/** The paragraphs that have a line which starts so. The database is searched as bytes, since it may hold megabytes. */
+/** The paragraphs with a line that begins with `start`. The database can be megabytes, so it is searched as bytes. */
 function* paragraphsWith(database: Buffer, start: string): Generator<string> {
   for (let at = database.indexOf(start); at !== -1; at = database.indexOf(start, at + 1)) {
     const around = database.toString('latin1', Math.max(0, at - 1), at + start.length + 1);
@@ -56,7 +56,7 @@ export function readOsRelease(host: Host): { vendor?: string; distribution?: str
   let [id, version] = [valueOf('ID'), valueOf('VERSION_ID')];
   if (id === undefined) return {};
   const ubuntuBase = valueOf('UBUNTU_CODENAME');
-  // Mint and its like name the Ubuntu that they are built on. Proxmox leaves Debian's file as it is.
+  // Mint and similar distributions name the Ubuntu that they are built on. Proxmox leaves Debian's file as it is.
   if (ubuntuBase && !brandNamed(id)) [id, version] = ['ubuntu', ubuntuBase];
   else if (id === 'debian' && typeof host.stat('/usr/bin/pveversion') === 'object')
     [id, version] = ['proxmox', packageReleases(host)('pve-manager')];

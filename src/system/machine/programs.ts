@@ -27,7 +27,7 @@ function isMountwright(path: string, size: number): boolean {
   return [0, Math.max(0, size - MARK_WITHIN)].some((start) => partOf(path, start, MARK_WITHIN).includes(OWN_MARK));
 }
 
-/** A program that cannot even be read is of no use either. */
+/** A program that cannot be read counts as missing. */
 function attempt(find: () => string | undefined): string | undefined {
   try {
     return find();
@@ -47,12 +47,12 @@ export function findSystemProgram(
   const searched = new Set<string>();
   for (const directory of directories) {
     // Most of these are missing, or are links to one another.
-    const folder = attempt(() => follow(top, resolve(directory), untouchable));
-    if (folder === undefined || searched.has(folder)) continue;
-    searched.add(folder);
+    const realDirectory = attempt(() => follow(top, resolve(directory), untouchable));
+    if (realDirectory === undefined || searched.has(realDirectory)) continue;
+    searched.add(realDirectory);
     for (const file of [name, `${name}.distrib`]) {
       const found = attempt(() => {
-        const inRoot = follow(top, file, untouchable, folder);
+        const inRoot = follow(top, file, untouchable, realDirectory);
         const path = root === undefined ? `${directory}/${file}` : join(root, inRoot);
         // Opening a FIFO would block.
         const stats = statSync(path, { throwIfNoEntry: false });
@@ -75,7 +75,7 @@ export function outputOf(path: string, args: readonly string[], timeout: number)
   return status === 0 ? stdout : undefined;
 }
 
-/** The release that a program's own bytes give. The program is not run. */
+/** The release that is embedded in a program's file. The program is not run. */
 export function embeddedRelease(
   { program, embedded }: Pick<VersionProbe, 'program' | 'embedded'>,
   root?: string,

@@ -30,7 +30,7 @@ export interface MachineOptions {
   /** A directory that stands for `/`. No program under it is ever run. */
   root?: string | undefined;
   probeOf(component: string): VersionProbe | undefined;
-  /** Without this, the running kernel is the machine's. With it, the one that boots next is, and is announced so. */
+  /** If given, the kernel that boots next is used, and this is called if it is not the running one. */
   onNewerKernel?(next: string, running: string): void;
 }
 

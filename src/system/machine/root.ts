@@ -9,7 +9,7 @@ import { pathBytes } from './file-io.js';
 const MAX_LINKS = 40;
 
 function readTable(path: string): FileResult {
-  // An error takes far longer to make than this takes to ask.
+  // This check is far cheaper than creating an error.
   if (!existsSync(path)) return { state: 'missing' };
   try {
     return { state: 'read', bytes: readFileSync(path), status: { type: 'file', mode: 0o444, uid: 0 } };
