@@ -43,7 +43,7 @@ test('a journal that is unreadable, absent or not kept gets advice', async (cont
   for (const [complaint, boot, advice] of [
     ['No journal files were opened due to insufficient permissions.', '0', /sudo/],
     ['Hint: You are currently not seeing messages from other users and the system.', '0', /sudo/],
-    ['No journal files were found.', '0', /empty or absent.*dmesg \| mountwright why -/],
+    ['No journal files were found.', '0', /empty or missing.*dmesg \| mountwright why -/],
     ['Specifying boot ID or boot offset has no effect, no persistent journal was found.', '-1', /Storage=persistent/],
     ['Failed to parse boot descriptor x', 'x', /could not read.*boot descriptor/],
   ]) {

@@ -52,12 +52,12 @@ test('a file is left alone where its attributes cannot be copied, or it has anot
   const preload = `require('child_process').spawnSync = () => ({ status: 1, stderr: 'cp: unrecognized option: attributes-only' });`;
   const withoutCoreutils = run(FIX, { cwd, preload });
   assert.deepEqual([withoutCoreutils.status, read(cwd), readdirSync(cwd)], [2, OLD, ['fstab']]);
-  assert.match(withoutCoreutils.stderr, /left as it was: its extended attributes could be lost: .* GNU coreutils/);
+  assert.match(withoutCoreutils.stderr, /is unchanged: its extended attributes could be lost: .* GNU coreutils/);
 
   linkSync(join(cwd, 'fstab'), join(cwd, 'other'));
   const linked = run(FIX, { cwd });
   assert.deepEqual([linked.status, read(cwd), readdirSync(cwd)], [2, OLD, ['fstab', 'other']]);
-  assert.match(linked.stderr, /left as it was: it has 2 hard links/);
+  assert.match(linked.stderr, /is unchanged: it has 2 hard links/);
 });
 
 test('--diff writes nothing, and its output is a patch', () => {
@@ -93,7 +93,7 @@ test('a write that runs out of room leaves the old file whole, and nothing else'
     encoding: 'utf8',
   });
   assert.deepEqual([status, read(cwd), readdirSync(cwd)], [2, OLD, ['fstab']]);
-  assert.match(stderr, /^mountwright: cannot write fstab, which is left as it was: .*\n$/);
+  assert.match(stderr, /^mountwright: cannot write fstab, which is unchanged: .*\n$/);
 });
 
 test('a kill before any step of the write leaves one file or the other, whole', () => {
