@@ -105,7 +105,7 @@ export function withEncodingFaults(volumes: readonly Volume[], bytes: Uint8Array
       ? 'the file is saved as UTF-16'
       : hasByteOrderMark(bytes) && place.start === 0
         ? 'the file starts with a byte-order mark (BOM)'
-        : 'it has a character that only looks like a plain one';
+        : 'the line contains a character that looks like plain ASCII but is not';
   return volumes.map((volume) =>
     asSaved.has(fieldsOf(volume)) ? volume : { ...volume, encodingFault: faultOf(volume) },
   );

@@ -90,7 +90,7 @@ export function kindOf(input: Input, registry: Registry): InputKind {
   const names = listOf(kindNames(registry));
   throw new InputError(
     kind === undefined
-      ? `${input.name}: this is no kind of file that Mountwright knows; if it is one, name it with --kind: ${names}`
+      ? `${input.name}: Mountwright does not recognize this kind of file; if it is one of these kinds, name the kind with --kind: ${names}`
       : `unknown kind ${quote(kind)}: use ${names}`,
   );
 }

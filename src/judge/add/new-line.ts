@@ -76,10 +76,10 @@ export function lastingName(source: string, offering: Offering): string {
 function checkFormat(source: string, format: string | undefined, inner: readonly Device[]): void {
   const instead = inner.length > 0 ? `name ${listOf(inner.map(({ path }) => path))}` : undefined;
   if (format === '')
-    throw new InputError(`${shown(source)} holds no filesystem; ${instead ?? 'make one with mkfs first'}`);
+    throw new InputError(`${shown(source)} contains no filesystem; ${instead ?? 'create one with mkfs first'}`);
   const advice = CONTAINERS.get(format?.toLowerCase() ?? '');
   if (advice !== undefined)
-    throw new InputError(`${shown(source)} holds ${format}, which cannot be mounted itself; ${instead ?? advice}`);
+    throw new InputError(`${shown(source)} contains ${format}, which cannot be mounted directly; ${instead ?? advice}`);
 }
 
 export function isMissing(source: string, offering: Offering): boolean {
@@ -140,7 +140,7 @@ function fieldsFor(source: string, request: LineRequest, offering: Offering): Fi
     (SSH_SOURCE.test(source) ? 'fuse.sshfs' : registry.typeOfSource(source, true)) ??
     (KNOWN_TYPES.has(source) ? source : undefined);
   if (type === undefined || (request.type === undefined && source.includes('://')))
-    throw new InputError(`cannot tell the filesystem type of ${shown(source)}; give it with -t`);
+    throw new InputError(`cannot detect the filesystem type of ${shown(source)}; give it with -t`);
   if (!isShare({ type, source }, registry) && !systemd.networkTypes.has(type)) return { ...plain, type };
   const isKnownAsShare = run.target.has('systemd') && systemd.networkTypes.get(type);
   const isDecided = request.isRequired || request.options.some((option) => DECIDES_WAITING.test(option));
@@ -224,7 +224,7 @@ export function newLine(request: LineRequest, entries: readonly Entry[], offerin
   const notes = [...fields.notes];
   if (own.includes('nofail'))
     notes.push(
-      `the line has \`nofail\`, so the boot goes on without this mount if it fails. Give each service that needs it \`RequiresMountsFor=\`, or use --required`,
+      `the line has \`nofail\`, so the boot continues if this mount fails. Add \`RequiresMountsFor=\` to each service that needs the mount, or use --required`,
     );
   return {
     ...fields,

@@ -59,6 +59,7 @@ export function entriesAsCommands(settings: Settings, { name, bytes }: Input): R
     result.lines.push(shellCommand(command.words.map((word) => (settings.showSecrets ? word.text : word.shown))));
     result.changes.push(...manual(invocation, [...takeErrors(run), ...command.losses]));
   });
-  if (result.lines.length === 0) throw new InputError(`${name}: no entry has a command form; only ncpfs entries do`);
+  if (result.lines.length === 0)
+    throw new InputError(`${name}: no entry can be written as a command; only ncpfs entries can`);
   return result;
 }

@@ -130,7 +130,7 @@ export class EntryMigrator {
         action: 'rewritten',
         at: problem.at,
         edits: problem.fix,
-        reason: `there is no type ${entry.type.shown} any more; its successor is ${type}`,
+        reason: `the type ${entry.type.shown} no longer exists; ${type} replaces it`,
       });
 
     for (let retired = findRetired(entry); retired; retired = findRetired(entry)) change(retired);

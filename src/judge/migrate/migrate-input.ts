@@ -70,7 +70,7 @@ class FileEdits {
 /** What an edit that could not be made in the file leaves to the user. */
 function leftToUser(change: EntryChange): EntryChange {
   if (change.result === null) return change;
-  const reason = `${change.reason}; the change was not made, since the value is shared, implied, in another file or beside a variable`;
+  const reason = `${change.reason}; the change was not made, because the value is shared, implied, in another file or next to a variable`;
   return { ...change, action: 'manual', reason, result: null, choices: [change.result] };
 }
 

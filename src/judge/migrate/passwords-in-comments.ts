@@ -19,7 +19,7 @@ export function passwordsInComments(source: Source, moved: readonly NewFile[]): 
     // Masking is generous, and also hides the word that follows "secret" in a sentence.
     const assignsOne = /[=:%]/.test(comment) && source.hasSecret(index, index + comment.length);
     if (!repeatsOne && !assignsOne) return [];
-    const reason = `a comment on this line ${repeatsOne ? 'still holds' : 'seems to hold'} a password, which was not moved; remove it from the comment`;
+    const reason = `a comment on this line ${repeatsOne ? 'still contains' : 'seems to contain'} a password, which was not moved; remove it from the comment`;
     const { line } = source.lineAt(index);
     return { action: 'noted', reason, file: source.name, line, subject: null, result: null, choices: [] };
   });

@@ -49,7 +49,7 @@ export const bootStall: Rule = {
   severity: 'warning',
   role: 'safety',
   summary:
-    'If the server is unreachable, the boot waits for a network mount until it times out. Reported once for each server, unless that server also holds the root; with `_netdev` it is only an info. Whether the boot should wait is your decision, so `--fix` leaves it. With `nofail`, services no longer wait for the share, and may start on the empty directory beneath it. To prevent that, run `systemctl edit` on each service that needs the share, and add `RequiresMountsFor=` with the mount point under `[Unit]`.',
+    'If the server is unreachable, the boot waits for a network mount until it times out. Reported once for each server, unless the root filesystem is on that server too; with `_netdev` it is only an info. Whether the boot should wait is your decision, so `--fix` does not change the line. With `nofail`, services no longer wait for the share, and may start on the empty mount point. To prevent that, run `systemctl edit` on each service that needs the share, and add `RequiresMountsFor=` with the mount point under `[Unit]`.',
   example: pair('//nas/data /mnt/data cifs guest 0 0', share('guest')),
   entry(entry, context) {
     const { target, type, generic, optionsField } = entry;
@@ -66,7 +66,7 @@ export const bootStall: Rule = {
       at: (optionsField ?? type).origin,
       severity: generic.has('_netdev') ? 'info' : 'warning',
       message: 'the boot will wait for this mount whenever the server is unreachable',
-      advice: `if it should not wait, add ${needs?.refusesNofail ? '' : '`nofail`, or '}\`x-systemd.automount\` to mount on first use; give each service that must not start without this mount ${quote(`RequiresMountsFor=${target.shown}`)}`,
+      advice: `if the boot should not wait, add ${needs?.refusesNofail ? '' : '`nofail`, or '}\`x-systemd.automount\` to mount on first use; add ${quote(`RequiresMountsFor=${target.shown}`)} to each service that must not start without this mount`,
       group: server,
       // Without the root's server there is no boot to stall.
       unless: () => root.server === server || (root.server === NETWORK_ROOT && isSystem),

@@ -23,14 +23,16 @@ function withoutSuffix(name: string, unit: string | null): string | undefined {
   if (!unit || !/^[\w@-]+$/.test(unit.replaceAll('.', '')) || UNIT_SUFFIX.test(unit)) return undefined;
   if (/\.(wanted|required)-by$/.test(name)) return 'names no unit, so nothing starts the mount';
   const mayBeMount = /^(mnt|media|srv|home|var|opt|data)(-|$)/.test(unit);
-  return /\.(requires|wants|after|before)$/.test(name) && !mayBeMount ? 'is taken to name a `.mount` unit' : undefined;
+  return /\.(requires|wants|after|before)$/.test(name) && !mayBeMount
+    ? 'is read as the name of a `.mount` unit'
+    : undefined;
 }
 
 const systemdOption: Rule = {
   id: 'systemd-option',
   severity: 'warning',
   summary:
-    "systemd knows the option, but passes over it here: the target's release is too old for it, it names a unit without its suffix, or it is a device's time-out on an entry without a device.",
+    "The option is a systemd option, but it has no effect here: the target's systemd is too old for it, it names a unit without the suffix, or it sets a device timeout on an entry without a device.",
   example: pair(share('guest,x-systemd.device-timeout=10'), share('guest,x-systemd.mount-timeout=10')),
   entry(entry, context) {
     const { generic, source } = entry;
@@ -40,11 +42,12 @@ const systemdOption: Rule = {
       const since = systemd.laterOptions.get(name);
       if (since) {
         const message = `${quote(shown)} is silently ignored by systemd ${systemd.release}`;
-        const advice = `it needs ${since} or later`;
+        const advice = `the option needs systemd ${since} or later`;
         context.report({ at, message, advice });
       }
       const fate = since ? undefined : withoutSuffix(name, value);
-      if (fate) context.report({ at, message: `${quote(shown)} ${fate}`, advice: 'end it in .service or .target' });
+      if (fate)
+        context.report({ at, message: `${quote(shown)} ${fate}`, advice: 'add `.service` or `.target` to the name' });
       const isShare =
         context.filesystem?.network || systemd.networkTypes.has(entry.type.text) || generic.has('_netdev');
       if (name !== `${OPTION_PREFIX}device-timeout` || !isShare || !source || devicePath(source.text)) continue;
@@ -53,11 +56,11 @@ const systemdOption: Rule = {
       const advice =
         isLimited || systemd.laterOptions.has(meant)
           ? 'remove it'
-          : `to limit the wait for the server write \`${meant}=\``;
+          : `to limit the wait for the server, write \`${meant}=\``;
       context.report({
         at,
         severity: isLimited ? 'info' : 'warning',
-        message: `${quote(shown)} is ignored, since a share has no device`,
+        message: `${quote(shown)} is ignored, because a share has no device`,
         advice,
       });
     }
@@ -80,7 +83,7 @@ function checkNetworkDevice(entry: MountEntry, context: RuleContext): void {
   context.report({
     at: (optionsField ?? type).origin,
     effect: generic.has('nofail') ? 'unknown' : 'probably-fails',
-    message: `${quote(source.shown)} appears only when the network is up, but systemd treats the mount as local and waits for it before it starts the network`,
+    message: `${quote(source.shown)} appears only when the network is up, but systemd treats the mount as local and waits for the device before starting the network`,
     advice: 'add `_netdev`',
   });
 }
@@ -90,7 +93,7 @@ const remountAtBoot: Rule = {
   severity: 'warning',
   effect: 'probably-fails',
   summary:
-    '`remount` changes a filesystem that is mounted already. At boot, systemd uses the first line for a mount point to mount it, and that fails with this option. Ignore it where something else mounts the filesystem earlier, as the initramfs may.',
+    '`remount` changes a filesystem that is mounted already. At boot, systemd mounts each mount point from its first line, and that mount fails with this option. Ignore this finding where something else mounts the filesystem earlier, as the initramfs may.',
   example: pair(disk('remount,ro'), disk('ro')),
   entry(entry, context) {
     const path = isFstabLine(entry) ? mountPointOf(entry) : undefined;
@@ -113,21 +116,21 @@ export const BOOT_RULES: readonly Rule[] = [
     id: 'ordering-cycle',
     severity: 'warning',
     summary:
-      'Mounts wait for each other in a circle, often by way of the network, which ifupdown and NetworkManager start after the local mounts. systemd breaks the circle by dropping a job, and not the same one at each boot.',
+      'Mounts wait for each other in a cycle, often through the network, which ifupdown and NetworkManager start after the local mounts. systemd breaks the cycle by deleting a job, which may be a different job at each boot.',
     example: pair(onShare('bind'), onShare('bind,_netdev')),
   },
   {
     id: 'defeated-nofail',
     severity: 'warning',
     summary:
-      'A mount that the boot requires needs one that is marked `nofail`, which makes that one required too. The same of `noauto` or an automount is an info.',
+      'A mount that the boot requires depends on a mount with `nofail`, so the boot requires that mount too. For `noauto` or an automount, this is only an info.',
     example: pair(onOptional('bind'), onOptional('bind,nofail')),
   },
   {
     id: 'missing-netdev',
     severity: 'warning',
     summary:
-      'systemd tells a network mount by its type or by `_netdev`. Any other is mounted before the network is up, and its failure stops the boot. From systemd 256, `x-systemd.wanted-by=` and `required-by=` take that wait away from any mount.',
+      'systemd recognizes a network mount by its type or by `_netdev`. Any other mount starts before the network is up, and its failure stops the boot. From systemd 256, `x-systemd.wanted-by=` and `required-by=` stop any mount from waiting for the network.',
     example: pair(
       'sshfs#alice@nas:/srv /mnt/data fuse defaults 0 0',
       'sshfs#alice@nas:/srv /mnt/data fuse _netdev 0 0',
@@ -138,21 +141,21 @@ export const BOOT_RULES: readonly Rule[] = [
     id: 'unordered-layer',
     severity: 'warning',
     summary:
-      "systemd does not read an overlay's options, nor a mergerfs pool's list of branches, so it does not wait for the mounts that hold them, whatever the order of the lines.",
+      "systemd does not read an overlay's options or a mergerfs pool's list of branches, so it does not wait for the mounts that contain those directories, whatever the order of the lines.",
     example: pair(overlay(''), overlay(',x-systemd.requires-mounts-for=/mnt/data')),
   },
   {
     id: 'missing-branch',
     severity: 'warning',
     summary:
-      'A branch of a pool lies on no mount in the file, nor, under --probe, is it mounted or a directory in use. The pool mounts all the same. Ignore it where ZFS or a unit mounts the disk.',
+      'A branch of a pool is not on any mount in the file. With --probe, the branch is also not mounted, and is not a directory in use. The pool still mounts. Ignore this finding where ZFS or a unit mounts the disk.',
     example: pair(pool('/mnt/data:/mnt/dat2'), pool('/mnt/data')),
   },
   {
     id: 'unmet-need',
     severity: 'warning',
     summary:
-      'A mount is masked, or requires a unit that is missing or masked, or a directory that cannot be made because its filesystem is read-only. Most of these are seen only under --probe.',
+      'A mount is masked, or requires a unit that is missing or masked, or a directory that cannot be created because its filesystem is read-only. Most of these are found only with --probe.',
     example: pair(onReadOnly('ro'), onReadOnly('defaults')),
   },
   {

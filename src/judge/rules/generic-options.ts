@@ -88,7 +88,7 @@ export const unknownOption: Rule = {
   id: 'unknown-option',
   severity: 'error',
   summary:
-    'The helper or the kernel does not know the option: it is misspelt, or belongs to another filesystem. On a type without a plugin, only near misses of generic options are found.',
+    'The helper or the kernel does not recognize the option: it is misspelled, or belongs to another filesystem. On a type without a plugin, only typos of generic options are found.',
   example: pair(disk('default'), disk('defaults')),
   entry(entry, context) {
     if (context.checksOptions || isBind(entry)) return;
@@ -101,7 +101,7 @@ export const tooNewOption: Rule = {
   severity: 'warning',
   role: 'cause',
   summary:
-    'A generic option is newer than the target. An older mount(8) passes it to the filesystem, which is an error where that refuses it. An older kernel ignores the flag.',
+    'A generic option is newer than the target. An older mount(8) passes it to the filesystem, which is an error if the filesystem refuses it. An older kernel ignores the flag.',
   example: pair(disk('nosymfollow'), disk('nosuid'), { target: 'ubuntu@20.04' }),
   entry({ options, generic: inEffect, mountedBy }, { target, report }) {
     if (mountedBy === 'mount(2)') return;
@@ -110,17 +110,17 @@ export const tooNewOption: Rule = {
       const since = libmount.needsFor(name);
       const kernels = inEffect.has(name) ? genericSpec(name)?.releases?.linux : undefined;
       if (since) {
-        const doubt = libmount.backports ? ', unless its vendor has backported it' : '';
+        const doubt = libmount.backports ? ', unless the distribution has backported the option' : '';
         report({
           at,
           severity: libmount.backports ? 'info' : 'warning',
           effect: 'unknown',
           message: `${quote(shown)} needs util-linux ${since}, so mount(8) ${target.release('util-linux')} passes it to the filesystem as an unknown option${doubt}`,
-          advice: name.startsWith('X-') ? 'start it with `x-`' : 'remove it',
+          advice: name.startsWith('X-') ? 'start the option with `x-`' : 'remove it',
         });
       } else if (kernels && !target.backports && !inRange(target.linux, kernels)) {
         const message = `${quote(shown)} is silently ignored by Linux ${target.linux}`;
-        report({ at, message, advice: `it needs ${bounds(kernels).since} or later` });
+        report({ at, message, advice: `the option needs Linux ${bounds(kernels).since} or later` });
       }
     }
   },
@@ -130,7 +130,7 @@ export const extensionOption: Rule = {
   id: 'extension-option',
   severity: 'warning',
   summary:
-    'mount(8) ignores every `x-` option, and systemd ignores those that it does not know, so a typo in one goes unnoticed. Ignore this for an option that is newer than Mountwright.',
+    'mount(8) ignores every `x-` option, and systemd ignores those that it does not recognize, so a typo in one goes unnoticed. Ignore this finding for an option that is newer than Mountwright.',
   example: pair(disk('x-systemd.automout'), disk('x-systemd.automount')),
   entry({ generic: options }, context) {
     for (const option of options.values()) {
@@ -151,7 +151,7 @@ export const extensionOption: Rule = {
       else if (name.startsWith('x-systemd'))
         context.report({
           at,
-          message: `${ignored()}, since systemd has no such option`,
+          message: `${ignored()}, because systemd has no such option`,
           advice: 'see systemd.mount(5)',
         });
     }
@@ -162,7 +162,7 @@ export const overriddenOption: Rule = {
   id: 'overridden-option',
   severity: 'warning',
   summary:
-    'Of two options that set the same thing only one counts, usually the later. `user` and `users` also undo an earlier exec, suid or dev.',
+    'When two options set the same thing, only one takes effect, usually the later one. `user` and `users` also override an earlier exec, suid or dev.',
   example: pair(disk('exec,user'), disk('user,exec')),
   entry({ overridden }, context) {
     for (const { earlier, later } of overridden) {
@@ -172,7 +172,7 @@ export const overriddenOption: Rule = {
           : `move it after ${quote(later.shown)}`;
       context.report({
         at: earlier.origin,
-        message: `${quote(earlier.shown)} has no effect, because the later ${quote(later.shown)} undoes it`,
+        message: `${quote(earlier.shown)} has no effect, because the later ${quote(later.shown)} overrides it`,
         advice,
       });
     }
@@ -231,7 +231,7 @@ export const uncheckedOptions: Rule = {
   id: 'unchecked-options',
   severity: 'info',
   role: 'safety',
-  summary: 'No plugin knows the type, so its own options were not checked. Reported once for each type in a file.',
+  summary: 'The type has no plugin, so its own options were not checked. Reported once for each type in a file.',
   example: pair('/dev/sdb1 /mnt/data jfs nointegrity 0 2', '/dev/sdb1 /mnt/data jfs defaults 0 2'),
   entry(entry, context) {
     const { own, type } = entry;
@@ -243,10 +243,10 @@ export const uncheckedOptions: Rule = {
     const wording =
       name === 'auto'
         ? {
-            message: 'the disk decides the type, so only the generic options can be checked',
-            advice: 'name one type to have them all checked',
+            message: 'the type is detected from the disk, so only the generic options can be checked',
+            advice: 'write a single type to have all options checked',
           }
-        : { message: `the options of type ${quote(type.shown)} itself were not checked, only the generic ones` };
+        : { message: `only the generic options were checked, not those specific to type ${quote(type.shown)}` };
     context.report({ at: own[0].origin, ...wording });
   },
 };
@@ -257,14 +257,14 @@ function adviseOnBind(option: Option): string {
   if (meant && meant !== option.name) return `did you mean \`${meant}\`?`;
   if (/^([ug]id|[udf]mask|mode)$/.test(option.name)) return 'change the owners and modes of the source, or use bindfs';
   // Moved there unseen, an option that the filesystem lacks would make that mount fail.
-  return "remove it; if the source's filesystem has such an option, set it where that is mounted";
+  return "remove it; if the source's filesystem has such an option, set it on the line that mounts that filesystem";
 }
 
 export const ignoredOption: Rule = {
   id: 'ignored-option',
   severity: 'warning',
   summary:
-    "The option is accepted but does not do what it says, as with any filesystem's option on a bind mount. One that never did anything is only an info.",
+    'The option is accepted but does not have the expected effect, such as any filesystem option on a bind mount. An option that never had an effect is only an info.',
   example: pair('/srv/data /mnt/data none bind,uid=1000 0 0', '/srv/data /mnt/data none bind 0 0'),
   entry(entry, context) {
     if (!isBind(entry)) return;
@@ -272,7 +272,7 @@ export const ignoredOption: Rule = {
       const replacement = generic.find(option.name)?.replacement;
       context.report({
         at: option.origin,
-        message: `${quote(option.shown)} has no effect${replacement ? '' : ', because a bind mount takes no filesystem options'}`,
+        message: `${quote(option.shown)} has no effect${replacement ? '' : ', because a bind mount ignores filesystem options'}`,
         advice: replacement?.advice ?? adviseOnBind(option),
         fix: replacement && replaceOption(option, replacement),
       });

@@ -10,7 +10,7 @@ export const HELPER_RULES: readonly Rule[] = [
     effect: 'probably-fails',
     severity: 'error',
     summary:
-      'The filesystem type is misspelt, in the wrong case, or no longer exists. A likely typo is only a warning, since a driver of that name may exist.',
+      'The filesystem type is misspelled, in the wrong case, or no longer exists. A likely typo is only a warning, because a driver of that name may exist.',
     example: pair('//nas/data /mnt/data smbfs guest,nofail 0 0', share('guest')),
   },
   {
@@ -36,7 +36,7 @@ export const HELPER_RULES: readonly Rule[] = [
     effect: 'unknown',
     severity: 'warning',
     summary:
-      "Whether this works depends on the disk, the machine or the kernel's build, and on most it fails. Ignore it where the mount is known to work.",
+      "Whether this works depends on the disk, the machine or the kernel's build, and it usually fails. Ignore this finding where the mount is known to work.",
     example: pair('/dev/sdb1 /mnt/data btrfs space_cache 0 0', '/dev/sdb1 /mnt/data btrfs space_cache=v2 0 0'),
   },
   {
@@ -44,14 +44,14 @@ export const HELPER_RULES: readonly Rule[] = [
     effect: 'probably-fails',
     severity: 'warning',
     summary:
-      'The root filesystem gets its options by a remount. A remount cannot change some options, and if it fails the root stays read-only. Ignore it where the initramfs, `rootflags=` or the superblock sets the option first.',
+      'The root filesystem gets its options by a remount. A remount cannot change some options, and if it fails the root stays read-only. Ignore this finding where the initramfs, `rootflags=` or the superblock sets the option first.',
     example: pair('/dev/sda1 / ext4 data=writeback 0 1', '/dev/sda1 / ext4 defaults 0 1'),
   },
   {
     id: 'unsafe-value',
     severity: 'error',
     summary:
-      'The helper would cut the value short, or a comma in it would reach the kernel as the start of another option. Mountwright refuses to compile such an entry.',
+      'The helper would truncate the value, or a comma in the value would reach the kernel as the start of another option. Mountwright refuses to compile such an entry.',
     example: pair('//nas/data,2 /mnt/data cifs guest,nofail 0 0', '//nas/data2 /mnt/data cifs guest,nofail 0 0'),
   },
   {
@@ -59,7 +59,7 @@ export const HELPER_RULES: readonly Rule[] = [
     severity: 'error',
     role: 'cause',
     summary:
-      'A comma ends an inline password, even when it is quoted, doubled or written \\054. Any unknown word after a password is treated as the rest of it, and is not shown.',
+      'A comma ends an inline password, even when it is quoted, doubled or written as `\\054`. Any unknown word after a password is treated as part of the password, and is not shown.',
     example: pair(share('username=alice,password=s3c,ret'), share('credentials=/etc/cifs/cred'), {
       files: { '/etc/cifs/cred': 'username=alice\npassword=s3c,ret\n' },
     }),
@@ -71,14 +71,14 @@ export const HELPER_RULES: readonly Rule[] = [
     severity: 'warning',
     role: 'consequence',
     summary:
-      'No password is given, so the helper asks for one, and at boot nobody answers. Ignore it if someone answers systemd-ask-password.',
+      'No password is given, so the helper asks for one, and at boot nobody answers. Ignore this finding if someone answers systemd-ask-password.',
     example: pair(share('username=alice'), share('guest')),
   },
   {
     id: 'missing-file',
     severity: 'error',
     summary:
-      'A file that the entry names cannot be read. A relative path starts at the mount point, not where mount is run.',
+      'A file that the entry names cannot be read. A relative path is relative to the mount point, not to the current directory.',
     example: pair(share('credentials=/etc/cifs/absent'), share('guest')),
   },
   {
@@ -91,7 +91,7 @@ export const HELPER_RULES: readonly Rule[] = [
     id: 'unresolved-host',
     severity: 'error',
     summary:
-      "The server's name does not resolve. Under --root only etc/hosts is checked, so `lint` only warns, and only about names without a dot. Ignore it if DNS knows the name.",
+      "The server's name does not resolve. Under --root only etc/hosts is checked, so `lint` only warns, and only about names without a dot. Ignore this finding if DNS resolves the name.",
     example: pair('//nsa/data /mnt/data cifs guest,nofail 0 0', share('guest'), {
       files: { '/etc/hosts': '192.0.2.10 nas\n' },
     }),
@@ -101,7 +101,7 @@ export const HELPER_RULES: readonly Rule[] = [
     severity: 'info',
     once: true,
     summary:
-      "A file or account could not be checked, usually because the input may be another machine's. Reported once for each. Use --root to check it.",
+      'A file or account could not be checked, usually because the input may belong to another machine. Reported once for each file or account. Use --root to check it.',
     example: pair(share('guest,uid=alice'), share('guest,uid=1000')),
   },
   {
@@ -109,7 +109,7 @@ export const HELPER_RULES: readonly Rule[] = [
     effect: 'unknown',
     severity: 'warning',
     summary:
-      'It is not known whether the kernel accepts this: it is between two known kernels that disagree, or older than all known ones, or its vendor backports the driver.',
+      'It is not known whether the kernel accepts this: its version is between two known kernels that behave differently, or is older than all known kernels, or its vendor backports the driver.',
     example: pair(share('guest,nocifsacl'), share('guest'), { target: 'linux@5.13' }),
   },
   {

@@ -10,7 +10,7 @@ export const inlinePassword: Rule = {
   severity: 'warning',
   role: 'safety',
   summary:
-    "Every user can read fstab, and the helper's command line while it runs. `migrate --extract-credentials` moves passwords into files of their own.",
+    "Every user can read fstab, and can see the helper's command line while the helper runs. `migrate --extract-credentials` moves passwords into separate files.",
   example: pair(share('username=alice,password=s3cret'), share('credentials=/etc/cifs/cred'), { files: CREDENTIALS }),
   entry({ optionsField, options }, context) {
     if (!optionsField || !holdsSecret(optionsField)) return;
@@ -31,7 +31,7 @@ export const exposedFile: Rule = {
   severity: 'warning',
   role: 'safety',
   summary:
-    'A file that holds passwords can be read by its group or by everyone. ncpmount skips such a `.nwclient` altogether.',
+    'A file that contains passwords can be read by its group or by everyone. ncpmount ignores such a `.nwclient` file.',
   example: pair(share('credentials=/etc/cifs/open'), share('credentials=/etc/cifs/cred'), {
     files: { ...CREDENTIALS, '/etc/cifs/open': CREDENTIALS['/etc/cifs/cred'] },
     modes: { '/etc/cifs/open': 0o644 },

@@ -38,26 +38,30 @@ function checkLiteral(word: Word, at: Word['origin'], what: string, context: Rul
       at,
       fix,
       severity,
-      message: `nothing removes the quotes, so they become part of ${what}`,
-      advice: 'leave them out',
+      message: `the quotes are not removed, so they become part of ${what}`,
+      advice: 'remove the quotes',
     });
   } else if (!hidden && /^~\w*($|\/)/.test(text)) {
-    context.report({ at, severity, message: `nothing expands the ~ in ${what}`, advice: 'write the full path' });
+    context.report({ at, severity, message: `the \`~\` in ${what} is not expanded`, advice: 'write the full path' });
   } else if ((hidden ? VARIABLE_PASSWORD : VARIABLE).test(text)) {
     context.report({
       at,
       severity,
-      message: `nothing expands variables or commands, so ${what} is taken literally`,
+      message: `variables and commands are not expanded, so ${what} is used literally`,
       advice: 'write the value itself',
     });
   } else if (PLACEHOLDER.test(text)) {
     context.report({
       at,
       message: `the angle brackets of a placeholder are part of ${what}`,
-      advice: 'write the real name, without them',
+      advice: 'write the real name, without the brackets',
     });
   } else if (ESCAPED_PUNCTUATION.test(text) && !text.startsWith('\\')) {
-    context.report({ at, message: `a backslash escapes nothing here, and stays in ${what}`, advice: 'leave it out' });
+    context.report({
+      at,
+      message: `a backslash escapes nothing here, and stays in ${what}`,
+      advice: 'remove the backslash',
+    });
   }
 }
 
@@ -81,7 +85,7 @@ export const shellSyntax: Rule = {
   severity: 'warning',
   role: 'cause',
   summary:
-    'Quotes, ~, $VARIABLES, <placeholders> and backslash escapes mean nothing in fstab, and are passed on literally. Ignore it for a name or password that really has them.',
+    'Quotes, ~, $VARIABLES, <placeholders> and backslash escapes have no special meaning in fstab, and are passed on literally. Ignore this finding for a name or password that really contains them.',
   example: pair(share('credentials=~/.smbcredentials'), share('guest')),
   entry({ source, target, optionsField, options }, context) {
     if (source && SUSPECT.test(source.text)) checkLiteral(source, source.origin, 'the source', context);
@@ -119,7 +123,7 @@ function checkEscapes({ origin }: Word, what: string, context: RuleContext): voi
   if (accident) {
     const escape = hidden ? 'a backslash before three digits' : quote(accident.raw.slice(0, 4));
     const message = `${escape} is read as an octal escape, so ${what} differs from what is written`;
-    const advice = inUnc ? 'write the source with forward slashes' : 'write \\134 for the backslash';
+    const advice = inUnc ? 'write the source with forward slashes' : 'write the backslash as `\\134`';
     context.report({
       at: origin,
       message,
@@ -127,18 +131,19 @@ function checkEscapes({ origin }: Word, what: string, context: RuleContext): voi
       fix: inUnc ? rawEdit(origin, raw.replace(/\\(?!040)/g, '/')) : undefined,
     });
   } else if (raw.includes('\\\\040')) {
-    const message = '\\\\040 is a backslash followed by a space, since backslashes are not doubled in fstab';
+    const message =
+      '`\\\\040` is read as a backslash followed by a space, because backslashes are not doubled in fstab';
     context.report({
       at: origin,
       message,
-      advice: 'write \\040',
+      advice: 'write the space as `\\040`',
       fix: hidden ? undefined : rawEdit(origin, raw.replaceAll('\\\\040', '\\040')),
     });
   } else if (!hidden && /\\(x20|u0020|0?20(?!\d)|40|04(?![0-7]))/.test(raw) && !inUnc) {
     context.report({
       at: origin,
-      message: `the only escape for a space is \\040, so this one stays in ${what} as it is written`,
-      advice: 'write \\040',
+      message: `the only escape for a space is \`\\040\`, so this escape stays in ${what} as it is written`,
+      advice: 'write the space as `\\040`',
     });
   }
 }
@@ -150,12 +155,16 @@ function checkPath(path: Written | null, what: string, context: RuleContext): vo
   if (!/[\\%]|\/040/.test(raw) || raw.startsWith('/dev/disk/')) return;
   if (raw.includes('\\')) checkEscapes(path, what, context);
   else if (raw.includes('%20') && /^\//.test(raw))
-    context.report({ at: path.origin, message: `%20 is not decoded in ${what}`, advice: 'write \\040 for a space' });
+    context.report({
+      at: path.origin,
+      message: `\`%20\` is not decoded in ${what}`,
+      advice: 'write the space as `\\040`',
+    });
   else if (/[a-z]\/040[a-z]/i.test(raw))
     context.report({
       at: path.origin,
-      message: `/040 starts a subdirectory in ${what}`,
-      advice: 'a space is \\040, with a backslash',
+      message: `\`/040\` starts a subdirectory in ${what}`,
+      advice: 'write a space as `\\040`, with a backslash',
     });
 }
 
@@ -164,7 +173,7 @@ function checkDoubledBackslash(entry: MountEntry, context: RuleContext): void {
   const { source } = entry;
   if (!isFstabLine(entry) || !source?.text.startsWith('\\\\') || !/^\\\\[^\\]/.test(rawText(source.origin))) return;
   if (!isUnattended(entry) || !bootsWithGetmntent(context.target)) return;
-  const message = `systemd ${context.target.release('systemd')} reads the two backslashes as one, so the mount fails at boot, although \`mount -a\` makes it`;
+  const message = `systemd ${context.target.release('systemd')} reads the two backslashes as one, so the mount fails at boot, although it works with \`mount -a\``;
   context.report({ at: source.origin, message, advice: 'write the source with forward slashes' });
 }
 
@@ -173,7 +182,7 @@ export const badEscape: Rule = {
   severity: 'warning',
   role: 'cause',
   summary:
-    'A backslash and exactly three octal digits stand for one byte, whether or not that was meant, and there is no other escape.',
+    'A backslash and exactly three octal digits stand for one byte, whether or not that was intended. fstab has no other escape.',
   example: pair('\\\\nas\\2024 /mnt/data cifs guest,nofail 0 0', '//nas/2024 /mnt/data cifs guest,nofail 0 0'),
   entry(entry, context) {
     const { source, target, optionsField, options } = entry;
@@ -190,12 +199,13 @@ export const unclosedQuote: Rule = {
   severity: 'warning',
   role: 'cause',
   summary:
-    'mount(8) silently drops an option that opens a double quote and never closes it, and every option after it.',
+    'mount(8) silently ignores an option that opens a double quote and never closes it, and every option after it.',
   example: pair(disk('comment="backups,nofail'), disk('comment=backups,nofail')),
   entry({ unclosed }, context) {
     if (!unclosed) return;
-    const message = 'a double quote in this option is never closed, so mount(8) drops the option and all that follow';
-    const advice = 'remove the quote, or move a password that has one to a credentials file';
+    const message =
+      'a double quote in this option is never closed, so mount(8) ignores this option and all options after it';
+    const advice = 'remove the quote, or move a password that contains a quote to a credentials file';
     context.report({ at: unclosed.origin, message, advice });
   },
 };

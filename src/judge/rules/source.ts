@@ -20,7 +20,7 @@ function checkValue(source: Word, tag: string, start: number, type: string, cont
   context.report({
     at: source.origin,
     severity: fault.certain ? 'error' : 'warning',
-    message: `no device will be found by ${quote(source.shown)}: ${fault.reason}`,
+    message: `no device will match ${quote(source.shown)}: ${fault.reason}`,
     advice: fault.advice,
     fix: fault.meant === undefined ? undefined : rewrite(source, fault.meant, from, to),
   });
@@ -43,7 +43,7 @@ function checkTag(source: Word, type: string, context: RuleContext): void {
     context.report({
       at,
       fix,
-      message: `no device will be found by ${quote(source.shown)}`,
+      message: `no device will match ${quote(source.shown)}`,
       advice: `write \`${meant}=\``,
     });
   } else if (!meant && separator === '=' && /^[A-Z_]+$/.test(tag) && !mayHaveOwnSources(type, context)) {
@@ -63,18 +63,18 @@ function checkDevice(source: Word, entry: MountEntry, context: RuleContext): voi
   const { type, target, generic } = entry;
   const { text } = source;
   const warn = (advice: string, fix?: ReturnType<typeof rewrite>) => {
-    const message = `${quote(source.shown)} is not a device's path`;
+    const message = `${quote(source.shown)} is not a device path`;
     context.report({ at: source.origin, severity: 'warning', fix, message, advice });
   };
-  if (text.startsWith('dev/')) return warn('start it with /', rewrite(source, '/', 0, 0));
+  if (text.startsWith('dev/')) return warn('start it with `/`', rewrite(source, '/', 0, 0));
   if (isBind(entry)) return;
   if (/^\/dev\/[^:]+:$/.test(text))
-    return warn('leave out the colon that blkid prints', rewrite(source, '', text.length - 1));
+    return warn('remove the colon that blkid prints', rewrite(source, '', text.length - 1));
   if (/^\/dev\/.*:\/dev\//.test(text) && reachesFstab(entry) && !generic.has('noauto'))
     return context.report({
       at: source.origin,
       severity: 'warning',
-      message: `systemd waits for one device by the whole name ${quote(source.shown)}, which never appears`,
+      message: `systemd reads ${quote(source.shown)} as the name of one device, and waits for that device, which never appears`,
       advice: 'name the filesystem by `UUID=`',
     });
   if (PLACEHOLDER_NAME.test(text)) return warn('it looks like a placeholder, so write the name that lsblk shows');
@@ -84,9 +84,9 @@ function checkDevice(source: Word, entry: MountEntry, context: RuleContext): voi
     return;
   const tag = tagFor(text);
   if (tag) warn(`put \`${tag}=\` before it`);
-  else if (KERNEL_NAME.test(text)) warn('start it with /dev/', rewrite(source, '/dev/', 0, 0));
+  else if (KERNEL_NAME.test(text)) warn('start it with `/dev/`', rewrite(source, '/dev/', 0, 0));
   else if (isDisk && !generic.has('loop') && !generic.has('remount'))
-    warn('write the whole path, or `LABEL=` before a label');
+    warn('write the full path, or put `LABEL=` before a label');
 }
 
 /** findmnt prints the folder of a bind mount, or the subvolume, in brackets after the source. */
@@ -96,11 +96,11 @@ function hasFolderInBrackets(source: Word, { type }: MountEntry, context: RuleCo
   context.report({
     at: source.origin,
     severity: context.filesystem ? 'warning' : 'error',
-    message: `${quote(source.shown)} is how findmnt prints a source, but mount(8) takes the brackets as part of the name`,
+    message: `${quote(source.shown)} is how findmnt prints a source, but mount(8) reads the brackets as part of the name`,
     advice:
       type.text === 'btrfs'
         ? `write ${quote(device)} as the source, and add the option ${quote(`subvol=${folder}`)}`
-        : `mount ${quote(device)} on a line of its own, and bind its folder ${quote(folder)} here with the option \`bind\``,
+        : `mount ${quote(device)} on a separate line, and bind its directory ${quote(folder)} here with the option \`bind\``,
   });
   return true;
 }
@@ -110,7 +110,7 @@ export const badSource: Rule = {
   effect: 'probably-fails',
   severity: 'error',
   summary:
-    'The source is not in a form that the type can mount, or is a UUID or label that no device can have, such as a placeholder from a guide. A UUID is in lower case, and the serial of FAT or NTFS in upper case.',
+    'The source is not in a form that the type can mount, or is a UUID or label that no device can have, such as a placeholder from a guide. A UUID is in lower case, and a FAT or NTFS serial number is in upper case.',
   example: pair('uuid=1234-ABCD /mnt/data vfat defaults 0 2', 'UUID=1234-ABCD /mnt/data vfat defaults 0 2'),
   entry(entry, context) {
     const { source, type } = entry;

@@ -49,7 +49,7 @@ export const badMountPoint: Rule = {
   id: 'bad-mount-point',
   severity: 'warning',
   summary:
-    'A mount point must be an absolute path. Only swap has none. In a mount unit it must not pass through a symbolic link.',
+    'A mount point must be an absolute path. Only swap has no mount point. In a mount unit, the path must not pass through a symbolic link.',
   example: pair('/dev/sdb1 mnt/data ext4 defaults 0 2', disk('defaults')),
   entry(entry, context) {
     const { target, type, generic } = entry;
@@ -84,8 +84,8 @@ export const duplicateTarget: Rule = {
       context.report({
         at: entry.target.origin,
         refersTo: [lineOf(first)],
-        message: `line ${lineOf(first)} already mounts on ${quote(entry.target.shown)}, so one hides the other`,
-        advice: 'give each its own mount point',
+        message: `line ${lineOf(first)} already mounts on ${quote(entry.target.shown)}, so one mount hides the other`,
+        advice: 'give each line its own mount point',
       });
   },
 };
@@ -101,7 +101,7 @@ export const conflictingTypes: Rule = {
   id: 'conflicting-types',
   severity: 'warning',
   summary:
-    'Two entries name the same device with different types, so one of them fails. Usually a line was copied and its UUID not changed.',
+    'Two entries name the same device with different types, so one of them fails. Usually a line was copied and its UUID was not changed.',
   example: pair(
     `${disk('defaults')}\n/dev/sdb1 /mnt/more xfs defaults 0 0`,
     `${disk('defaults')}\n/dev/sdc1 /mnt/more xfs defaults 0 0`,
@@ -125,7 +125,7 @@ export const conflictingTypes: Rule = {
       // Where the device can be looked at, that tells which line is wrong.
       effect: isMounted && first.isMounted && !context.probe ? 'probably-fails' : 'unknown',
       refersTo: [lineOf(first.place)],
-      message: `line ${lineOf(first.place)} gives ${quote(source.shown)} the type ${first.type}, and it cannot be both`,
+      message: `line ${lineOf(first.place)} gives ${quote(source.shown)} the type ${first.type}, and one device cannot have both types`,
       advice: 'check both lines with `lsblk -f`',
     });
   },
@@ -135,7 +135,7 @@ export const mountOrder: Rule = {
   id: 'mount-order',
   severity: 'warning',
   summary:
-    '`mount -a` goes from the top, so a mount inside a later one is hidden by it. systemd sorts them itself, so with systemd this is only an info.',
+    '`mount -a` mounts the lines in order, so a later mount on a parent directory hides an earlier mount below it. systemd sorts the mounts itself, so with systemd this is only an info.',
   example: pair(
     `/dev/sdc1 /mnt/data/photos ext4 defaults 0 2\n${disk('defaults')}`,
     `${disk('defaults')}\n/dev/sdc1 /mnt/data/photos ext4 defaults 0 2`,
@@ -149,13 +149,13 @@ export const mountOrder: Rule = {
     // systemd has mounted /dev, /run and their like before it reads the file, so `mount -a` passes over their lines.
     const systemd = child && systemdOf(context.target);
     if (child && !(systemd && isRemounted(path, systemd))) {
-      const hiding = `\`mount -a\` mounts this before ${quote(entry.target.shown)} on line ${lineOf(entry.place)}, which then hides it`;
+      const hiding = `\`mount -a\` mounts this before ${quote(entry.target.shown)} on line ${lineOf(entry.place)}, which then hides this mount`;
       context.report({
         at: child,
         severity: systemd ? 'info' : 'warning',
         refersTo: [lineOf(entry.place)],
         message: systemd ? `systemd mounts these in the right order, but ${hiding}` : hiding,
-        advice: 'move it below that line',
+        advice: 'move this line below that line',
       });
     }
     if (child !== undefined) below.set(path, null);
@@ -169,7 +169,7 @@ export const swapOptions: Rule = {
   severity: 'warning',
   types: ['swap'],
   summary:
-    'swapon takes a number for `pri=`, and `once` or `pages` for `discard=`. It ignores any other value, and still turns the swap on.',
+    'swapon accepts a number for `pri=`, and `once` or `pages` for `discard=`. It ignores any other value, and still activates the swap.',
   example: pair('/swapfile none swap pri=high 0 0', '/swapfile none swap pri=10 0 0'),
   entry({ own }, context) {
     for (const { name, value, shown, origin: at } of own) {
@@ -196,7 +196,7 @@ export const rootPassNumber: Rule = {
   id: 'root-pass-number',
   severity: 'warning',
   summary:
-    'The root filesystem is checked first, with pass number 1. A 0 turns the check off, which is only an info, and is right for XFS and Btrfs.',
+    'The root filesystem is checked first, with pass number 1. Pass number 0 turns the check off. That is only an info, and is correct for XFS and Btrfs.',
   example: pair('/dev/sda1 / ext4 defaults 0 2', '/dev/sda1 / ext4 defaults 0 1'),
   entry(entry, context) {
     const { target, type, passno } = entry;

@@ -33,14 +33,14 @@ const PLACEHOLDER = /^(<.*>|\.{3,}|x{3,}([_-]x+)*|your[_-].*|.*[_-]here|(change|
 /** LVM's identifier, the only one with letters past f. */
 const LVM_UUID = /^\w{6}(-\w{4}){5}-\w{6}$/;
 
-const AS_PRINTED = 'copy it from blkid';
+const AS_PRINTED = 'copy the value from blkid';
 const malformed = (form: string): TagFault => ({ reason: form, advice: AS_PRINTED, certain: true });
 
 function inCase(value: string, which: 'upper' | 'lower'): TagFault | undefined {
   const meant = which === 'upper' ? value.toUpperCase() : value.toLowerCase();
   if (meant === value) return undefined;
   return {
-    reason: `case matters, and this kind is in ${which} case`,
+    reason: `case matters, and this kind of ID is in ${which} case`,
     advice: `write \`${meant}\``,
     meant,
     certain: true,
@@ -65,7 +65,7 @@ function filesystemFault(value: string, type: string): TagFault | undefined {
     };
   if (FAT_SERIAL.test(value)) return inCase(value, 'upper');
   if (MBR_PARTITION.test(value))
-    return { reason: 'this is the form of a partition', advice: 'write `PARTUUID=`', certain: true };
+    return { reason: 'this looks like a partition ID', advice: 'write `PARTUUID=`', certain: true };
   if (FAT_TYPES.test(type) && /^(?=.{7,10}$)[\dA-FO]+-?[\dA-FO]+$/i.test(value))
     return malformed('a FAT serial has two groups of 4 hex digits');
   // UDF and UFS have 16 digits too, in lower case, so here the type must tell.
@@ -83,19 +83,19 @@ export function tagFor(value: string): string | undefined {
 /** Only what is nearly right is judged: some driver may well have an identifier of another form altogether. */
 function formFault(tag: string, value: string, type: string): TagFault | undefined {
   if (value === '') return malformed('the value is empty');
-  if (tag === 'UUID' && !/^[\w:-]+$/.test(value)) return malformed('no UUID has such characters');
+  if (tag === 'UUID' && !/^[\w:-]+$/.test(value)) return malformed('a UUID cannot contain these characters');
   if (tag === 'UUID') return filesystemFault(value, type);
   if (tag === 'PARTUUID') {
     if (FAT_SERIAL.test(value))
-      return { reason: 'this is the form of a FAT serial', advice: 'write `UUID=`', certain: true };
+      return { reason: 'this looks like a FAT serial', advice: 'write `UUID=`', certain: true };
     if (MBR_PARTITION.test(value)) return inCase(value, 'lower');
     if (/^[\da-f]{7,9}-[\da-f]{1,3}$/i.test(value))
-      return malformed('an MBR partition has groups of 8 and 2 hex digits');
+      return malformed('an MBR partition ID has groups of 8 and 2 hex digits');
     return uuidFault(value, true);
   }
   const longest = tag === 'LABEL' && Object.hasOwn(LONGEST_LABEL, type) ? LONGEST_LABEL[type] : undefined;
   if (longest === undefined || value.length <= longest || value.includes('\\')) return undefined;
-  return { reason: `a label on ${type} is cut to ${longest} characters`, advice: AS_PRINTED, certain: false };
+  return { reason: `a label on ${type} is truncated to ${longest} characters`, advice: AS_PRINTED, certain: false };
 }
 
 export function tagFault(tag: string, value: string, type: string): TagFault | undefined {

@@ -10,7 +10,7 @@ export const TEXT_RULES: readonly Rule[] = [
     severity: 'error',
     role: 'cause',
     summary:
-      'The real programs read bytes. A byte-order mark breaks the first line, UTF-16 breaks all of them, and a name in Latin-1 does not match the same name in UTF-8. Ignore it for a name that really is in another character set.',
+      'mount(8) and systemd read the file as bytes. A byte-order mark breaks the first line, UTF-16 breaks every line, and a name in Latin-1 does not match the same name in UTF-8. Ignore this finding for a name that really is in another character set.',
     example: pair(`\ufeff${GOOD}`, GOOD),
   },
   {
@@ -18,7 +18,7 @@ export const TEXT_RULES: readonly Rule[] = [
     severity: 'warning',
     role: 'cause',
     summary:
-      'Only LF ends a line. A carriage return before it becomes part of a password or of the last field, and a file with nothing else is one long line.',
+      'Only LF ends a line. A carriage return before it becomes part of a password or of the last field, and a file with only carriage returns is read as one long line.',
     example: pair(`${GOOD}\r`, GOOD),
   },
   {
@@ -26,33 +26,34 @@ export const TEXT_RULES: readonly Rule[] = [
     severity: 'error',
     role: 'cause',
     summary:
-      'Text copied from a web page brings non-breaking and zero-width spaces, curly quotes and long dashes, none of which means what it looks like.',
+      'Text copied from a web page can contain non-breaking and zero-width spaces, curly quotes and long dashes. They are not read as the ASCII characters that they look like.',
     example: pair(disk('x\u2013systemd.automount'), disk('x-systemd.automount')),
   },
   {
     id: 'final-newline',
     severity: 'off',
-    summary: 'A last line without a newline is read correctly, but the next `echo … >> /etc/fstab` is glued to it.',
+    summary:
+      'A last line without a newline is read correctly, but the next `echo … >> /etc/fstab` adds its text to that same line.',
     example: { bad: GOOD, good: `${GOOD}\n` },
   },
   {
     id: 'unescaped-space',
     severity: 'error',
     summary:
-      'A space or tab always ends a field, even inside quotes or after a backslash. A space in a name is written \\040.',
+      'A space or tab always ends a field, even inside quotes or after a backslash. Write a space in a name as `\\040`.',
     example: pair('/dev/sdb1 /mnt/my data ext4 defaults 0 2', '/dev/sdb1 /mnt/my\\040data ext4 defaults 0 2'),
   },
   {
     id: 'space-in-options',
     severity: 'error',
     summary:
-      'A space or tab ends the options. `mount -a` expects a number next, and ignores the line; systemd before 259 mounts it without the rest.',
+      'A space or tab ends the options. `mount -a` expects a number next, and ignores the line; systemd before 259 mounts the entry without the options after the space.',
     example: pair(disk('noatime, nofail'), disk('noatime,nofail')),
   },
   {
     id: 'missing-field',
     severity: 'error',
-    summary: 'Fields are told apart by position alone, so leaving one out shifts all that follow.',
+    summary: 'Fields are identified only by their position, so a missing field shifts all the fields after it.',
     example: pair('/dev/sdb1 /mnt/data defaults 0 2', GOOD),
   },
   {
@@ -70,7 +71,7 @@ export const TEXT_RULES: readonly Rule[] = [
   {
     id: 'wrapped-line',
     severity: 'error',
-    summary: 'An entry is one line. Nothing continues it, not even a backslash.',
+    summary: 'An entry must be on one line. A backslash does not continue a line.',
     example: pair('/dev/sdb1 /mnt/data ext4 defaults\n0 2', GOOD),
   },
   {
@@ -88,7 +89,7 @@ export const TEXT_RULES: readonly Rule[] = [
   {
     id: 'trailing-text',
     severity: 'warning',
-    summary: 'Whatever follows the sixth field is silently ignored.',
+    summary: 'Text after the sixth field is silently ignored.',
     example: pair(`${GOOD} nofail`, disk('defaults,nofail')),
   },
   {

@@ -10,23 +10,23 @@ const messagesOf = ({ records }: Incident) => records.map(({ message }) => messa
 function deviceCause(incident: Incident): Cause {
   const { name } = incident;
   const hasEnded = messagesOf(incident).some((message) => !/running/.test(message));
-  const message = `the device ${name} ${hasEnded ? 'did not appear in the time that systemd waits' : 'has not appeared, and systemd is waiting for it'}`;
+  const message = `the device ${name} ${hasEnded ? 'did not appear before systemd timed out' : 'has not appeared, and systemd is waiting for it'}`;
   const isVolume = /^\/dev\/(?!disk\/)[^/]+\//.test(name);
-  const advice = 'check with `lvs` that the volume exists and is active, or that /etc/crypttab opens it';
+  const advice = 'check with `lvs` that the volume exists and is active, or that /etc/crypttab unlocks it';
   return { ...missingDevice(name), message, ...(isVolume && { advice, check: ['lsblk'] }) };
 }
 
 function fsckCauses(incident: Incident): readonly Cause[] {
   const device = incident.name || 'DEVICE';
   const damaged = (message: string, advice: string): Cause => ({ kind: 'damaged', message, advice });
-  const repair = `make a copy if the data matters, and run \`${shellCommand(['fsck', device])}\` while it is not mounted`;
+  const repair = `make a copy if the data matters, and run \`${shellCommand(['fsck', device])}\` while the filesystem is not mounted`;
   const of = incident.name ? ` on ${device}` : '';
   return firstCauses(messagesOf(incident), [
     [
       /physical size of the device/,
       damaged(
         `the filesystem${of} is larger than its device, which was made smaller`,
-        'give the partition or volume its old size; do not let fsck repair it before that',
+        'restore the old size of the partition or volume; do not let fsck repair the filesystem before that',
       ),
     ],
     [
@@ -40,7 +40,7 @@ function fsckCauses(incident: Incident): readonly Cause[] {
       /External journal/,
       damaged(
         `the external journal of the filesystem${of} is missing or damaged`,
-        `connect the journal's device; if that is lost, ${repair}`,
+        `connect the journal's device; if that device is lost, ${repair}`,
       ),
     ],
     [
@@ -52,12 +52,12 @@ function fsckCauses(incident: Incident): readonly Cause[] {
           advice: 'correct the type or the source',
           check: ['blkid', '-p', device],
         },
-        { ...damaged('its superblock is damaged', repair), check: ['fsck', '-n', device] },
+        { ...damaged("the filesystem's superblock is damaged", repair), check: ['fsck', '-n', device] },
       ],
     ],
     [
       true,
-      { ...damaged(`fsck found errors${of} that it does not repair by itself`, repair), repair: ['fsck', device] },
+      { ...damaged(`fsck found errors${of} that it does not repair automatically`, repair), repair: ['fsck', device] },
     ],
   ]);
 }
@@ -66,7 +66,7 @@ function volumeCauses(incident: Incident): readonly Cause[] {
   const volume = incident.name ? `the encrypted volume ${quote(incident.name)}` : 'an encrypted volume';
   const noKey = (path: string): Cause => ({
     kind: 'file',
-    message: `${volume} did not open: its key file ${path} is missing`,
+    message: `${volume} was not unlocked: its key file ${path} is missing`,
     advice: 'put the key file back, or correct its path in /etc/crypttab',
   });
   return firstCauses(messagesOf(incident), [
@@ -76,7 +76,7 @@ function volumeCauses(incident: Incident): readonly Cause[] {
       /LUKS superblock on device (\S+):|(\S+) is not a valid LUKS/,
       {
         kind: 'type',
-        message: `${volume} did not open: its device is not a LUKS volume`,
+        message: `${volume} was not unlocked: its device is not a LUKS volume`,
         advice: 'correct the device in /etc/crypttab',
         check: ['lsblk', '-f'],
       },
@@ -85,7 +85,7 @@ function volumeCauses(incident: Incident): readonly Cause[] {
       /key file '(.*)'\. \(Key data/,
       (path) => ({
         kind: 'login',
-        message: `${volume} did not open: the key in ${path} is wrong`,
+        message: `${volume} was not unlocked: the key in ${path} is wrong`,
         advice: 'type the passphrase on the console, and then add that key again with `cryptsetup luksAddKey`',
       }),
     ],
@@ -93,7 +93,7 @@ function volumeCauses(incident: Incident): readonly Cause[] {
       /incorrect\?|Too many attempts|bad password/,
       {
         kind: 'login',
-        message: `${volume} did not open: the passphrase or key was wrong`,
+        message: `${volume} was not unlocked: the passphrase or key was wrong`,
         advice: 'check the passphrase and the keyboard layout',
       },
     ],
@@ -101,7 +101,7 @@ function volumeCauses(incident: Incident): readonly Cause[] {
       /querying disabled/,
       {
         kind: 'login',
-        message: `${volume} did not open: it has no working key, and \`headless\` forbids asking for one`,
+        message: `${volume} was not unlocked: it has no working key, and \`headless\` disables the passphrase prompt`,
         advice: 'name a key file in /etc/crypttab',
       },
     ],
@@ -109,7 +109,7 @@ function volumeCauses(incident: Incident): readonly Cause[] {
       true,
       {
         kind: 'device',
-        message: `${volume} did not open`,
+        message: `${volume} was not unlocked`,
         advice: 'check its line in /etc/crypttab, and read `journalctl -b -t systemd-cryptsetup`',
       },
     ],
@@ -125,7 +125,7 @@ export function awaitedDevices(incident: Incident): string[] {
 function initramfsCauses(incident: Incident): readonly Cause[] {
   const devices = awaitedDevices(incident);
   const remake =
-    'boot another kernel from the boot menu, and make the initramfs again (`update-initramfs -u -k all` or `dracut -f --regenerate-all`)';
+    'boot another kernel from the boot menu, and rebuild the initramfs (`update-initramfs -u -k all` or `dracut -f --regenerate-all`)';
   const noDevice: Cause = {
     kind: 'device',
     message: `the initramfs did not find ${devices.length > 0 ? listOf(devices, 'and') : 'the root device'}`,
@@ -135,7 +135,7 @@ function initramfsCauses(incident: Incident): readonly Cause[] {
   };
   const noDriver: Cause = {
     kind: 'driver',
-    message: 'the initramfs lacks the driver or the program for that disk',
+    message: 'the initramfs does not have the driver or the program for that disk',
     advice: remake,
     check: ['cat', '/proc/partitions'],
   };
@@ -147,7 +147,7 @@ function initramfsCauses(incident: Incident): readonly Cause[] {
   };
   const noSystem: Cause = {
     kind: 'type',
-    message: 'the filesystem that was mounted as the root holds no system',
+    message: 'the filesystem that was mounted as the root does not contain an operating system',
     advice: "check root= and rootflags= on the kernel's command line",
     check: ['cat', '/proc/cmdline'],
   };
@@ -163,7 +163,7 @@ function initramfsCauses(incident: Incident): readonly Cause[] {
     [
       /Unable to mount root|Cannot open root/,
       [
-        { ...noDriver, message: 'the kernel has no driver for the root filesystem, and no initramfs gave it one' },
+        { ...noDriver, message: 'the kernel has no driver for the root filesystem, and no initramfs loaded one' },
         noInitramfs,
       ],
     ],
@@ -180,7 +180,7 @@ function initramfsCauses(incident: Incident): readonly Cause[] {
         },
         {
           ...noDevice,
-          message: 'the partition that holds /boot is gone, or has a new UUID',
+          message: 'the partition that contains /boot is missing, or has a new UUID',
           advice: 'boot a rescue system, and run grub-install',
           check: ['set'],
         },
@@ -206,9 +206,9 @@ export function mountsInCycle(incident: Incident): { named: string[]; dropped: s
 
 export const cycleCause = (paths: readonly string[]): Cause => ({
   kind: 'order',
-  message: `${listOf(paths.slice(0, 4), 'and') || 'a mount'} ${paths.length > 1 ? 'are' : 'is'} in an ordering cycle, which systemd breaks by leaving out a job; that may be another one at each boot`,
+  message: `${listOf(paths.slice(0, 4), 'and') || 'a mount'} ${paths.length > 1 ? 'are' : 'is'} in an ordering cycle, which systemd breaks by deleting a job; it may delete a different job at each boot`,
   advice:
-    'add `_netdev` to a mount that needs the network or lies on one that does, or remove the `x-systemd` option that closes the cycle',
+    'add `_netdev` to a mount that needs the network or is on a network mount, or remove the `x-systemd` option that causes the cycle',
 });
 
 export function droppedLineCauses(incident: Incident): readonly Cause[] {
@@ -226,8 +226,8 @@ export function droppedLineCauses(incident: Incident): readonly Cause[] {
       /Mount point (.*) is not a valid path/,
       (path) =>
         dropped(
-          `systemd ignores the line, because its mount point ${quote(path)} is not a full path`,
-          'start the mount point with /',
+          `systemd ignores the line, because its mount point ${quote(path)} is not an absolute path`,
+          'start the mount point with `/`',
         ),
     ],
     [
@@ -244,7 +244,7 @@ export function droppedLineCauses(incident: Incident): readonly Cause[] {
 export function unitCauses(incident: Incident, isRemote: boolean | undefined, mayPrompt: boolean): readonly Cause[] {
   const unreachable: Cause = {
     kind: 'unreachable',
-    message: 'the server did not answer in the time that systemd waits',
+    message: 'the server did not answer before systemd timed out',
     advice: 'check the server, the network and the firewall',
     check: ['ping', '-c1', 'SERVER'],
   };
@@ -257,7 +257,7 @@ export function unitCauses(incident: Incident, isRemote: boolean | undefined, ma
   const ofServer = mayPrompt ? [unreachable, prompt] : [unreachable];
   const slow: Cause = {
     kind: 'device',
-    message: 'the mount took longer than systemd waits, as on a very large or failing disk',
+    message: 'the mount timed out in systemd, which can happen on a very large or failing disk',
     advice: 'read dmesg, and allow more time with `x-systemd.mount-timeout=`',
     check: ['dmesg'],
   };
@@ -275,7 +275,7 @@ export function unitCauses(incident: Incident, isRemote: boolean | undefined, ma
       {
         kind: 'syntax',
         message: 'the name of the unit file does not match its Where=',
-        advice: 'rename the file as `systemd-escape -p --suffix=mount` prints it',
+        advice: 'rename the file to the name that `systemd-escape -p --suffix=mount` prints',
       },
     ],
     [/What= setting/, { kind: 'syntax', message: 'the unit file has no What=', advice: 'add the source as What=' }],
@@ -284,7 +284,7 @@ export function unitCauses(incident: Incident, isRemote: boolean | undefined, ma
       (path, reason) => ({
         kind: 'mount-point',
         message: `the mount point ${path} does not exist, and systemd could not create it (${reason})`,
-        advice: 'make the filesystem that holds it writable, and create that directory',
+        advice: 'make the parent filesystem writable, and create that directory',
       }),
     ],
     [
@@ -317,7 +317,7 @@ export const readOnlyRoot = (hasLine: boolean | undefined): Cause[] => {
   const notRun: Cause = {
     kind: 'dependency',
     message:
-      'the root stayed read-only, because another line requires a unit that is missing or masked, so systemd left out local-fs.target',
+      'the root stayed read-only, because another line requires a unit that is missing or masked, so systemd did not start local-fs.target',
     advice: 'run `mountwright boot` to find that line',
     check: ['systemctl', 'is-active', 'local-fs.target'],
   };
@@ -345,5 +345,5 @@ export function incidentCauses(incident: Incident): readonly Cause[] {
     incident.kind === 'mount'
       ? `repair ${name} first`
       : `see why with \`${shellCommand(['systemctl', 'status', name])}\``;
-  return [{ kind: 'dependency', message: `it needs ${name}, which failed`, advice }];
+  return [{ kind: 'dependency', message: `the mount needs ${name}, which failed`, advice }];
 }

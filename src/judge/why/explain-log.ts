@@ -207,7 +207,7 @@ export class LogExplainer {
         const causes = isSameDevice ? known.causes : incidentCauses({ ...needed, kind: 'mount', name });
         this.#failures.push({ ...base, causes, records: incident.records, follows: known.follows ?? known });
       } else {
-        const message = 'something that it needs failed, such as its device, and the log does not say what';
+        const message = 'a dependency of the mount failed, such as its device, and the log does not say which';
         const causes = needed ? incidentCauses(needed) : [{ ...unknownCause(), kind: 'dependency', message } as const];
         this.#failures.push({
           ...base,

@@ -151,7 +151,7 @@ export class KnownFstab {
     if (blamed?.unit.mount && kind) {
       const { unit, failure } = blamed;
       const { reason, repair = '' } = describeFailure(failure, unit.mount as Mount, this.boot, unit);
-      const message = unit.mount === mount ? reason : `systemd gave up at ${unitName(unit)}, because ${reason}`;
+      const message = unit.mount === mount ? reason : `systemd could not start ${unitName(unit)}, because ${reason}`;
       found.push({ kind, message, advice: repair, isCertain: failure.kind !== 'too-early' });
     }
     // A broken line is read as something else, and what is wrong with that only follows.

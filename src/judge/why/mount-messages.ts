@@ -31,8 +31,9 @@ export const unknownCause = (check: readonly string[] = ['journalctl', '-b']): C
 
 export const missingDevice = (device: string): Cause => ({
   kind: 'device',
-  message: `the device ${device} is not there`,
-  advice: 'connect the disk, or correct the source to what `lsblk -f` shows; if it may be away, add `nofail`',
+  message: `the device ${device} does not exist`,
+  advice:
+    'connect the disk, or correct the source to what `lsblk -f` shows; if the disk is not always connected, add `nofail`',
   check: ['lsblk', '-f'],
 });
 
@@ -46,7 +47,7 @@ const notInstalled = (program: string, { registry, target }: MountAttempt): Caus
 const missingFile = (path: string): Cause => ({
   kind: 'file',
   message: `the source ${path} does not exist`,
-  advice: 'create it or correct the path, and check that the filesystem which holds it is mounted first',
+  advice: 'create it or correct the path, and check that the filesystem that contains it is mounted first',
   check: ['ls', '-ld', path],
 });
 
@@ -54,9 +55,9 @@ const isDeviceName = (source: string) => /^(\/dev\/|[A-Z]+=)/i.test(source);
 
 function unknownType(type: string, attempt: MountAttempt): Cause[] {
   const { registry, device = 'DEVICE' } = attempt;
-  const holder = CONTAINERS.get(type.toLowerCase()) ?? (type === 'swap' ? 'write the type `swap` for it' : undefined);
+  const holder = CONTAINERS.get(type.toLowerCase()) ?? (type === 'swap' ? 'write the type `swap`' : undefined);
   if (holder)
-    return [{ kind: 'type', message: `the device holds ${quote(type)}, which is not a filesystem`, advice: holder }];
+    return [{ kind: 'type', message: `the device contains ${quote(type)}, which is not a filesystem`, advice: holder }];
   const driver: Cause = {
     kind: 'driver',
     message: `the kernel has no driver for the type ${quote(type)}`,
@@ -64,7 +65,7 @@ function unknownType(type: string, attempt: MountAttempt): Cause[] {
     check: ['modprobe', '-n', '-v', `fs-${type}`],
   };
   if (!isKnownType(type, registry)) {
-    const advice = `correct the type: \`lsblk -f\` shows what ${attempt.device ? device : 'a device'} holds`;
+    const advice = `correct the type: \`lsblk -f\` shows what ${attempt.device ? device : 'a device'} contains`;
     return [{ ...driver, message: `there is no filesystem of the type ${quote(type)}`, advice }];
   }
   const successor = registry.successorOf(type);
@@ -101,15 +102,15 @@ function decisiveRows(attempt: MountAttempt): MessageRow[] {
     ],
     [
       /is a symbolic link to nowhere/,
-      badMountPoint('is a symbolic link to nothing', 'remove the link, and create a directory'),
+      badMountPoint('is a broken symbolic link', 'remove the link, and create a directory'),
     ],
     [/unknown filesystem type '(.*)'/, (type) => unknownType(type, attempt)],
     [
       /can't find (?:\/.* )?in (\S*fstab)/,
       (file) => ({
         kind: 'syntax',
-        message: `${file} has no line for it that mount(8) can read`,
-        advice: `add the line, or run \`mountwright lint\` to see why it is dropped`,
+        message: `${file} has no line for this mount that mount(8) can read`,
+        advice: `add the line, or run \`mountwright lint\` to see why mount(8) ignores it`,
       }),
     ],
     [/(\S+): Can't lookup blockdev/, (name) => (isDeviceName(name) ? missingDevice(name) : missingFile(name))],
@@ -134,7 +135,7 @@ function decisiveRows(attempt: MountAttempt): MessageRow[] {
     ],
     [
       /no medium found|not a valid block device/,
-      { ...missingDevice(device), message: 'the drive is empty, or the device is gone' },
+      { ...missingDevice(device), message: 'the drive is empty, or the device is missing' },
     ],
     [
       /failed to set ?up loop device(?: for (.*?))?\.?$/,
@@ -142,7 +143,7 @@ function decisiveRows(attempt: MountAttempt): MessageRow[] {
         missingFile(path || source),
         {
           kind: 'driver',
-          message: 'no loop device could be made, as is usual in a container',
+          message: 'no loop device could be created, which is usual in a container',
           advice: 'load the module `loop`',
           check: ['losetup', '-f'],
         },
@@ -161,7 +162,7 @@ function decisiveRows(attempt: MountAttempt): MessageRow[] {
       /more filesystems detected/,
       {
         ...noFilesystem,
-        message: 'the device has the marks of several filesystems',
+        message: 'the device has the signatures of several filesystems',
         advice: 'write the type in the line',
       },
     ],
@@ -172,7 +173,7 @@ function decisiveRows(attempt: MountAttempt): MessageRow[] {
           ? refusedOption(name, 'value', 'mount(8)')
           : {
               kind: 'option',
-              message: 'mount(8) could not read the options, as when uid= or gid= names no account',
+              message: 'mount(8) could not read the options, for example because uid= or gid= names no account',
               advice: 'run `mountwright lint` on the line',
             },
     ],
@@ -194,8 +195,8 @@ function decisiveRows(attempt: MountAttempt): MessageRow[] {
       [
         {
           kind: 'device',
-          message: 'the device is in use, as by a mount, RAID, LVM or multipath',
-          advice: 'mount the device that is built on it',
+          message: 'the device is in use, for example by a mount, RAID, LVM or multipath',
+          advice: 'mount the device that is built on top of it',
           check: ['lsblk'],
         },
         { ...badMountPoint('is busy', 'unmount what is there'), check: ['findmnt', mountPoint] },
@@ -206,7 +207,7 @@ function decisiveRows(attempt: MountAttempt): MessageRow[] {
       {
         kind: 'device',
         message: 'the device is write-protected',
-        advice: 'read dmesg for errors of the disk, or mount it with `ro`',
+        advice: 'check dmesg for disk errors, or mount it with `ro`',
       },
     ],
     [/sh: (?:(?:line )?\d+: )?(\S+): (?:command )?not found/, (program) => notInstalled(program, attempt)],
@@ -234,7 +235,8 @@ function decisiveRows(attempt: MountAttempt): MessageRow[] {
     ],
     [
       /(?:bad mount point|failed to access mountpoint) .*: (.*)/,
-      (reason) => badMountPoint(`cannot be used (${reason})`, 'create that directory, or unmount what is left on it'),
+      (reason) =>
+        badMountPoint(`cannot be used (${reason})`, 'create that directory, or unmount what is still mounted on it'),
     ],
     [/fuse: invalid parameter in option [`']([^',]+)/, (name) => refusedOption(name, 'value', 'the FUSE program')],
     [/mountpoint is not empty/, badMountPoint('is not empty', 'empty it, or add `nonempty`')],
@@ -243,7 +245,7 @@ function decisiveRows(attempt: MountAttempt): MessageRow[] {
 
 export function swapCauses(attempt: MountAttempt): readonly Cause[] {
   const path = attempt.mountPoint ?? attempt.source ?? 'FILE';
-  const remake = 'make the file again with `dd if=/dev/zero`, and run mkswap on it';
+  const remake = 'create the file again with `dd if=/dev/zero`, and run mkswap on it';
   return firstCauses(attempt.output, [
     [
       /cannot (?:open|find the device for) (\S+?):?(?: |$)|stat (?:of|failed)/,
@@ -254,7 +256,7 @@ export function swapCauses(attempt: MountAttempt): readonly Cause[] {
       {
         kind: 'type',
         message: `${path} is not set up for swap`,
-        advice: 'check that it holds no data, and run mkswap on it',
+        advice: 'check that it contains no data, and run mkswap on it',
         check: ['blkid', '-p', path],
       },
     ],
@@ -266,8 +268,8 @@ export function swapCauses(attempt: MountAttempt): readonly Cause[] {
       /Device or resource busy/,
       {
         kind: 'device',
-        message: `${path} is in use already`,
-        advice: 'remove its second line',
+        message: `${path} is already in use`,
+        advice: 'remove the duplicate line',
         check: ['swapon', '--show'],
       },
     ],
@@ -276,7 +278,7 @@ export function swapCauses(attempt: MountAttempt): readonly Cause[] {
       [
         {
           kind: 'damaged',
-          message: 'the file is copy-on-write or compressed, or its filesystem cannot hold swap',
+          message: 'the file is copy-on-write or compressed, or its filesystem does not support swap files',
           advice: `${remake}; on btrfs, run \`chattr +C\` on the empty file first`,
           check: ['dmesg'],
         },
@@ -319,14 +321,14 @@ export function possibleCauses(attempt: MountAttempt): readonly Cause[] {
   };
   const otherType: Cause = {
     kind: 'type',
-    message: 'the device holds another filesystem than the line says, or none',
+    message: 'the filesystem on the device is not of the type in the line, or the device has no filesystem',
     advice: 'correct the type or the source',
     check: ['blkid', '-p', device],
   };
   const damaged: Cause = {
     kind: 'damaged',
     message: 'the filesystem is damaged, or its device was made smaller',
-    advice: 'if the device was made smaller, give it its old size; otherwise make a copy of it, and run fsck',
+    advice: 'if the device was made smaller, restore its old size; otherwise make a copy of it, and run fsck',
     check: ['fsck', '-n', device],
   };
   const programs = [
@@ -395,7 +397,7 @@ export function possibleCauses(attempt: MountAttempt): readonly Cause[] {
       /permission denied\.?$/,
       {
         kind: 'access',
-        message: 'this process may not mount, as is usual in a container',
+        message: 'this process is not allowed to mount, which is usual in a container',
         advice: 'mount on the host, or grant CAP_SYS_ADMIN',
       },
     ],
@@ -405,7 +407,7 @@ export function possibleCauses(attempt: MountAttempt): readonly Cause[] {
         {
           kind: 'driver',
           message: 'the kernel, or its initramfs, has no driver for the filesystem',
-          advice: 'install the module, and make the initramfs again',
+          advice: 'install the module, and rebuild the initramfs',
           check: ['cat', '/proc/filesystems'],
         },
         otherType,
@@ -415,8 +417,8 @@ export function possibleCauses(attempt: MountAttempt): readonly Cause[] {
       errno === 'ENOTDIR',
       {
         kind: 'mount-point',
-        message: 'one of the source and the mount point is a directory, and the other is not',
-        advice: 'make them the same kind',
+        message: 'either the source or the mount point is a directory, and the other is not',
+        advice: 'use two directories or two files',
       },
     ],
     [
@@ -431,7 +433,7 @@ export function possibleCauses(attempt: MountAttempt): readonly Cause[] {
       [
         {
           kind: 'device',
-          message: 'a filesystem with the same UUID is mounted already',
+          message: 'a filesystem with the same UUID is already mounted',
           advice: 'give the copy a new UUID',
           check: ['lsblk', '-f'],
         },

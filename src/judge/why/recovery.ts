@@ -76,9 +76,9 @@ function repairOf(failure: LoggedFailure, mount: Mount, state: RecoveryState, fs
   const isSystem = /^\/(usr|var)?$/.test(target);
   if (isSystem && target !== '/' && cause?.repair) return { stopsFailing: true, command: shellCommand(cause.repair) };
   if (line === undefined || isSystem)
-    return { stopsFailing: false, note: `# Repair ${target} as said above, before you go on.` };
+    return { stopsFailing: false, note: `# Repair ${target} as described above before you continue.` };
   if (!fstab.isRequired(mount)) return { stopsFailing: false };
-  const note = `# This turns off line ${line}, so the machine starts without ${target}. Repair it later.`;
+  const note = `# This comments out line ${line}, so the machine starts without ${target}. Repair it later.`;
   return { stopsFailing: false, edit: `${line}s/^/#/`, note };
 }
 
@@ -123,7 +123,7 @@ export function recoveryCommands(failures: readonly LoggedFailure[], state: Reco
     target && target !== '/' && !isResolved ? [target] : [],
   );
   const byHand = [
-    `# Repair the line${targets.length > 0 ? ` of ${targets.slice(0, 5).join(', ')}` : ' at fault'}, or put a # before it.`,
+    `# Repair the line${targets.length > 0 ? ` for ${targets.slice(0, 5).join(', ')}` : ' that failed'}, or put a # before it.`,
     `vi ${FSTAB}`,
   ];
   return [

@@ -92,7 +92,7 @@ export function hasChanged(
 
 export function notesOn(failure: LoggedFailure, fstab: KnownFstab | undefined, isChanged: boolean): string[] {
   const { mount, target, incident, causes, follows, isResolved } = failure;
-  const notes = isResolved ? ['It was mounted later in this log.'] : [];
+  const notes = isResolved ? ['The log shows that the mount succeeded later.'] : [];
   const isRemount = incident?.kind === 'read-only' || failure.records.some(({ message }) => message.startsWith('/: '));
   if (target === '/' && isRemount)
     notes.push(`While the root is read-only, run \`${remountCommand([failure])}\` before you edit fstab.`);
@@ -106,23 +106,23 @@ export function notesOn(failure: LoggedFailure, fstab: KnownFstab | undefined, i
   else if (isChanged) notes.push(`${fstab.name} has changed since the failure.`);
   else if (!mount && target && isAtBoot)
     notes.push(
-      `${fstab.name} has no line for ${target}: it has changed since the failure, or a unit file makes this mount.`,
+      `${fstab.name} has no line for ${target}: the file has changed since the failure, or a unit file defines this mount.`,
     );
   const next =
     mount && fstab.foreseen(mount).find(({ kind, isCertain }) => isCertain && !causes.some((it) => it.kind === kind));
-  if (next && causes[0]?.kind !== 'syntax') notes.push(`The line has another fault: ${sentenceOf(next)}.`);
+  if (next && causes[0]?.kind !== 'syntax') notes.push(`The line has another problem: ${sentenceOf(next)}.`);
   if (!mount || fstab.isExpectedToFail(mount) || !(isAtBoot || target === '/')) return notes.map(printable);
 
   const why =
     AT_SERVER.has(causes[0]?.kind ?? 'unknown') && mount.servers.length > 0
-      ? ': it asks the server only with --connect'
+      ? ': it contacts the server only with --connect'
       : fstab.isSurveyed
         ? ''
-        : ' from its text alone: on the machine itself, it checks the disks too';
+        : ' from the file only: when run on the machine itself, it also checks the disks';
   notes.push(
     isChanged
-      ? '`mountwright boot` finds no fault in the line as it is now.'
-      : `\`mountwright boot\` would have passed this line${why}.`,
+      ? '`mountwright boot` finds no problem in the line as it is now.'
+      : `\`mountwright boot\` would not have found a problem in this line${why}.`,
   );
   return notes.map(printable);
 }

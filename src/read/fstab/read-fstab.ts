@@ -84,7 +84,7 @@ export function readFstab(
 
   if (previous && previous.eol === '' && previous.kind !== 'blank') {
     const { length } = source.text;
-    const message = 'the file does not end in a newline, so an entry appended to it will be glued to this line';
+    const message = 'the file does not end in a newline, so an entry appended to it will become part of this line';
     run.about(placeIn(source, length, length), () =>
       run.report({ rule: 'final-newline', message, fix: [{ start: length, end: length, text: '\n' }] }),
     );

@@ -43,18 +43,18 @@ export function findSlip(mount: WrittenMount): (Finding & { at: Place }) | undef
     if (key === 'source' && /^((part)?(uuid|label)|id)=/i.test(start)) continue;
     if (key === 'source' && IGNORES_SOURCE.test(typeof mount.type === 'string' ? mount.type : mount.type.text))
       continue;
-    const advice = 'see whether a field is missing, or two are swapped';
+    const advice = 'check whether a field is missing, or two fields are swapped';
     return {
       rule: 'missing-field',
       at: field.placeOf(),
-      message: `options or a login stand in the place of the ${name}, so the mount fails`,
+      message: `the ${name} field contains options or a login, so the mount fails`,
       advice,
     };
   }
   const values = scalarsOf([mount.source, mount.target, mount.type, ...mount.options]);
   const at = [mount.place, ...values.map((value) => value.placeOf())].find(cutsAddress);
-  const message = 'a blank or comma in the password ends this value, so the mount fails';
-  return at && { rule: 'bad-source', at, message, advice: 'give the login in the options' };
+  const message = 'a space or comma in the password ends this value, so the mount fails';
+  return at && { rule: 'bad-source', at, message, advice: 'put the user name and password in the options' };
 }
 
 /** The boot must still see a unit whose fields have slipped. Its path is on a line of its own, so it is safe to show. */

@@ -43,6 +43,6 @@ export function certainFindings(
 export function unlessKept(finding: Located, { mayKeepMore }: Excerpt['mount']): Located {
   if (mayKeepMore === undefined || finding.rule.id !== 'unknown-option' || finding.severity !== 'error') return finding;
   const { message, advice } = finding.wording;
-  const doubted = reworded(finding, { message: `unless ${mayKeepMore} takes it out, ${message}`, advice });
+  const doubted = reworded(finding, { message: `unless ${mayKeepMore} removes the option, ${message}`, advice });
   return { ...doubted, severity: 'warning', effect: 'unknown', fix: undefined };
 }

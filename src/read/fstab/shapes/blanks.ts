@@ -38,12 +38,7 @@ export function spaceInPath(shape: Shape): ShapeFinding | undefined {
     const [first, last] = [group[0] as Field, group.at(-1) as Field];
     const text = source.text.slice(first.start, last.end);
     const unquoted = text.replace(/^([A-Z]+=)?(["'])(.*)\2$/, '$1$3').replace(/(?<=\/)(["'])(.*)\1/, '$2');
-    habit ||=
-      unquoted !== text
-        ? ', and quotes do not protect it'
-        : text.includes('\\ ')
-          ? ', and a backslash does not protect it'
-          : '';
+    habit ||= unquoted !== text ? ', even inside quotes' : text.includes('\\ ') ? ', even after a backslash' : '';
     fix.push({ start: first.start, end: last.end, text: unquoted.replace(/\\? /g, '\\040') });
   }
   const [first, second] = groups[0] as [Field, Field];
@@ -58,13 +53,13 @@ export function spaceInPath(shape: Shape): ShapeFinding | undefined {
       group.slice(1).every((field, index) => continuesName(group[index] as Field, field, registry)),
     );
   if (SOURCE_TAGS.has(first.raw.replace(/=$/, ''))) {
-    const message = `the blank in the tag ends the field, so ${fateOf(shape)}`;
-    const advice = 'write the tag, = and its value with no blanks';
+    const message = `the space in the tag ends the field, so ${fateOf(shape)}`;
+    const advice = 'write the tag as `TAG=value`, with no spaces';
     return { rule: 'unescaped-space', at: at(gapBefore(second)), message, advice };
   }
   const name = first !== fields[0] ? 'mount point' : /^["']?[/\\]{2}/.test(first.raw) ? 'share name' : 'source';
   const message = `the space in the ${name} ends the field${habit}, so ${fateOf(shape)}`;
-  const advice = `write \\040 for it${certain ? '' : ', or take out what does not belong'}`;
+  const advice = `write the space as \`\\040\`${certain ? '' : ', or remove the text that does not belong'}`;
   return { rule: 'unescaped-space', at: at(gapBefore(second)), message, advice, fix: certain ? fix : undefined };
 }
 
@@ -82,11 +77,11 @@ function meantForBlank(before: string, after: string, registry: Shape['registry'
 
 function adviceOnBlank(source: Shape['source'], before: Field, after: Field, isCertain: boolean): string {
   if (source.hasSecret(after.start - 1, after.start + 1))
-    return 'if it is part of the password, write \\040 or use a credentials file, and otherwise remove it';
-  if (!isCertain) return 'write \\040 for a space in a value, and a comma between options';
+    return 'if the space is part of the password, write it as `\\040` or use a credentials file; otherwise remove the space';
+  if (!isCertain) return 'write a space in a value as `\\040`, and separate options with a comma';
   return before.raw.endsWith('=') || after.raw.startsWith('=')
-    ? 'write no blanks round the ='
-    : 'separate options with a comma alone';
+    ? 'remove the spaces around the `=`'
+    : 'separate options with only a comma';
 }
 
 export function spaceInOptions(shape: Shape): ShapeFinding | undefined {
@@ -108,17 +103,17 @@ export function spaceInOptions(shape: Shape): ShapeFinding | undefined {
 
   if (pieces.slice(1).every(({ raw }) => /^[oO]$/.test(raw))) return undefined;
   if (/\$\(|`/.test(first.raw) && !source.hasSecret(first.start, first.end)) {
-    const message = `no shell runs this command, and its blank ends the options, so ${fateOf(shape)}`;
-    const advice = 'write what it prints';
+    const message = `no shell runs this command, and the space in it ends the options, so ${fateOf(shape)}`;
+    const advice = 'replace the command with its output';
     return { rule: 'shell-syntax', severity: 'error', at: at(first), message, advice };
   }
 
   // The line mounts as it stands, and only a password gives cause to think that a number was part of it.
   if (line.kind === 'entry' && !first.raw.endsWith('=') && NUMBER.test(second.raw)) {
     if (second.raw === '0') return undefined;
-    const message = 'the line has a number too many';
+    const message = 'the line has one number too many';
     const advice =
-      'if the first is part of the password, write \\040 for the blank or use a credentials file, and otherwise remove one';
+      'if the first number is part of the password, write the space as `\\040` or use a credentials file; otherwise remove one number';
     return {
       rule: 'space-in-options',
       severity: 'warning',
@@ -142,7 +137,7 @@ export function spaceInOptions(shape: Shape): ShapeFinding | undefined {
     // The blank may stand inside a value, and what comes of the half that systemd reads is not known.
     effect: fix ? 'fails' : 'unknown',
     at: at(gapBefore(second)),
-    message: `a blank ends the options, so ${line.kind === 'malformed' ? fateOf(shape, 'systemd drops the rest') : 'the rest is lost'}`,
+    message: `a space ends the options, so ${line.kind === 'malformed' ? fateOf(shape, 'systemd ignores the options after the space') : 'the text after the space is not part of them'}`,
     advice: adviceOnBlank(source, first, second, startsOptions && edits[0] !== undefined),
     fix,
   };

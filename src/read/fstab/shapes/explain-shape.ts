@@ -95,6 +95,6 @@ export function explainShape(suspect: Suspect): ShapeFinding {
   return {
     rule: 'malformed-line',
     message: `this is not an entry, so ${fateOf(shape)}`,
-    advice: `write the fields ${FIELD_ORDER}, or start the line with #`,
+    advice: `write the fields ${FIELD_ORDER}, or start the line with \`#\``,
   };
 }

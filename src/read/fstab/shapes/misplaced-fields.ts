@@ -25,7 +25,9 @@ export function joinedEntries(shape: Shape): ShapeFinding | undefined {
     const gap = start === field.start ? gapBefore(field) : { start, end: start };
     if (!readsAsEntry(source.text.slice(fields[0]?.start, gap.start), registry)) continue;
     const fate =
-      shape.line.kind === 'malformed' ? fateOf(shape, 'systemd reads only the first') : 'it is never mounted';
+      shape.line.kind === 'malformed'
+        ? fateOf(shape, 'systemd reads only the first entry')
+        : 'the second entry is never mounted';
     const message = `a second entry starts here on the same line, so ${fate}`;
     const advice = 'start a new line';
     return { rule: 'joined-fields', at: at({ start, end: field.end }), message, advice, fix: [{ ...gap, text: '\n' }] };
@@ -71,12 +73,12 @@ export function joinedFields(shape: Shape): ShapeFinding | undefined {
   if (root !== -1) consider(first.start + root, 0, 'the source and the mount point');
   const [split] = splits;
   if (!split) return undefined;
-  const message = `there is no blank between ${split.what}, so ${fateOf(shape)}`;
+  const message = `there is no space between ${split.what}, so ${fateOf(shape)}`;
   return {
     rule: 'joined-fields',
     at: at(split.edit),
     message,
-    advice: 'add one here',
+    advice: 'add a space here',
     fix: split.isCertain ? [split.edit] : undefined,
   };
 }
@@ -89,7 +91,7 @@ export function wrongOrder(shape: Shape): ShapeFinding | undefined {
     rule: 'field-order',
     at: at(one),
     message: `${what}, so ${fateOf(shape)}`,
-    advice: `the order is ${FIELD_ORDER}`,
+    advice: `write the fields in this order: ${FIELD_ORDER}`,
   });
   if (
     typeAt === 3 &&
@@ -97,17 +99,17 @@ export function wrongOrder(shape: Shape): ShapeFinding | undefined {
     looksLikeOptions(third.raw, registry) &&
     !looksLikeOptions(fields[4]?.raw ?? '', registry)
   ) {
-    return swapped(third, 'the options stand before the type');
+    return swapped(third, 'the options come before the type');
   }
   const late = typeAt === 2 && line.kind === 'malformed' ? fields.at(-1) : undefined;
   if (late && NUMBER.test(fields.at(-2)?.raw ?? '') && looksLikeOptions(late.raw, registry) && fields.length < 7)
-    return swapped(late, 'an option stands among the numbers');
-  if (typeAt === 1 && PATH.test(third.raw)) return swapped(second, 'the type stands before the mount point');
+    return swapped(late, 'an option comes after the dump or pass number');
+  if (typeAt === 1 && PATH.test(third.raw)) return swapped(second, 'the type comes before the mount point');
   if (typeAt === -1 && isKnownType(first.raw, registry) && PATH.test(third.raw))
-    return swapped(first, 'the type stands first');
+    return swapped(first, 'the type comes first');
   const isDevice = /^(\/\/[^/]+\/.|\/dev\/|\\\\|[A-Z]+=|[\w.-]+:\/)/.test(second.raw);
   return typeAt === 2 && isDevice && /^\/(?!\/|dev\/)/.test(first.raw)
-    ? swapped(first, 'the mount point stands before the source')
+    ? swapped(first, 'the mount point comes before the source')
     : undefined;
 }
 
@@ -120,7 +122,7 @@ export function twoSources(shape: Shape): ShapeFinding | undefined {
   const isDevice = (field: Field) => /^(\/dev\/|[A-Z]*(UUID|LABEL)=.)/.test(field.raw);
   if (typeAt < 3 || !first || !second || !isDevice(first) || !isDevice(second)) return undefined;
   const message = `the device is named twice, so ${fateOf(shape)}`;
-  const advice = 'keep one name for it';
+  const advice = 'remove one of the two names';
   return { rule: 'malformed-line', at: at(second), message, advice };
 }
 
@@ -130,7 +132,7 @@ export function twoTypes(shape: Shape): ShapeFinding | undefined {
   if (typeAt !== 2 || !second || !options || !looksLikeOptions(options.raw, registry)) return undefined;
   if (!isKnownType(second.raw, registry) || looksLikeOptions(second.raw, registry)) return undefined;
   const message = `the type is given twice, so ${fateOf(shape)}`;
-  const advice = 'keep one of them';
+  const advice = 'remove one of the two types';
   return { rule: 'malformed-line', at: at(second), message, advice };
 }
 
@@ -174,9 +176,9 @@ export function relativeMountPoint(shape: Shape): ShapeFinding | undefined {
   const atBoot = !shape.target.has('systemd')
     ? ''
     : target.raw.includes('/')
-      ? 'systemd starts from / but '
+      ? 'systemd treats it as relative to / but '
       : 'systemd skips the entry and ';
-  const message = `the mount point ${quote(source.shown(target.start, target.end))} is not an absolute path, so ${atBoot}mount(8) looks in whatever directory it is run from`;
-  const advice = 'start it with /';
+  const message = `the mount point ${quote(source.shown(target.start, target.end))} is not an absolute path, so ${atBoot}mount(8) treats the path as relative to the current directory`;
+  const advice = 'start the mount point with `/`';
   return { rule: 'bad-mount-point', at: at(target), message, advice, harmless: true };
 }

@@ -48,7 +48,7 @@ function bootReading({ source, fields: [, target, type, options], registry }: Sh
   if (target?.raw === '/') return 'systemd fails to remount /';
   if (!type || !target) return 'systemd guesses the type';
   if (!isKnownType(type.raw, registry)) return `systemd tries to mount type ${shown(type)} on ${shown(target)}`;
-  return ifWellTyped ?? `systemd takes ${options ? shown(options) : 'nothing'} for the options`;
+  return ifWellTyped ?? (options ? `systemd reads ${shown(options)} as the options` : 'systemd reads no options');
 }
 
 /** Whether the boot acts on a line that libmount drops. */

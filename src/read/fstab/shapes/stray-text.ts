@@ -13,12 +13,12 @@ export function nulByte(shape: Shape): ShapeFinding | undefined {
   if (index === -1) return undefined;
   const start = line.start + index;
   const fate = bootsWithGetmntent(shape.target)
-    ? '`mount -a` ignores it, and systemd reads it only this far and skips the next line'
-    : 'it is ignored';
+    ? '`mount -a` ignores the line, and systemd ignores the rest of this line and all of the next'
+    : 'the line is ignored';
   return {
     rule: 'malformed-line',
     at: at({ start, end: start + 1 }),
-    message: `the line holds a NUL byte, so ${fate}`,
+    message: `the line contains a NUL byte, so ${fate}`,
     advice: 'delete the byte',
   };
 }
@@ -29,8 +29,8 @@ export function pastedCommand({ fields, registry }: Shape): ShapeFinding | undef
   if (words[1] === 'on' && words[3] === 'type')
     return {
       rule: 'pasted-command',
-      message: 'this is what mount(8) prints, not an entry, so nothing is mounted',
-      advice: `write the fields ${FIELD_ORDER}, without \`on\`, \`type\` or brackets`,
+      message: 'this is output of mount(8), not an entry, so nothing is mounted',
+      advice: `write the fields ${FIELD_ORDER}, without \`on\`, \`type\` or parentheses`,
     };
   const isCommand =
     /^(sudo|echo|(.*bin\/)?(smb)?mount(\..+)?)$/.test(first) || registry.typeOfProgram(first) !== undefined;
@@ -38,7 +38,7 @@ export function pastedCommand({ fields, registry }: Shape): ShapeFinding | undef
   return {
     rule: 'pasted-command',
     message: 'this is a shell command, not an entry, so nothing is mounted',
-    advice: `write the fields ${FIELD_ORDER}, without -t or -o`,
+    advice: `write the fields ${FIELD_ORDER}, without \`-t\` or \`-o\``,
   };
 }
 
@@ -55,7 +55,7 @@ export function foreignComment(shape: Shape): ShapeFinding | undefined {
     rule: 'misplaced-comment',
     at: at(first),
     message: `only # starts a comment, so this is read as an entry: ${fateOf(shape)}`,
-    advice: 'start it with #',
+    advice: 'start the line with `#`',
     fix: [insert(first.start, '# ')],
   };
 }
@@ -72,7 +72,7 @@ export function earlyComment(shape: Shape): ShapeFinding | undefined {
   if (index === 4 && endsInNumbers) return undefined;
   const fix = endsInNumbers || source.hasSecret(before.end - 1, before.end) ? undefined : [insert(before.end, missing)];
   const message = `a comment can only follow all six fields, so ${fateOf(shape, index > 3 ? STILL_READ : undefined)}`;
-  const advice = `write \`${missing.trim()}\` before the #`;
+  const advice = `write \`${missing.trim()}\` before the \`#\``;
   return { rule: 'misplaced-comment', at: at(comment), message, advice, fix };
 }
 
@@ -84,8 +84,8 @@ export function quotedType(shape: Shape): ShapeFinding | undefined {
   } = shape;
   const [, , name] = /^(["'])(.+)\1$/.exec(type?.raw ?? '') ?? [];
   if (!type || !name || !isKnownType(name, registry)) return undefined;
-  const message = `nothing removes the quotes round the type, so ${fateOf(shape)}`;
-  const advice = 'leave them out';
+  const message = `the quotes are read as part of the type, so ${fateOf(shape)}`;
+  const advice = 'remove the quotes';
   return {
     rule: 'shell-syntax',
     severity: 'error',
@@ -103,9 +103,9 @@ export function badNumber(shape: Shape): ShapeFinding | undefined {
   const name = field === fields[4] ? 'dump' : 'pass';
   const glued = name === 'pass' && /^\d+#/.test(field.raw);
   const advice = glued
-    ? 'put a blank before the #'
+    ? 'put a space before the `#`'
     : /^[oO]$/.test(field.raw)
-      ? 'write the digit 0, not the letter'
+      ? 'write the digit 0, not the letter O'
       : 'write a number such as 0, and nothing else';
   const message = `the ${name} field is ${quote(source.shown(field.start, field.end))}, which is not a number, so ${fateOf(shape, STILL_READ)}`;
   return {
@@ -132,7 +132,7 @@ export function trailingText({ source, fields, line, registry, end, at }: Shape)
     // Anything but a 0 may be the pass number that was meant.
     const severity = surplus.every(({ raw }) => raw === '0') ? 'info' : 'warning';
     const message = 'a number after the sixth field is silently ignored';
-    const advice = 'keep two, for dump and pass';
+    const advice = 'keep only two numbers, for dump and pass';
     return { rule: 'trailing-text', severity, at: place, message, advice, harmless: true };
   }
   const isOption =
@@ -142,7 +142,9 @@ export function trailingText({ source, fields, line, registry, end, at }: Shape)
     /^(r[ow]$|no[a-z]{3})|[_=,-]/.test(extra.raw) &&
     extra.raw.split(',').every((item) => isOptionOf(type?.raw ?? '', item.split('=')[0] ?? '', registry));
   const message = 'text after the sixth field is silently ignored';
-  const advice = isOption ? 'move it into the options' : 'put # before it, or move it into the options if it is one';
+  const advice = isOption
+    ? 'move it into the options field'
+    : 'put `#` before a comment, or move an option into the options field';
   const fix = isOption ? [insert(options.end, `,${extra.raw}`), { start: passno.end, end, text: '' }] : undefined;
   return { rule: 'trailing-text', at: place, message, advice, fix, harmless: true };
 }

@@ -47,7 +47,7 @@ export function findWrapped(source: Source, lines: readonly Line[], registry: Re
 
     if (!/[\\,]$/.test(joined) && readsAsEntry(joined, registry)) {
       const cause = continued ? 'a backslash does not continue a line in fstab' : 'this is the rest of the entry above';
-      const message = `${cause}, so each part is read as an entry of its own`;
+      const message = `${cause}, so each part is read as a separate entry`;
       const advice = 'write the entry on one line';
       const at = continued ? placeIn(source, tail.end - 1, tail.end) : placeIn(source, head.start, head.end);
       const refersTo = lines.slice(0, count + 1).map(({ start }) => source.lineAt(start).line);
