@@ -1,4 +1,4 @@
-// Reads /etc/crypttab: the encrypted volumes that the boot opens.
+// Reads /etc/crypttab: the encrypted volumes that are unlocked at boot.
 import { parse } from '../../generated/crypttab.js';
 import { hasByteOrderMark } from '../base/host/text-files.js';
 import { utf16Order } from '../base/syntax/cleaning.js';
@@ -74,7 +74,7 @@ export function readCrypttab(source: Source): Volume[] {
     const [first, last] = [fields[0], fields.at(-1)];
     if (!first || !last) return [];
     const doubtful = fields.find(({ raw }, index) => !raw.startsWith('#') && HARMLESS[index]?.test(raw) === false);
-    // A passphrase may have blanks, so only a fourth and last field is still taken for the options.
+    // A passphrase may contain spaces, so the fourth field is treated as the options only if it is the last.
     if (doubtful)
       source.conceal(doubtful.start, fields.length === 4 && doubtful === fields[2] ? doubtful.end : last.end);
     const [name, device, key, optionsField, extra] = fields

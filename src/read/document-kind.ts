@@ -1,7 +1,7 @@
 import type { FileKind } from '../engine/plugin-api/file-kind.js';
 import type { InputKind } from './kind.js';
 
-/** A file that a helper reads, such as a credentials file. It holds no entries. */
+/** A file that a helper reads, such as a credentials file. It contains no entries. */
 export function documentKind(kind: FileKind): InputKind {
   const read: InputKind['read'] = (run, { name, bytes, status }) => {
     const { document, ...text } = run.checkDocument(name, bytes, kind, status);
@@ -14,7 +14,7 @@ export function documentKind(kind: FileKind): InputKind {
   return {
     name: kind.name,
     portable: false,
-    // The file's mode is a matter for `lint` alone.
+    // Only `lint` checks the file's mode.
     read: (run, input) => read(run, { ...input, status: undefined }),
     check: ({ run }, input) => read(run, input),
   };

@@ -11,7 +11,7 @@ import type { Input, InputKind } from './kind.js';
 import { sourceKind } from './sources/source-kind.js';
 
 const HEAD_BYTES = 4096;
-/** Names of files that may quote a line of fstab, but are none. */
+/** Names of files that may quote a line of fstab, but are not an fstab. */
 const OTHER_FORMAT =
   /\.(ya?ml|json|toml|xml|html?|md|rst|adoc|nix|tf|py|rb|pp|go|rs|[ch]|[cm]?[jt]s|(ba)?sh|service|socket|timer|[1-8])$/i;
 const BACKUP = /\.(bak(\.\d+)?|orig|old|rej|rpm(new|save)|(dpkg|ucf)-\w+)$|~$/;
@@ -106,7 +106,7 @@ export function mayHoldMounts(path: string, registry: Registry): boolean {
   );
 }
 
-/** The kind of a file that nobody named. A template of an fstab, or another system's table of that name, has none. */
+/** The kind of a file that a search found. Undefined for an fstab template, or another system's file of that name. */
 export function foundKind(input: Input, registry: Registry): InputKind | undefined {
   const source = once(soughtKind(input.name, registry), documentKind) ?? sourceOf(input, registry, true, input.name);
   if (source || !/fstab/.test(input.name) || OTHER_FORMAT.test(input.name)) return source;

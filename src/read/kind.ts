@@ -14,7 +14,7 @@ export interface Input {
   /** Left out, it is guessed from the name and content. */
   kind?: string;
   status?: FileStatus;
-  /** Reads the files beside it, such as drop-ins, by paths that start as `name` does. Left out, there are none. */
+  /** Reads the files next to it, such as drop-ins, by paths that start as `name` does. Left out, there are none. */
   neighbours?: Pick<Host, 'readFile' | 'list'>;
 }
 
@@ -26,19 +26,19 @@ export interface Draft {
   readonly text: string;
   /** Left out, the text is a line of fstab. */
   readonly read?: (text: string) => Entry;
-  /** Whether a helper would read a credentials file that held the entry's login. */
+  /** Whether a helper would read a credentials file with the entry's login. */
   readonly takesCredentials: boolean;
-  /** Whether a note on a changed default may be moot, because a variable may hold one of these options. */
+  /** Whether a note on a changed default may not apply, because a variable may contain one of these options. */
   mayOverride?(options: readonly string[]): boolean;
   /** The edits of the file that make the entry read as `text`. Undefined where it cannot be written so. */
   editsFor(text: string): Edit[] | undefined;
 }
 
 export interface Reading extends Text {
-  /** Its fields may stand in columns, which edits are to keep. */
+  /** Its fields may be aligned in columns, which edits must keep. */
   readonly isTable?: boolean | undefined;
   /**
-   * Passes on the entries as the real programs read them, encoding faults and all, and returns the numbers of the lines
+   * Passes on the entries as the real programs read them, with any encoding faults. Returns the numbers of the lines
    * that they skip. Left out for a file that mounts nothing.
    */
   entriesAsSaved?(onEntry: (entry: Entry) => void): ReadonlySet<number>;
@@ -46,7 +46,7 @@ export interface Reading extends Text {
   bootLines?(): Iterable<BootLine>;
   /** For `parse`, where the file is not a table of six fields. */
   records?(): { place: Place; fields: Record<string, Pick<Word, 'shown'> | null> }[];
-  /** Migrates what the file holds besides entries. */
+  /** Migrates what the file contains other than entries. */
   migrate?(migration: FileMigration): void;
 }
 

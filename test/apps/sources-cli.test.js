@@ -77,7 +77,7 @@ test('the pre-commit hook takes every kind, and passes over other files of such 
   assert.deepEqual(filesIn([...entry.split(' ').slice(2), ...chosen], cwd), Object.keys(BAD_FILES));
   const { status, output } = run(['lint', 'ci.yml'], { cwd });
   assert.equal(status, 2);
-  assert.match(output, /^mountwright: ci\.yml: this is no kind of file[^\n]*\n$/);
+  assert.match(output, /^mountwright: ci\.yml: Mountwright does not recognize this kind of file[^\n]*\n$/);
 });
 
 test("another machine's file is not judged by this one's files and accounts, unless it is meant for it", () => {

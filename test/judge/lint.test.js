@@ -388,20 +388,20 @@ test('a message about a broken line holds for mount -a and for the boot', () => 
   const messageOf = (line, chosen) => serious(lint(`${line}\n`, { target: chosen, kind: 'fstab' }))[0].message;
   for (const [line, atBoot] of [
     ['LABEL=data /mnt/my data ext4 defaults 0 2', 'systemd tries to mount type `data` on `/mnt/my`'],
-    ['LABEL=data /srv ext4 defaults, noatime 0 2', 'systemd drops the rest'],
+    ['LABEL=data /srv ext4 defaults, noatime 0 2', 'systemd ignores the options after the space'],
     ['LABEL=root / ext4 defaults, noatime 0 1', 'systemd fails to remount /'],
     ['LABEL=data /srv', 'systemd guesses the type'],
     ['LABEL=data /srv ext4 defaults O O', 'only systemd reads it'],
-    ['LABEL=data /srv ext4 # the big disk', 'systemd takes `#` for the options'],
-    ['LABEL=data /srv ntfs ntfs-3g defaults 0 0', 'systemd takes `ntfs-3g` for the options'],
+    ['LABEL=data /srv ext4 # the big disk', 'systemd reads `#` as the options'],
+    ['LABEL=data /srv ntfs ntfs-3g defaults 0 0', 'systemd reads `ntfs-3g` as the options'],
   ]) {
     assert.ok(messageOf(line, target).includes(`\`mount -a\` ignores the line and ${atBoot}`), line);
     for (const oneReader of ['ubuntu@14.04', 'debian@12,systemd@259'])
       assert.match(messageOf(line, oneReader), /so the line is ignored/);
   }
   assert.match(messageOf('LABEL=My Disk /mnt/x ext4 defaults 0 2', target), /so the line is ignored/);
-  assert.match(messageOf('tmpfs /a tmpfs ro\0 0 0', target), /skips the next line/);
-  assert.match(messageOf('tmpfs mnt/a tmpfs ro 0 0', target), /systemd starts from \//);
+  assert.match(messageOf('tmpfs /a tmpfs ro\0 0 0', target), /ignores the rest of this line and all of the next/);
+  assert.match(messageOf('tmpfs mnt/a tmpfs ro 0 0', target), /systemd treats it as relative to \//);
   assert.match(messageOf('tmpfs mnt tmpfs ro 0 0', target), /systemd skips the entry/);
   assert.deepEqual(errors(lint('LABEL=swap none swap pri=high,discard=all 0 0\n', { target })), []);
 });

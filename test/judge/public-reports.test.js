@@ -79,7 +79,7 @@ test('each type whose options were not checked is named, once', () => {
 test("a source with findmnt's brackets is explained for a subvolume, a bind and a share", () => {
   const about = (line) => messages(`${line} 0 0\n`, 'bad-source').join();
   assert.match(about('/dev/sda3[/@home] /home btrfs defaults'), /`\/dev\/sda3` as the source.*`subvol=\/@home`/);
-  assert.match(about('/dev/sda3[/www] /srv ext4 defaults'), /bind its folder `\/www`/);
+  assert.match(about('/dev/sda3[/www] /srv ext4 defaults'), /bind its directory `\/www`/);
   assert.match(about('nas:/a[/www] /srv nfs nofail'), /findmnt/);
   assert.equal(about('[2001:db8::1]:/a /srv nfs nofail'), '');
 });

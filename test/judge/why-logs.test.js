@@ -224,9 +224,12 @@ test('it says when the file has changed, and when `boot` would have passed the l
   assert.match(notes(log, ''), /no line for \/srv/);
   const timeout =
     'systemd[1]: Timed out waiting for device /dev/disk/by-label/a.\nsystemd[1]: Dependency failed for /srv.';
-  assert.match(notes(timeout, 'LABEL=a /srv ext4 noatime'), /^`mountwright boot` would have passed this line/);
+  assert.match(
+    notes(timeout, 'LABEL=a /srv ext4 noatime'),
+    /^`mountwright boot` would not have found a problem in this line/,
+  );
   assert.match(notes(timeout, 'LABEL=b /srv ext4 noatime'), /has changed since/);
-  assert.match(notes(timeout, 'LABEL=a /srv ext4 umask=022'), /another fault: `umask=022`/);
+  assert.match(notes(timeout, 'LABEL=a /srv ext4 umask=022'), /another problem: `umask=022`/);
 });
 
 test('the survey chooses among the causes', () => {

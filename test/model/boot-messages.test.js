@@ -30,7 +30,7 @@ test('systemd waits for a device that no disk can have, whatever else is wrong w
     assert.deepEqual([report.outcome, report.waitSeconds], [outcome, waitSeconds], line);
   }
   const { mounts } = boot(`${ROOT}UUID=$X /a ext4 umask=022 0 2\n`, { target });
-  assert.match(mounts[1].reason, /^no device will be found .*; systemd waits 90 s$/);
+  assert.match(mounts[1].reason, /^no device will match .*; systemd waits 90 s$/);
 });
 
 test('of two lines for what is remounted, the second is not used', () => {

@@ -131,7 +131,7 @@ test('a named file of no known kind gets one message, and a broken fstab stays o
   ])
     assert.throws(
       () => lint(text, { file }),
-      (error) => error instanceof InputError && /no kind of file.*--kind/.test(error.message),
+      (error) => error instanceof InputError && /does not recognize this kind of file.*--kind/.test(error.message),
       file,
     );
   assert.match(found('new', '/dev/sda1 /mnt\n')[0], /^error/);

@@ -6,7 +6,7 @@ import type { Settings } from '../../engine/pipeline/run.js';
 import { EntryMigrator } from '../migrate/migrate-entry.js';
 import { NewFiles, type NewFile } from '../migrate/new-files.js';
 
-/** Stands in the line for a typed password, which may hold what an option cannot, such as a comma. */
+/** A placeholder for a typed password, which may contain characters that an option cannot, such as a comma. */
 export const TYPED_PASSWORD = 'typed-password-3f9c1a';
 
 export interface MovedPassword {
@@ -19,7 +19,7 @@ export interface MovedPassword {
   notes: string[];
 }
 
-/** A file that holds the same login already is used again, so a second run makes the same line. */
+/** An existing file with the same login is used again, so a second run makes the same line. */
 export function movePassword(settings: Settings, line: string, directory: string, typed?: Secret): MovedPassword {
   const { host } = settings;
   const filled = (content: Secret) =>

@@ -1,4 +1,4 @@
-// The fields of the fstab line for a disk, a share, a folder, swap, or what is mounted on a directory now.
+// The fields of the fstab line for a disk, a share, a directory, swap, or what is mounted on a directory now.
 import type { Device } from '../../../schemas/survey.js';
 import type { Entry } from '../../base/syntax/entry.js';
 import { decodeField } from '../../base/syntax/fstab.js';
@@ -38,7 +38,7 @@ export interface NewLine {
   type: string;
   options: string[];
   passno: string;
-  /** What must be done or known besides. */
+  /** What else the user must do or know. */
   notes: string[];
 }
 
@@ -99,7 +99,7 @@ function diskFields(source: string, request: LineRequest, offering: Offering): F
   if (request.type === undefined) {
     if (isMissing(source, offering))
       throw new InputError(`${shown(source)} was not found; check the name, or give its type with -t`);
-    // Nothing on a share or an automount is looked at, since that could hang.
+    // Nothing on a share or an automount is read, because that could hang.
     if (path === undefined && file === undefined)
       throw new InputError(
         `cannot tell what ${shown(source)} is; add \`-o bind\` for a directory, or -t TYPE for an image`,
@@ -127,11 +127,11 @@ function fieldsFor(source: string, request: LineRequest, offering: Offering): Fi
   const { machine, registry, systemd, run } = offering;
   const plain = { source, passno: '0', options: [], notes: [] };
   const isPath = /^\/(?!\/)/.test(source) && deviceIn(source) === undefined;
-  const isFolder = machine.survey.paths[source]?.type === 'directory';
-  if (request.options.some(isBindOption) || (isFolder && (request.type ?? 'none') === 'none'))
+  const isDirectory = machine.survey.paths[source]?.type === 'directory';
+  if (request.options.some(isBindOption) || (isDirectory && (request.type ?? 'none') === 'none'))
     return { ...plain, type: 'none', options: request.options.some(isBindOption) ? [] : ['bind'] };
   const isProgram = request.type?.startsWith('fuse') || registry.handles(request.type ?? '');
-  if (deviceIn(source) !== undefined || (isPath && !isFolder && !isProgram))
+  if (deviceIn(source) !== undefined || (isPath && !isDirectory && !isProgram))
     return diskFields(source, request, offering);
 
   // `tmpfs` and `proc` are their own sources.
@@ -190,7 +190,7 @@ const asFstabSource = (source: string) =>
 
 const nameOfOption = (option: string) => option.split('=', 1)[0];
 
-/** A local mount below a share, or a bind of a folder on one, must wait for the network too. */
+/** A local mount below a share, or a bind of a directory on one, must wait for the network too. */
 function liesOnShare(paths: readonly string[], entries: readonly Entry[], offering: Offering): boolean {
   const needsNetwork = ({ source, type, options }: Entry) =>
     isShare({ type: type.text, source: source?.text ?? '' }, offering.registry) ||

@@ -1,4 +1,4 @@
-// Looks at the machine for all that a new line may need.
+// Surveys the machine for everything that a new line may need.
 import type { Entry } from '../../base/syntax/entry.js';
 import { encodeField } from '../../base/syntax/fstab.js';
 import { decodeBytes, encodeText } from '../../base/text/bytes.js';
@@ -21,7 +21,7 @@ export function entriesOf(settings: Settings, fstab: Input): Entry[] {
   return entries;
 }
 
-/** A survey answers what an fstab asks, so the file gets a first line that names the source and the directory. */
+/** A survey covers only what the fstab names, so the file gets a first line that names the source and the directory. */
 export function surveyForLine(
   settings: Settings,
   fstab: Input,

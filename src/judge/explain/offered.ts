@@ -1,4 +1,4 @@
-// What a type takes on a target, for an editor to offer.
+// The options that a type accepts on a target, for an editor to offer.
 import type { OptionSpec } from '../../../schemas/option.js';
 import type { Settings } from '../../engine/pipeline/settings.js';
 import type { Target } from '../../base/target/target.js';
@@ -14,7 +14,7 @@ export interface OfferedOption {
   choices: string[];
 }
 
-function isTaken(spec: OptionSpec, spelling: string, target: Target): boolean {
+function isAccepted(spec: OptionSpec, spelling: string, target: Target): boolean {
   return Object.entries((spec.variants?.[spelling] ?? spec).releases ?? {}).every(([program, range]) =>
     inRange(program === 'linux' ? target.linux : target.release(program) || '0', range),
   );
@@ -27,8 +27,8 @@ export function optionsOn(type: string, { registry, target }: Pick<Settings, 're
   const own = vocabulary?.specs.slice(CORE_OPTIONS.length) ?? [];
   for (const spec of [...own, ...CORE_OPTIONS].filter((candidate) => !isForeign(candidate))) {
     for (const name of spec.names) {
-      if (offered.has(name) || !isTaken(spec, name, target)) continue;
-      const choices = (spec.choices ?? []).filter((choice) => isTaken(spec, `${name}=${choice}`, target));
+      if (offered.has(name) || !isAccepted(spec, name, target)) continue;
+      const choices = (spec.choices ?? []).filter((choice) => isAccepted(spec, `${name}=${choice}`, target));
       offered.set(name, { name, help: spec.help, value: spec.value, choices });
     }
   }

@@ -45,7 +45,7 @@ export interface PresetTopic {
   codeName: string | null;
   /** Other words for the distribution. */
   spellings: string[];
-  /** By component. One that is left out is open. */
+  /** By component. A component that is left out has no fixed release. */
   releases: Record<string, string>;
   backports: boolean;
   /** Not released yet. */
@@ -88,7 +88,7 @@ export function filesystemTopics(registry: Registry): FilesystemTopic[] {
 
 export const genericTopics = (): OptionTopic[] => CORE_OPTIONS.map((spec) => describeOption('any type', spec));
 
-/** What one type makes of a name: its own rows, or else the generic option. */
+/** What an option name means for one type: the type's own option, or else the generic option. */
 export function topicsFor(type: string, name: string, registry: Registry): OptionTopic[] {
   const specs = (registry.vocabularyOf(type)?.specs ?? CORE_OPTIONS).filter(({ names }) => names.includes(name));
   const own = specs.filter((spec) => !CORE_OPTIONS.includes(spec));
@@ -163,7 +163,7 @@ export function findTopics(query: string, registry: Registry): Topics {
   );
 }
 
-/** The names that `explain` answers to. A filesystem's own options are listed under that filesystem. */
+/** The names that `explain` accepts. A filesystem's own options are listed under that filesystem. */
 export function listTopics(
   registry: Registry,
 ): Record<'filesystems' | 'options' | 'rules', string[]> & Pick<Topics, 'presets'> {

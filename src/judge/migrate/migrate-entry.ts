@@ -31,7 +31,7 @@ export interface MigrationSettings {
 /** How an entry's text is read: as a line of fstab, as the option string of a type, or by a function. */
 type Form = undefined | string | ((text: string) => Entry);
 
-/** What a helper made of an entry, or the kernel where there is none. */
+/** The helper's result for an entry, or the kernel's where there is no helper. */
 type Outcome = Compilation | { driver: Driver };
 
 export type EntryChange = Omit<ChangeRecord, 'file' | 'line'>;
@@ -56,7 +56,7 @@ export function recordOf({ action, reason, at, choices = [] }: Change, result: s
   };
 }
 
-/** The change for the first option that only Upstart knew. */
+/** The change for the first option that only Upstart supported. */
 function findRetired({ options }: Entry): Change | undefined {
   for (const option of options) {
     const replacement = RETIRED_OPTIONS.find(({ names }) => names.includes(option.text))?.replacement;

@@ -16,17 +16,17 @@ import { passwordsInComments } from './passwords-in-comments.js';
 import { conversionOf, EntryMigrator, recordOf, type EntryChange, type MigrationSettings } from './migrate-entry.js';
 
 export interface Migrated {
-  /** Passwords and all. */
+  /** Passwords are not masked. */
   bytes: Uint8Array;
   changes: ChangeRecord[];
 }
 
-/** An error; what would be one, were the kernel a known one; or what the build decides, where that is known. */
+/** An error, or a probable failure: one that is an error on a known kernel, or one that a known kernel build causes. */
 const isRefusal = ({ rule, severity, effect }: Located) =>
   severity === 'error' ||
   (effect === 'probably-fails' && (rule.effect ? rule.effect === 'unknown' : rule.severity === 'error'));
 
-/** Whatever the new target still refuses, or probably does, is the user's to mend, unless the report has that already. */
+/** Adds a manual change for what the new target still refuses, or probably refuses, unless it is already reported. */
 function addRemainingErrors(changes: ChangeRecord[], run: Run): void {
   const reported = new Set(
     changes.filter(({ action }) => action === 'manual').map(({ file, line, subject }) => `${file}:${line}:${subject}`),
@@ -67,7 +67,7 @@ class FileEdits {
   }
 }
 
-/** What an edit that could not be made in the file leaves to the user. */
+/** Turns a change that could not be written to the file into a manual change. */
 function leftToUser(change: EntryChange): EntryChange {
   if (change.result === null) return change;
   const reason = `${change.reason}; the change was not made, because the value is shared, implied, in another file or next to a variable`;

@@ -17,15 +17,15 @@ const SYSTEM_DIRECTORY = /^\/((boot|efi|etc|lib|opt|usr|var)(\/|$)|(home|root)$)
 /** The source of a root whose server is named on the kernel's command line. */
 const NETWORK_ROOT = '/dev/nfs';
 
-/** One of those, misspelt or joined to its neighbour, which is a finding of its own. */
-function isSpoiltLimit({ name }: Option, { vocabulary }: RuleContext): boolean {
+/** An option of `LIMITS_THE_WAIT` that is misspelled or joined to another option. A separate finding reports that. */
+function isMistypedLimit({ name }: Option, { vocabulary }: RuleContext): boolean {
   if (vocabulary.find(name)) return false;
   return /nofail|noauto|automount/.test(name) || LIMITS_THE_WAIT.includes(vocabulary.nearest(name) ?? '');
 }
 
 const hasAny = ({ generic }: MountEntry, names: readonly string[]) => names.some((name) => generic.has(name));
 
-/** A mount that names the unit that wants it is out of the usual order, so no target waits for it unasked. */
+/** With `wanted-by=` or `required-by=`, a mount has no default ordering, so no target waits for it. */
 const hasOwnOrder = (entry: MountEntry, { target }: RuleContext) =>
   hasAny(entry, ['x-systemd.wanted-by', 'x-systemd.required-by']) &&
   !entry.generic.has('x-systemd.before') &&
@@ -38,7 +38,7 @@ function limitsTheWait(entry: MountEntry, context: RuleContext): boolean {
     hasOwnOrder(entry, context) ||
     own.some(({ name }) => name === 'bg') ||
     generic.get('comment')?.value === 'systemd.automount' ||
-    options.some((option) => isSpoiltLimit(option, context))
+    options.some((option) => isMistypedLimit(option, context))
   );
 }
 
@@ -68,7 +68,7 @@ export const bootStall: Rule = {
       message: 'the boot will wait for this mount whenever the server is unreachable',
       advice: `if the boot should not wait, add ${needs?.refusesNofail ? '' : '`nofail`, or '}\`x-systemd.automount\` to mount on first use; add ${quote(`RequiresMountsFor=${target.shown}`)} to each service that must not start without this mount`,
       group: server,
-      // Without the root's server there is no boot to stall.
+      // If the server of the root is unreachable, the machine cannot boot anyway.
       unless: () => root.server === server || (root.server === NETWORK_ROOT && isSystem),
     });
   },

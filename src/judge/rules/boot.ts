@@ -1,4 +1,4 @@
-// What systemd makes of the file. The rules without a visitor are reported from the model of the boot.
+// How systemd reads the file. The rules without a visitor are reported from the model of the boot.
 import { isBind, type MountEntry } from '../../engine/libmount/sort-options.js';
 import type { Run } from '../../engine/pipeline/run.js';
 import type { Rule, RuleContext } from '../../engine/plugin-api/rule.js';
@@ -18,7 +18,7 @@ const pool = (branches: string) =>
   `${disk('defaults')}\n${branches} /srv/all fuse.mergerfs x-systemd.requires-mounts-for=/mnt/data 0 0`;
 const onReadOnly = (options: string) => `tmpfs /mnt tmpfs ${options} 0 0\n${disk('defaults')}`;
 
-/** What becomes of a unit's name that lacks its suffix, if the option takes one. */
+/** What happens to a unit name without a suffix, in an option whose value is a unit name. */
 function withoutSuffix(name: string, unit: string | null): string | undefined {
   if (!unit || !/^[\w@-]+$/.test(unit.replaceAll('.', '')) || UNIT_SUFFIX.test(unit)) return undefined;
   if (/\.(wanted|required)-by$/.test(name)) return 'names no unit, so nothing starts the mount';
@@ -45,9 +45,13 @@ const systemdOption: Rule = {
         const advice = `the option needs systemd ${since} or later`;
         context.report({ at, message, advice });
       }
-      const fate = since ? undefined : withoutSuffix(name, value);
-      if (fate)
-        context.report({ at, message: `${quote(shown)} ${fate}`, advice: 'add `.service` or `.target` to the name' });
+      const outcome = since ? undefined : withoutSuffix(name, value);
+      if (outcome)
+        context.report({
+          at,
+          message: `${quote(shown)} ${outcome}`,
+          advice: 'add `.service` or `.target` to the name',
+        });
       const isShare =
         context.filesystem?.network || systemd.networkTypes.has(entry.type.text) || generic.has('_netdev');
       if (name !== `${OPTION_PREFIX}device-timeout` || !isShare || !source || devicePath(source.text)) continue;
@@ -70,7 +74,7 @@ const systemdOption: Rule = {
 /** Ceph's RBD, NBD, ATA over Ethernet, and udev's links for iSCSI disks. */
 const NETWORK_DEVICE = /^\/dev\/(rbd[\d/]|nbd\d|etherd\/|disk\/by-path\/(.*-)?ip-.*-iscsi-)/;
 
-/** Judges by the device's name. Where the survey has found the device, its real transport is checked instead. */
+/** Uses only the device's name. Where the survey has found the device, its real transport is checked instead. */
 function checkNetworkDevice(entry: MountEntry, context: RuleContext): void {
   const { source, target, type, generic, optionsField } = entry;
   if (!source || !NETWORK_DEVICE.test(source.text) || !reachesFstab(entry) || !systemdOf(context.target)) return;

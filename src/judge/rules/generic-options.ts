@@ -17,7 +17,7 @@ import { disk, pair, share } from './examples.js';
 
 const generic = new Vocabulary([...GENERIC_OPTIONS, ...EXTENSION_OPTIONS, ...RETIRED_OPTIONS]);
 
-/** Real options of other filesystems that lie one slip from a generic one. */
+/** Real options of other filesystems that differ from a generic option by one typo. */
 const NEAR_BUT_REAL = new Set([
   'wsync',
   'nouuid',
@@ -51,10 +51,10 @@ const NEAR_BUT_REAL = new Set([
 const VALID_TIME_SPAN =
   /^(infinity|(\s*\d+(\.\d+)?(?!\d)\s*(usec|us|msec|ms|seconds?|sec|s|minutes?|min|m|hours?|hr|h|days?|d|weeks?|w|months?|M|years?|y)?)+)$/;
 
-/** On a type that no plugin knows, only a near miss of a generic option can be told from the type's own. */
+/** On a type without a plugin, only a typo of a generic option can be distinguished from the type's own options. */
 function checkForeignOption(option: Option, isSwap: boolean, context: RuleContext): void {
   const { name, value, origin } = option;
-  const fate = `${quote(option.shown)} is ${isSwap ? 'ignored by swapon' : 'passed to the filesystem, which is likely to refuse it'}`;
+  const message = `${quote(option.shown)} is ${isSwap ? 'ignored by swapon' : 'passed to the filesystem, which is likely to refuse it'}`;
   const effect = isSwap ? 'mounts' : 'probably-fails';
   const replacement = generic.find(name)?.replacement;
   if (replacement)
@@ -62,17 +62,16 @@ function checkForeignOption(option: Option, isSwap: boolean, context: RuleContex
       severity: 'warning',
       effect,
       at: origin,
-      message: fate,
+      message,
       advice: replacement.advice,
       fix: replaceOption(option, replacement),
     });
   const nearest = NEAR_BUT_REAL.has(name) || isSecret(option) ? undefined : generic.nearest(name);
   if (!nearest || nearest === name || generic.find(nearest)?.replacement || (value !== null && !isExtension(nearest)))
     return;
-  // Many drivers have a `no` form of their own, which is two slips from the generic option.
+  // Many drivers have a `no` form of their own, which is two edits away from the generic option.
   if (name === `no${nearest}` || `no${name}` === nearest) return;
   const certain = nearest === name.toLowerCase() || name === 'default';
-  const message = fate;
   const advice = certain ? `write \`${nearest}\`` : `did you mean \`${nearest}\`?`;
   context.report({
     severity: isSwap && nearest === 'defaults' ? 'info' : 'warning',
@@ -110,12 +109,12 @@ export const tooNewOption: Rule = {
       const since = libmount.needsFor(name);
       const kernels = inEffect.has(name) ? genericSpec(name)?.releases?.linux : undefined;
       if (since) {
-        const doubt = libmount.backports ? ', unless the distribution has backported the option' : '';
+        const caveat = libmount.backports ? ', unless the distribution has backported the option' : '';
         report({
           at,
           severity: libmount.backports ? 'info' : 'warning',
           effect: 'unknown',
-          message: `${quote(shown)} needs util-linux ${since}, so mount(8) ${target.release('util-linux')} passes it to the filesystem as an unknown option${doubt}`,
+          message: `${quote(shown)} needs util-linux ${since}, so mount(8) ${target.release('util-linux')} passes it to the filesystem as an unknown option${caveat}`,
           advice: name.startsWith('X-') ? 'start the option with `x-`' : 'remove it',
         });
       } else if (kernels && !target.backports && !inRange(target.linux, kernels)) {
@@ -256,7 +255,7 @@ function adviseOnBind(option: Option): string {
   const meant = nearest && (generic.find(nearest)?.replacement?.equivalent ?? nearest);
   if (meant && meant !== option.name) return `did you mean \`${meant}\`?`;
   if (/^([ug]id|[udf]mask|mode)$/.test(option.name)) return 'change the owners and modes of the source, or use bindfs';
-  // Moved there unseen, an option that the filesystem lacks would make that mount fail.
+  // Moving an option that the source's filesystem does not have would make that mount fail.
   return "remove it; if the source's filesystem has such an option, set it on the line that mounts that filesystem";
 }
 

@@ -27,7 +27,7 @@ import {
 } from './table.js';
 import { TEXT_RULES } from './text.js';
 
-/** The rules that hold for every filesystem. */
+/** The rules that apply to every filesystem. */
 export const corePlugin: Plugin = {
   name: 'mountwright',
   rules: [

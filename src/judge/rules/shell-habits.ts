@@ -1,4 +1,4 @@
-// No shell ever sees fstab. These rules name the habit behind a value that the programs will take literally.
+// No shell reads fstab. These rules find shell syntax in a value that the programs will use literally.
 import type { Rule, RuleContext } from '../../engine/plugin-api/rule.js';
 import { SECURITY_LABELS } from '../../engine/libmount/generic-options.js';
 import { isExtension, isUnattended, type MountEntry } from '../../engine/libmount/sort-options.js';
@@ -30,7 +30,7 @@ function checkLiteral(word: Word, at: Word['origin'], what: string, context: Rul
   if (origin.kind === 'text' && origin.source.holdsVariable(origin)) return;
   const hidden = isSecret(word);
   if (QUOTED.test(text)) {
-    // A comma inside the quotes is the graver mistake, and a password may really have quotes.
+    // A comma inside the quotes is the more serious mistake, and a password may really have quotes.
     if (hidden && text.includes(',')) return;
     // Unquoted, a value would be cut at its comma.
     const fix = hidden || (at !== word.origin && text.includes(',')) ? undefined : unquote(word);
@@ -106,7 +106,7 @@ export const shellSyntax: Rule = {
   },
 };
 
-/** Escapes that people write on purpose: blanks, a backslash, punctuation outside a UNC, and whole UTF-8 characters. */
+/** Escapes are intentional for white space, a backslash, punctuation outside a UNC, and whole UTF-8 characters. */
 function isAccidental(decoded: string, inUnc: boolean): boolean {
   return !decoded.isWellFormed() || (inUnc ? /[\0-\x08\n-\x1f!-[\]-\x7f]/ : /[\0-\x08\x0b-\x1f\w]/).test(decoded);
 }
@@ -168,7 +168,7 @@ function checkPath(path: Written | null, what: string, context: RuleContext): vo
     });
 }
 
-/** Guides write a share so, and `mount -a` takes it. */
+/** Guides write a share as `\\server\share`, and `mount -a` accepts that. */
 function checkDoubledBackslash(entry: MountEntry, context: RuleContext): void {
   const { source } = entry;
   if (!isFstabLine(entry) || !source?.text.startsWith('\\\\') || !/^\\\\[^\\]/.test(rawText(source.origin))) return;

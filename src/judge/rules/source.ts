@@ -26,7 +26,7 @@ function checkValue(source: Word, tag: string, start: number, type: string, cont
   });
 }
 
-/** mount(8) hands a source that it cannot resolve to the type's helper, and one that is not modelled may take any. */
+/** mount(8) passes an unresolved source to the type's helper, and a helper without a plugin may accept any source. */
 const mayHaveOwnSources = (type: string, { checksOptions }: RuleContext) =>
   !checksOptions && !/^(auto|swap)$/.test(type);
 
@@ -58,7 +58,7 @@ const KERNEL_NAME = /^((s|h|v|xv)d[a-z]+\d*|(nvme\d+n|mmcblk|md)\d+(p\d+)?|mappe
 /** The kernel names disks in lower case. Guides write `/dev/sdX1`. */
 const PLACEHOLDER_NAME = /^\/dev\/((s|h|v|xv)d|nvme|mmcblk)[a-z\d]*[XYN][A-Za-z\d]*$/;
 
-/** A word that is neither a path nor a tag is looked for in whatever directory mount(8) runs in. */
+/** A word that is neither a path nor a tag is looked for in the current directory of mount(8). */
 function checkDevice(source: Word, entry: MountEntry, context: RuleContext): void {
   const { type, target, generic } = entry;
   const { text } = source;
@@ -89,18 +89,18 @@ function checkDevice(source: Word, entry: MountEntry, context: RuleContext): voi
     warn('write the full path, or put `LABEL=` before a label');
 }
 
-/** findmnt prints the folder of a bind mount, or the subvolume, in brackets after the source. */
-function hasFolderInBrackets(source: Word, { type }: MountEntry, context: RuleContext): boolean {
-  const [, device = '', folder] = /^((?:\/|[A-Z]+=|[^/]+:\/)[^[]*)\[(\/.*)\]$/.exec(source.shown) ?? [];
-  if (folder === undefined) return false;
+/** findmnt prints the directory of a bind mount, or the subvolume, in brackets after the source. */
+function hasDirectoryInBrackets(source: Word, { type }: MountEntry, context: RuleContext): boolean {
+  const [, device = '', directory] = /^((?:\/|[A-Z]+=|[^/]+:\/)[^[]*)\[(\/.*)\]$/.exec(source.shown) ?? [];
+  if (directory === undefined) return false;
   context.report({
     at: source.origin,
     severity: context.filesystem ? 'warning' : 'error',
     message: `${quote(source.shown)} is how findmnt prints a source, but mount(8) reads the brackets as part of the name`,
     advice:
       type.text === 'btrfs'
-        ? `write ${quote(device)} as the source, and add the option ${quote(`subvol=${folder}`)}`
-        : `mount ${quote(device)} on a separate line, and bind its directory ${quote(folder)} here with the option \`bind\``,
+        ? `write ${quote(device)} as the source, and add the option ${quote(`subvol=${directory}`)}`
+        : `mount ${quote(device)} on a separate line, and bind its directory ${quote(directory)} here with the option \`bind\``,
   });
   return true;
 }
@@ -114,7 +114,7 @@ export const badSource: Rule = {
   example: pair('uuid=1234-ABCD /mnt/data vfat defaults 0 2', 'UUID=1234-ABCD /mnt/data vfat defaults 0 2'),
   entry(entry, context) {
     const { source, type } = entry;
-    if (!source || hasFolderInBrackets(source, entry, context) || context.filesystem) return;
+    if (!source || hasDirectoryInBrackets(source, entry, context) || context.filesystem) return;
     checkDevice(source, entry, context);
     checkTag(source, type.text, context);
   },

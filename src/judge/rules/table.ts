@@ -16,7 +16,7 @@ import { disk, pair } from './examples.js';
 const PATH_MAX = 4096;
 const lineOf = ({ source, start }: Place) => source.lineAt(start).line;
 
-/** The mount point without doubled or trailing slashes; undefined for swap and its like. */
+/** The mount point without doubled or trailing slashes; undefined for swap and other entries without one. */
 export function mountPointOf({ target, type }: MountEntry): string | undefined {
   if (!target?.text.startsWith('/') || type.text === 'swap' || target.text.length > PATH_MAX) return undefined;
   return /\/(\/|\.\/|\.?$)/.test(target.text)
@@ -31,9 +31,9 @@ export function mountPointOf({ target, type }: MountEntry): string | undefined {
 function checkLinksInUnit(entry: MountEntry, context: RuleContext): void {
   const path = mountPointOf(entry);
   if (path === undefined || !entry.target || !anySystemd(context.target).refusesLinkInUnit) return;
-  const mayLook = context.probe || (context as Run).machine !== undefined;
+  const mayReadHost = context.probe || (context as Run).machine !== undefined;
   // Every system with systemd has these two links.
-  const real = mayLook ? context.host.resolve?.(path) : path.replace(/^\/var\/(?:run|(lock))(?=\/|$)/, '/run/$1');
+  const real = mayReadHost ? context.host.resolve?.(path) : path.replace(/^\/var\/(?:run|(lock))(?=\/|$)/, '/run/$1');
   if (real === undefined || normalPath(real) === path) return;
   context.report({
     at: entry.target.origin,
@@ -111,7 +111,7 @@ export const conflictingTypes: Rule = {
     if (!source || !isFstabLine(entry) || isBind(entry) || !(DISK_TYPES.has(type.text) || type.text === 'swap')) return;
     const device = generic.has('loop') || generic.has('offset') ? undefined : devicePath(source.text);
     if (device === undefined) return;
-    // Removable disks take turns under one name or label, but each has its own UUID.
+    // Different removable disks may use the same name or label, but each has its own UUID.
     const isOptional = generic.has('noauto') || generic.has('nofail');
     if (isOptional && !device.startsWith('/dev/disk/by-uuid/')) return;
     const seen = context.state(() => new Map<string, { type: string; place: Place; isMounted: boolean }>());
@@ -122,7 +122,7 @@ export const conflictingTypes: Rule = {
     if (!first || first.type === type.text || familyOf(first.type) === familyOf(type.text)) return;
     context.report({
       at: type.origin,
-      // Where the device can be looked at, that tells which line is wrong.
+      // With --probe, the device itself shows which line is wrong.
       effect: isMounted && first.isMounted && !context.probe ? 'probably-fails' : 'unknown',
       refersTo: [lineOf(first.place)],
       message: `line ${lineOf(first.place)} gives ${quote(source.shown)} the type ${first.type}, and one device cannot have both types`,
@@ -146,7 +146,7 @@ export const mountOrder: Rule = {
     // For each directory, the first entry below it; null once it has been mounted on or reported.
     const below = context.state(() => new Map<string, Place | null>());
     const child = below.get(path);
-    // systemd has mounted /dev, /run and their like before it reads the file, so `mount -a` passes over their lines.
+    // systemd has mounted /dev, /run and similar paths before it reads the file, so `mount -a` skips their lines.
     const systemd = child && systemdOf(context.target);
     if (child && !(systemd && isRemounted(path, systemd))) {
       const hiding = `\`mount -a\` mounts this before ${quote(entry.target.shown)} on line ${lineOf(entry.place)}, which then hides this mount`;
@@ -233,7 +233,7 @@ export const noneWithoutBind: Rule = {
       [...generic.keys()].some((name) => /^(remount|r?(private|shared|slave|unbindable))$/.test(name))
     )
       return;
-    // Nothing may ever try such an entry, and other kinds of file may get more options from elsewhere.
+    // An entry with `noauto` or without a path may never be mounted. Other kinds of file may add more options.
     const isTried = isFstabLine(entry) && !generic.has('noauto') && (entry.target?.text.startsWith('/') ?? true);
     context.report({
       at: type.origin,

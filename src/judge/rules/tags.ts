@@ -1,4 +1,4 @@
-// Values of UUID= and its kin that no device can have. udev names its links as blkid prints, and nothing folds case.
+// Values of UUID= and other tags that no device can have. udev's links use what blkid prints, and case matters.
 
 export interface TagFault {
   /** Why no device has it. */
@@ -28,7 +28,7 @@ const FORMS = [
 /** In characters, each of which takes a byte at least. */
 const LONGEST_LABEL: Readonly<Record<string, number>> = { ext2: 16, ext3: 16, ext4: 16, xfs: 12, vfat: 11, swap: 16 };
 
-/** What guides write where the reader's own value goes. A label can be any of these, but hardly is. */
+/** What guides write where the reader's own value goes. A real label could match, but rarely does. */
 const PLACEHOLDER = /^(<.*>|\.{3,}|x{3,}([_-]x+)*|your[_-].*|.*[_-]here|(change|replace)[_-]?(me|this|with.*))$/i;
 /** LVM's identifier, the only one with letters past f. */
 const LVM_UUID = /^\w{6}(-\w{4}){5}-\w{6}$/;
@@ -47,7 +47,7 @@ function inCase(value: string, which: 'upper' | 'lower'): TagFault | undefined {
   };
 }
 
-/** `isExpected` says that no other form would do, so that dashes in the wrong places count too. */
+/** `isExpected` means that only a UUID is valid here, so misplaced dashes are reported too. */
 function uuidFault(value: string, isExpected: boolean): TagFault | undefined {
   if (UUID.test(value)) return inCase(value, 'lower');
   const isNear = NEARLY_UUID.test(value) || (isExpected && /^[\da-f]{30,34}$/i.test(value.replaceAll('-', '')));
@@ -68,7 +68,7 @@ function filesystemFault(value: string, type: string): TagFault | undefined {
     return { reason: 'this looks like a partition ID', advice: 'write `PARTUUID=`', certain: true };
   if (FAT_TYPES.test(type) && /^(?=.{7,10}$)[\dA-FO]+-?[\dA-FO]+$/i.test(value))
     return malformed('a FAT serial has two groups of 4 hex digits');
-  // UDF and UFS have 16 digits too, in lower case, so here the type must tell.
+  // UDF and UFS have 16 digits too, in lower case, so this check depends on the type.
   if (NTFS_TYPES.test(type) && /^[\dA-FO]{14,18}$/i.test(value))
     return NTFS_SERIAL.test(value) ? inCase(value, 'upper') : malformed('an NTFS serial has 16 hex digits');
   return uuidFault(value, UUID_TYPES.test(type));
@@ -80,7 +80,7 @@ export function tagFor(value: string): string | undefined {
   return UUID.test(value) || FAT_SERIAL.test(value) || /^[\dA-F]{16}$/.test(value) ? 'UUID' : undefined;
 }
 
-/** Only what is nearly right is judged: some driver may well have an identifier of another form altogether. */
+/** Only a value that is nearly right is reported, because a driver may use a completely different form. */
 function formFault(tag: string, value: string, type: string): TagFault | undefined {
   if (value === '') return malformed('the value is empty');
   if (tag === 'UUID' && !/^[\w:-]+$/.test(value)) return malformed('a UUID cannot contain these characters');

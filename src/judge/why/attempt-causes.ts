@@ -1,4 +1,4 @@
-// The causes of one failed mount: from mount(8)'s words, the filesystem's hook, and the line of fstab.
+// The causes of one failed mount: from mount(8)'s output, the filesystem's hook, and the line of fstab.
 import type { Settings } from '../../engine/pipeline/run.js';
 import type { Cause } from '../../engine/plugin-api/diagnosis.js';
 import type { Mount } from '../../model/boot/mount.js';
@@ -42,14 +42,14 @@ export class AttemptJudge {
     return { failure, ofMount, ofLines };
   }
 
-  /** What mount(8)'s own words settle, so that the kernel's lines are about something else. */
+  /** The causes that the output of mount(8) proves. The kernel's lines are then about something else. */
   decisive(attempt: Attempt): readonly Cause[] {
     const { failure } = this.#evidence(attempt);
     const isSwap = attempt.output?.records[0]?.program === 'swapon' || attempt.mount?.role === 'swap';
     return isSwap ? swapCauses(failure) : decisiveCauses(failure);
   }
 
-  /** What the filesystem's own hook makes of it. */
+  /** The causes that the filesystem's `diagnose` hook finds. */
   byFilesystem(attempt: Attempt): readonly Cause[] {
     const { failure, ofMount, ofLines } = this.#evidence(attempt);
     const own = diagnoseWith(ofMount ?? ofLines, failure);
@@ -57,9 +57,9 @@ export class AttemptJudge {
     return diagnoseWith(ofLines, { ...failure, type: ofLines.type, mount: undefined });
   }
 
-  /** Empty where the log does not tell. */
+  /** Empty where the log does not show a cause. */
   causes(attempt: Attempt): readonly Cause[] {
-    const { incident, mount, output, rivals = [] } = attempt;
+    const { incident, mount, output, otherOutputs = [] } = attempt;
     const { failure, ofLines } = this.#evidence(attempt);
     const isRemote = mount ? mount.servers.length > 0 : ofLines?.hasHelper;
     const ofUnit = incident ? unitCauses(incident, isRemote, !mount || mount.fault !== undefined) : [];
@@ -75,8 +75,8 @@ export class AttemptJudge {
     }
     const found = [own, narrowed(possibleCauses(failure), mount), ofUnit].find(({ length }) => length > 0) ?? [];
     if (mount && attempt.kernel.length > 0 && found.length === 1) return found;
-    const others = rivals.flatMap((rival) =>
-      rival === output ? [] : this.causes({ ...attempt, output: rival, rivals: [] }),
+    const others = otherOutputs.flatMap((other) =>
+      other === output ? [] : this.causes({ ...attempt, output: other, otherOutputs: [] }),
     );
     return [...found, ...others.filter((other) => !found.some(({ kind }) => kind === other.kind))];
   }

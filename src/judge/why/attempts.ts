@@ -1,4 +1,4 @@
-// Puts together the three voices of one failed mount: systemd's, mount(8)'s and the kernel's. A log interleaves them.
+// Groups the messages of systemd, mount(8) and the kernel about one failed mount. A log interleaves them.
 import { errnoIn } from '../../base/text/errno.js';
 import type { Mount } from '../../model/boot/mount.js';
 import { isNear, secondsBetween, type Incident, type LogFacts, type MountOutput } from '../../read/log/log-facts.js';
@@ -11,8 +11,8 @@ import type { KnownFstab } from './known-fstab.js';
 export interface Attempt {
   incident?: Incident | undefined;
   output?: MountOutput | undefined;
-  /** Outputs that may be this mount's just as well, where several failed at once and named nothing. */
-  rivals?: MountOutput[];
+  /** Outputs that could equally belong to this mount, where several mounts failed at once and no output names one. */
+  otherOutputs?: MountOutput[];
   kernel: LogRecord[];
   target: string | undefined;
   mount: Mount | undefined;
@@ -20,7 +20,7 @@ export interface Attempt {
 
 /** Lines of one driver about one attempt. */
 export interface Burst {
-  readonly speaker: Speaker | undefined;
+  readonly writer: Speaker | undefined;
   readonly records: LogRecord[];
 }
 
@@ -74,13 +74,13 @@ function namesOtherSource(records: readonly LogRecord[], { source }: Mount): boo
   return namesAny && !namesSource(records, source);
 }
 
-function burstsOf(kernel: readonly LogRecord[], speakers: Speakers): Burst[] {
+function burstsOf(kernel: readonly LogRecord[], writers: Speakers): Burst[] {
   const bursts: Burst[] = [];
   for (const record of kernel) {
-    const speaker = speakers.ofLine(record.message);
-    const open = bursts.slice(-8).findLast(({ speaker: other, records }) => {
+    const writer = writers.ofLine(record.message);
+    const open = bursts.slice(-8).findLast(({ writer: other, records }) => {
       const [last, device] = [lastOf(records), deviceOf(record)];
-      if (!speaker || !other || !isSameSpeaker(speaker, other) || record.at - last.at > BURST.lines) return false;
+      if (!writer || !other || !isSameSpeaker(writer, other) || record.at - last.at > BURST.lines) return false;
       if ((secondsBetween(last, record) ?? 0) > BURST.seconds) return false;
       if (PARSER_MESSAGE.test(record.message) || PARSER_MESSAGE.test(last.message))
         return record.message === last.message;
@@ -89,58 +89,58 @@ function burstsOf(kernel: readonly LogRecord[], speakers: Speakers): Burst[] {
       );
     });
     if (open) open.records.push(record);
-    else bursts.push({ speaker, records: [record] });
+    else bursts.push({ writer, records: [record] });
   }
   return bursts;
 }
 
 export class AttemptFinder {
-  readonly #speakers: Speakers;
+  readonly #writers: Speakers;
   readonly #fstab: KnownFstab | undefined;
 
-  constructor(speakers: Speakers, fstab: KnownFstab | undefined) {
-    this.#speakers = speakers;
+  constructor(writers: Speakers, fstab: KnownFstab | undefined) {
+    this.#writers = writers;
     this.#fstab = fstab;
   }
 
   speakerOfMount(mount: Mount | undefined): Speaker | undefined {
     const type = mount?.checked?.type ?? mount?.type;
-    return type === undefined || type === 'auto' ? undefined : this.#speakers.ofType(type);
+    return type === undefined || type === 'auto' ? undefined : this.#writers.ofType(type);
   }
 
   speakerOfLines(records: readonly LogRecord[] = []): Speaker | undefined {
     // From util-linux 2.39, mount(8) repeats the kernel's message.
     const messages = records.map(({ message }) => message.replace(/^.*? failed: (?=\S+: )/, ''));
-    const named = messages.map((message) => this.#speakers.ofLine(message)).find(Boolean);
-    return named ?? this.#speakers.ofSource(printedSource(records));
+    const named = messages.map((message) => this.#writers.ofLine(message)).find(Boolean);
+    return named ?? this.#writers.ofSource(printedSource(records));
   }
 
   /** A type may be mounted through another's helper, so only what is plainly another kind of mount is ruled out. */
-  #mayHaveSaid(mount: Mount | undefined, speaker: Speaker | undefined): boolean {
+  #mayHaveSaid(mount: Mount | undefined, writer: Speaker | undefined): boolean {
     const own = this.speakerOfMount(mount);
-    if (!mount || !speaker || (own && isSameSpeaker(own, speaker))) return true;
+    if (!mount || !writer || (own && isSameSpeaker(own, writer))) return true;
     if (mount.bind || mount.role === 'swap') return false;
-    if (!own || speaker.type === 'fuse') return !own || own.type.startsWith('fuse');
-    return speaker.hasHelper
+    if (!own || writer.type === 'fuse') return !own || own.type.startsWith('fuse');
+    return writer.hasHelper
       ? !own.hasHelper && mount.servers.length > 0 && !own.type.startsWith('fuse')
       : !own.hooks ||
-          own.hooks.logPrefix?.source === speaker.hooks?.logPrefix?.source ||
-          own.type.slice(0, 4) === speaker.type.slice(0, 4);
+          own.hooks.logPrefix?.source === writer.hooks?.logPrefix?.source ||
+          own.type.slice(0, 4) === writer.type.slice(0, 4);
   }
 
   /** The one line of fstab that lines without a mount point can be about. */
   mountFor(records: readonly LogRecord[]): Mount | undefined {
-    const speaker = this.speakerOfLines(records);
+    const writer = this.speakerOfLines(records);
     const mounts = this.#fstab?.model.mounts ?? [];
-    const possible = mounts.filter((mount) => this.#mayHaveSaid(mount, speaker) && !namesOtherSource(records, mount));
+    const possible = mounts.filter((mount) => this.#mayHaveSaid(mount, writer) && !namesOtherSource(records, mount));
     const named = possible.filter((mount) => mentions(records, mount));
     const bySource = named.filter(({ source }) => namesSource(records, source));
     // Many lines share a type of disk, and the one that failed need not be in the file.
-    const isTelling = mounts.length === 1 || speaker?.hasHelper;
-    return [bySource, named, isTelling ? possible : []].find(({ length }) => length > 0 && length < 2)?.[0];
+    const isTypeEnough = mounts.length === 1 || writer?.hasHelper;
+    return [bySource, named, isTypeEnough ? possible : []].find(({ length }) => length > 0 && length < 2)?.[0];
   }
 
-  /** The attempts that systemd or mount(8) tell of, with their output. */
+  /** The attempts that systemd or mount(8) reports, with their output. */
   attemptsIn({ incidents, outputs }: LogFacts): Attempt[] {
     const mountAt = (target: string | undefined) => (target === undefined ? undefined : this.#fstab?.mountAt(target));
     const attempts = incidents
@@ -193,7 +193,7 @@ export class AttemptFinder {
       );
       if (isShared && fresh.length > 1) {
         give(attempt, fresh[0]);
-        for (const it of waiting) if (it === attempt || !it.output) it.rivals ??= fresh;
+        for (const it of waiting) if (it === attempt || !it.output) it.otherOutputs ??= fresh;
       } else give(attempt, before.at(-1) ?? all[0]);
       previous = end(attempt);
     }
@@ -201,7 +201,7 @@ export class AttemptFinder {
   }
 
   /** How well a burst fits an attempt. Undefined where it cannot be about it. */
-  #fit(attempt: Attempt, { speaker, records }: Burst): number | undefined {
+  #fit(attempt: Attempt, { writer, records }: Burst): number | undefined {
     const { mount, output, incident } = attempt;
     const own = output?.records ?? incident?.records ?? [];
     const [anchor, last] = [lastOf(own), lastOf(records)];
@@ -209,32 +209,32 @@ export class AttemptFinder {
     const isPasted = !incident && anchor.pid === undefined && anchor.time === undefined && anchor.uptime === undefined;
     if (!isPasted && !isNear(anchor, last)) return undefined;
     const isTried =
-      TRIED_BY_SYSTEMD.test(last.message) && attempt.target !== '/proc' && printedSource(own) !== speaker?.type;
+      TRIED_BY_SYSTEMD.test(last.message) && attempt.target !== '/proc' && printedSource(own) !== writer?.type;
     if (isTried && !(mount && mentions(records, mount))) return undefined;
     const said = this.speakerOfLines(output?.records);
-    if (!this.#mayHaveSaid(mount, speaker) || (said?.hasHelper && speaker && !isSameSpeaker(said, speaker)))
+    if (!this.#mayHaveSaid(mount, writer) || (said?.hasHelper && writer && !isSameSpeaker(said, writer)))
       return undefined;
-    if (mount && speaker?.hasHelper && namesOtherSource(records, mount)) return undefined;
+    if (mount && writer?.hasHelper && namesOtherSource(records, mount)) return undefined;
 
     const source = printedSource(own) ?? mount?.source ?? '';
     const [device, ownDevice] = [records.map(deviceOf).find(Boolean), /^\/dev\/(\w+)$/.exec(source)?.[1]];
     if (device && ownDevice && ownDevice !== 'root' && device !== ownDevice) return undefined;
-    if (!mount && speaker && /^\/dev\//.test(source) && (speaker.hasHelper || (speaker.hooks && !speaker.isOnDisk)))
+    if (!mount && writer && /^\/dev\//.test(source) && (writer.hasHelper || (writer.hooks && !writer.isOnDisk)))
       return undefined;
     const [errno, ownErrno] = [errnoOf(records), errnoOf(output?.records ?? [])];
-    if (speaker?.hasHelper && errno && ownErrno && errno !== ownErrno) return undefined;
-    const isNamed = (device && device === ownDevice) || (mount && mentions(records, mount)) || source === speaker?.type;
+    if (writer?.hasHelper && errno && ownErrno && errno !== ownErrno) return undefined;
+    const isNamed = (device && device === ownDevice) || (mount && mentions(records, mount)) || source === writer?.type;
     const closeness = isPasted ? last.at / 1e9 : 1 / (2 + Math.abs(last.at - anchor.at));
     return (isNamed ? 4 : 0) + (errno && errno === ownErrno ? 2 : 0) + closeness;
   }
 
-  /** Gives each attempt the kernel's lines about it. `worth` scores what a burst would tell. Returns the other bursts. */
+  /** Gives each attempt its kernel lines. `worth` scores how much a burst would explain. Returns the other bursts. */
   addKernelLines(
     attempts: readonly Attempt[],
     kernel: readonly LogRecord[],
     worth: (attempt: Attempt, burst: Burst) => number,
   ): Burst[] {
-    const bursts = burstsOf(kernel, this.#speakers);
+    const bursts = burstsOf(kernel, this.#writers);
     const pairs = attempts.flatMap((attempt) =>
       bursts
         .flatMap((burst) => {

@@ -116,7 +116,7 @@ function volumeCauses(incident: Incident): readonly Cause[] {
   ]);
 }
 
-/** The devices that an initramfs waited for in vain. */
+/** The devices on which an initramfs timed out. */
 export function awaitedDevices(incident: Incident): string[] {
   const pattern = /(?:ALERT! +(?:encrypted source device )?|Warning: )(\S+) does not exist|(LUKS UUID \S+) not found/;
   return [...new Set(messagesOf(incident).flatMap((message) => pattern.exec(message)?.slice(1).find(Boolean) ?? []))];
@@ -240,7 +240,7 @@ export function droppedLineCauses(incident: Incident): readonly Cause[] {
   ]);
 }
 
-/** What systemd says of a mount unit, beside the output of mount(8). */
+/** The causes in systemd's own messages about a mount unit. */
 export function unitCauses(incident: Incident, isRemote: boolean | undefined, mayPrompt: boolean): readonly Cause[] {
   const unreachable: Cause = {
     kind: 'unreachable',

@@ -21,7 +21,7 @@ import type { Speakers } from './filesystems.js';
 import type { KnownFstab } from './known-fstab.js';
 import { unknownCause } from './mount-messages.js';
 
-/** A failure as the log tells it, before the model is asked. */
+/** A failure as the log shows it, before it is compared with the model. */
 export interface LoggedFailure {
   target: string | undefined;
   mount: Mount | undefined;
@@ -37,14 +37,14 @@ export interface LoggedFailure {
   isResolved?: boolean | undefined;
 }
 
-/** A longer log is a machine's, where programs try mounts that are meant to fail. A shorter one is about a failure. */
+/** A longer log is a full system log, where some mounts are expected to fail. A shorter one is about one failure. */
 const LONGEST_EXCERPT = 60;
 const BLOCK_DEVICE = /^\/dev\/(?!tty|tpm|hvc|virtio-ports|vmbus|input|snd|dri|ptp|net|serial|infiniband)|^\u2026/;
 /** Where an initramfs mounts the root, and what it then moves there. */
 const NEW_ROOT = /^\/(sysroot|root)(?=\/|$)/;
 
 /** mount(8) also prints hints and warnings, and systemd also logs what it ignores. */
-const tellsOfFailure = ({ incident, output }: Attempt): boolean =>
+const reportsFailure = ({ incident, output }: Attempt): boolean =>
   incident
     ? output !== undefined || !incident.records.every(({ message }) => message.includes(', ignoring'))
     : (output?.records ?? []).some(
@@ -53,7 +53,7 @@ const tellsOfFailure = ({ incident, output }: Attempt): boolean =>
           !/warning|mount\(2\):|portmap query/i.test(message),
       );
 
-const isWithin = (path: string, folder: string) => path.startsWith(folder === '/' ? '/' : `${folder}/`);
+const isWithin = (path: string, directory: string) => path.startsWith(directory === '/' ? '/' : `${directory}/`);
 const startOf = ({ incident, records }: LoggedFailure) => incident?.firstAt ?? Math.min(...records.map(({ at }) => at));
 
 export class LogExplainer {
@@ -67,13 +67,13 @@ export class LogExplainer {
   constructor(
     facts: LogFacts,
     settings: Settings,
-    speakers: Speakers,
+    writers: Speakers,
     fstab: KnownFstab | undefined,
     mountOfCommand: (line: string) => Mount | undefined,
   ) {
     this.#facts = facts;
     this.#fstab = fstab;
-    this.#finder = new AttemptFinder(speakers, fstab);
+    this.#finder = new AttemptFinder(writers, fstab);
     this.#judge = new AttemptJudge(settings, this.#finder);
     this.#mountOfCommand = mountOfCommand;
   }
@@ -119,7 +119,7 @@ export class LogExplainer {
       const typed = line === undefined ? undefined : this.#mountOfCommand(line);
       // systemd's own command is the line of fstab, but one that was typed may differ from it.
       if (typed && !(attempt.incident && attempt.mount)) attempt.mount = typed;
-      return target !== null && (tellsOfFailure(attempt) || (!attempt.incident && judge.causes(attempt).length > 0));
+      return target !== null && (reportsFailure(attempt) || (!attempt.incident && judge.causes(attempt).length > 0));
     });
     const open = attempts.filter((attempt) => judge.decisive(attempt).length !== 1);
     const worth = (attempt: Attempt, { records }: Burst) =>
@@ -151,17 +151,17 @@ export class LogExplainer {
     }
   }
 
-  /** Failures of which only the kernel tells, as in dmesg or after a mount by hand. */
+  /** Failures that only the kernel reports, as in dmesg or after a mount by hand. */
   #attemptsOfKernel(bursts: readonly Burst[], hasOthers: boolean): Attempt[] {
     const isExcerpt = this.#facts.lineCount <= LONGEST_EXCERPT && !hasOthers && this.#facts.incidents.length === 0;
     const found = new Map<string, Attempt>();
-    for (const { speaker, records } of bursts) {
+    for (const { writer, records } of bursts) {
       if (records.some(({ message }) => TRIED_BY_SYSTEMD.test(message)) && this.#facts.lineCount > records.length)
         continue;
       const attempt = { kernel: records, target: undefined, mount: undefined };
       const [cause] = this.#judge.causes(attempt);
-      const hasEnded = speaker?.hasHelper && errnoOf(records) !== undefined;
-      const isReal = speaker?.hasHelper || speaker?.isOnDisk || speaker?.type === 'fuse';
+      const hasEnded = writer?.hasHelper && errnoOf(records) !== undefined;
+      const isReal = writer?.hasHelper || writer?.isOnDisk || writer?.type === 'fuse';
       // A probe for a type fails on every other disk, and a live mount logs its server's troubles too.
       const counts = isExcerpt || hasEnded || (isReal && /^(option|helper|damaged)$/.test(cause?.kind ?? ''));
       if (cause && counts) found.set(cause.message, attempt);
@@ -169,7 +169,7 @@ export class LogExplainer {
     return [...found.values()];
   }
 
-  /** What a skipped mount needed. The line's own device is surer than the order of the messages. */
+  /** What a skipped mount needed. The line's own device is more reliable than the order of the messages. */
   #neededBy(skipped: Incident, mount: Mount | undefined): Incident | undefined {
     const device = mount?.device;
     const ofDevice = device
@@ -196,7 +196,7 @@ export class LogExplainer {
             (other) =>
               other.needed === needed && other.target && other.target !== target && isWithin(target, other.target),
           );
-    // The mount that lies on the device comes first, and then those that lie on that mount.
+    // The mount of the device comes first, and then the mounts below it.
     for (const { incident, mount, target, needed } of told.toSorted((a, b) => Number(usesIt(b)) - Number(usesIt(a)))) {
       const known = needed && this.#failures.find((failure) => failure.incident === needed);
       const base = { target, mount, isResolved: incident.isResolved };
@@ -231,13 +231,13 @@ export class LogExplainer {
     if (kind === 'device' || kind === 'fsck' || kind === 'volume') {
       const device = kind === 'volume' ? `/dev/mapper/${name}` : name;
       const mount = fstab?.model.mounts.find((it) => it.device !== undefined && fitsName(device, it.device));
-      const isTold =
+      const isReported =
         (mount && failures.some((failure) => failure.mount === mount)) ||
         this.#incidents('volume').some((it) => kind === 'device' && name === `/dev/mapper/${it.name}`);
       const isWaitOver =
         records.every(({ message }) => /running/.test(message)) &&
         (failures.length > 0 || this.#facts.hasBooted || this.#facts.incidents.some((it) => it.kind === 'initramfs'));
-      if (isTold || isSkipped || isWaitOver || (kind === 'device' && !BLOCK_DEVICE.test(name))) return;
+      if (isReported || isSkipped || isWaitOver || (kind === 'device' && !BLOCK_DEVICE.test(name))) return;
       const isRoot = name === '/' || records.some(({ message }) => /root filesystem/.test(message));
       add(incidentCauses(incident), isRoot ? fstab?.model.root : mount, isRoot ? '/' : mount?.where);
     } else if (kind === 'initramfs' && !root) {
@@ -249,14 +249,14 @@ export class LogExplainer {
       add(readOnlyRoot(fstab && fstab.model.root !== undefined), fstab?.model.root, '/');
     } else if (kind === 'remount') {
       // What mount(8) said for systemd-remount-fs has no unit of its own.
-      const isTold = failures.some((it) => it.attempt && !it.incident) || this.#incidents('read-only').length > 0;
+      const isReported = failures.some((it) => it.attempt && !it.incident) || this.#incidents('read-only').length > 0;
       const [failed] = fstab?.boot.failedRemounts.keys() ?? [];
-      if (!isTold) add(failedRemount(), failed);
+      if (!isReported) add(failedRemount(), failed);
     } else if (kind === 'cycle') this.#addCycle(incident);
     else if (kind === 'dropped-line') this.#addDroppedLine(incident);
   }
 
-  /** A mount in a cycle may have been mounted all the same, and is then no target. */
+  /** A mount in a cycle may still have been mounted, and is then not reported as failed. */
   #addCycle(incident: Incident): void {
     const { named, dropped } = mountsInCycle(incident);
     const mounts = [...dropped, ...named].flatMap((path) => this.#fstab?.mountAt(path) ?? []);

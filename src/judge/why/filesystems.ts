@@ -1,4 +1,4 @@
-// Which helper or table speaks in a line of a log, and what it makes of a failure.
+// Finds the filesystem that wrote a line of a log, and calls its `diagnose` hook.
 import { DISK_TYPES } from '../../engine/libmount/filesystem-types.js';
 import type { Settings } from '../../engine/pipeline/run.js';
 import { findCauses, type Cause, type Diagnoses, type FailedMount } from '../../engine/plugin-api/diagnosis.js';
@@ -50,5 +50,5 @@ export class Speakers {
 
 export const isSameSpeaker = (a: Speaker, b: Speaker): boolean => (a.hooks ? a.hooks === b.hooks : a.type === b.type);
 
-export const diagnoseWith = (speaker: Speaker | undefined, failure: FailedMount): readonly Cause[] =>
-  speaker?.hooks?.diagnose?.(failure) ?? findCauses(failure, []);
+export const diagnoseWith = (writer: Speaker | undefined, failure: FailedMount): readonly Cause[] =>
+  writer?.hooks?.diagnose?.(failure) ?? findCauses(failure, []);

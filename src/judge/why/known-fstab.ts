@@ -9,7 +9,7 @@ import type { Unit } from '../../model/boot/units.js';
 import { fitsName } from '../../read/log/unit-names.js';
 import { blameFor, describeFailure, unitName } from '../boot/phrases.js';
 
-/** A failure that the model foresees. */
+/** A failure that the model predicts. */
 export interface Foreseen extends Cause {
   readonly isCertain: boolean;
 }
@@ -82,7 +82,7 @@ export class KnownFstab {
     return mount && !mount.native ? lineOf(mount) : undefined;
   }
 
-  /** The line that systemd uses for a mount point or a swap device. A name that was cut must fit only one. */
+  /** The line that systemd uses for a mount point or a swap device. A truncated name must match only one. */
   mountAt(path: string): Mount | undefined {
     const fitting = this.model.mounts.filter(
       ({ where, target, replaced }) => !replaced && (fitsName(path, where) || fitsName(path, target)),
@@ -125,7 +125,7 @@ export class KnownFstab {
     return finding && { mount, advice: finding.wording.advice };
   }
 
-  /** A job that systemd cannot plan takes others with it, the remount of the root among them. */
+  /** When systemd cannot queue a job, it drops other jobs too, including the remount of the root. */
   #blameFor(mount: Mount): { unit: Unit; failure: Failure } | undefined {
     const { model, boot } = this;
     const unit = unitOf(model, mount);
@@ -136,7 +136,7 @@ export class KnownFstab {
     return step && blameFor(step);
   }
 
-  /** Why the model expects it to fail by its own fault, or suspects that it may. */
+  /** Why the model predicts that the mount itself fails, or may fail. */
   foreseen(mount: Mount): Foreseen[] {
     // `fails-at-boot` repeats the model's verdict, which is read below.
     const isFault = ({ effect, severity, rule }: Located) =>
@@ -154,7 +154,7 @@ export class KnownFstab {
       const message = unit.mount === mount ? reason : `systemd could not start ${unitName(unit)}, because ${reason}`;
       found.push({ kind, message, advice: repair, isCertain: failure.kind !== 'too-early' });
     }
-    // A broken line is read as something else, and what is wrong with that only follows.
+    // A broken line is read as something else, so its other findings are only consequences.
     return found.toSorted((a, b) => Number(b.kind === 'syntax') - Number(a.kind === 'syntax'));
   }
 }
@@ -162,19 +162,19 @@ export class KnownFstab {
 /** The log says what happened; the model chooses among its causes, and gives the repair. */
 export function joinCauses(
   logged: readonly Cause[],
-  foreseen: readonly Foreseen[],
+  predictedCauses: readonly Foreseen[],
   mayDecide: boolean,
 ): readonly Cause[] {
-  // The kernel may take the rest of a password for an option, which then has no name to compare.
+  // The kernel may read the rest of a password as an option, which then has no name to compare.
   const known = logged.flatMap((cause) =>
     cause.kind === 'unknown' ? [] : cause.option === MASK ? { ...cause, option: undefined } : cause,
   );
   const agree = (cause: Cause, fault: Cause) =>
     cause.kind === fault.kind && (!cause.option || !fault.option || cause.option === fault.option);
-  // What the log says for certain stays in its words, since it tells of the kernel that really ran.
-  const messageFor = (cause: Cause, foretold: string) => {
-    if (known.length > 1 || cause.kind === 'syntax' || (cause.kind === 'option' && !cause.option)) return foretold;
-    return cause.kind === 'option' ? cause.message : `${cause.message} (${foretold})`;
+  // A certain cause keeps the message from the log, because the log describes the kernel that really ran.
+  const messageFor = (cause: Cause, predicted: string) => {
+    if (known.length > 1 || cause.kind === 'syntax' || (cause.kind === 'option' && !cause.option)) return predicted;
+    return cause.kind === 'option' ? cause.message : `${cause.message} (${predicted})`;
   };
   const withRepair = (cause: Cause, { message, advice, option }: Cause): Cause => ({
     ...cause,
@@ -182,16 +182,16 @@ export function joinCauses(
     message: messageFor(cause, message),
     advice: advice || cause.advice,
   });
-  const [first] = foreseen;
+  const [first] = predictedCauses;
   const fallback = (fault: Cause): Cause => ({ ...fault, advice: fault.advice || 'correct the line' });
   // These make a mount fail in a way that looks like something else.
-  const isDeeper =
+  const isRootCause =
     first?.kind === 'syntax' ||
     first?.kind === 'dependency' ||
     (first?.kind === 'option' && known[0]?.kind === 'version');
-  if (isDeeper && first.isCertain && known[0]?.kind !== first.kind && known.length === 1)
+  if (isRootCause && first.isCertain && known[0]?.kind !== first.kind && known.length === 1)
     return [fallback(first), ...known];
-  for (const fault of foreseen) {
+  for (const fault of predictedCauses) {
     const cause = known.find((it) => agree(it, fault));
     if (!cause) continue;
     const others = fault.isCertain && mayDecide ? [] : known.filter((it) => it !== cause);

@@ -77,7 +77,7 @@ function unknownType(type: string, attempt: MountAttempt): Cause[] {
   return table?.readBy ? [driver, helper] : [driver];
 }
 
-/** These say all that there is to say, whatever the kernel logged. */
+/** These messages give the whole cause, whatever the kernel logged. */
 function decisiveRows(attempt: MountAttempt): MessageRow[] {
   const { mountPoint = 'the mount point', device = 'DEVICE', source = '' } = attempt;
   const badMountPoint = (problem: string, advice: string): Cause => ({
@@ -128,7 +128,7 @@ function decisiveRows(attempt: MountAttempt): MessageRow[] {
       (name) => {
         if (isDeviceName(name)) return missingDevice(name);
         if (name.startsWith('/') && !name.startsWith('//')) return missingFile(name);
-        // Any missing path is reported so, such as a layer of an overlay.
+        // Any missing path is reported in these words, such as a layer of an overlay.
         const path = { ...missingFile(name), message: 'a path that an option names does not exist', check: ['dmesg'] };
         return /[:/]/.test(name) ? [] : [path, missingDevice(name)];
       },
@@ -293,11 +293,11 @@ export function swapCauses(attempt: MountAttempt): readonly Cause[] {
   ]);
 }
 
-/** The causes that mount(8)'s own words settle. */
+/** The causes that the output of mount(8) proves. */
 export const decisiveCauses = (attempt: MountAttempt): readonly Cause[] =>
   firstCauses(attempt.output, decisiveRows(attempt));
 
-/** Where a type needs a helper and mount(8) found none, the kernel's complaint only follows from that. */
+/** Where a type needs a helper and mount(8) found none, the kernel's error is only a consequence. */
 export function missingHelper(attempt: MountAttempt): readonly Cause[] {
   const { type, source = '', output, kernelLog, registry, target } = attempt;
   const logLine = output.find((line) => OWN_CALL.test(line));
@@ -310,7 +310,7 @@ export function missingHelper(attempt: MountAttempt): readonly Cause[] {
     : [];
 }
 
-/** What is left of mount(8)'s messages, each of which has several causes. */
+/** The other messages of mount(8), each of which has several causes. */
 export function possibleCauses(attempt: MountAttempt): readonly Cause[] {
   const { device = 'DEVICE', errno = '', source, registry, type } = attempt;
   const option: Cause = {

@@ -37,7 +37,7 @@ function inInitramfs(failures: readonly LoggedFailure[], shell: RecoveryState['s
   ];
 }
 
-/** An option that the log and `lint` agree does not exist can go without changing what the line means. */
+/** If the log and `lint` agree that an option does not exist, removing it does not change what the line means. */
 function removalOf({ causes, mount }: LoggedFailure, fstab: KnownFstab): string | undefined {
   const option = mount?.checked?.entry.options.find(({ name }) => name === causes[0]?.option);
   const errors = mount ? fstab.findingsOn(mount).filter(({ effect }) => effect === 'fails') : [];
@@ -61,7 +61,7 @@ function repairOf(failure: LoggedFailure, mount: Mount, state: RecoveryState, fs
     causes: [cause],
   } = failure;
   const line = fstab.lineOf(mount);
-  // A device that is not there stays away, whatever else is repaired in its line.
+  // A missing device is still missing after any repair of its line.
   const isInText = /^(option|syntax|driver|unknown)$/.test(cause?.kind ?? '') || mount.deviceFault !== undefined;
   if (isInText && state.hasChanged(failure) && !fstab.isExpectedToFail(mount)) return { stopsFailing: true };
   const afterFix = state.repaired?.model.mounts[fstab.model.mounts.indexOf(mount)];
@@ -111,7 +111,7 @@ function fstabRepairs(failures: readonly LoggedFailure[], state: RecoveryState, 
   ];
 }
 
-/** A plain remount would take the faulty options or source of the root's line from fstab again. */
+/** A plain remount would read the faulty options or source of the root's line from fstab again. */
 export const remountCommand = (failures: readonly LoggedFailure[]): string =>
   `mount -o remount,rw /${failures.some(({ target, attempt }) => target === '/' && attempt) ? ' --options-source mtab' : ''}`;
 

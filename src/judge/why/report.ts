@@ -1,4 +1,4 @@
-// The failures of a log as plain data, and what is said beside their causes.
+// The failures of a log as plain data, and the notes that go with their causes.
 import { printable, quote } from '../../base/text/display.js';
 import type { CauseKind } from '../../engine/plugin-api/diagnosis.js';
 import { sentenceOf } from '../../engine/plugin-api/findings.js';

@@ -1,4 +1,4 @@
-// Masks the passwords in what is kept of a log, before anything is made of it.
+// Masks the passwords in what is kept of a log, before it is analysed.
 import { concealSecrets } from '../../base/syntax/secrets.js';
 import type { Vocabulary } from '../../base/syntax/vocabulary.js';
 import { MASK } from '../../base/text/secret.js';

@@ -7,12 +7,12 @@ import { optionsOf, parseOptions } from '../../base/syntax/options.js';
 import { placeIn, plainWord, wordAt, type Place, type Written } from '../../base/syntax/words.js';
 import type { Source, Span } from '../../base/text/source.js';
 
-/** systemd looks for these before the carriage return of a CRLF file is taken off. */
-const SPOILT_BY_CR = /(^|,)(nofail|noauto|bg|_netdev|x-systemd\.automount)\r$/;
+/** systemd looks for these before it removes the carriage return of a CRLF file. */
+const BROKEN_BY_CR = /(^|,)(nofail|noauto|bg|_netdev|x-systemd\.automount)\r$/;
 
 function entryOf(source: Source, fields: readonly Field[], place: Place, byGetmntent: boolean): Entry {
   const [device, target, type, options] = fields.map(({ start, raw }, index): Written => {
-    const kept = raw.replace(index === 3 && byGetmntent ? SPOILT_BY_CR : /\r$/, '').replace(/\r$/, '');
+    const kept = raw.replace(index === 3 && byGetmntent ? BROKEN_BY_CR : /\r$/, '').replace(/\r$/, '');
     const word = wordAt(source, start, start + kept.length, kept);
     if (!byGetmntent || index === 3) return word;
     const text = decodeMntent(kept);
@@ -39,20 +39,20 @@ function* linesOf(text: string): Iterable<Span> {
   }
 }
 
-/** With a fifth field, a final carriage return is past all that systemd uses. */
+/** With a fifth field, a final carriage return comes after the fields that systemd uses. */
 const readsAlike = (saved: string, clean: string) =>
   (saved === clean || (saved === `${clean}\r` && /[ \t]\d+$/.test(clean))) &&
   saved.length <= SAFE_LENGTH &&
   !/\\(?!040)|\r./.test(saved);
 
-/** A line that the boot does not read as `lint` does, which repairs it first. */
+/** A line that systemd reads differently from `lint`, because `lint` repairs the line first. */
 export interface MisreadLine {
   readonly entry: Entry;
   /** mount(8) skips the line. */
   readonly isMalformed: boolean;
-  /** The options end in `_netdev` and a carriage return, which the generator does not know but the unit's loader does. */
+  /** The options end in `_netdev` and a carriage return. The unit loader recognizes that, but not the generator. */
   readonly hasLateNetdev: boolean;
-  /** A blank in a password ends the options. */
+  /** A space in a password ends the options. */
   readonly cutsPassword: boolean;
 }
 

@@ -16,7 +16,7 @@ function readingOf(text: Text, { bytes }: Input, settings: Settings): Reading {
     isTable: true,
     bootLines: () => bootLines(text, settings),
     entriesAsSaved(onEntry) {
-      // With a NUL beside every letter, not one line is read.
+      // UTF-16 has a NUL next to every letter, so no line is read.
       if (utf16Order(bytes)) return new Set([1]);
       const source = asSaved(text, showSecrets);
       const skipped = new Set<number>();

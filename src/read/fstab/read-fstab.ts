@@ -7,7 +7,7 @@ import { placeIn } from '../../base/syntax/words.js';
 import { explainShape, isDeceptive, isPlainBind } from './shapes/explain-shape.js';
 import { findWrapped } from './shapes/wrapped-lines.js';
 
-/** The most lines that one entry is looked for on. */
+/** The maximum number of lines that one wrapped entry can span. */
 const WINDOW = 6;
 
 interface ReadLine {
@@ -33,7 +33,7 @@ export function readFstab(
   run.startFile();
 
   const window: ReadLine[] = [];
-  const settleFirst = () => {
+  const processFirst = () => {
     const [first, second] = window as [ReadLine, ...ReadLine[]];
     const { line, entry, suspect } = first;
     const place = () => placeIn(source, line.fields[0]?.start ?? line.start, line.end - line.trail.length);
@@ -64,7 +64,7 @@ export function readFstab(
         ? isDeceptive({ source, line, registry, target })
         : line.kind === 'entry' || line.kind === 'malformed') && !isPlainBind(line);
     const [head] = line.fields;
-    // A password that ends one line may run on into the next.
+    // A password that ends one line may continue on the next.
     if (
       suspect &&
       head &&
@@ -76,11 +76,11 @@ export function readFstab(
     }
     previous = line;
     window.push({ line, entry, suspect });
-    // Lines wait only while a broken one may yet turn out to be part of them.
+    // A line stays in the window only while a later broken line may be its continuation.
     const waiting = suspect ? WINDOW - 1 : 1;
-    while (window.length > waiting) settleFirst();
+    while (window.length > waiting) processFirst();
   });
-  while (window.length > 0) settleFirst();
+  while (window.length > 0) processFirst();
 
   if (previous && previous.eol === '' && previous.kind !== 'blank') {
     const { length } = source.text;

@@ -1,4 +1,4 @@
-// Follows the messages of systemd, its helpers and the initramfs, and keeps what failed and what that took with it.
+// Follows the messages of systemd, its helpers and the initramfs, and keeps what failed and what depended on it.
 import type { Incident, LogFacts } from './log-facts.js';
 import type { LogRecord } from './records.js';
 import { fitsName, isCut, namedUnit, type NamedUnit } from './unit-names.js';
@@ -8,7 +8,7 @@ const MOST_RECORDS = 16;
 /** Lines between two messages about one failure. `journalctl -x` puts a paragraph after each. */
 const SAME_FAILURE = 60;
 
-/** Words of every line that `BootIncidents` has a use for. */
+/** Matches every line that `BootIncidents` uses. */
 export const BOOT_WORDS =
   /Failed (?:to (?:mount|start|activate|set up auto|create (?:\w+ )?unit|create mount|load LUKS|read key|run 'm|spawn 'm)|unmounting)|(?:mount|swap):? (?:Failed with result|entered failed)|Dependency failed|Timed out (?:wait|mount|activ|start)|ounting timed out|Mount (?:process|path|point)|Found dependency|ordering cycle|Ordering cycle|break cycle|failed with (?:result|e)|Refusing|Where[=:]|Active: failed|Read-only file system|parse error at|[Ee]mergency|Multi-User|multi-user|Cryptography|cryptsetup|UNEXPECTED|manual fsck|fsck (?:failed|exited)|still has errors|newer version|physical size|External journal|Bad magic|with errors, check|Ignoring error|Too many attempts|querying disabled|valid LUKS|start (?:job is )?running|\(initramfs\)|dracut|ALERT!|Gave up wait|Warning: (?:\/dev|Could not boot|crypto|Can't mount)|Kernel panic|No init found|requested \/sbin\/init|Cannot open root|grub rescue|load the kernel first|^\s*[\u25cf\u00d7*] \S+\.(?:mount|swap)|superblock|unsupported feature|exited with exit/;
 

@@ -1,15 +1,15 @@
-// What is kept of a log: the few records that tell of failures, sorted by what they are about.
+// What is kept of a log: the few records that report failures, sorted by what they are about.
 import type { MountCommand } from './mount-command.js';
 import type { LogRecord } from './records.js';
 import type { NamedUnit } from './unit-names.js';
 
-/** Something that went wrong in a boot, as systemd or the initramfs told it. */
+/** Something that went wrong in a boot, as systemd or the initramfs reported it. */
 export interface Incident {
   readonly kind: NamedUnit['kind'] | 'cycle' | 'dropped-line' | 'read-only' | 'initramfs';
   readonly name: string;
   /** Where it first failed. */
   readonly firstAt: number;
-  /** Those of its last failure. */
+  /** The records of its last failure. */
   records: LogRecord[];
   /** It was not tried, because something that it needs failed. */
   isSkipped: boolean;

@@ -5,12 +5,12 @@ import { readMountCommand } from './mount-command.js';
 import { RecordReader, type LogRecord } from './records.js';
 import { namedUnit } from './unit-names.js';
 
-/** Of the lines of drivers, and of outputs. Past this, the older half goes, but for what lies near a failure. */
+/** The limit for kernel lines, and for outputs. Past it, older ones are dropped, except those near a failure. */
 const MOST_KEPT = 1000;
 const MOST_REPEATS = 300;
 const LONGEST_REPEATED = 1000;
 const MOST_OUTPUT_LINES = 12;
-/** A helper's lines that no pattern knows may lie between two that belong together. */
+/** A helper's lines that match no pattern may come between two that belong together. */
 const OUTPUT_GAP = 4;
 
 const MOUNT_WORDS =
@@ -99,9 +99,9 @@ export class LogReader {
   #read(given: LogRecord): void {
     // `journalctl -o with-unit` gives the unit in the place of the program.
     const unit = /\.(mount|swap)$/.test(given.program ?? '') ? given.program : given.unit;
-    const [prefix = '', speaker] = /^(?:(mount|swapon): )+\s*/.exec(given.message) ?? [];
+    const [prefix = '', prefixProgram] = /^(?:(mount|swapon): )+\s*/.exec(given.message) ?? [];
     const program =
-      speaker ?? (unit && /\.(mount|swap)$/.test(unit) && given.program !== 'systemd' ? 'mount' : given.program);
+      prefixProgram ?? (unit && /\.(mount|swap)$/.test(unit) && given.program !== 'systemd' ? 'mount' : given.program);
     const record =
       prefix || program !== given.program
         ? { ...given, unit, program, message: given.message.slice(prefix.length) }
@@ -125,7 +125,7 @@ export class LogReader {
     } else if (program === 'kernel') {
       if (isOwn() || PARSER_MESSAGE.test(message) || message.startsWith('SELinux: ')) this.#addKernelLine(record);
     } else if (program === undefined) {
-      // Without a name before it, only its form tells a driver's line from a helper's.
+      // Without a name before it, only the form of a line shows whether a driver or a helper wrote it.
       if (
         PARSER_MESSAGE.test(message) ||
         (isOwn() && /^(?!mount|ssh)[\w-]+(:| \(| error| warning)/.test(message) && !/^(read|error)/.test(message))

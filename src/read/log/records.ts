@@ -1,4 +1,4 @@
-// Turns a log, piece by piece, into the records that may tell of a mount. The rest is never parsed or kept.
+// Turns a log, piece by piece, into the records that may be about a mount. The rest is never parsed or kept.
 import { parse } from '../../../generated/log.js';
 
 export interface LogRecord {

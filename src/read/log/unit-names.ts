@@ -11,7 +11,7 @@ export interface NamedUnit {
 export const CUT = '…';
 export const isCut = (name: string): boolean => name.includes(CUT);
 
-/** Whether a name that a console or a pager may have cut stands for this whole one. */
+/** Whether a name that a console or a pager may have truncated matches this full name. */
 export function fitsName(name: string, whole: string): boolean {
   if (!isCut(name)) return name === whole;
   const parts = name.split(CUT);

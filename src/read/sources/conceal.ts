@@ -1,4 +1,4 @@
-// Masks the passwords of a file that is no fstab, wherever they stand.
+// Masks the passwords anywhere in a file that is not an fstab.
 import type { WrittenMount } from '../../engine/plugin-api/entry-source.js';
 import type { Finding } from '../../engine/plugin-api/findings.js';
 import type { Lexicon } from '../../base/syntax/entry.js';
@@ -14,8 +14,8 @@ import type { Excerpt } from './excerpt.js';
 const IGNORES_SOURCE = /^(tmpfs|ramfs|overlay)$/;
 const LONGEST_LOGIN = 256;
 
-/** How each field starts when it holds options or a login instead. A source may be a tag, or have a login. */
-const SLIPPED = [
+/** How each field starts when it contains options or a login instead. A source may be a tag, or have a login. */
+const SHIFTED_FIELD_PATTERNS = [
   ['source', 'source', /^[a-z][\w,.-]*=/],
   ['target', 'mount point', /^[\w,.-]+=/],
   ['type', 'type', /^[^=@]*[=@]|^(.*,)?(defaults|nofail|noauto|noatime|_netdev|r[ow])(,|$)/],
@@ -24,22 +24,22 @@ const SLIPPED = [
 export const scalarsOf = (parts: readonly (Scalar | string | undefined)[]): Scalar[] =>
   parts.filter((part) => typeof part === 'object');
 
-/** Whether a blank or comma in the password of `//user:password@host` has ended a value early. */
+/** Whether a space or comma in the password of `//user:password@host` has ended a value early. */
 function cutsAddress({ source, start, end }: Place): boolean {
   const login = loginInAddress(source.text.slice(start, Math.min(source.lineAt(end).end, end + LONGEST_LOGIN)));
   return login !== undefined && start + login.start <= end && start + login.end >= end;
 }
 
 /**
- * Why a mount's fields have slipped, if they have. It is then not checked further, since any of them may hold a piece
- * of a password, and its lines are masked as all other text is.
+ * The finding for a mount whose values are in the wrong fields. Such a mount is not checked further, because any field
+ * may contain part of a password. Its lines are masked like all other text.
  */
 export function findSlip(mount: WrittenMount): (Finding & { at: Place }) | undefined {
-  for (const [key, name, pattern] of SLIPPED) {
+  for (const [key, name, pattern] of SHIFTED_FIELD_PATTERNS) {
     const [field] = scalarsOf([mount[key]]);
     const [start] = pattern.exec(field?.text ?? '') ?? [];
     if (!field || start === undefined || field.isUnknown(0, start.length)) continue;
-    // A tag in small letters has a finding of its own.
+    // A tag in lower case has a finding of its own.
     if (key === 'source' && /^((part)?(uuid|label)|id)=/i.test(start)) continue;
     if (key === 'source' && IGNORES_SOURCE.test(typeof mount.type === 'string' ? mount.type : mount.type.text))
       continue;
@@ -57,7 +57,7 @@ export function findSlip(mount: WrittenMount): (Finding & { at: Place }) | undef
   return at && { rule: 'bad-source', at, message, advice: 'put the user name and password in the options' };
 }
 
-/** The boot must still see a unit whose fields have slipped. Its path is on a line of its own, so it is safe to show. */
+/** The boot must still see a unit whose values are in the wrong fields. Its path has its own line, so is safe to show. */
 export function remainsOf({ place, unit, target }: WrittenMount): WrittenMount | undefined {
   const isPath = /^\/[^=@:]*$/.test(target?.text ?? '');
   return unit && { place, unit, target: isPath ? target : undefined, type: 'auto', options: [], incomplete: true };
@@ -75,7 +75,7 @@ export function concealAsIn(excerpt: Excerpt): void {
   }
 }
 
-/** Whether a value without quotes ends in a password, of which the syntax of the file may have cut off the rest. */
+/** Whether a value without quotes ends in a password, which the syntax of the file may have truncated. */
 function endsInPassword(file: Source, { start, end }: Place): boolean {
   const { secrets, text } = file;
   const last = secrets[firstEndingAfter(secrets, end) - 1];
@@ -83,7 +83,7 @@ function endsInPassword(file: Source, { start, end }: Place): boolean {
   return !isQuoted && last !== undefined && last.end > start && /^(,[a-z]{0,5})*$/.test(text.slice(last.end, end));
 }
 
-/** Such a password stays where it is, since what may be the rest of it would be left behind unmasked. */
+/** A password that a comment may have truncated is not moved, because the rest of it would stay behind unmasked. */
 export function hasCutPassword({ options }: WrittenMount): boolean {
   return scalarsOf(options).some((scalar) => {
     const place = scalar.placeOf();

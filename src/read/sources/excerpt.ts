@@ -1,5 +1,5 @@
 // A mount from a unit, a map or a YAML file, copied out as plain text. The pipeline sees only that text, so no stage
-// or rule meets the file's quoting. Places and edits are carried back afterwards.
+// or rule sees the file's quoting. Places and edits are mapped back to the file afterwards.
 import type { WrittenMount } from '../../engine/plugin-api/entry-source.js';
 import { withOptions, type Entry, type Lexicon } from '../../base/syntax/entry.js';
 import { parseOptions } from '../../base/syntax/options.js';
@@ -10,7 +10,7 @@ import { InputError } from '../../base/text/errors.js';
 import { LIMITS } from '../../base/text/limits.js';
 import { firstIndex, Source, type Position, type Span } from '../../base/text/source.js';
 
-/** Stands between an excerpt's source, mount point, type and options. No program takes it inside one. */
+/** Separates an excerpt's source, mount point, type and options. No program accepts it inside a field. */
 export const FIELD_SEPARATOR = '\0';
 
 /** A whole field, or the text between two commas of the options. */
@@ -23,7 +23,7 @@ export interface Item {
   readonly unknown: boolean;
 }
 
-/** An item, and where it stands in the excerpt. */
+/** An item, and its position in the excerpt. */
 export type PlacedItem = Item & Span;
 
 const withoutSeparator = (text: string) => text.replaceAll(FIELD_SEPARATOR, '\ufffd');
@@ -33,7 +33,7 @@ function fieldItem(field: Scalar | string = ''): Item {
   return { text: withoutSeparator(field.text), scalar: field, from: 0, unknown: field.isUnknown() };
 }
 
-/** A comma or quote inside a variable is the variable's own. */
+/** A comma or quote inside a variable is part of the variable. */
 export function optionItems(scalar: Scalar | string): Item[] {
   if (typeof scalar === 'string') return [fieldItem(scalar)];
   const text = withoutSeparator(scalar.text).replace(/[,"]/g, (found, at: number) =>
@@ -49,7 +49,7 @@ export function optionItems(scalar: Scalar | string): Item[] {
 
 export const nameOf = (option: string): string => option.split('=', 1)[0] ?? '';
 
-/** An option whose very name is in a variable may stand for any options, or none. */
+/** An option whose name contains a variable may stand for any options, or none. */
 export const isOpenEnded = ({ text, scalar, from, unknown }: Item): boolean =>
   unknown && (scalar?.isUnknown(from, from + nameOf(text).length) ?? false);
 
@@ -100,7 +100,7 @@ export class Excerpt extends Source {
 
   locate(span: Span): Place {
     const isWhole = span.start === 0 && span.end === this.text.length;
-    // A blank before a word is often the end of the line above.
+    // White space before a word is often the end of the line above.
     const start = span.start + Math.max(0, this.text.slice(span.start, span.end).search(/\S/));
     const [first, ...rest] = isWhole ? [] : this.placesOf({ start, end: span.end });
     const last = rest.findLast(({ source, end }) => source === first?.source && end > first.end);

@@ -19,9 +19,9 @@ export interface Mounts {
   /** What is wrong with the files themselves. */
   faults: (Finding & { at: Place })[];
   found: { excerpt: Excerpt; entry: Entry }[];
-  /** Conceals the secrets outside the mounts. Most files that a search opens have no mounts, and are spared it. */
+  /** Conceals the secrets outside the mounts. Most files that a search opens have no mounts, and skip this step. */
   concealRest(): void;
-  /** False for a scalar that mounts of several types share, since what mends one could break another. */
+  /** False for a scalar that mounts of several types share, because a fix for one type could break another. */
   hasOneType(scalar: Scalar): boolean;
 }
 
@@ -52,7 +52,7 @@ export function readMounts(kind: EntrySource, input: Input, { registry, showSecr
     const source = new Source(name, cleaned.text, { showSecrets });
     written.set(source, []);
     for (const encodingFault of cleaned.encodingFaults) {
-      if (kind.stumblesOn?.some((spoiler) => spoiler === encodingFault.kind))
+      if (kind.stumblesOn?.some((faultKind) => faultKind === encodingFault.kind))
         faults.push(describeEncodingFault(encodingFault, cleaned, source, 'mounts'));
     }
     return { source, cleaned, repairs: new Set(cleaned.encodingFaults.map(({ edits }) => edits)) };
@@ -61,7 +61,7 @@ export function readMounts(kind: EntrySource, input: Input, { registry, showSecr
   const text = decode(input.name, input.bytes);
   const opened = new Map<string, Source | undefined>([[input.name, text.source]]);
   const route = (path: string) =>
-    path.startsWith('/') ? { path, files: host } : { path: besides(input.name, path), files: input.neighbours };
+    path.startsWith('/') ? { path, files: host } : { path: pathNextTo(input.name, path), files: input.neighbours };
   const mounts = kind.read(text.source, {
     report: (finding) => void faults.push(finding),
     open(given) {
@@ -79,9 +79,9 @@ export function readMounts(kind: EntrySource, input: Input, { registry, showSecr
   });
 
   const found = mounts.flatMap((asWritten) => {
-    const slip = findSlip(asWritten);
-    if (slip) faults.push(slip);
-    const mount = slip ? remainsOf(asWritten) : asWritten;
+    const shifted = findSlip(asWritten);
+    if (shifted) faults.push(shifted);
+    const mount = shifted ? remainsOf(asWritten) : asWritten;
     if (!mount) return [];
     const excerpt = new Excerpt(mount, showSecrets);
     const entry = readExcerpt(excerpt, registry);
@@ -97,8 +97,8 @@ export function readMounts(kind: EntrySource, input: Input, { registry, showSecr
   return { text, faults, found, concealRest, hasOneType: typesByScalar(mounts) };
 }
 
-/** A path that starts in the directory of a file, spelt as a search of a directory would spell it. */
-function besides(file: string, path: string): string {
+/** Resolves a path against the directory of a file, in the form that a directory search would give. */
+function pathNextTo(file: string, path: string): string {
   const names = file.split('/').slice(0, -1);
   for (const name of path.split('/')) {
     if (name === '..' && !['', '.', '..'].includes(names.at(-1) ?? '')) names.pop();

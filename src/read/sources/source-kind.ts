@@ -56,7 +56,7 @@ function withoutRepeats(findings: readonly Located[]): Located[] {
   );
 }
 
-/** A migration sees only the options that are known, and may add none that a variable could hold already. */
+/** A migration sees only the options that are known, and must not add one that a variable could already contain. */
 function draftOf(whole: Excerpt, mounts: Mounts, { registry, showSecrets }: Settings): Draft {
   const { mount } = whole;
   const excerpt = new Excerpt(mount, showSecrets, ({ unknown }) => !unknown);
@@ -108,7 +108,7 @@ export function sourceKind(kind: EntrySource): InputKind {
     isTable: kind.isTable,
     records: () => found.map(recordOf),
     entriesAsSaved(onEntry) {
-      // No call can be foretold for a mount that is partly unknown.
+      // The mount(2) call cannot be predicted for a mount that is partly unknown.
       for (const { excerpt, entry } of found)
         if (entry.source && !excerpt.mount.incomplete && !excerpt.options.some(({ unknown }) => unknown))
           onEntry(entry);

@@ -1,12 +1,12 @@
-// A value with a variable is unknown, never wrong. The stages check it as if it were meant as it stands, and here
-// whatever they concluded from it is taken back.
+// A value with a variable is unknown, never wrong. The stages check it as literal text, and this file
+// removes the findings that depend on that text.
 import { reworded, type Located } from '../../engine/pipeline/merge-findings.js';
 import type { Entry } from '../../base/syntax/entry.js';
 import type { Vocabulary } from '../../base/syntax/vocabulary.js';
 import { isOpenEnded, nameOf, type Excerpt } from './excerpt.js';
 
-/** Rules that weigh an option against the others, or against a default that another could have changed. */
-const WEIGHS_OPTIONS = new Set(['conflicting-options', 'ignored-option', 'overridden-option']);
+/** Rules that compare an option with the others, or with a default that another option could have changed. */
+const COMPARES_OPTIONS = new Set(['conflicting-options', 'ignored-option', 'overridden-option']);
 
 export function certainFindings(
   findings: readonly Located[],
@@ -29,20 +29,20 @@ export function certainFindings(
     if (rule.role === 'consequence' && (isOpen || entry.secretsElsewhere)) return false;
     const item = itemOf(finding);
     if (item && !item.scalar) return false;
-    // A misspelt name is wrong whatever its value.
+    // A misspelled name is wrong whatever its value.
     if (item?.unknown)
       return rule.id === 'unknown-option' && !isOpenEnded(item) && !vocabulary.knows(nameOf(item.text));
     if (!isOpen && !lacksValue) return true;
-    if (WEIGHS_OPTIONS.has(rule.id)) return false;
+    if (COMPARES_OPTIONS.has(rule.id)) return false;
     if (item && excerpt.options.includes(item)) return true;
     return rule.id === 'unknown-type' || (!isOpen && (item !== undefined || severity !== 'error'));
   });
 }
 
-/** An option that the filesystem does not know may be meant for the program that hands the options on. */
+/** An option that the filesystem does not recognize may be meant for the program that passes the options on. */
 export function unlessKept(finding: Located, { mayKeepMore }: Excerpt['mount']): Located {
   if (mayKeepMore === undefined || finding.rule.id !== 'unknown-option' || finding.severity !== 'error') return finding;
   const { message, advice } = finding.wording;
-  const doubted = reworded(finding, { message: `unless ${mayKeepMore} removes the option, ${message}`, advice });
-  return { ...doubted, severity: 'warning', effect: 'unknown', fix: undefined };
+  const hedged = reworded(finding, { message: `unless ${mayKeepMore} removes the option, ${message}`, advice });
+  return { ...hedged, severity: 'warning', effect: 'unknown', fix: undefined };
 }

@@ -6,14 +6,14 @@ import { FIELD_SEPARATOR, nameOf, optionItems, type Excerpt, type Item } from '.
 /** The new text of each item that changes. Null removes it. */
 type Outcomes = Map<Item, string | null>;
 
-/** Pairs old options with new ones by name. Returns the new ones that no item can take. */
+/** Pairs old options with new ones by name. Returns the new options that could not be placed in an existing item. */
 function alignOptions(olds: readonly Item[], news: string[], outcomes: Outcomes, canEdit: (item: Item) => boolean) {
   const texts = olds.map((): string[] => []);
   const names = olds.map((old) => nameOf(old.text));
   const waiting: string[] = [];
   let next = 0;
   const settle = (added: readonly string[], upTo: number) => {
-    // What stands between two kept options replaces what stood there, or else joins a neighbour.
+    // New options between two kept options replace the old ones there, or else are appended to a neighbour.
     for (const text of added) {
       const host = next < upTo ? next++ : next - 1;
       if (olds[host] && canEdit(olds[host])) texts[host]?.push(...waiting.splice(0), text);
@@ -65,7 +65,7 @@ function editScalar(scalar: Scalar, changed: readonly [Item, string | null][]): 
   return scalar.edit(edits.toSorted(byPosition));
 }
 
-/** Two neighbours that are removed may each take the separator between them. */
+/** The removals of two adjacent items may both include the separator between them. */
 function joinRemovals(edits: readonly Edit[]): Edit[] {
   const joined: Edit[] = [];
   for (const edit of edits.toSorted(byPosition)) {
@@ -88,7 +88,7 @@ export function writeBack(excerpt: Excerpt, text: string, mayEdit: (scalar: Scal
   const isEmptied =
     options === '' || (options === 'defaults' && !excerpt.options.some((item) => item.text === options));
   const canEdit = ({ scalar }: Item) => scalar !== undefined && mayEdit(scalar);
-  const homeless = alignOptions(excerpt.options, isEmptied ? [] : options.split(','), outcomes, canEdit);
+  const unplaced = alignOptions(excerpt.options, isEmptied ? [] : options.split(','), outcomes, canEdit);
 
   const byScalar = new Map<Scalar, [Item, string | null][]>();
   for (const [item, outcome] of outcomes) {
@@ -96,6 +96,6 @@ export function writeBack(excerpt: Excerpt, text: string, mayEdit: (scalar: Scal
     byScalar.set(item.scalar, [...(byScalar.get(item.scalar) ?? []), [item, outcome]]);
   }
   const edits = [...byScalar].map(([scalar, changed]) => editScalar(scalar, changed));
-  if (homeless.length > 0) edits.push(excerpt.mount.addOptions?.(homeless.join(',')));
+  if (unplaced.length > 0) edits.push(excerpt.mount.addOptions?.(unplaced.join(',')));
   return edits.every((list) => list !== undefined) ? joinRemovals(edits.flat()) : undefined;
 }

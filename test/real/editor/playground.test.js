@@ -187,7 +187,7 @@ test('a pasted error is explained, alone or with the fstab, and stays text', asy
   const { page, paste, sees } = await visit(context);
   const error = 'mount: /srv: wrong fs type, bad option, bad superblock on /dev/<b>sdb1</b>, missing codepage';
   await page.locator('#log').fill(error);
-  await sees('#why', /Likely: the filesystem refused an option[^]*Or: the device holds another/);
+  await sees('#why', /Likely: the filesystem refused an option[^]*Or: the filesystem on the device is not of the type/);
   assert.equal(await page.locator('#why b').count(), 0);
   await paste(`${ROOT}LABEL=data /srv ext4 umask=022 0 2\n`);
   await sees('#why', /\/srv failed \(line 2 of fstab\)[^]*Cause: umask=022/);

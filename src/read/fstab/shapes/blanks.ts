@@ -1,4 +1,4 @@
-// Blanks inside what was meant as one field.
+// Spaces and tabs inside what was meant as one field.
 import { SOURCE_TAGS } from '../../../engine/libmount/filesystem-types.js';
 import { isKnownType } from '../../../engine/pipeline/resolve-type.js';
 import type { Field } from '../../../base/syntax/fstab.js';
@@ -14,8 +14,8 @@ import {
   type ShapeFinding,
 } from './shape.js';
 
-/** A source that can hold a space: a share, an export, a label, or a path that is not a device's. */
-const FREE_SOURCE = /^["']?([/\\]{2}[^/\\]+[/\\]|[\w.@#-]+:\/|(PART)?LABEL=|\/(?!\/|dev\/))/;
+/** A source that can contain a space: a share, an export, a label, or a path outside /dev. */
+const SOURCE_ALLOWING_SPACES = /^["']?([/\\]{2}[^/\\]+[/\\]|[\w.@#-]+:\/|(PART)?LABEL=|\/(?!\/|dev\/))/;
 
 /** Whether a field can only be the rest of the name before it, and not a stray or misplaced word. */
 function continuesName(before: Field, { lead, raw }: Field, registry: Shape['registry']): boolean {
@@ -33,22 +33,22 @@ export function spaceInPath(shape: Shape): ShapeFinding | undefined {
   if (targetAt === undefined) return undefined;
   const groups = [fields.slice(0, targetAt), fields.slice(targetAt, typeAt)].filter((group) => group.length > 1);
   const fix: Edit[] = [];
-  let habit = '';
+  let quotingNote = '';
   for (const group of groups) {
     const [first, last] = [group[0] as Field, group.at(-1) as Field];
     const text = source.text.slice(first.start, last.end);
     const unquoted = text.replace(/^([A-Z]+=)?(["'])(.*)\2$/, '$1$3').replace(/(?<=\/)(["'])(.*)\1/, '$2');
-    habit ||= unquoted !== text ? ', even inside quotes' : text.includes('\\ ') ? ', even after a backslash' : '';
+    quotingNote ||= unquoted !== text ? ', even inside quotes' : text.includes('\\ ') ? ', even after a backslash' : '';
     fix.push({ start: first.start, end: last.end, text: unquoted.replace(/\\? /g, '\\040') });
   }
   const [first, second] = groups[0] as [Field, Field];
-  // A column of blanks, or two possible mount points, may be a stray word instead.
+  // A wide gap, or two possible mount points, may mean a stray word and not a space in a name.
   // A `bind` with no options after it is the option, and the word before it stands for the type.
   const isOption = /^r?bind$/.test(fields[typeAt]?.raw ?? '') && NUMBER.test(fields[typeAt + 1]?.raw ?? '0');
   const certain =
     starts.length === 1 &&
     !isOption &&
-    (first !== fields[0] || FREE_SOURCE.test(first.raw)) &&
+    (first !== fields[0] || SOURCE_ALLOWING_SPACES.test(first.raw)) &&
     groups.every((group) =>
       group.slice(1).every((field, index) => continuesName(group[index] as Field, field, registry)),
     );
@@ -58,13 +58,13 @@ export function spaceInPath(shape: Shape): ShapeFinding | undefined {
     return { rule: 'unescaped-space', at: at(gapBefore(second)), message, advice };
   }
   const name = first !== fields[0] ? 'mount point' : /^["']?[/\\]{2}/.test(first.raw) ? 'share name' : 'source';
-  const message = `the space in the ${name} ends the field${habit}, so ${fateOf(shape)}`;
+  const message = `the space in the ${name} ends the field${quotingNote}, so ${fateOf(shape)}`;
   const advice = `write the space as \`\\040\`${certain ? '' : ', or remove the text that does not belong'}`;
   return { rule: 'unescaped-space', at: at(gapBefore(second)), message, advice, fix: certain ? fix : undefined };
 }
 
-/** What belongs in place of a blank between two pieces of the options, where that is certain. */
-function meantForBlank(before: string, after: string, registry: Shape['registry']): string | undefined {
+/** The text that should replace a space between two pieces of the options, where that is certain. */
+function replacementForSpace(before: string, after: string, registry: Shape['registry']): string | undefined {
   if (before.endsWith(',') || /^[,=]/.test(after)) return '';
   const [name = ''] = after.split(/[,=:]/);
   const isOption = isCurrentOption(name, registry);
@@ -75,7 +75,7 @@ function meantForBlank(before: string, after: string, registry: Shape['registry'
   return isOption && name.length > 1 && !mayContinue ? ',' : undefined;
 }
 
-function adviceOnBlank(source: Shape['source'], before: Field, after: Field, isCertain: boolean): string {
+function adviceOnSpace(source: Shape['source'], before: Field, after: Field, isCertain: boolean): string {
   if (source.hasSecret(after.start - 1, after.start + 1))
     return 'if the space is part of the password, write it as `\\040` or use a credentials file; otherwise remove the space';
   if (!isCertain) return 'write a space in a value as `\\040`, and separate options with a comma';
@@ -108,7 +108,7 @@ export function spaceInOptions(shape: Shape): ShapeFinding | undefined {
     return { rule: 'shell-syntax', severity: 'error', at: at(first), message, advice };
   }
 
-  // The line mounts as it stands, and only a password gives cause to think that a number was part of it.
+  // The line mounts as written. The extra number is suspicious only because it may be the end of a password.
   if (line.kind === 'entry' && !first.raw.endsWith('=') && NUMBER.test(second.raw)) {
     if (second.raw === '0') return undefined;
     const message = 'the line has one number too many';
@@ -126,19 +126,19 @@ export function spaceInOptions(shape: Shape): ShapeFinding | undefined {
 
   const edits = pieces.slice(1).map((piece, index) => {
     const hidden = source.hasSecret(piece.start - 1, piece.start + 1);
-    const text = hidden ? undefined : meantForBlank((pieces[index] as Field).raw, piece.raw, registry);
+    const text = hidden ? undefined : replacementForSpace((pieces[index] as Field).raw, piece.raw, registry);
     return text === undefined ? undefined : { ...gapBefore(piece), text };
   });
-  // Without a known type, the third field may be the rest of the mount point, and the fourth a misspelt type.
+  // Without a known type, the third field may be the rest of the mount point, and the fourth a misspelled type.
   const startsOptions = typeAt === 2 || looksLikeOptions(first.raw, registry);
   const fix = startsOptions && edits.every((edit) => edit !== undefined) ? edits : undefined;
   return {
     rule: 'space-in-options',
-    // The blank may stand inside a value, and what comes of the half that systemd reads is not known.
+    // The space may be inside a value, and the effect of the truncated value that systemd reads is not known.
     effect: fix ? 'fails' : 'unknown',
     at: at(gapBefore(second)),
     message: `a space ends the options, so ${line.kind === 'malformed' ? fateOf(shape, 'systemd ignores the options after the space') : 'the text after the space is not part of them'}`,
-    advice: adviceOnBlank(source, first, second, startsOptions && edits[0] !== undefined),
+    advice: adviceOnSpace(source, first, second, startsOptions && edits[0] !== undefined),
     fix,
   };
 }

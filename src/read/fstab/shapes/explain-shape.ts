@@ -26,7 +26,7 @@ import {
 
 const BINDS = /(^|,)(r?bind|move)(,|$)/;
 
-/** mount(8) does not look at the type of a bind or move, so any word will do there. */
+/** mount(8) ignores the type of a bind or move, so any word is valid there. */
 export function isPlainBind({ kind, fields }: Line): boolean {
   if (kind !== 'entry' || !BINDS.test(fields[3]?.raw ?? '')) return false;
   return fields.slice(0, 2).every(({ raw }) => raw.startsWith('/')) && (fields[6]?.raw.startsWith('#') ?? true);
@@ -72,7 +72,7 @@ export function explainShape(suspect: Suspect): ShapeFinding {
     const { raw } = fields[index] ?? { raw: '' };
     return !raw.includes('=') && isKnownType(raw, registry);
   };
-  // `none` is a mount point where a type follows it, and a type where the options of a bind do.
+  // `none` is a mount point where a type follows it, and a type where the options of a bind follow it.
   const isTypeOfBind = (index: number) => fields[index]?.raw === 'none' && BINDS.test(fields[index + 1]?.raw ?? '');
   const isLateType = (index: number) =>
     isType(index) && (fields[index]?.raw !== 'none' || (index > 2 && isTypeOfBind(index)));

@@ -24,18 +24,18 @@ export function joinedEntries(shape: Shape): ShapeFinding | undefined {
     if (field.raw.startsWith('#') || !readsAsEntry(source.text.slice(start, end), registry)) continue;
     const gap = start === field.start ? gapBefore(field) : { start, end: start };
     if (!readsAsEntry(source.text.slice(fields[0]?.start, gap.start), registry)) continue;
-    const fate =
+    const outcome =
       shape.line.kind === 'malformed'
         ? fateOf(shape, 'systemd reads only the first entry')
         : 'the second entry is never mounted';
-    const message = `a second entry starts here on the same line, so ${fate}`;
+    const message = `a second entry starts here on the same line, so ${outcome}`;
     const advice = 'start a new line';
     return { rule: 'joined-fields', at: at({ start, end: field.end }), message, advice, fix: [{ ...gap, text: '\n' }] };
   }
   return undefined;
 }
 
-/** Finds the one place where a blank, in place of nothing or a comma, makes a good entry of the line. */
+/** Finds the one place where inserting a space, or replacing a comma with one, makes the line a valid entry. */
 export function joinedFields(shape: Shape): ShapeFinding | undefined {
   const { source, fields, registry, typeAt, end, at } = shape;
   const [first, second, third] = fields;

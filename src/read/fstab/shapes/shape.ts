@@ -41,22 +41,22 @@ export function readsAsEntry(text: string, registry: Registry): boolean {
   return line !== undefined && isRegular(line) && isKnownType(line.fields[2]?.raw ?? '', registry);
 }
 
-/** What systemd makes of the first four fields, which are all that it needs. */
+/** How systemd reads the first four fields, which are the only ones that it needs. */
 function bootReading({ source, fields: [, target, type, options], registry }: Shape, ifWellTyped?: string): string {
   const shown = ({ start, end }: Field) => quote(source.shown(start, end));
-  // The root is mounted already, and gets its options from a mount(8) that reads the file for itself.
+  // The root is mounted already, and gets its options from mount(8), which reads fstab itself.
   if (target?.raw === '/') return 'systemd fails to remount /';
   if (!type || !target) return 'systemd guesses the type';
   if (!isKnownType(type.raw, registry)) return `systemd tries to mount type ${shown(type)} on ${shown(target)}`;
   return ifWellTyped ?? (options ? `systemd reads ${shown(options)} as the options` : 'systemd reads no options');
 }
 
-/** Whether the boot acts on a line that libmount drops. */
+/** Whether the boot acts on a line that libmount ignores. */
 const bootReads = ({ line, target }: Suspect): boolean =>
   line.kind === 'malformed' && makesUnit(line.fields) && bootsWithGetmntent(target);
 
 /**
- * What becomes of the line, in words that hold for both of its readers: libmount, and the boot.
+ * What happens to the line, in both libmount and systemd.
  * `ifWellTyped` says what the boot does where the third field is a type.
  */
 export function fateOf(shape: Shape, ifWellTyped?: string): string {
@@ -70,7 +70,7 @@ export const gapBefore = (field: Field): Span => ({ start: field.start - field.l
 
 export const insert = (at: number, text: string): Edit => ({ start: at, end: at, text });
 
-/** Whether some type takes an option of this name today. */
+/** Whether any type still accepts an option of this name. */
 export const isCurrentOption = (name: string, { anyType }: Registry): boolean =>
   anyType.knows(name) && !anyType.find(name)?.replacement;
 

@@ -1,4 +1,4 @@
-// Text that is no field at all.
+// Text that does not belong in any field.
 import { genericSpec, isExtension } from '../../../engine/libmount/sort-options.js';
 import { isKnownType } from '../../../engine/pipeline/resolve-type.js';
 import { bootsWithGetmntent } from '../../../base/syntax/getmntent.js';
@@ -12,13 +12,13 @@ export function nulByte(shape: Shape): ShapeFinding | undefined {
   const index = source.text.slice(line.start, line.end).indexOf('\0');
   if (index === -1) return undefined;
   const start = line.start + index;
-  const fate = bootsWithGetmntent(shape.target)
+  const outcome = bootsWithGetmntent(shape.target)
     ? '`mount -a` ignores the line, and systemd ignores the rest of this line and all of the next'
     : 'the line is ignored';
   return {
     rule: 'malformed-line',
     at: at({ start, end: start + 1 }),
-    message: `the line contains a NUL byte, so ${fate}`,
+    message: `the line contains a NUL byte, so ${outcome}`,
     advice: 'delete the byte',
   };
 }
@@ -49,7 +49,7 @@ export function foreignComment(shape: Shape): ShapeFinding | undefined {
     at,
   } = shape;
   if (!first || !/^(;|--|\/\*|(\/\/|rem)$)/i.test(first.raw)) return undefined;
-  // `// nas/data` is a source with a blank in it.
+  // `// nas/data` is a source with a space in it.
   if (first.raw === '//' && typeAt === 3 && /^[\w.-]+\//.test(second?.raw ?? '')) return undefined;
   return {
     rule: 'misplaced-comment',
@@ -67,7 +67,7 @@ export function earlyComment(shape: Shape): ShapeFinding | undefined {
   if (!before || !comment || typeAt !== 2 || index < 3 || index > 5) return undefined;
   if (index === 5 && !NUMBER.test(before.raw)) return undefined;
   const missing = [' defaults', ' 0', ' 0'].slice(index - 3).join('');
-  // Before the numbers, the # is no comment; after a password, it may be the rest of that.
+  // A # before the numbers does not start a comment. A # after a password may be part of the password.
   const endsInNumbers = fields.slice(-2).every(({ raw }) => NUMBER.test(raw));
   if (index === 4 && endsInNumbers) return undefined;
   const fix = endsInNumbers || source.hasSecret(before.end - 1, before.end) ? undefined : [insert(before.end, missing)];
@@ -101,8 +101,8 @@ export function badNumber(shape: Shape): ShapeFinding | undefined {
   const field = line.kind === 'malformed' ? fields.slice(4, 6).find(({ raw }) => !/^[+-]?\d+$/.test(raw)) : undefined;
   if (!field || (!PATH.test(fields[1]?.raw ?? '') && fields[2]?.raw !== 'swap')) return undefined;
   const name = field === fields[4] ? 'dump' : 'pass';
-  const glued = name === 'pass' && /^\d+#/.test(field.raw);
-  const advice = glued
+  const touchesComment = name === 'pass' && /^\d+#/.test(field.raw);
+  const advice = touchesComment
     ? 'put a space before the `#`'
     : /^[oO]$/.test(field.raw)
       ? 'write the digit 0, not the letter O'
@@ -113,7 +113,7 @@ export function badNumber(shape: Shape): ShapeFinding | undefined {
     at: at(field),
     message,
     advice,
-    fix: glued ? [insert(field.start + field.raw.indexOf('#'), ' ')] : undefined,
+    fix: touchesComment ? [insert(field.start + field.raw.indexOf('#'), ' ')] : undefined,
   };
 }
 
@@ -138,7 +138,7 @@ export function trailingText({ source, fields, line, registry, end, at }: Shape)
   const isOption =
     fields.length === 7 &&
     !source.hasSecret(options.end - 1, end) &&
-    // A plain word such as `shared` or `users` may as well be a remark.
+    // A plain word such as `shared` or `users` may also be a comment.
     /^(r[ow]$|no[a-z]{3})|[_=,-]/.test(extra.raw) &&
     extra.raw.split(',').every((item) => isOptionOf(type?.raw ?? '', item.split('=')[0] ?? '', registry));
   const message = 'text after the sixth field is silently ignored';

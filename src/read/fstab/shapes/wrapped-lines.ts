@@ -14,7 +14,7 @@ export interface Wrapped {
 
 const isText = (line: Line | undefined): line is Line => line?.kind === 'entry' || line?.kind === 'malformed';
 
-/** `lines` starts with the line in hand, and holds the few that follow it. */
+/** `lines` has the current line and the next few lines. */
 export function findWrapped(source: Source, lines: readonly Line[], registry: Registry): Wrapped | undefined {
   const [first] = lines;
   if (!isText(first) || first.fields.length > 6) return undefined;
@@ -38,7 +38,7 @@ export function findWrapped(source: Source, lines: readonly Line[], registry: Re
     const insideOptions = kept.endsWith(',') || head.raw.startsWith(',');
     const gapStart = tail.end - (joined.length - kept.length);
     const fieldsSoFar = kept.split(/[ \t]+/).length;
-    // With neither a comma nor a number at the joint, the break may lie inside a word.
+    // Without a comma or a number at the line break, the break may be inside a word.
     const unsure = fieldsSoFar === 4 && !insideOptions && !/^\d+$/.test(head.raw);
     if (unsure && !continued && !/^\d+$/.test(next.fields.at(-1)?.raw ?? '')) return undefined;
     certain &&= !unsure && !source.hasSecret(head.start, head.end);
