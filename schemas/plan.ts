@@ -40,9 +40,9 @@ const MountCall = Type.Object(
     type: Type.String(),
     flags: Id,
     flagNames: Type.Array(Type.String()),
-    data: Type.Optional(Type.String({ description: 'Text data. A value that is not known yet stands as <name>.' })),
+    data: Type.Optional(Type.String({ description: 'Text data. A value that is not known yet is shown as <name>.' })),
     dataHex: Type.Optional(
-      Type.String({ description: 'Binary data. A field that is not known yet stands as <name>.' }),
+      Type.String({ description: 'Binary data. A field that is not known yet is shown as <name>.' }),
     ),
     fields: Type.Optional(
       Type.Array(
@@ -78,7 +78,7 @@ export const Plan = Type.Object(
     helper: Type.Object({
       program: Type.String(),
       release: Type.String(),
-      args: Type.Array(Type.String(), { description: 'What the helper is started with' }),
+      args: Type.Array(Type.String(), { description: 'The arguments that the helper is started with' }),
     }),
     mount: nullable(MountCall),
     refusal: nullable(Type.Object({ by: Type.Enum(['mount(8)', 'helper', 'kernel']), exitStatus: Type.Integer() })),
@@ -90,7 +90,9 @@ export const Plan = Type.Object(
     config: nullable(Type.Record(Type.String(), Type.Unknown(), { description: "Follows the plugin's own schema" })),
     prerequisites: Type.Array(Type.Object({ name: Type.String(), reason: Type.String() })),
     connection: nullable(Connection),
-    settings: Type.Record(Type.String(), sourced(Scalar), { description: 'In effect once mounted, defaults included' }),
+    settings: Type.Record(Type.String(), sourced(Scalar), {
+      description: 'The settings in effect after mounting, including defaults',
+    }),
     steps: Type.Array(Type.String()),
     fallbacks: Type.Array(Fallback),
     after: Type.Optional(Type.Record(Type.String(), Scalar, { description: 'Set on the mount after the call' })),

@@ -3,7 +3,7 @@ import { Type, type Static } from 'typebox';
 export const ProjectConfig = Type.Object(
   {
     $schema: Type.Optional(Type.String()),
-    target: Type.Optional(Type.String({ description: 'As for --target' })),
+    target: Type.Optional(Type.String({ description: 'The same value as for --target' })),
     rules: Type.Optional(
       Type.Record(Type.String(), Type.Enum(['off', 'info', 'warning', 'error']), { description: 'Levels by rule id' }),
     ),

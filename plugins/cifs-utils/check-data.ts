@@ -33,7 +33,7 @@ const hasLogin = (options: readonly Option[]) =>
 /** Linux 6.1 refuses a mount that names no user, where 6.12 logs in as nobody. mount.cifs always names one. */
 function checkUser(driver: CifsDriver, { options }: MountRequest): void {
   if (hasLogin(options) || driver.kernel.backports || !driver.kernel.isIn(NEEDS_USER)) return;
-  const message = `without mount.cifs no user is named, and ${driver.kernel.label} refuses the mount`;
+  const message = `without mount.cifs the kernel gets no user name, so ${driver.kernel.label} refuses the mount`;
   driver.refuse({
     rule: 'cifs/missing-user',
     severity: 'error',
@@ -53,14 +53,14 @@ export function checkData(request: MountRequest, context: Context) {
     !options.some(({ name }) => name === 'addr' || name === 'ip')
   ) {
     const host = source.shown === source.text ? unc.host : 'HOST';
-    const message = "no helper looks up the server's name, and the kernel cannot, so the mount fails";
+    const message = "the kernel cannot look up the server's name, and no mount helper runs here, so the mount fails";
     const advice = `add ${quote(`addr=${host}`)} to the options, or write an IP address`;
     driver.refuse({ rule: 'bad-source', at: source.origin, message, advice });
   }
   if (!driver.refuses) checkUser(driver, request);
   for (const { name, shown, origin } of options) {
     if (name !== 'credentials' && name !== 'cred') continue;
-    const message = `only mount.cifs reads the file in ${quote(shown)}, and it does not run here, so no login is sent`;
+    const message = `only mount.cifs reads the file in ${quote(shown)}, and mount.cifs does not run here, so no login is sent`;
     const advice = 'write `username=` and `password=`';
     context.report({ rule: 'ignored-option', at: origin, message, advice });
   }

@@ -22,15 +22,15 @@ function checkEffect(option: Option, { helper, driver: { kernel, settings } }: S
       return ignored('does not choose a dialect', 'write `vers=`');
     case 'intr':
     case 'nointr':
-      return ignored('does nothing on cifs', 'it can go', 'info');
+      return ignored('does nothing on cifs', 'you can remove it', 'info');
     case 'netbiosname':
     case 'servern':
-      return (value?.length ?? 0) > 15 ? ignored('is cut to 15 characters', 'shorten it') : undefined;
+      return (value?.length ?? 0) > 15 ? ignored('is truncated to 15 characters', 'shorten it') : undefined;
     case 'dynperm':
-      return settings.get('cifsacl') ? ignored('is ignored beside `cifsacl`', 'remove one of them') : undefined;
+      return settings.get('cifsacl') ? ignored('is ignored when `cifsacl` is set', 'remove one of them') : undefined;
     case 'multichannel':
       return /^[12]/.test(String(settings.get('vers')))
-        ? ignored('needs SMB 3, so one channel is used', 'write `vers=3`')
+        ? ignored('needs SMB 3, so only one channel is used', 'write `vers=3`')
         : undefined;
     case 'wsize':
     case 'rsize':
@@ -45,8 +45,8 @@ export function checkEffects(mount: Stages, context: Reporter): void {
   for (const option of driver.accepted) checkEffect(option, mount, context);
   if (helper.needsPassword && mount.request.unattended) {
     const advice = helper.state.user
-      ? 'give it in a credentials file'
-      : 'add `credentials=`, or `guest` for an open share';
+      ? 'write the password in a credentials file'
+      : 'add `credentials=`, or `guest` for a share that needs no login';
     context.report({
       rule: 'password-prompt',
       message: 'no password is given, so mount.cifs asks for one and the mount fails at boot',

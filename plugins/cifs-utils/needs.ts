@@ -17,17 +17,17 @@ export function needsOf({ request, helper, driver: { settings, kernel } }: Stage
   need(kerberos, 'Kerberos ticket', `in the cache or keytab of uid ${settings.get('cruid')}`, {
     doubt: 'whether there is a Kerberos ticket at boot',
   });
-  need(!kerberos && sec !== 'none' && settings.get('username') !== '', 'a login by password', 'it needs MD5', {
+  need(!kerberos && sec !== 'none' && settings.get('username') !== '', 'a password login', 'it needs MD5', {
     ruledOutBy: 'fips=1',
     advice: 'log in with `sec=krb5`',
   });
   need(
     /^[12]\.0$/.test(String(vers)) && kernel.isIn('4.19..'),
     `CONFIG_${INSECURE}`,
-    `the kernel must be built with it for SMB ${vers}`,
+    `SMB ${vers} needs a kernel built with this option`,
     {
       build: INSECURE,
-      advice: 'let the server offer SMB 2.1 or later, and remove `vers=`',
+      advice: 'enable SMB 2.1 or later on the server, and remove `vers=`',
     },
   );
   need(settings.get('multiuser') && !kerberos, 'cifscreds', "stores each user's password in the kernel keyring");

@@ -112,14 +112,14 @@ function buildSteps({ request, helper, driver }: Stages, connection: ReturnType<
     `Enter ${request.target?.shown ?? 'the mount point'}`,
   ];
   const steps = request.switches.fake
-    ? [...before, 'Stop, since -f skips the mount(2) call']
+    ? [...before, 'Stop, because -f skips the mount(2) call']
     : [
         ...before,
         `Call mount(2); the kernel connects to ${connection.addresses[0]} on port ${connection.ports.join(', then ')}`,
         `Negotiate SMB ${listOf(connection.dialects)}`,
         connection.authentication === 'none'
           ? 'Log in anonymously'
-          : `Log in by ${connection.authentication} as ${who}, with ${proof}`,
+          : `Log in using ${connection.authentication} as ${who}, with ${proof}`,
         `Connect to the share ${shownUnc.share}${shownUnc.path ? `, and go to ${shownUnc.path} in it` : ''}`,
       ];
   return steps.filter((step) => step !== false);
@@ -139,7 +139,7 @@ function buildFallbacks({ helper }: Stages): DraftPlan['fallbacks'] {
     {
       errnos: failoverErrnos(state),
       action: 'next-address',
-      description: `${next}; with none left, ${state.nofail ? 'exit with status 0 (nofail)' : 'fail'}`,
+      description: `${next}; if no address is left, ${state.nofail ? 'exit with status 0 (nofail)' : 'fail'}`,
     },
   ];
   if (canUpperCase(helper))

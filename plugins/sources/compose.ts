@@ -40,23 +40,23 @@ function checkKeys(driverOptions: Value, at: Value, context: ReadContext): void 
   const severity = missing.length > 0 ? 'warning' : 'error';
   for (const [name, { key, value }] of pairs) {
     if (value.isCollection || value.isNull) {
-      const message = "Compose takes only a string or a number as a driver's option";
-      const advice = 'write one, with only commas between mount options';
+      const message = "Compose accepts only a string or a number as a driver's option";
+      const advice = 'write one string, with only commas between mount options';
       context.report({ rule: 'docker/volume', at: key.place, message, advice });
     } else if (
       value.text === '' &&
       (name === 'device' || (name === 'type' && !/bind|\$/.test(driverOptions.get('o').text ?? '')))
     ) {
       const message = `Docker mounts nothing without a ${name}`;
-      context.report({ rule: 'docker/volume', at: key.place, message, advice: 'give it one' });
+      context.report({ rule: 'docker/volume', at: key.place, message, advice: 'write a value' });
     }
     if (DRIVER_KEYS.includes(name)) continue;
     const message = "Docker's local driver refuses a volume with this key";
-    const advice = 'it takes only `type`, `device`, `o` and `size`, and mount options belong in `o`';
+    const advice = 'the driver accepts only `type`, `device`, `o` and `size`, and mount options belong in `o`';
     context.report({ rule: 'docker/volume', at: key.place, severity, message, advice });
   }
   if (missing.length === 0 || (missing.length === 2 && !pairs.has('o'))) return;
-  const message = `Docker refuses a volume that lacks ${missing.map(quote).join(' and ')}`;
+  const message = `Docker refuses a volume without ${missing.map(quote).join(' and ')}`;
   const advice = `add ${missing.length > 1 ? 'them' : 'it'}, unless another compose file does`;
   context.report({ rule: 'docker/volume', at: at.place, severity, message, advice });
 }
@@ -69,7 +69,7 @@ function checkDevice({ source, type, options }: MountEntry, context: Reporter): 
     return context.report({
       rule,
       at: option.origin,
-      message: 'only mount(8) sets up a device for an image, and Docker does not run it',
+      message: 'only mount(8) sets up a device for an image, and Docker does not run mount(8)',
       advice,
     });
   if (!source) return;
@@ -78,7 +78,7 @@ function checkDevice({ source, type, options }: MountEntry, context: Reporter): 
   if (tag) {
     const folder = `/dev/disk/by-${tag.toLowerCase()}/`;
     const fix = /^[\w.-]+$/.test(name) ? rewrite(source, folder, 0, tag.length + 1) : undefined;
-    const message = 'only mount(8) finds a device by its tag, and Docker does not run it';
+    const message = 'only mount(8) finds a device by its tag, and Docker does not run mount(8)';
     context.report({ rule, at, message, advice: `write its path in ${folder}`, fix });
   } else if (ON_DISK.test(type.text) && /^(\.*\/(?!dev\/)|~)/.test(source.text)) {
     const message = 'Docker sets up no loop device, so the mount fails unless this is a block device';
@@ -98,16 +98,16 @@ function checkBindPath(volume: Value, device: Scalar, options: Scalar, context: 
       ...finding,
       // The daemon looks for it from its own directory, which is mostly the root.
       severity: /^[.~]/.test(device.text) ? 'error' : 'warning',
-      message: 'Compose completes a path only where `o` is exactly `bind`, so Docker does not find this one',
-      advice: 'write the whole path',
+      message: 'Compose makes a path absolute only if `o` is exactly `bind`, so Docker does not find this path',
+      advice: 'write the full path',
     });
   else if (!volume.pairs.has('driver'))
     context.report({
       ...finding,
       severity: 'warning',
       message:
-        'from its version 2, Compose completes a path only beside `driver: local`, so Docker does not find this one',
-      advice: 'add that to the volume, or write the whole path',
+        'Compose 2 and later make a path absolute only if the volume has `driver: local`, so Docker does not find this path',
+      advice: 'add `driver: local` to the volume, or write the full path',
       fix: volume.addition('local', 'driver'),
     });
 }
@@ -121,7 +121,7 @@ function checkWithoutHelper(entry: MountEntry, context: Reporter): void {
   if (NEEDS_HELPER.test(type.text) && type.origin.kind === 'text')
     report(
       type.origin,
-      `Docker runs no mount helper, without which the type ${quote(type.shown)} mounts nothing`,
+      `the type ${quote(type.shown)} mounts nothing without a mount helper, and Docker does not run one`,
       'mount it on the host, and bind that directory',
     );
   const mayBind = options.some(
@@ -131,20 +131,20 @@ function checkWithoutHelper(entry: MountEntry, context: Reporter): void {
     report(
       type.origin,
       `the kernel has no filesystem ${quote(type.shown)}`,
-      'write the one type that it is, or `o: bind` for a directory',
+      'write exactly one filesystem type, or `o: bind` for a directory',
     );
   if (!mayBind) checkDevice(entry, context);
   for (const { name, value, origin } of options) {
     if (/^(cifs|smb3)$/.test(type.text) && /^cred(entials)?$/.test(name))
       report(
         origin,
-        'only mount.cifs reads a credentials file, and Docker does not run it',
+        'only mount.cifs reads a credentials file, and Docker does not run mount.cifs',
         'write `username=${SHARE_USER},password=${SHARE_PASSWORD}`, and set them in .env',
       );
     if (name === 'addr' && /^(nfs4|smb3)$/.test(type.text) && /^[a-z][\w.-]*$/i.test(value ?? ''))
       report(
         origin,
-        'Docker looks up a name in `addr=` only for the types nfs and cifs, and the kernel refuses it',
+        'Docker looks up a name in `addr=` only for the types nfs and cifs, and the kernel refuses a name',
         `write ${type.text === 'nfs4' ? '`type: nfs` with `nfsvers=4`' : '`type: cifs`'}, or an address`,
       );
   }
@@ -190,7 +190,7 @@ function readVolume(volume: Value, context: ReadContext): WrittenMount[] {
       rewords: {
         'password-cut': {
           message: 'a comma ends the password, and the kernel refuses what follows as an option',
-          advice: 'if it is part of the password, double the comma',
+          advice: 'if the comma is part of the password, write it twice',
         },
         'inline-password': {
           message: 'whoever can read this file can read the password',

@@ -9,7 +9,7 @@ export const collectionFault = (program: string, value: Value): Fault | undefine
   value.isCollection
     ? {
         at: value.place,
-        message: `${program} writes a list or mapping into fstab with its brackets, which spoils the line`,
+        message: `${program} writes a list or mapping into fstab with its brackets, which makes the line invalid`,
         advice: 'write one string, with only commas between options',
       }
     : undefined;
@@ -20,10 +20,10 @@ export function textFault(program: string, field: Scalar, isFirst: boolean): Fau
   if (isFirst && text.startsWith('#'))
     return {
       at,
-      message: `${program} starts a line of fstab with this #, which makes it a comment`,
+      message: `${program} starts a line of fstab with this \`#\`, which makes the line a comment`,
       advice: 'remove it',
     };
-  const message = `${program} writes an empty field into fstab, so that those after it slip`;
+  const message = `${program} writes an empty field into fstab, so each later field moves one column to the left`;
   return text === '' ? { at, message, advice: 'give it a value' } : undefined;
 }
 
@@ -34,5 +34,5 @@ export const isNumber = (field: Scalar): boolean =>
 export function checkMountPoint(target: Scalar | undefined, type: string | undefined, context: ReadContext): void {
   if (!target || type === 'swap' || /^(\/|none$)/.test(knownText(target) ?? '/')) return;
   const message = 'this mount point is not an absolute path, which fstab needs';
-  context.report({ rule: 'bad-mount-point', at: target.placeOf(), message, advice: 'start it with /' });
+  context.report({ rule: 'bad-mount-point', at: target.placeOf(), message, advice: 'start it with `/`' });
 }

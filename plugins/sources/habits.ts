@@ -11,7 +11,7 @@ export function checkBlanks({ options }: MountEntry, context: Reporter): void {
     if (isSecret(option) || (from === 0 && isSecret(sliceWord(option, to)))) continue;
     if (from === 0 && at.kind === 'text' && at.source.holdsVariable(at)) continue;
     const blank =
-      from === 0 && text.endsWith('\n') ? 'the line break after' : `the blank ${from > 0 ? 'before' : 'after'}`;
+      from === 0 && text.endsWith('\n') ? 'the line break after' : `the space ${from > 0 ? 'before' : 'after'}`;
     const meant = sliceWord(option, from, Math.max(from, to));
     context.report({
       rule: 'blank-in-options',
@@ -26,8 +26,8 @@ export function checkBlanks({ options }: MountEntry, context: Reporter): void {
 function checkComments({ own }: MountEntry, context: Reporter): void {
   const option = own.find(({ text }) => /\s#\s/.test(text));
   if (!option || option.shown !== option.text) return;
-  const message = 'a # starts no comment here, so the rest is passed on as options';
-  const advice = 'put it on a line of its own';
+  const message = 'a `#` does not start a comment here, so the rest is passed on as options';
+  const advice = 'put the comment on a line of its own';
   context.report({ rule: 'blank-in-options', at: option.origin, message, advice });
 }
 
@@ -38,7 +38,7 @@ function checkOctalEscapes({ source, target }: MountEntry, context: Reporter): v
     context.report({
       rule: 'bad-escape',
       at: path.origin,
-      message: '\\040 stands for a space only in fstab, and here stays in the name as it is',
+      message: '`\\040` means a space only in fstab, so here it stays in the name as written',
       advice: 'write a plain space',
       fix: [...path.text.matchAll(/\\040/g)].flatMap(({ index }) => rewrite(path, ' ', index, index + 4) ?? []),
     });

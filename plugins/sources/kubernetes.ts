@@ -122,7 +122,7 @@ function readObject(object: Value): WrittenMount[] {
       advises: isSorted
         ? {
             'overridden-option':
-              'remove one of them: the kubelet sorts the options alphabetically, so their order here does not count',
+              'remove one of them: the kubelet sorts the options alphabetically, so their order here does not matter',
           }
         : {},
       incomplete: options.length < items.filter((item) => !item.isAbsent).length,
@@ -133,7 +133,7 @@ function readObject(object: Value): WrittenMount[] {
       rewords: {
         'inline-password': {
           message: 'whoever can read this object can read the password',
-          advice: 'move it to a Secret that the driver is told of',
+          advice: 'move it to a Secret, and configure the driver to use that Secret',
         },
       },
       check: type === 'nfs' && AZURE_FILES.test(driver) ? checkAzureNfs : checkBlanks,

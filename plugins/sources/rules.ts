@@ -13,7 +13,7 @@ export const SOURCE_RULES: readonly Rule[] = [
     id: 'unreadable-file',
     severity: 'warning',
     summary:
-      'The file seems to hold mounts, but is not valid YAML, so they were not checked. For a template it is only an info.',
+      'The file seems to contain mounts, but is not valid YAML, so they were not checked. For a template it is only an info.',
     example: {
       kind: 'compose',
       bad: 'volumes:\n  data:\n    driver_opts: { type: tmpfs',
@@ -25,7 +25,7 @@ export const SOURCE_RULES: readonly Rule[] = [
     severity: 'warning',
     role: 'cause',
     summary:
-      'A blank beside a comma becomes part of the option. A folded YAML scalar and a continued line of a unit each leave one where the line broke. A # after a blank starts no comment.',
+      'A space next to a comma becomes part of the option. A folded YAML scalar or a continued line of a unit leaves a space at the line break. A `#` after a space does not start a comment.',
     example: { kind: 'unit', bad: unit('Options=size=1m,\\\n  mode=0700'), good: unit('Options=size=1m,mode=0700') },
   },
   {
@@ -39,28 +39,28 @@ export const SOURCE_RULES: readonly Rule[] = [
     id: 'systemd/ignored-line',
     severity: 'warning',
     summary:
-      'systemd passes over a misspelt or misplaced setting or section. It is an error where the unit is then refused.',
+      'systemd ignores a misspelled or misplaced setting or section. It is an error where the unit is then refused.',
     example: { kind: 'unit', bad: unit('Option=size=1m'), good: unit('Options=size=1m') },
   },
   {
     id: 'systemd/specifier',
     severity: 'error',
     summary:
-      'In a unit, % and a letter or digit is a specifier. With one that does not exist, systemd ignores the whole setting.',
+      'In a unit, % and a letter or digit is a specifier. If the specifier does not exist, systemd ignores the whole setting.',
     example: { kind: 'unit', bad: unit('Options=comment=50%Free'), good: unit('Options=comment=50%%Free') },
   },
   {
     id: 'systemd/fstab-only',
     severity: 'warning',
     summary:
-      'Most `x-systemd.` options are read only while units are made from fstab. A unit has settings in their place.',
+      'Most `x-systemd.` options work only when systemd generates units from fstab. In a unit file, use the matching settings instead.',
     example: { kind: 'unit', bad: unit('Options=x-systemd.mount-timeout=10'), good: unit('TimeoutSec=10') },
   },
   {
     id: 'autofs/syntax',
     severity: 'error',
     summary:
-      'autofs does not read the line of a map as it was meant. A device or share needs a colon before it, and options a dash.',
+      'autofs does not read the line of a map as it was meant. A device or share needs a colon before it, and options need a dash.',
     example: {
       kind: 'autofs',
       bad: 'public -fstype=cifs,guest //nas/public',
@@ -71,7 +71,7 @@ export const SOURCE_RULES: readonly Rule[] = [
     id: 'docker/volume',
     severity: 'error',
     summary:
-      "Docker's local driver takes the keys type, device, o and size, and needs the first two together. Compose completes a relative device only with `driver: local` and `o: bind`. It is only a warning where another compose file may complete the volume.",
+      "Docker's local driver accepts the keys type, device, o and size, and needs the first two together. Compose makes a relative device path absolute only with `driver: local` and `o: bind`. It is only a warning where another compose file may add the missing keys.",
     example: {
       kind: 'compose',
       bad: volume('type: tmpfs, device: tmpfs, options: size=1m'),
@@ -101,7 +101,7 @@ export const SOURCE_RULES: readonly Rule[] = [
     id: 'cloud-init/fields',
     severity: 'error',
     summary:
-      'cloud-init joins the fields of a mount into a line of fstab as they are. In a flow list, options with commas need quotes, and before 24.3 so do most numbers.',
+      'cloud-init joins the fields of a mount into a line of fstab as they are. In a flow list, options with commas need quotes, and before 24.3 most numbers need quotes too.',
     example: {
       kind: 'cloud-init',
       bad: 'mounts:\n  - [vdb, /data, ext4, noatime,nofail, "0", "2"]',

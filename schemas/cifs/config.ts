@@ -27,10 +27,10 @@ export const CifsConfig = Type.Object(
     passed: byOptionName(
       kernelOptions(),
       Passed,
-      'What is passed to the kernel unread, by name. Of two, the later counts.',
+      'The options that mount.cifs passes to the kernel unchanged, by name. If a name occurs twice, the later value is used.',
     ),
   },
-  { title: 'What mount.cifs makes of its input', additionalProperties: false },
+  { title: 'How mount.cifs reads its input', additionalProperties: false },
 );
 
 export type CifsConfig = Static<typeof CifsConfig>;

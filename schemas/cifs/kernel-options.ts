@@ -10,22 +10,27 @@ const mode = (names: string, help: string) =>
 const MiB = 1024 * 1024;
 /** 2^30 timer ticks, at the slowest tick that x86 distributions use (250 Hz). */
 const SECONDS = { min: 0, max: 4_294_967, initial: 1 };
-const FROM_SOURCE = { advice: 'the share and subdirectory come from the source alone, so write them there' };
+const FROM_SOURCE = { advice: 'the share and subdirectory come only from the source, so write them there' };
 
 const loginOptions = (): KernelOption[] => [
-  text('username user', 'a name', 'The account on the server. A domain or password is not split off it.', {
-    default: '$USER',
-    mayBeEmpty: true,
-    longest: 255,
-  }),
-  text('password pass', 'a password', 'The password. Inline, it cannot hold a comma.', {
+  text(
+    'username user',
+    'a name',
+    'The account on the server. mount.cifs does not split a domain or password from it.',
+    {
+      default: '$USER',
+      mayBeEmpty: true,
+      longest: 255,
+    },
+  ),
+  text('password pass', 'a password', 'The password. In the options, it cannot contain a comma.', {
     secret: true,
     mayBeEmpty: true,
   }),
   text(
     'password2 pass2',
     'a password',
-    'A second password, tried when the first is refused. A credentials file can hold it from cifs-utils 7.2.',
+    'A second password, tried when the first is refused. From cifs-utils 7.2, a credentials file can contain it.',
     {
       secret: true,
       mayBeEmpty: true,
@@ -42,7 +47,7 @@ const loginOptions = (): KernelOption[] => [
   choice(
     'sec',
     'ntlmssp ntlmsspi krb5 krb5i ntlmv2 ntlmv2i nontlm none ntlm ntlmi lanman krb5p',
-    'How to log in. An `i` at the end adds signing; any sec= undoes an earlier `sign`.',
+    'How to log in. An `i` at the end adds signing; any sec= overrides an earlier `sign`.',
     {
       default: 'ntlmssp; ntlm before Linux 3.8',
       synonyms: { nontlm: 'ntlmv2' },
@@ -58,7 +63,7 @@ const loginOptions = (): KernelOption[] => [
           because: 'its successor is `sec=ntlmsspi`, which keeps signing',
         }),
         'sec=lanman': linux('..5.15', {
-          advice: 'write `sec=ntlmssp`; a server that knows only LANMAN can no longer be mounted',
+          advice: 'write `sec=ntlmssp`; a server that supports only LANMAN can no longer be mounted',
         }),
         'sec=krb5p': linux('..0', use('sec=krb5,seal')),
       },
@@ -71,11 +76,16 @@ const loginOptions = (): KernelOption[] => [
   }),
   flag('seal', 'Requires encryption. Needs SMB 3, and does nothing before Linux 4.11.'),
   flag('multiuser', "Opens a session for each local user, with that user's own credentials. Implies noperm."),
-  id('cruid', 'user', 'Whose Kerberos tickets to use.', { initial: 0 }),
-  choice('upcall_target', 'app mount', 'In whose namespaces cifs.upcall looks for tickets.', {
-    linux: '6.12..',
-    initial: 'app',
-  }),
+  id('cruid', 'user', 'The user whose Kerberos tickets are used.', { initial: 0 }),
+  choice(
+    'upcall_target',
+    'app mount',
+    'The namespaces in which cifs.upcall looks for tickets: those of the application or of the mount.',
+    {
+      linux: '6.12..',
+      initial: 'app',
+    },
+  ),
   id('backupuid', 'user', 'Opens files with backup intent for this user.'),
   id('backupgid', 'group', 'Opens files with backup intent for this group.'),
 ];
@@ -100,10 +110,10 @@ const connectionOptions = (): KernelOption[] => [
       },
     },
   ),
-  option('ignoredText', 'ver', "The helper's version. It never chose a dialect: that is vers=.", { value: '1' }),
+  option('ignoredText', 'ver', "The helper's version. It never chose a dialect; vers= does that.", { value: '1' }),
   option('ignored', 'version', "The helper's version.", {
     linux: '..3.5',
-    replacement: drop('it never chose a dialect (that is `vers=`)'),
+    replacement: drop('it never chose a dialect (`vers=` does that)'),
     // The helpers whose release it carried were all 1.x, so a higher number is meant for the dialect.
     replacementFor(value) {
       const dialect = intendedDialect(value);
@@ -123,22 +133,26 @@ const connectionOptions = (): KernelOption[] => [
     initial: undefined,
     default: 'on port 139 only',
   }),
-  option('flag', 'hard nosoft', 'Keeps programs waiting while the server is away, instead of failing them.', {
+  option('flag', 'hard nosoft', 'Makes programs wait while the server is unreachable, instead of returning an error.', {
     initial: false,
     negations: ['soft', 'nohard'],
   }),
   option('ignored', 'intr nointr', 'Does nothing.', {}),
-  number('echo_interval', 'seconds', 'How often an idle server is asked whether it is there.', {
+  number('echo_interval', 'seconds', 'How often the client checks that an idle server still answers.', {
     linux: '4.5..',
     min: 1,
     max: 600,
     initial: 60,
   }),
-  number('retrans', 'a count', 'How often a request is sent again.', {
+  number('retrans', 'a count', 'How many times a request is sent again.', {
     linux: '6.8..',
     unsure: { retrans: '6.6..6.7' },
   }),
-  number('max_credits', 'requests', 'How many requests may be under way.', { linux: '4.9..', min: 20, max: 60_000 }),
+  number('max_credits', 'requests', 'How many requests may be in progress at once.', {
+    linux: '4.9..',
+    min: 20,
+    max: 60_000,
+  }),
   toggle('multichannel', false, 'Uses several connections. Needs SMB 3.', { linux: '5.5..' }),
   number('max_channels', 'connections', 'How many connections to use. More than one implies multichannel.', {
     linux: '5.5..',
@@ -149,7 +163,7 @@ const connectionOptions = (): KernelOption[] => [
   flag('nosharesock', 'Does not share a connection with other mounts.', { linux: '3.11..' }),
   flag('rdma', 'Uses SMB Direct. Needs SMB 3.', { linux: '4.19..', build: 'CONFIG_CIFS_SMB_DIRECT' }),
   flag('witness', 'Follows a clustered server. Needs SMB 3.', { linux: '5.11..', build: 'CONFIG_CIFS_SWN_UPCALL' }),
-  flag('compress', 'Asks for compression. Took a value before Linux 5.11.', {
+  flag('compress', 'Asks for compression. Needed a value before Linux 5.11.', {
     linux: '5.4..',
     build: 'CONFIG_CIFS_COMPRESSION',
   }),
@@ -230,7 +244,7 @@ const cachingOptions = (): KernelOption[] => [
   }),
   number('acregmax', 'seconds', 'How long the attributes of files are cached.', { linux: '5.12..', ...SECONDS }),
   number('acdirmax', 'seconds', 'How long the attributes of directories are cached.', { linux: '5.12..', ...SECONDS }),
-  number('closetimeo', 'seconds', 'How long a close is put off.', {
+  number('closetimeo', 'seconds', 'How long the closing of a file is delayed.', {
     linux: '5.15..',
     unsure: { closetimeo: '5.16..6.0' },
     ...SECONDS,
@@ -240,14 +254,14 @@ const cachingOptions = (): KernelOption[] => [
   }),
   number('rsize', 'bytes', 'The largest read. The server can lower it.', { default: 'negotiated' }),
   number('wsize', 'bytes', 'The largest write. The server can lower it.', { default: 'negotiated' }),
-  number('bsize', 'bytes', 'The block size that programs are told.', {
+  number('bsize', 'bytes', 'The block size that is reported to programs.', {
     linux: '5.1..',
     min: 16 * 1024,
     max: 16 * MiB,
     initial: MiB,
   }),
   number('rasize', 'bytes', 'How far to read ahead.', { linux: '5.13..', min: MiB, max: 32 * MiB }),
-  number('esize min_enc_offload', 'bytes', 'From what size decryption is done in parallel.', {
+  number('esize min_enc_offload', 'bytes', 'The size from which decryption is done in parallel.', {
     linux: '5.4..',
     variants: { min_enc_offload: linux('5.15..') },
   }),
@@ -269,9 +283,11 @@ const cachingOptions = (): KernelOption[] => [
   flag('forcemand forcemandatorylock', 'Uses mandatory locks even with Unix extensions.'),
   flag('rwpidforward', 'Sends the id of the process that opened a file.'),
   flag('persistenthandles', 'Keeps files open across a failover. Needs SMB 3.', { linux: '4.4..' }),
-  option('ignored', 'nopersistenthandles', 'Does not, even where the share offers it.', { linux: '4.4..' }),
+  option('ignored', 'nopersistenthandles', 'Does not use persistent handles, even if the share offers them.', {
+    linux: '4.4..',
+  }),
   toggle('resilienthandles', false, 'Keeps files open across a short outage. Needs SMB 2.', { linux: '4.4..' }),
-  number('handletimeout', 'milliseconds', 'How long the server keeps such files open.', {
+  number('handletimeout', 'milliseconds', 'How long the server keeps persistent or resilient handles open.', {
     linux: '5.1..',
     min: 0,
     max: 960_000,
@@ -302,9 +318,13 @@ const nameOptions = (): KernelOption[] => [
     },
   }),
   toggle('posixpaths', true, 'Allows POSIX path names under the Unix extensions.'),
-  toggle('mapposix', true, 'Maps characters that Windows forbids as macOS does.', { linux: '3.18..' }),
-  toggle('mapchars', false, 'Maps them as Services for Unix does. Turns mapposix off.'),
-  flag('nocase ignorecase', 'Matches names in any case.'),
+  toggle('mapposix', true, 'Maps the characters that Windows forbids, in the same way as macOS.', { linux: '3.18..' }),
+  toggle(
+    'mapchars',
+    false,
+    'Maps the characters that Windows forbids, in the same way as Services for Unix. Turns mapposix off.',
+  ),
+  flag('nocase ignorecase', 'Ignores upper and lower case in names.'),
   toggle('serverino', true, "Uses the server's inode numbers."),
   toggle('sfu', false, 'Stores special files as Services for Unix does.'),
   flag('mfsymlinks', 'Stores symbolic links as specially formed files.'),
@@ -344,12 +364,12 @@ const nameOptions = (): KernelOption[] => [
 ];
 
 const parsingOptions = (): KernelOption[] => [
-  flag('sloppy', 'Passes over unknown options; from Linux 5.11, only those after it.', { linux: '3.4..' }),
+  flag('sloppy', 'Ignores unknown options; from Linux 5.11, only those after it.', { linux: '3.4..' }),
   option('ignoredText', 'sep', 'Changed the separator, as the very first option.', {
     value: 'a character',
     linux: '..5.11',
     unsure: { sep: '4.16..5.11' },
-    replacement: { advice: 'use commas, and a credentials file for a password that has one' },
+    replacement: { advice: 'use commas, and a credentials file for a password that contains a comma' },
   }),
 ];
 
@@ -357,15 +377,15 @@ const parsingOptions = (): KernelOption[] => [
 export const toleratedOptions = (): readonly KernelOption[] => [
   option('ignored', '_netdev noauto ro rw dev nodev exec noexec suid nosuid mand nomand guest', '', {}),
   option('ignoredText', 'cred credentials', '', {}),
-  option('ignored', 'auto noatime', '', { linux: '5.15..', replacement: drop('cifs does nothing with it') }),
-  option('ignored', 'relatime', '', { linux: '5.4..', replacement: drop('cifs does nothing with it') }),
+  option('ignored', 'auto noatime', '', { linux: '5.15..', replacement: drop('cifs ignores it') }),
+  option('ignored', 'relatime', '', { linux: '5.4..', replacement: drop('cifs ignores it') }),
   option('ignored', 'sync async dirsync lazytime nolazytime', '', {
     linux: '5.11..',
-    replacement: { advice: 'remove it; `cache=none` is the nearest that cifs has' },
+    replacement: { advice: 'remove it; `cache=none` is the most similar cifs option' },
   }),
   option('ignored', 'nodiratime strictatime iversion silent', '', {
     linux: '..0',
-    replacement: drop('mount.cifs passes it on instead of setting a flag'),
+    replacement: drop('mount.cifs passes it to the driver instead of setting a flag'),
   }),
   option(
     'ignored',
@@ -373,13 +393,15 @@ export const toleratedOptions = (): readonly KernelOption[] => [
     '',
     {
       linux: '..0',
-      replacement: drop('mount(8) hands it to mount.cifs from util-linux 2.39, and it only asks for the default'),
+      replacement: drop(
+        'from util-linux 2.39, mount(8) passes it to mount.cifs, and the option only asks for the default',
+      ),
     },
   ),
   option('ignored', 'nosymfollow', '', {
     linux: '..0',
     replacement: {
-      advice: 'mount.cifs passes it on instead of setting a flag, so set it afterwards with a bind remount',
+      advice: 'mount.cifs passes it to the driver instead of setting a flag, so set it afterwards with a bind remount',
     },
   }),
 ];

@@ -17,7 +17,12 @@ const { misplaced } = row;
 export const MISPLACED_OPTIONS: readonly OptionSpec[] = [
   { ...misplaced('fmask', 'smbfs', 'write `file_mode=` with a mode such as 0644'), value: 'a mode' },
   { ...misplaced('dmask', 'smbfs', 'write `dir_mode=` with a mode such as 0755'), value: 'a mode' },
-  misplaced('codepage cp', 'smbfs', 'remove it: cifs sends Unicode, and `iocharset=` names the local set', ''),
+  misplaced(
+    'codepage cp',
+    'smbfs',
+    'remove it: cifs sends Unicode, and `iocharset=` names the local character set',
+    '',
+  ),
   misplaced('lfs', 'smbfs', 'remove it: cifs always handles large files', ''),
   misplaced('debug scope', 'smbfs', 'remove it', ''),
   misplaced('ttl', 'smbfs', 'write `actimeo=`, in seconds instead of milliseconds'),
@@ -36,7 +41,7 @@ export const MISPLACED_OPTIONS: readonly OptionSpec[] = [
   misplaced('errors discard data commit barrier nobarrier usrquota grpquota', 'local filesystems', 'remove it'),
   misplaced('allow_other default_permissions reconnect idmap nonempty follow_symlinks', 'FUSE', 'remove it'),
   misplaced('nfsvers', 'NFS', 'write `vers=` with an SMB dialect, or remove it'),
-  misplaced('bg fg retry', 'NFS', 'write `nofail` or `x-systemd.automount` to keep the boot going'),
+  misplaced('bg fg retry', 'NFS', 'write `nofail` or `x-systemd.automount` so that the boot continues'),
   misplaced(
     'tcp udp proto timeo mountproto nconnect lookupcache acregmin acdirmin nocto local_lock nordirplus resvport noresvport',
     'NFS',

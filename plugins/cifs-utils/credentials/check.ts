@@ -9,17 +9,17 @@ const keys = new Speller(['username', 'password', 'domain']);
 function checkIgnoredLine({ whole, key }: CredentialLine, context: Reporter): void {
   if (/^([#;[]|\s*$)/.test(whole.text)) return;
   const report = (advice: string, fix?: Edit[]) =>
-    context.report({ rule: RULE, at: whole.origin, fix, message: 'mount.cifs passes over this line', advice });
+    context.report({ rule: RULE, at: whole.origin, fix, message: 'mount.cifs ignores this line', advice });
   const exported = /^export\s+(?=\w+=)/.exec(whole.text)?.[0];
   const [joint, name = ''] = /^(username|password|domain)\s*(?::\s*|\s+)(?=\S)/i.exec(whole.text) ?? [];
   if (exported && meaningOf(whole.text.slice(exported.length)))
-    return report('leave out `export`', rewrite(whole, '', 0, exported.length));
+    return report('remove `export`', rewrite(whole, '', 0, exported.length));
   if (joint)
     return report(
-      'write `=` after the key, with no blanks',
+      'write `=` after the key, with no spaces',
       joint.includes(':') ? rewrite(whole, '=', name.length, joint.length) : undefined,
     );
-  if (/^workgroup\s*=/i.test(whole.text)) return report('here the key is `domain`', rewrite(key, 'domain'));
+  if (/^workgroup\s*=/i.test(whole.text)) return report('write `domain` as the key', rewrite(key, 'domain'));
   const nearest = key.text === whole.text ? undefined : keys.nearest(key.text.trim());
   return report(nearest ? `did you mean \`${nearest}=\`?` : 'it reads only `username=`, `password=` and `domain=`');
 }
@@ -57,29 +57,38 @@ function checkValue(
       isName || /\s$/.test(key.text)
         ? rewrite(whole, '=', key.text.trimEnd().length, key.text.length + 1 + leading)
         : undefined;
-    return report(`the blank after the = becomes part of the ${noun}`, 'remove it', fix);
+    return report((`the space after the ` = ` becomes part of the ${noun}`), 'remove it', fix);
   }
   if (/[ \t]$/.test(text))
     return report(
-      `the blanks at the end of the line become part of the ${noun}`,
+      `the spaces at the end of the line become part of the ${noun}`,
       'remove them',
       isName ? rewrite(value, '', text.trimEnd().length) : undefined,
     );
   if (/^["'\u201c\u2018].+["'\u201d\u2019]$/.test(text))
     return report(
       `the quotes become part of the ${noun}`,
-      'leave them out',
+      'remove them',
       isName && value.shown === text ? rewrite(value, text.slice(1, -1)) : undefined,
     );
   if (/[ \t]#( |$)/.test(text))
-    return report(`a comment cannot follow a value, so it becomes part of the ${noun}`, 'move it to a line of its own');
+    return report(
+      `a comment cannot follow a value, so it becomes part of the ${noun}`,
+      'move the comment to a line of its own',
+    );
   if (/^\$(\{\w+\}|[A-Z_]{3,})$/.test(text))
-    return report(`nothing expands variables here, so this is the ${noun} itself`, 'write its value');
-  if (/^<[\w -]+>$/.test(text)) return report(`the angle brackets become part of the ${noun}`, 'write it without them');
+    return report(
+      `mount.cifs does not expand variables, so it uses this text as the ${noun}`,
+      'write the value of the variable',
+    );
+  if (/^<[\w -]+>$/.test(text)) return report(`the angle brackets become part of the ${noun}`, 'remove them');
   if (isName && /^=|;$/.test(text))
-    return report(`the ${text.startsWith('=') ? 'second =' : 'semicolon'} becomes part of the ${noun}`, 'remove it');
+    return report(`the ${text.startsWith('=') ? 'second `=`' : 'semicolon'} becomes part of the ${noun}`, 'remove it');
   if (/\\([$!&#]|040)/.test(text))
-    return report(`a backslash escapes nothing here, and stays in the ${noun}`, 'write the character itself');
+    return report(
+      `a backslash is not an escape character here, so it becomes part of the ${noun}`,
+      'write the character itself',
+    );
   return (
     isName &&
     text.includes(',') &&
@@ -109,13 +118,13 @@ export function checkCredentials(lines: readonly CredentialLine[], context: Repo
       context.report({
         rule: 'overridden-option',
         at: earlier.whole.origin,
-        message: `a later line sets ${quote(meaning)} again, and wins`,
+        message: `a later line sets ${quote(meaning)} again, and overrides this line`,
         advice: 'remove one of them',
       });
     }
     if (meaning === 'password2' && !release.hasSecondPassword && (latest.has('password') || !hasPassword)) {
-      const message = `${release.label} takes this line for \`password=\`, so it replaces the real password`;
-      const advice = 'remove it, or use cifs-utils 7.2 or later';
+      const message = `${release.label} reads this line as \`password=\`, so the line replaces the real password`;
+      const advice = 'remove the line, or use cifs-utils 7.2 or later';
       context.report({ rule: 'cifs/helper-bug', at: whole.origin, message, advice });
     }
     const form =

@@ -21,15 +21,15 @@ function migrateSecondPassword(
   if (from.hasSecondPassword && !(to.hasSecondPassword && kernelTakesIt)) {
     const reason = to.hasSecondPassword
       ? `${kernel.label} refuses a second password`
-      : `${to.label} would take this line for the password itself`;
+      : `${to.label} would read this line as the main password`;
     migration.change({
       action: 'rewritten',
       at,
       edits: disable,
-      reason: `${reason}, so it is now a comment, and only \`password=\` is tried`,
+      reason: `${reason}, so the line is now a comment, and only \`password=\` is tried`,
     });
   } else if (!from.hasSecondPassword && to.hasSecondPassword) {
-    const reason = `${from.label} took this line for the password itself, and ${to.label} does not`;
+    const reason = `${from.label} read this line as the main password, and ${to.label} does not`;
     if (!isLastPassword && !kernelTakesIt)
       migration.change({
         action: 'dropped',
@@ -39,13 +39,17 @@ function migrateSecondPassword(
       });
     else if (!hasFirst) migration.change({ action: 'rewritten', at, edits: rewrite(line.key, 'password'), reason });
     else if (isLastPassword && kernelTakesIt)
-      migration.change({ action: 'noted', at, reason: `${reason}: it is now tried second, after \`password=\`` });
+      migration.change({
+        action: 'noted',
+        at,
+        reason: `${reason}: this password is now tried second, after \`password=\``,
+      });
     else if (isLastPassword)
       migration.change({
         action: 'manual',
         at,
         reason,
-        choices: ['keep this password, as `password=`', 'keep the other one, and delete this line'],
+        choices: ['keep this password, as `password=`', 'keep the other password, and delete this line'],
       });
   }
 }
@@ -63,7 +67,7 @@ export function migrateCredentials(lines: readonly CredentialLine[], migration: 
         action: 'rewritten',
         at: line.whole.origin,
         edits,
-        reason: 'the domain and password are no longer split off the user name',
+        reason: 'mount.cifs no longer splits the domain and password from the user name',
       });
   }
 }

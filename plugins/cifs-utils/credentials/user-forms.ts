@@ -34,7 +34,7 @@ export function describeUserForm(user: Word, { domainEnd, passwordStart }: UserF
   const parts = [domainEnd !== -1 && '`domain=`', passwordStart !== -1 && '`password=`'].filter(Boolean).join(' and ');
   const fate =
     passwordStart !== -1
-      ? 'so a password is still asked for'
+      ? 'so mount.cifs still asks for a password'
       : user.text.includes('/')
         ? 'so the login fails'
         : 'which Samba refuses';

@@ -13,7 +13,7 @@ function whyNoName(host: string): string {
   if (host.startsWith('[')) return 'write an IPv6 address without brackets';
   if (host.includes('@')) return 'a user cannot be part of the source, so write `username=`';
   if (/^[^:]+:\d+$/.test(host)) return 'a port cannot be part of the source, so write `port=`';
-  return host.endsWith(':') ? 'leave out the colon' : 'it is neither a name nor an address';
+  return host.endsWith(':') ? 'remove the colon' : 'it is neither a name nor an address';
 }
 
 /** The addresses to try, in order. Where the name cannot be looked up here, the one address is a named hole. */
@@ -46,7 +46,7 @@ export function findAddresses(host: string, shownHost: string, source: Written |
       rule: 'unresolved-host',
       severity: 'warning',
       at,
-      message: `${quote(shownHost)} is not in /etc/hosts, so the mount fails unless DNS knows it`,
+      message: `${quote(shownHost)} is not in /etc/hosts, so the mount fails unless DNS resolves it`,
       advice: 'check the name, or add `ip=`',
     });
   }

@@ -50,7 +50,7 @@ export function readArguments(commandLine: CommandLine, type: string, context: C
         rule: 'bad-arguments',
         at: place,
         message: `${program} ${problem} ${quote(name)}, and prints its usage instead of mounting`,
-        advice: 'options go after -o',
+        advice: 'write the options after `-o`',
       });
       // A flag that getopt does not know is answered like -h, with status 0.
       return { exitStatus: letter === undefined ? 0 : EXIT.usage };

@@ -57,8 +57,8 @@ function readVariable(state: HelperState, slot: Slot, name: string, tolerant: bo
   if (text.includes('\n'))
     state.context.report({
       rule: 'cifs/credentials-syntax',
-      message: `the newline in what ${variable} names becomes part of the password`,
-      advice: 'write it without one',
+      message: `the newline in the file that ${variable} names becomes part of the password`,
+      advice: 'remove the newline',
     });
   return setPassword(state, slot, text, origin);
 }
@@ -126,8 +126,8 @@ function checkNames(state: HelperState, { value, origin: at }: Option, document:
     rule: 'cifs/credentials-syntax',
     severity: 'error',
     at,
-    message: `Debian's ${state.release.label} refuses this file, for a carriage return or an = in its user name or domain`,
-    advice: 'give each key a line of its own, and save it with LF line endings',
+    message: `Debian's ${state.release.label} refuses this file, because the user name or domain contains a carriage return or an \`=\``,
+    advice: 'give each key a line of its own, and save the file with LF line endings',
   });
 }
 
@@ -199,7 +199,7 @@ export function checkName(state: HelperState, name: Word, slot: 'user' | 'domain
     state.refuse({
       rule: 'unsafe-value',
       at: name.origin,
-      message: `${state.release.label} has room for only ${longest} bytes of this ${noun}`,
+      message: `${state.release.label} can store only ${longest} bytes of this ${noun}`,
       advice: 'use a shorter one',
     });
   } else if (name.text.includes(',')) {

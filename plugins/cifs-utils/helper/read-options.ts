@@ -31,8 +31,8 @@ const idReader =
       return context.report({
         rule: 'ignored-option',
         at: option.origin,
-        message: `${quote(option.shown)} is dropped for want of a value`,
-        advice: 'give it one',
+        message: `${quote(option.shown)} is ignored because it has no value`,
+        advice: 'add a value',
       });
     const number = readUnsigned(option.value, 10);
     const isNumber = number.rest === '' && !number.overflow;
@@ -91,7 +91,7 @@ const maskReader =
   (option, state) => {
     if (!option.value) return refuseValue(state, option, `write \`${name}=\` with a mode`);
     const { text, edits } = modeForMask(option);
-    const message = `mount.cifs turns ${quote(option.shown)} into a bare \`${name}\` and loses the value, which the kernel refuses`;
+    const message = `mount.cifs turns ${quote(option.shown)} into \`${name}\` without a value, which the kernel refuses`;
     const advice = `write ${edits ? '' : 'a mode, as in '}\`${text}\``;
     state.context.report({ rule: 'cifs/helper-bug', at: option.origin, message, advice, fix: edits });
     return makeOption(name, null, option.origin);
@@ -145,11 +145,11 @@ const READERS: Record<Exclude<Keyword, keyof typeof FLAG_KEYWORDS>, Reader> = {
   username(option, state) {
     if (option.value) replaceName(state, 'user', valueOf(option), option);
     // A bare `user` is mount(8)'s option of that name.
-    else if (option.name !== 'user') refuseValue(state, option, 'name a user, or write `guest`');
+    else if (option.name !== 'user') refuseValue(state, option, 'write a user name, or use `guest`');
   },
   domain(option, state) {
     if (!option.value && !state.release.allowsEmptyDomain)
-      return refuseValue(state, option, 'name a domain, or leave it out');
+      return refuseValue(state, option, 'write a domain name, or remove the option');
     if (option.value === null) state.emptyDomain = option;
     return replaceName(state, 'domain', valueOf(option), option);
   },
@@ -202,8 +202,8 @@ export function readOptions(options: readonly Option[], state: HelperState): voi
   for (const option of options) {
     const keyword = keywordOf(option.name, release);
     if (release.matchesPrefixes && keyword && keyword !== 'comment' && !isExactSpelling(option.name)) {
-      const message = `${release.label} looks only at the start of a name, and so takes ${quote(option.shown)} for \`${keyword}\``;
-      const advice = 'cifs-utils 6.7 and later do not';
+      const message = `${release.label} checks only the start of an option name, so it reads ${quote(option.shown)} as \`${keyword}\``;
+      const advice = 'cifs-utils 6.7 and later check the whole name';
       if (option.name !== 'dirmode') context.report({ rule: 'cifs/helper-bug', at: option.origin, message, advice });
     }
     const passed = keyword ? READER_OF.get(keyword)?.(option, state) : option;

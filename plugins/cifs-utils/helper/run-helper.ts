@@ -42,7 +42,7 @@ function readShare(request: MountRequest, state: HelperState): Unc | undefined {
   if (!written || fromOptions.length === 0) return written;
   const unc = [...fromOptions, written].reduce(overlayUnc);
   if (unc.host !== written.host || unc.share !== written.share) {
-    const message = `mount.cifs writes the source over this value and keeps what sticks out, which gives ${request.source?.shown === request.source?.text ? quote(`//${unc.host}/${unc.share}`) : 'another name'}`;
+    const message = `mount.cifs overwrites only the start of this value with the source, which gives ${request.source?.shown === request.source?.text ? quote(`//${unc.host}/${unc.share}`) : 'another name'}`;
     const advice = 'remove the option';
     state.context.report({ rule: 'cifs/helper-bug', at: state.uncOptions[0]?.origin, message, advice });
   }
@@ -55,7 +55,7 @@ export function runHelper(request: MountRequest, context: Context): HelperResult
   if (request.type === 'smb3' && !release.hasMountSmb3) {
     state.refuse({
       rule: 'unknown-type',
-      message: 'mount.smb3 came with cifs-utils 6.10, and without it the entry is not mounted as written',
+      message: 'mount.smb3 was added in cifs-utils 6.10, and without it the entry is not mounted as written',
       advice: 'use the type `cifs`',
     });
   }
@@ -64,7 +64,7 @@ export function runHelper(request: MountRequest, context: Context): HelperResult
       rule: 'bad-mount-point',
       severity: 'error',
       at: request.target.origin,
-      message: 'mount.cifs takes no newline in a mount point',
+      message: 'mount.cifs does not accept a newline in a mount point',
     });
   readEnvironment(state);
   readOptions(request.options, state);
@@ -93,13 +93,13 @@ export function runHelper(request: MountRequest, context: Context): HelperResult
   ) {
     state.refuse({
       rule: 'unsafe-value',
-      message: `the options come to more than the ${LONGEST_DATA} bytes that mount.cifs can pass to the kernel`,
+      message: `the options are longer than the ${LONGEST_DATA} bytes that mount.cifs can pass to the kernel`,
       advice: 'shorten them',
     });
   }
   for (const { option, lost } of release.overwritesGroupIds ? appendedOptions(state).mangled : []) {
-    const message = `${release.label} writes \`${option.name}=\` over \`${lost.name}=\`, so they cannot be used together`;
-    const advice = 'drop one, or use cifs-utils 6.12 or later';
+    const message = `${release.label} overwrites \`${lost.name}=\` with \`${option.name}=\`, so they cannot be used together`;
+    const advice = 'remove one of them, or use cifs-utils 6.12 or later';
     context.report({ rule: 'cifs/helper-bug', at: option.origin, message, advice });
   }
   return { state, source, addresses, first, data, needsPassword };

@@ -26,10 +26,10 @@ export function intendedUnc(text: string): string | undefined {
 }
 
 function describeBadForm(text: string): string {
-  if (/^[a-z0-9]+:\/\//i.test(text)) return 'takes no URL';
+  if (/^[a-z0-9]+:\/\//i.test(text)) return 'does not accept a URL';
   if (/^(\/\/|\\\\)[^/\\]+$/.test(text)) return 'needs a share after the server';
   if (/^[/\\]{3}/.test(text)) return 'needs exactly two leading slashes';
-  return /^[\w.-]+:/.test(text) ? 'does not take the server:share form' : 'needs two leading slashes';
+  return /^[\w.-]+:/.test(text) ? 'does not accept the server:share form' : 'needs two leading slashes';
 }
 
 /** Reads the source, or the value of `unc=`, and refuses one that the helper would. */
@@ -43,23 +43,26 @@ export function readUnc(word: Word, state: HelperState, at = word.origin): Unc |
     return refuse(
       'bad-source',
       `mount.cifs ${describeBadForm(text)}`,
-      `write ${meant ? quote(meant) : '//server/share'}`,
+      `write ${meant ? quote(meant) : '`//server/share`'}`,
       meant ? rewrite(word, meant) : undefined,
     );
   }
   if (text.length * 3 > LONGEST.share && (byteLength(text) > LONGEST.unc || byteLength(unc.share) > LONGEST.share)) {
-    return refuse('bad-source', `mount.cifs takes ${LONGEST.share} bytes for a share name and ${LONGEST.unc} in all`);
+    return refuse(
+      'bad-source',
+      `mount.cifs accepts at most ${LONGEST.share} bytes for a share name and ${LONGEST.unc} in total`,
+    );
   }
-  if (text.includes('\n')) return refuse('bad-source', 'mount.cifs takes no newline in a source');
+  if (text.includes('\n')) return refuse('bad-source', 'mount.cifs does not accept a newline in a source');
   if (unc.share.length === 2 && unc.share.endsWith(':')) {
     const message = `${quote(word.shown)} names a drive, and no share can have a colon in its name`;
-    const advice = 'write the name of a share, such as C$';
+    const advice = 'write the name of a share, such as `C$`';
     state.context.report({ rule: 'bad-source', severity: 'warning', at, message, advice });
   }
   if (text.includes(',')) {
     return refuse(
       'unsafe-value',
-      'mount.cifs copies the source into the options, where the text after its comma would become an option',
+      'mount.cifs copies the source into the options, where the text after the comma would become an option',
       'use a name without a comma',
     );
   }

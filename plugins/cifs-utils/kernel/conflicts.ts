@@ -37,7 +37,7 @@ const oldLogin = (flavour: string, successor: string) =>
   });
 
 const ONE_OF_THEM = 'remove one of them';
-const FIX_DIALECT = 'the default offer starts at SMB 2.1, so write `vers=3.0` or later';
+const FIX_DIALECT = 'the default dialects include SMB 2.1, so write `vers=3.0` or later';
 
 export const conflicts = (): Conflict[] => [
   ...['seal', 'rdma', 'witness', 'persistenthandles'].flatMap((when) => needsDialect(when, BEFORE_SMB3, '3.0')),
@@ -51,12 +51,12 @@ export const conflicts = (): Conflict[] => [
     when: 'vers=1.0|vers=2.0',
     evenUndone: true,
     types: ['smb3'],
-    advice: 'the type smb3 rules it out, so write `vers=3`, or the type `cifs`',
+    advice: 'the type smb3 does not allow this dialect, so write `vers=3`, or use the type `cifs`',
   },
   ...oldLogin('ntlm', 'ntlmssp'),
   ...oldLogin('ntlmi', 'ntlmsspi'),
   ...oldLogin('lanman', 'ntlmssp'),
-  ...needsSmb1('nounicode', { advice: 'only SMB1 can do without Unicode, so remove it', equivalent: '' }),
+  ...needsSmb1('nounicode', { advice: 'only SMB1 works without Unicode, so remove it', equivalent: '' }),
 
   { when: 'persistenthandles', with: 'nopersistenthandles|resilienthandles', advice: ONE_OF_THEM },
   { when: 'upcall_target=mount', with: 'multiuser', advice: ONE_OF_THEM },

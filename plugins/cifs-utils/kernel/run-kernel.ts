@@ -17,12 +17,18 @@ function check(driver: CifsDriver): void {
   finish(settings);
   const separator = kernel.newParser || !kernel.refusesUnknownOptions ? undefined : driver.find('sep=*');
   if (separator && separator !== accepted[0] && !driver.find('sloppy'))
-    driver.reject(separator, 'refused', 'conflicting-options', ' anywhere but first, where mount.cifs never puts it', {
-      advice: 'use commas, and a credentials file for a password that has one',
-    });
+    driver.reject(
+      separator,
+      'refused',
+      'conflicting-options',
+      ' unless it is the first option, and mount.cifs never puts it first',
+      {
+        advice: 'use commas, and a credentials file for a password that contains a comma',
+      },
+    );
   for (const { name, value, shown, origin } of accepted) {
     if (!value || value.length < 7 || !IN_TICKS.test(name) || Number(value) <= SECONDS_ON_ANY_KERNEL) continue;
-    const message = `${quote(shown)} is refused by kernels with a fast timer`;
+    const message = `${quote(shown)} is refused by kernels with a high timer frequency (CONFIG_HZ)`;
     const advice = `write ${SECONDS_ON_ANY_KERNEL} or less`;
     driver.report({ rule: 'uncertain-target', at: origin, message, advice });
   }
@@ -54,7 +60,7 @@ export function runKernel(
   const driver = runDriver(CIFS_TABLE, { type, options, helperRefuses }, context);
   const { kernel } = driver;
   if (type === 'smb3' && !kernel.hasSmb3Type) {
-    const message = `the type smb3 came with Linux 4.18, so ${kernel.label} ${kernel.isSure('hasSmb3Type') ? 'lacks' : 'may lack'} it`;
+    const message = `the type smb3 was added in Linux 4.18, so ${kernel.label} ${kernel.isSure('hasSmb3Type') ? 'does not have' : 'may not have'} it`;
     if (kernel.isSure('hasSmb3Type')) driver.refuse({ rule: 'unknown-type', message, advice: 'write `cifs`' });
     else driver.report({ rule: 'uncertain-target', message, advice: 'write `cifs`' });
   }
@@ -63,7 +69,7 @@ export function runKernel(
       rule: 'bad-source',
       at: source.origin,
       message: `${quote(source.shown)} names no share, so the mount fails`,
-      advice: 'write //server/share, with one slash between them',
+      advice: 'write `//server/share`, with one slash between the server and the share',
     });
   return driver;
 }

@@ -47,9 +47,9 @@ function applyAttributeTimeout(option: Option, value: SettingValue, { settings, 
 
 function applyMapchars(option: Option, isOn: boolean, { settings, kernel }: CifsDriver): void {
   if (!kernel.honoursMapchars) {
-    if (isOn) settings.ignore(option, `${kernel.label} first lacked the code behind it`);
+    if (isOn) settings.ignore(option, `${kernel.label} was first released without the code for this option`);
   } else if (!isOn && kernel.newParser) {
-    if (settings.get('mapchars')) settings.ignore(option, `${kernel.label} does nothing for it`);
+    if (settings.get('mapchars')) settings.ignore(option, `${kernel.label} ignores this option`);
   } else {
     if (isOn) settings.set('mapposix', false, option);
     settings.set('mapchars', isOn, option);

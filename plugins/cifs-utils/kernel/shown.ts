@@ -14,7 +14,7 @@ function login(settings: ReadSettings, server: string): ReturnType<NonNullable<S
   const lines = settings.setBy('username') ? 'a `password=` line' : '`username=` and `password=` lines';
   return {
     option: `credentials=${file}`,
-    advice: `first write ${lines} to ${file}, which only root should read`,
+    advice: `first write ${lines} to ${file}, which only root should be able to read`,
   };
 }
 

@@ -13,12 +13,15 @@ function readSnapshot(text: string, kernel: CifsKernel, standard: () => Value): 
   const excusable = kernel.newParser;
   const number = kernelNumber(text);
   if (text.startsWith('@'))
-    return { advice: 'only cifs-utils 6.9 and later turn a @GMT time into the number that it needs', excusable };
+    return {
+      advice: 'only cifs-utils 6.9 and later turn a @GMT time into the number that the kernel needs',
+      excusable,
+    };
   if (number === undefined) return standard();
   const exact = /^\+?[1-9]/.test(text) ? BigInt(text) : BigInt(Math.min(number, 2 ** 64));
   if (exact >= 2n ** 64n) return { advice: 'it is too large for a time', excusable };
   return number > U32 && kernel.mayLimitSnapshots
-    ? { advice: 'Linux 5.11 to 5.16 first took only 32 bits', excusable: true, fate: 'uncertain' }
+    ? { advice: 'Linux 5.11 to 5.16, as first released, accepted only 32 bits', excusable: true, fate: 'uncertain' }
     : String(exact);
 }
 
@@ -46,7 +49,8 @@ function readDialect(spec: KernelOption, text: string, kernel: CifsKernel, stand
 export function readValue(spec: KernelOption, option: Option, kernel: CifsKernel, standard: () => Value): Value {
   const { name, value } = option;
   const { kind, setting } = spec;
-  if (setting === 'vers' && !kernel.honoursVers) return { advice: `${kernel.label} speaks only SMB1`, fate: 'ignored' };
+  if (setting === 'vers' && !kernel.honoursVers)
+    return { advice: `${kernel.label} supports only SMB1`, fate: 'ignored' };
   if (kind === 'flag' || kind === 'ignored') {
     if (name === 'compress' && !kernel.newParser) return value ? true : { advice: 'it needs a value', excusable: true };
     return kernel.refusesUnknownOptions ? standard() : (spec.means ?? !spec.negations?.includes(name));

@@ -9,7 +9,7 @@ import type { Migration } from './legacy.js';
 /** The defaults that have changed, in an order in which pinning one cannot undo another. */
 const DEFAULTS = {
   vers: 'dialect',
-  sec: 'way to log in',
+  sec: 'login method',
   cache: 'cache mode',
   unix: 'use of the Unix extensions',
   mapposix: 'mapping of reserved characters (mapposix)',
@@ -75,7 +75,7 @@ function compareExplicit(
       migration.change({
         action: 'manual',
         at,
-        reason: `${reason}, since Linux 5.11 swapped the two words`,
+        reason: `${reason}, because Linux 5.11 swapped the two options`,
         choices: [
           `write \`${option.name === 'setuids' ? 'nosetuids' : 'setuids'}\` to keep it on`,
           'remove it to turn it off',
@@ -86,7 +86,7 @@ function compareExplicit(
         action: 'dropped',
         at,
         edits: removeOption(option),
-        reason: `${reason}, since Linux 5.11 swapped the two words; off is the default`,
+        reason: `${reason}, because Linux 5.11 swapped the two options; off is the default`,
       });
     return !before;
   }
@@ -95,7 +95,7 @@ function compareExplicit(
       action: 'manual',
       at,
       reason,
-      choices: ['stay on a kernel that can', 'remove it, and accept unprotected traffic'],
+      choices: ['stay on a kernel that supports the option', 'remove it, and accept unprotected traffic'],
     });
   else if (name === 'vers' && after === '1.0')
     migration.change({
@@ -109,7 +109,7 @@ function compareExplicit(
       action: 'manual',
       at,
       reason,
-      choices: ['change what `mountwright lint` names for the new target', 'remove it, and do without'],
+      choices: ['fix what `mountwright lint` reports for the new target', 'remove it, and do without the feature'],
     });
   else migration.change({ action: 'noted', at, reason });
   return false;
@@ -126,10 +126,10 @@ function compareHelpers(old: CifsMount, now: CifsMount, migration: Migration): v
     const choice =
       file?.kind === 'text'
         ? `run mountwright migrate on ${file.source.name} as well`
-        : 'write the one password as `password=`';
+        : 'write only one password, as `password=`';
     migration.change({
       action: 'manual',
-      reason: `${after.release.label} would use another password than ${before.release.label}, because only cifs-utils 7.2 and later know \`password2\``,
+      reason: `${after.release.label} would use a different password than ${before.release.label}, because only cifs-utils 7.2 and later support \`password2\``,
       choices: [choice],
     });
   }
@@ -142,7 +142,7 @@ function compareHelpers(old: CifsMount, now: CifsMount, migration: Migration): v
   ) {
     migration.change({
       action: 'manual',
-      reason: 'the domain and password are no longer split off the user name',
+      reason: 'mount.cifs no longer splits the domain and password from the user name',
       choices: [`run mountwright migrate on ${userFile} as well`],
     });
   }
@@ -157,8 +157,8 @@ function compareHelpers(old: CifsMount, now: CifsMount, migration: Migration): v
   if (before.flags !== after.flags) {
     migration.change({
       action: 'manual',
-      reason: `${after.release.label} takes an option for another that starts the same way`,
-      choices: ['remove the option that `mountwright lint` names for the new target'],
+      reason: `${after.release.label} confuses two options whose names start the same way`,
+      choices: ['remove the option that `mountwright lint` reports for the new target'],
     });
   }
 }

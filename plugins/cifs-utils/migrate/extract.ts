@@ -22,10 +22,10 @@ export function extractCredentials(migration: Migration): void {
       choices: ['write a credentials file by hand'],
     });
   if (entry.unclosed || entry.options.some(isSecret) || password.text.includes(',')) {
-    return refuse('a comma or quote leaves it unclear where it ends');
+    return refuse('a comma or quote makes it unclear where the password ends');
   }
   if (entry.options.some((option) => keyword(option) === 'credentials'))
-    return refuse('the entry names a credentials file already');
+    return refuse('the entry already names a credentials file');
 
   const moved = entry.options.filter(
     (option) => option.value && /^(username|domain|password2?)$/.test(keyword(option) ?? ''),
@@ -33,7 +33,7 @@ export function extractCredentials(migration: Migration): void {
   const values = { username: state.user, password: state.password, password2: state.password2, domain: state.domain };
   const lines = Object.entries(values).flatMap(([key, word]) => (word?.text ? [`${key}=${word.text}\n`] : []));
   if (!state.password?.text || lines.some((line) => line.slice(0, -1).includes('\n')))
-    return refuse('it is not used, or holds a newline');
+    return refuse('it is not used, or contains a newline');
   const path = migration.createFile(
     [first.shownUnc.host, state.user?.shown].filter(Boolean).join('-'),
     new Secret(lines.join('')),

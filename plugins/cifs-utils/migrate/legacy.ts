@@ -38,7 +38,7 @@ function rewriteSeparator(migration: Migration): void {
       action: 'manual',
       at,
       reason,
-      choices: ['move the password that has a comma to a file, with --extract-credentials DIR'],
+      choices: ['move the password that contains a comma to a file, with `--extract-credentials DIR`'],
     });
   else migration.change({ action: 'rewritten', at, reason, edits: rewrite(optionsField, options.join(',')) });
 }
@@ -51,7 +51,7 @@ function rewriteSource(migration: Migration): void {
       action: 'rewritten',
       at: source.origin,
       edits: rewrite(source, meant),
-      reason: 'mount.cifs takes a source only as //server/share',
+      reason: 'mount.cifs accepts a source only as //server/share',
     });
 }
 
@@ -70,7 +70,7 @@ function rewriteType(migration: Migration): void {
   const dialect = !needsDialect ? [] : optionsField ? rewrite(optionsField, 'vers=3.0,', 0, 0) : undefined;
   const retyped = rewrite(type, 'cifs');
   if (!dialect || !retyped) return;
-  const reason = `there is no type smb3 there; \`cifs\` is the same driver${needsDialect ? ', and `vers=3.0` keeps it from falling back to SMB1' : ''}`;
+  const reason = `the new target has no type smb3; \`cifs\` is the same driver${needsDialect ? ', and `vers=3.0` keeps it from falling back to SMB1' : ''}`;
   migration.change({ action: 'rewritten', at: type.origin, edits: [...retyped, ...dialect], reason });
 }
 
@@ -80,7 +80,7 @@ function rewriteUser(migration: Migration): void {
   const hasPassword = state.password !== undefined && !migration.from.isLegacy(COMPONENT.name);
   const form = option && userFormOf(valueOf(option), hasPassword);
   if (!option || !form) return;
-  const reason = 'the domain and password are no longer split off the user name';
+  const reason = 'mount.cifs no longer splits the domain and password from the user name';
   const givenTwice =
     (form.domainEnd !== -1 && state.domain?.text) || (form.passwordStart !== -1 && state.password?.text);
   const edits = givenTwice ? undefined : splitUser(valueOf(option), form, ',');
@@ -90,7 +90,7 @@ function rewriteUser(migration: Migration): void {
       action: 'manual',
       at: option.origin,
       reason,
-      choices: ['write username=, domain= and password= once each'],
+      choices: ['write `username=`, `domain=` and `password=` once each'],
     });
 }
 
@@ -105,11 +105,11 @@ function movePathOption(option: Option, migration: Migration): boolean {
       action: 'dropped',
       at,
       edits: removal,
-      reason: `${kernelOf(migration.from).label} ignored ${quote(option.shown)} already`,
+      reason: `${kernelOf(migration.from).label} already ignored ${quote(option.shown)}`,
     });
     return true;
   }
-  const reason = `the share and subdirectory now come from the source alone, and not from ${quote(option.shown)}`;
+  const reason = `the share and subdirectory now come only from the source, and not from ${quote(option.shown)}`;
   const value = (option.value ?? '').replaceAll('\\', '/');
   const current = source && splitUnc(source.text);
   const chosen =
@@ -166,7 +166,7 @@ function rewriteOption(option: Option, migration: Migration): boolean {
     return false;
   return change(
     rewrite(option, keyword, 0, name.length),
-    `${from.label} took it for \`${keyword}\`, and ${to.label} wants the exact name`,
+    `${from.label} read this option as \`${keyword}\`, and ${to.label} needs the exact name`,
   );
 }
 

@@ -9,7 +9,7 @@ function mendGuest(option: Option, migration: Migration): Change | undefined {
     action: 'rewritten',
     at: option.origin,
     edits: rewrite(option, 'guest,sec=none'),
-    reason: `for \`guest\` alone, ${helper.state.release.label} sends an empty \`password2=\` that ${driver.kernel.label} does not take`,
+    reason: `for \`guest\` without \`sec=\`, ${helper.state.release.label} sends an empty \`password2=\` that ${driver.kernel.label} does not accept`,
   };
 }
 
@@ -29,7 +29,7 @@ function mendAttributeTimes(option: Option, migration: Migration): Change | unde
     action: isCovered ? 'dropped' : 'rewritten',
     at: option.origin,
     edits: edits && [...edits, ...removal],
-    reason: `${mount.driver.kernel.label} has one time for files and directories, and \`actimeo=${seconds}\` means the same`,
+    reason: `${mount.driver.kernel.label} has one cache timeout for both files and directories, and \`actimeo=${seconds}\` means the same`,
   };
 }
 
@@ -38,7 +38,7 @@ function mend(option: Option, migration: Migration): Change | undefined {
   if (option.name === 'acregmax' || option.name === 'acdirmax') return mendAttributeTimes(option, migration);
   const { mount } = migration.trial('to');
   if (!/^sep=.?$/s.test(option.text) || fateOf(mount, option) !== 'refused') return undefined;
-  const reason = `${mount.driver.kernel.label} does not take \`sep=\`; the mount is the same without it`;
+  const reason = `${mount.driver.kernel.label} does not accept \`sep=\`; the mount is the same without it`;
   return { action: 'dropped', at: option.origin, edits: removeOption(option), reason };
 }
 

@@ -45,7 +45,7 @@ function helperRows(failure: FailedMount<CifsMount>): MessageRow[] {
   const badSource: Cause = {
     kind: 'syntax',
     message: 'the source does not have the form //server/share',
-    advice: 'write it as //server/share, with forward slashes',
+    advice: 'write it as `//server/share`, with forward slashes',
   };
   return [
     [
@@ -53,7 +53,7 @@ function helperRows(failure: FailedMount<CifsMount>): MessageRow[] {
       (host) => ({
         kind: 'name',
         message: `no address was found for ${failure.mount?.helper.first.shownUnc.host ?? host}`,
-        advice: 'check the name and DNS, or add ip=',
+        advice: 'check the name and DNS, or add `ip=`',
         check: ['getent', 'hosts', host],
       }),
     ],
@@ -62,7 +62,7 @@ function helperRows(failure: FailedMount<CifsMount>): MessageRow[] {
       (reason, path) => ({
         kind: 'file',
         message: `mount.cifs could not read the credentials file ${path} (${reason})`,
-        advice: 'create the file, or correct the path after credentials=; it must be a full path',
+        advice: 'create the file, or correct the path after `credentials=`; it must be a full path',
         check: ['ls', '-l', path],
       }),
     ],
@@ -71,7 +71,7 @@ function helperRows(failure: FailedMount<CifsMount>): MessageRow[] {
       {
         kind: 'file',
         message: 'the credentials file has a line that mount.cifs does not understand',
-        advice: 'run mountwright lint on that file',
+        advice: 'run `mountwright lint` on that file',
       },
     ],
     [
@@ -79,7 +79,7 @@ function helperRows(failure: FailedMount<CifsMount>): MessageRow[] {
       (option) => ({
         kind: 'option',
         option,
-        message: `mount.cifs knows no account for ${option}=`,
+        message: `mount.cifs cannot find the user or group in ${option}=`,
         advice: 'write a numeric id',
       }),
     ],
@@ -101,13 +101,13 @@ function helperRows(failure: FailedMount<CifsMount>): MessageRow[] {
     ],
     [
       /Error reading password/,
-      { kind: 'login', message: 'a password is needed, and none was given', advice: 'add credentials=, or guest' },
+      { kind: 'login', message: 'a password is needed, and none was given', advice: 'add `credentials=`, or `guest`' },
     ],
     [
       /capabilit(y|ies)\b|not installed setuid root|permission denied: no match for/,
       {
         kind: 'access',
-        message: 'this process may not mount, as is usual in a container or without root',
+        message: 'this process is not allowed to mount, which is usual in a container or without root',
         advice: 'mount as root on the host, or grant CAP_SYS_ADMIN and CAP_DAC_READ_SEARCH',
       },
     ],
@@ -119,14 +119,14 @@ function optionRows({ errno, options, target, type }: FailedMount<CifsMount>): M
   const lacksCharset = (name = 'that it uses by default'): Cause => ({
     kind: 'option',
     option: 'iocharset',
-    message: `the kernel lacks the character set ${name}`,
-    advice: `${extraModulesAdvice(undefined, target)}, or remove iocharset=`,
+    message: `the kernel does not have the character set ${name}`,
+    advice: `${extraModulesAdvice(undefined, target)}, or remove \`iocharset=\``,
   });
   const needsOtherVersion = (message: string): Cause => ({
     kind: 'option',
     option: 'vers',
     message,
-    advice: 'remove vers=, or write a newer version there',
+    advice: 'remove `vers=`, or write a newer version there',
   });
   return [
     [
@@ -183,8 +183,8 @@ function serverRows(failure: FailedMount<CifsMount>): MessageRow[] {
 
   const noShare: Cause = {
     kind: 'share',
-    message: `there is no such share: ${host} has none ${unc?.share ? `named ${unc.share}` : 'of that name'}`,
-    advice: `list its shares with smbclient -L ${unc?.host || 'SERVER'}, and correct the name`,
+    message: `there is no such share: ${host} has no share ${unc?.share ? `named ${unc.share}` : 'of that name'}`,
+    advice: `list its shares with \`smbclient -L ${unc?.host || 'SERVER'}\`, and correct the name`,
     check: listShares,
   };
   const noFolder: Cause = {
@@ -200,11 +200,11 @@ function serverRows(failure: FailedMount<CifsMount>): MessageRow[] {
   const noTicket: Cause = {
     kind: 'login',
     message: `there is no Kerberos ticket for ${host}${settings ? ` in the cache of uid ${settings.get('cruid')}` : ''}`,
-    advice: `run kinit, and name its user with cruid=; if cifs.upcall is missing, ${installAdvice('cifs-utils keyutils', failure.target)}`,
+    advice: `run \`kinit\`, and name the user who ran it in \`cruid=\`; if cifs.upcall is missing, ${installAdvice('cifs-utils keyutils', failure.target)}`,
     check: ['klist'],
   };
   const badLogin: Cause = isGuest
-    ? { kind: 'login', message: 'the server admits no guests', advice: 'log in with credentials=' }
+    ? { kind: 'login', message: 'the server does not allow guest logins', advice: 'log in with `credentials=`' }
     : {
         kind: 'login',
         message: `wrong password or user name: the server refused the login of ${user}`,
@@ -212,25 +212,29 @@ function serverRows(failure: FailedMount<CifsMount>): MessageRow[] {
         check: listShares,
       };
   const noRight: Cause = isGuest
-    ? { kind: 'access', message: `the server admits no guests to ${share}`, advice: 'log in with credentials=' }
+    ? {
+        kind: 'access',
+        message: `the server does not allow guest access to ${share}`,
+        advice: 'log in with `credentials=`',
+      }
     : {
         kind: 'access',
-        message: `${user} has no right to ${share}`,
-        advice: 'check which users and hosts the share admits, and whether it requires seal',
+        message: `${user} is not allowed to access ${share}`,
+        advice: 'check which users and hosts the share allows, and whether it requires `seal`',
         check: ['smbclient', `//${unc?.host || 'SERVER'}/${unc?.share || 'SHARE'}`, ...listShares.slice(3), '-c', 'ls'],
       };
   const noDialect: Cause = {
     kind: 'version',
-    message: `the server refused the dialect: ${mount ? `it was offered SMB ${listOf(dialectsOffered(mount.driver))}` : 'it speaks none of the SMB versions that were offered'}`,
+    message: `the server refused the dialect: ${mount ? `it was offered SMB ${listOf(dialectsOffered(mount.driver))}` : 'it supports none of the SMB versions that were offered'}`,
     advice: is('EOPNOTSUPP')
-      ? 'remove vers=, or write a version that the server has'
-      : 'turn on SMB 2 or 3 on the server; for a server that has only SMB 1, write vers=1.0',
+      ? 'remove `vers=`, or write a version that the server supports'
+      : 'turn on SMB 2 or 3 on the server; for a server that has only SMB 1, write `vers=1.0`',
     check: ['nmap', '-p445', '--script', 'smb-protocols', unc?.host || 'SERVER'],
   };
   const noFeature = (what = 'a feature that the options require'): Cause => ({
     kind: 'version',
-    message: `the server lacks ${what}`,
-    advice: 'remove the option that asks for it, or turn it on on the server',
+    message: `the server does not support ${what}`,
+    advice: 'remove the option that asks for it, or enable the feature on the server',
   });
   const hostDown: Cause = {
     kind: 'unreachable',
@@ -285,7 +289,7 @@ function serverRows(failure: FailedMount<CifsMount>): MessageRow[] {
       {
         ...hostDown,
         message: `the server is down or unreachable: nothing accepted a connection at ${server} on ${ports}`,
-        advice: 'check that the server is running, and that no firewall is in the way',
+        advice: 'check that the server is running, and that no firewall blocks the connection',
       },
     ],
     [is('ENETUNREACH'), { ...hostDown, message: `this machine had no route to ${server}: the network was not up` }],
@@ -293,13 +297,17 @@ function serverRows(failure: FailedMount<CifsMount>): MessageRow[] {
     [/Error connecting to socket|Unable to find suitable address/, hostDown],
     [
       is('EBUSY'),
-      { kind: 'mount-point', message: 'it is mounted there already', advice: 'unmount it first, or use remount' },
+      {
+        kind: 'mount-point',
+        message: 'the share is already mounted there',
+        advice: 'unmount it first, or use `remount`',
+      },
     ],
     [
       is('EPERM'),
       {
         kind: 'access',
-        message: 'this process may not mount, as is usual in a container',
+        message: 'this process is not allowed to mount, which is usual in a container',
         advice: 'mount on the host, or grant CAP_SYS_ADMIN',
       },
     ],
@@ -309,7 +317,7 @@ function serverRows(failure: FailedMount<CifsMount>): MessageRow[] {
         {
           kind: 'option',
           message: `the kernel refused the options${(mount?.helper.state.flags ?? 0) & MS.REMOUNT ? ', or there is nothing to remount' : ''}`,
-          advice: 'run mountwright lint on them, and read dmesg',
+          advice: 'run `mountwright lint` on them, and read `dmesg`',
           check: ['dmesg'],
         },
         { ...noDialect, message: 'the server refused the SMB version or the login method' },

@@ -20,7 +20,7 @@ async function handOver({ request, helper }: CifsMount, typed: Word | undefined,
   const options = request.options.filter((option) => !/^pass/.test(keywordOf(option.name, state.release) ?? ''));
   if (options.some(({ text, shown }) => text !== shown) || helper.source.shown !== helper.source.text) {
     system.say(
-      `the arguments hold what may be a password, which is not put on the command line of ${name}; move it to a credentials file`,
+      `the arguments may contain a password, and Mountwright does not put one on the command line of ${name}; move it to a credentials file`,
     );
     return EXIT.usage;
   }
@@ -33,7 +33,7 @@ async function handOver({ request, helper }: CifsMount, typed: Word | undefined,
   const flags = [sloppy && '-s', fake && '-f', noMtab && '-n', verbose && '-v'].filter(
     (flag) => typeof flag === 'string',
   );
-  system.trace(`koffi is not installed, so ${program} takes over`);
+  system.trace(`koffi is not installed, so ${program} is run instead`);
   return system.run(
     program,
     [...flags, '-o', joinWords(options), '--', helper.source.text, request.target?.text ?? ''],

@@ -53,8 +53,8 @@ function helperFailure([cause]: readonly Cause[]): TrialFailure {
   if (!cause)
     return {
       blame: 'helper',
-      cause: 'mount.cifs gave up before it asked the server',
-      next: 'mount it by hand to see why',
+      cause: 'mount.cifs exited before it contacted the server',
+      next: 'mount the share by hand to see why',
     };
   const blame = cause.kind === 'name' ? 'server' : cause.kind === 'access' ? 'trial' : 'helper';
   return { blame, ...summarizeCauses([cause]) };
@@ -62,8 +62,10 @@ function helperFailure([cause]: readonly Cause[]): TrialFailure {
 
 export function readResult(mount: CifsMount, evidence: TrialEvidence): TrialSuccess | TrialFailure {
   if (evidence.mounted !== undefined) {
-    if (mount.helper.state.kerberos) return { doubt: 'whether its Kerberos ticket is there at boot too' };
-    return { doubt: mount.driver.settings.get('fsc') ? 'the option `fsc`, which the trial left out' : undefined };
+    if (mount.helper.state.kerberos) return { doubt: 'whether its Kerberos ticket also exists at boot' };
+    return {
+      doubt: mount.driver.settings.get('fsc') ? 'the option `fsc`, which the test mount did not use' : undefined,
+    };
   }
   const output = evidence.complaints.split('\n');
   const number = [...evidence.complaints.matchAll(/mount error\((\d+)\)/g)].at(-1)?.[1];
@@ -78,6 +80,6 @@ export function readResult(mount: CifsMount, evidence: TrialEvidence): TrialSucc
   const denial = evidence.isLoginGood ? causes.find(({ kind }) => kind === 'access') : undefined;
   if (!denial || errno !== 'EACCES') return { blame, ...summarizeCauses(causes) };
   const user = mount.helper.first.user.shown;
-  const cause = user ? `the server takes the login of ${user}, but ${denial.message}` : denial.message;
+  const cause = user ? `the server accepts the login of ${user}, but ${denial.message}` : denial.message;
   return { blame, cause, next: denial.advice };
 }

@@ -22,13 +22,13 @@ export function trial(mount: CifsMount): Trial | string {
   const { state } = helper;
   const keyword = ({ name }: Option) => keywordOf(name, state.release) ?? name;
   for (const { value: path } of request.options.filter((option) => keyword(option) === 'credentials')) {
-    if (!path?.startsWith('/')) return 'its credentials file has no full path';
+    if (!path?.startsWith('/')) return 'the path of its credentials file is not absolute';
     // The helper would wait for a share that holds the file, or set off its automount.
     const file = state.context.host.readFile(path);
     if (file.state !== 'read')
       return `its credentials file was not read: ${file.state === 'missing' ? 'there is no such file' : file.reason}`;
   }
-  if (helper.needsPassword) return 'its password would be asked for';
+  if (helper.needsPassword) return 'mount.cifs would ask for its password';
 
   // An older helper takes no second password but on its command line, where the boot puts it too.
   const isPassword = ({ name, value }: Option) => !!value && !!keywordOf(name, state.release)?.startsWith('password');

@@ -13,7 +13,7 @@ export const CIFS_RULES: readonly Rule<CifsMount>[] = [
     id: 'cifs/unsupported-option',
     severity: 'error',
     summary:
-      "The target's kernel is too old or too new for the option. After `sloppy` it is skipped instead, which is a warning.",
+      "The target's kernel is too old or too new for the option. After `sloppy`, the kernel ignores the option instead, and this is only a warning.",
     example: example('username=alice,password=,sec=ntlm', 'username=alice,password=,sec=ntlmssp'),
   },
   {
@@ -21,7 +21,7 @@ export const CIFS_RULES: readonly Rule<CifsMount>[] = [
     severity: 'warning',
     role: 'cause',
     summary:
-      'A credentials file has no quotes, comments after values or blanks round the =: all that follows the = is the value. Ignore it for a password that really is so.',
+      'In a credentials file, everything after the `=` is the value, including quotes, comments and spaces. Ignore it for a password that really contains them.',
     example: {
       kind: 'credentials',
       bad: 'username = alice\npassword=s3cret\n',

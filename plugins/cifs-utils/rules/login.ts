@@ -10,7 +10,7 @@ export const userForm: Rule<CifsMount> = {
   severity: 'warning',
   role: 'cause',
   summary:
-    'Since cifs-utils 5.9, nothing splits DOMAIN/user or user%password. Ignore it for DOMAIN\\user against Windows, which splits that form itself.',
+    'Since cifs-utils 5.9, mount.cifs does not split DOMAIN/user or user%password. Ignore it for DOMAIN\\user with a Windows server, which splits that form itself.',
   example: example('username=CORP/alice,password=', 'username=alice,domain=CORP,password='),
   mount({ request, helper: { state } }, context) {
     const { user, password, domain } = state;
@@ -31,7 +31,7 @@ export const missingUser: Rule<CifsMount> = {
   severity: 'warning',
   role: 'consequence',
   summary:
-    'A password is given but no user, so the name of whoever mounts is sent. With an inline password it is an info, since some devices ignore the name.',
+    'A password is given but no user, so mount.cifs sends the name of the user who mounts. With an inline password it is an info, because some devices ignore the name.',
   example: {
     ...example('credentials=/etc/cifs/cred', 'username=alice,credentials=/etc/cifs/cred'),
     files: { '/etc/cifs/cred': 'password=s3cret\n' },

@@ -9,7 +9,7 @@ export const helperBug: Rule<CifsMount> = {
   id: 'cifs/helper-bug',
   severity: 'warning',
   role: 'cause',
-  summary: 'This release of mount.cifs mangles the options. It is an error where the kernel then refuses them.',
+  summary: 'This release of mount.cifs corrupts the options. It is an error where the kernel then refuses them.',
   example: example('guest,gid=100,backupuid=33', 'guest,gid=100', 'cifs-utils@6.11,linux@5.10'),
   mount({ helper: { state, data }, driver: { kernel, rejected } }, context) {
     const { release, guest, domain } = state;
@@ -17,7 +17,7 @@ export const helperBug: Rule<CifsMount> = {
     if (guest && empty && empty.fate !== 'skipped') {
       // A vendor's backports may have brought the option, and its repair with it.
       const [verb, effect] = kernel.backports ? (['may', 'unknown'] as const) : (['does', 'probably-fails'] as const);
-      const message = `for \`guest\`, ${release.label} sends an empty \`password2=\`, which ${kernel.label} ${verb} not take`;
+      const message = `for \`guest\`, ${release.label} sends an empty \`password2=\`, which ${kernel.label} ${verb} not accept`;
       const advice = 'add `sec=none`, or use cifs-utils 7.3 or later';
       context.report({ at: guest.origin, effect, message, advice });
     }
@@ -41,13 +41,15 @@ export const setuidsSwapped: DriverRule = {
   id: 'cifs/setuids-swapped',
   severity: 'warning',
   summary:
-    'From Linux 5.11, `setuids` turns the feature off and `nosetuids` turns it on. Ignore it where that is what was wanted.',
+    'From Linux 5.11, `setuids` turns the feature off and `nosetuids` turns it on. Ignore it if that is what you want.',
   example: example('guest,nosetuids', 'guest'),
   mount({ driver: { settings, kernel } }, context) {
     const option = kernel.swapsSetuids ? settings.setBy('setuids') : undefined;
     if (!option) return;
     const [effect, advice] =
-      option.name === 'setuids' ? ['off', 'write `nosetuids` to turn it on'] : ['on', 'leave it out to keep it off'];
+      option.name === 'setuids'
+        ? ['off', 'write `nosetuids` to turn it on']
+        : ['on', 'remove the option to keep the feature off'];
     context.report({
       at: option.origin,
       message: `${kernel.label} has \`setuids\` and \`nosetuids\` swapped, so ${quote(option.shown)} turns the feature ${effect}`,
@@ -59,7 +61,8 @@ export const setuidsSwapped: DriverRule = {
 export const dependsOnBuild: DriverRule = {
   id: 'cifs/depends-on-build',
   severity: 'info',
-  summary: 'The option works only on a kernel that was built for it, which many distributions do not do.',
+  summary:
+    'The option works only on a kernel that was built with support for it. The kernels of many distributions are not.',
   example: example('guest,witness', 'guest'),
   mount({ driver: { settings } }, context) {
     for (const name of ['witness', 'rootfs', 'compress', 'rdma']) {

@@ -7,7 +7,7 @@ export const smb1: DriverRule = {
   severity: 'warning',
   role: 'safety',
   summary:
-    'SMB1 has no encryption and no protection against downgrades. Ignore it for a server that speaks nothing else. Where SMB1 is merely the old default, it is an info.',
+    'SMB1 has no encryption and no protection against downgrades. Ignore it for a server that supports nothing else. Where SMB1 is only the old default, it is an info.',
   example: example('guest,vers=1.0', 'guest,vers=3'),
   mount({ driver: { settings, kernel, rejected } }, context) {
     const option = settings.setBy('vers');
@@ -23,7 +23,7 @@ export const smb1: DriverRule = {
       at: option?.origin,
       severity: option ? 'warning' : 'info',
       message: `${subject}, which is insecure and which most servers have turned off`,
-      advice: 'write `vers=3.0` if the server has it',
+      advice: 'write `vers=3.0` if the server supports it',
     });
   },
 };
@@ -32,7 +32,8 @@ export const weakSecurity: DriverRule = {
   id: 'cifs/weak-security',
   severity: 'warning',
   role: 'safety',
-  summary: 'NTLMv1 and LANMAN give the password away to anyone who listens, and `signloosely` accepts forged answers.',
+  summary:
+    'NTLMv1 and LANMAN expose the password to anyone who can read the traffic, and `signloosely` accepts forged replies.',
   example: example(
     'username=alice,password=,sec=ntlm,vers=1.0',
     'username=alice,password=,sec=ntlmssp,vers=1.0',
@@ -43,7 +44,7 @@ export const weakSecurity: DriverRule = {
     const isRefused = rejected.some(({ option, fate }) => option === sec && fate === 'refused');
     const loose = settings.setBy('signloosely');
     if (sec && !isRefused && (settings.get('sec') === 'ntlm' || settings.get('sec') === 'lanman')) {
-      const message = `${quote(sec.shown)} sends a password hash that is easy to crack, and is gone from Linux 5.15`;
+      const message = `${quote(sec.shown)} sends a password hash that is easy to crack, and was removed in Linux 5.15`;
       const advice = `write \`sec=ntlmssp${valueOf(sec).text.endsWith('i') ? 'i' : ''}\``;
       context.report({ at: sec.origin, message, advice });
     }

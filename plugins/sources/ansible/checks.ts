@@ -20,7 +20,7 @@ export const FALSE = /^\s*(n|no|off|f|false|0|0\.0)\s*$/i;
 function refusal(name: string, { key, scalar, value }: Argument): Fault | undefined {
   if (!PARAMETERS.includes(name)) {
     const meant = OTHER_NAMES.get(name) ?? new Speller(PARAMETERS).nearest(name);
-    const advice = meant ? `did you mean ${quote(meant)}?` : "remove it, or if it is the task's, indent it less";
+    const advice = meant ? `did you mean ${quote(meant)}?` : 'remove it, or indent it less if it belongs to the task';
     return { at: key, message: 'the mount module has no such parameter, so the task fails', advice };
   }
   const text = value?.isCollection ? '' : knownText(scalar);
@@ -28,11 +28,16 @@ function refusal(name: string, { key, scalar, value }: Argument): Fault | undefi
   if (name === 'state' && text !== undefined && !STATES.includes(text))
     return { at, message: 'the mount module has no such state, so the task fails', advice: `write ${listOf(STATES)}` };
   if (!SWITCHES.includes(name)) return undefined;
-  const advice = 'write true or false';
+  const advice = 'write `true` or `false`';
   if (value?.isNull)
-    return { at, severity: 'warning', message: 'newer releases of Ansible fail on a switch without a value', advice };
+    return {
+      at,
+      severity: 'warning',
+      message: 'newer releases of Ansible fail on a boolean parameter without a value',
+      advice,
+    };
   if (text === undefined || TRUE.test(text) || FALSE.test(text)) return undefined;
-  return { at, message: 'Ansible takes this for neither true nor false, so the task fails', advice };
+  return { at, message: 'Ansible cannot read this as true or false, so the task fails', advice };
 }
 
 function missing({ given }: Arguments, at: Place): Fault[] {
@@ -48,8 +53,14 @@ function missing({ given }: Arguments, at: Place): Fault[] {
 /** `mayHaveMore` where a variable or `module_defaults` may give what the task leaves out. */
 export function refusals(read: Arguments, at: Place, mayHaveMore: boolean): Fault[] {
   if (read.stray) {
-    const message = 'the mount module takes only `key=value` words, so the task fails';
-    return [{ at: read.stray, message, advice: 'put quotes around a value with blanks, and no blank among options' }];
+    const message = 'the mount module accepts only `key=value` words, so the task fails';
+    return [
+      {
+        at: read.stray,
+        message,
+        advice: 'put quotes around a value that contains spaces, and write no spaces between options',
+      },
+    ];
   }
   const faults = [...read.given].flatMap(([name, argument]) => refusal(name, argument) ?? []);
   // A misspelt parameter is most likely the one that is missing.
@@ -75,8 +86,8 @@ function fieldFault(name: string, { scalar, value }: Argument): Fault | undefine
   const isLast = blank.index + blank[0].length === text.length;
   return {
     at: scalar.placeOf(),
-    message: `Ansible copies ${isLast ? 'the line break at the end of' : 'a tab or line break in'} this value into fstab, which spoils the line`,
-    advice: isLast ? 'write `>-` in place of `>`, or a plain string' : 'leave it out',
+    message: `Ansible copies ${isLast ? 'the line break at the end of' : 'a tab or line break in'} this value into fstab, which makes the line invalid`,
+    advice: isLast ? 'write `>-` instead of `>`, or a plain string' : 'remove it',
     fix: isLast ? scalar.edit([{ start: blank.index, end: text.length, text: '' }]) : undefined,
   };
 }

@@ -21,7 +21,7 @@ const asPath = (scalar: Scalar | undefined) => scalar && withVariables(scalar, S
 function checkBoot(boot: Scalar | undefined, options: Scalar | undefined, context: ReadContext): void {
   const names = (options?.text ?? 'defaults').split(',');
   if (!boot || !FALSE.test(boot.text) || !names.includes('defaults') || names.includes('noauto')) return;
-  const message = "older releases of the module, such as Debian 12's, ignore this while the options hold `defaults`";
+  const message = "older releases of the module, such as Debian 12's, ignore this if the options contain `defaults`";
   context.report({ rule: RULE, at: boot.placeOf(), severity: 'info', message, advice: 'add `noauto` to `opts`' });
 }
 

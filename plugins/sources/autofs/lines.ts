@@ -35,7 +35,7 @@ export function readLines(file: Source, context: ReadContext): MapLine[] {
   const statement = /^[^#\n]*?(\{%|<%[^=])/m.exec(file.text);
   if (statement) {
     const message = 'this is a template, not a map, so its mounts were not checked';
-    const advice = 'lint what it renders to';
+    const advice = 'lint the output of the template';
     context.report({
       rule: 'unreadable-file',
       at: whole.placeOf(statement.index, statement.index),

@@ -41,30 +41,30 @@ function mountAt(
   if (!location.isUnknown(0, 1) && !location.text.includes(':') && second)
     return refuse(
       location,
-      'autofs takes this for the location, so the mount fails',
-      'start the options with a dash, and put no blank among them',
+      'autofs reads this as the location, so the mount fails',
+      'start the options with a dash, and write no spaces between them',
     );
   const late = locations.find(isOptions);
   if (late)
     return refuse(
       late,
-      'autofs takes this for a further location, so the mount fails',
+      'autofs reads this as another location, so the mount fails',
       'put the options before the location',
     );
   const extra = locations.slice(1).find((word) => !isNfs || word.raw.startsWith('#'));
   if (extra && !extra.isUnknown()) {
     const advice = extra.raw.startsWith('#')
       ? 'a comment needs a line of its own'
-      : 'put a backslash before each blank in a name';
-    refuse(extra, 'autofs takes this for a part of the location', advice, 'warning');
+      : 'put a backslash before each space in a name';
+    refuse(extra, 'autofs reads this as part of the location', advice, 'warning');
   }
 
   const isLocal = location.text.startsWith(':');
   if (isNfs && location.text.startsWith('://'))
     return refuse(
       location,
-      'without `-fstype=cifs` autofs takes this for a local directory, so the mount fails',
-      'add it to the options',
+      'without `-fstype=cifs` autofs reads this as a local directory, so the mount fails',
+      'add `-fstype=cifs` to the options',
     );
   // autofs binds a local directory itself, and then drops the options of NFS.
   if (isNfs && isLocal) return [];
@@ -104,7 +104,11 @@ function readEntry(
   };
   const unclosed = [key, ...words].find(({ isUnclosed }) => isUnclosed);
   if (unclosed)
-    return refuse(unclosed, 'a double quote is never closed, so autofs drops the entry', 'put a backslash before it');
+    return refuse(
+      unclosed,
+      'a double quote is never closed, so autofs ignores the entry',
+      'put a backslash before the quote',
+    );
   // A blank ends a password, and the rest of it then stands where the location should.
   const password = words.findIndex(({ text }) => /[-,](pass\w*=|user\w*=[^,]*%)/.test(text));
   const [rest] = password === -1 ? [] : words.slice(password + 1).filter((word) => !isOptions(word));
@@ -113,8 +117,8 @@ function readEntry(
       if (!/^-|:\//.test(text)) place.source.concealLines(place.start, place.end);
     return refuse(
       rest,
-      'autofs takes this for the location, so the mount fails',
-      'put a backslash before a blank in a password, and a colon before a device or share',
+      'autofs reads this as the location, so the mount fails',
+      'put a backslash before a space in a password, and a colon before a device or share',
     );
   }
   let next = 0;
@@ -135,7 +139,7 @@ function readEntry(
     return refuse(
       key,
       'this entry has no location, so it mounts nothing',
-      'write server:/path, or a colon and then a device or share',
+      'write `server:/path`, or a colon and then a device or share',
     );
   const mounts: WrittenMount[] = [];
   while (next < words.length) {
@@ -144,8 +148,8 @@ function readEntry(
     const locations = takeWhile((word) => !isOffset(word));
     if (offset && locations.length === 0) {
       const message =
-        'autofs takes a location that starts with a slash for the offset of a multi-mount, so nothing is mounted';
-      const advice = 'put a colon before it';
+        'autofs reads a location that starts with a slash as the offset of a multi-mount, so nothing is mounted';
+      const advice = 'put a colon before the location';
       const { start } = offset.place;
       const isCertain =
         offset === words[common.length] &&
@@ -171,10 +175,10 @@ function checkKey(key: MapWord, directories: readonly string[], context: ReadCon
   const isDirect = key.text.startsWith('/');
   if (directories.some((directory) => (directory === '/-' ? isDirect : !key.text.includes('/')))) return;
   const wording = directories.every((directory) => directory === '/-')
-    ? { message: 'autofs drops a relative key from a direct map', advice: 'write the whole path of the mount point' }
+    ? { message: 'autofs ignores a relative key in a direct map', advice: 'write the full path of the mount point' }
     : {
-        message: 'autofs drops a key with a slash from an indirect map',
-        advice: 'write one name below the directory in the master map, or move the entry to a direct map, under /-',
+        message: 'autofs ignores a key with a slash in an indirect map',
+        advice: 'write one name below the directory in the master map, or move the entry to a direct map, under `/-`',
       };
   context.report({ rule: 'autofs/syntax', at: key.place, ...wording });
 }

@@ -25,7 +25,7 @@ function optionsOf(words: readonly MapWord[], context: ReadContext | undefined):
     if (words[index - 1]?.text === '-D') return [];
     const stranger = word.text.split(',').find((item) => item.startsWith('--') && !DAEMON_OPTION.test(item));
     if (stranger !== undefined && !word.isUnknown()) {
-      const message = 'automount knows no such option of its own, and drops this line of the master map';
+      const message = 'automount has no such option, so it ignores this line of the master map';
       const advice = 'see auto.master(5), and give times as a number of seconds';
       context?.report({ rule: 'autofs/syntax', at: word.place, message, advice });
       return [];
@@ -43,8 +43,8 @@ export function readMaster(file: Source, context: ReadContext, reports: boolean)
     const [directory, map, ...words] = comment === -1 ? all : all.slice(0, comment);
     if (!directory || directory.text.startsWith('+') || directory.isUnknown()) return [];
     if (!directory.text.startsWith('/') || !map) {
-      const message = 'automount drops this line of the master map';
-      const advice = "write an absolute directory, or /- for a direct map, and then the map's name";
+      const message = 'automount ignores this line of the master map';
+      const advice = "write an absolute directory, or `/-` for a direct map, and then the map's name";
       reporter?.report({ rule: 'autofs/syntax', at: directory.place, message, advice });
       return [];
     }

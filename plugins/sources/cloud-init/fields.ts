@@ -20,16 +20,16 @@ function blankFault(scalar: Scalar, index: number): Fault | undefined {
   const [start, end] = [blank.index, blank.index + blank[0].length];
   const at = scalar.placeOf(start, end);
   if (index < TYPE) {
-    const message = 'before 26.2 cloud-init copies this blank into fstab, where it spoils the line';
-    const advice = 'choose a path without one, or write \\040 for those releases';
+    const message = 'before 26.2 cloud-init copies this space into fstab, where it makes the line invalid';
+    const advice = 'choose a path without spaces, or write the space as `\\040` for those releases';
     return { at, severity: 'warning', message, advice };
   }
   const isPassword = HOLDS_PASSWORD.test(scalar.text);
   if (isPassword) at.source.concealLines(at.start, scalar.placeOf().end);
   return {
     at,
-    message: 'cloud-init copies this blank into fstab, where it ends the field and spoils the line',
-    advice: 'leave it out, or write \\040',
+    message: 'cloud-init copies this space into fstab, where it ends the field and makes the line invalid',
+    advice: 'remove the space, or write it as `\\040`',
     fix: scalar.text[start - 1] === ',' && !isPassword ? scalar.edit([{ start, end, text: '' }]) : undefined,
   };
 }
@@ -83,6 +83,6 @@ export function unquotedFault(fields: readonly Value[], when: string): Fault | u
 export function checkOldRelease(device: string, fields: readonly Value[], context: Reporter): void {
   const mayBeDisk = /^(\/dev\/|(nvme|mmcblk|md|ram|pmem|dm-)\d)/.test(device) && !PARTITION.test(device);
   if (mayBeDisk || /.:/.test(device) || !HAS_OLD_RELEASE.test(context.target.distribution ?? '')) return;
-  const fault = unquotedFault(fields, 'before 24.3, beside a source that is no whole disk');
+  const fault = unquotedFault(fields, 'before 24.3, if the source is not a whole disk');
   if (fault) context.report({ rule: RULE, ...fault });
 }

@@ -88,13 +88,13 @@ function readConfig(config: Value, context: ReadContext): WrittenMount[] {
   if (isFlat || mounts.pairs.size > 0)
     return refuse(
       mounts.place,
-      'cloud-init takes only a list of lists here, so nothing is mounted',
+      'cloud-init accepts only a list of lists here, so nothing is mounted',
       FIELDS_ADVICE,
       context,
     );
   if (defaults.isList && defaults.items.length <= OPTIONS) {
     const message = 'cloud-init fails on default fields that end before the options';
-    context.report({ rule: RULE, at: defaults.place, severity: 'warning', message, advice: 'give all six' });
+    context.report({ rule: RULE, at: defaults.place, severity: 'warning', message, advice: 'write all six fields' });
   }
   return mounts.items.flatMap((item) => readMount(item, config, context));
 }

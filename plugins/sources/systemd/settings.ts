@@ -92,8 +92,8 @@ function withSpecifiers(key: string, value: Scalar, context: ReadContext): Scala
   context.report({
     rule: 'systemd/specifier',
     at: value.placeOf(first.index, first.index + 1),
-    message: `a % starts a specifier, and systemd knows none such, so it ignores all of ${key}=`,
-    advice: `write %% for a per cent sign${value.text.includes('%20') ? ', and a space as it is' : ''}`,
+    message: `a \`%\` starts a specifier, and this specifier does not exist, so systemd ignores the whole ${key}= setting`,
+    advice: `write \`%%\` for a percent sign${value.text.includes('%20') ? ', and a plain space instead of `%20`' : ''}`,
     fix: isCertain ? value.edit(bad.map(({ index }) => ({ start: index, end: index, text: '%' }))) : undefined,
   });
   return undefined;
@@ -142,12 +142,17 @@ export function readSettings(files: readonly Source[], type: UnitType, context: 
         isPassedOver = ![own, 'Unit', 'Install'].includes(name);
         if (name === own) settings.header ??= at;
         else if (name.toLowerCase() === type)
-          report('*', 'systemd knows no section of this spelling, and ignores all in it', `write [${own}]`, 'error');
+          report(
+            '*',
+            'this section name is misspelled, so systemd ignores the whole section',
+            `write [${own}]`,
+            'error',
+          );
         else if (isPassedOver && !name.startsWith('X-'))
           report(
             '',
-            `a .${type} unit has no such section, so systemd ignores all in it`,
-            `it has [Unit], [${own}] and [Install]`,
+            `a .${type} unit has no such section, so systemd ignores the whole section`,
+            `the valid sections are [Unit], [${own}] and [Install]`,
           );
       } else if (kind === 'stray' && name.startsWith('[')) {
         report(
@@ -160,7 +165,7 @@ export function readSettings(files: readonly Source[], type: UnitType, context: 
       } else if (kind === 'stray') {
         // It may be the rest of a password.
         file.concealLines(start, end);
-        report('', 'systemd ignores a line without an =', 'join it to the line above, or start it with #');
+        report('', 'systemd ignores a line without an `=`', 'join it to the line above, or start it with `#`');
       } else if (!isPassedOver) {
         const fault = misplacement(name, section, type);
         if (fault) report(fault.meant, `systemd ignores ${quote(`${name}=`)} here`, fault.advice);

@@ -32,8 +32,8 @@ const FSTAB_ONLY: Readonly<Record<string, string>> = {
   'wanted-by': 'set WantedBy= in [Install]',
   'required-by': 'set RequiredBy= in [Install]',
   'rw-only': 'set ReadWriteOnly=yes',
-  makefs: 'make the unit need systemd-makefs@.service for its device',
-  growfs: 'make the unit want systemd-growfs@.service for its mount point',
+  makefs: 'add systemd-makefs@.service for the device to Requires=',
+  growfs: 'add systemd-growfs@.service for the mount point to Wants=',
 };
 
 function checkOptions(entry: MountEntry, context: Reporter): void {
@@ -62,8 +62,8 @@ function checkName(
   const key = type === 'swap' ? 'What=' : 'Where=';
   const at = path.placeOf();
   if (!text.startsWith('/') || /\/\.\.(\/|$)/.test(text)) {
-    const message = `systemd ignores a ${key} that is not a plain absolute path, and goes by the unit's name`;
-    const advice = 'write the path without quotes, ~ or ..';
+    const message = `systemd ignores a ${key} that is not a plain absolute path, and takes the path from the unit's name`;
+    const advice = 'write the path without quotes, `~` or `..`';
     context.report({ rule: 'systemd/ignored-line', at, message, advice });
     return undefined;
   }
@@ -71,7 +71,7 @@ function checkName(
   if (unit !== undefined && unit !== name) {
     // A path with an = or @ may hold a login, which is not masked yet.
     const advice = / #|\\040/.test(text)
-      ? 'a unit knows neither \\040 nor comments after a value'
+      ? 'a unit file supports neither `\\040` nor a comment after a value'
       : `name the file ${/[=@]/.test(text) ? 'as `systemd-escape --path` writes the path' : quote(name)}, or change the path`;
     context.report({
       rule: 'systemd/unit-name',

@@ -117,7 +117,7 @@ export function parseYaml(
       message: isTemplate
         ? 'this is a template, not YAML, so its mounts were not checked'
         : `this is not valid YAML (${error.code.toLowerCase().replaceAll('_', ' ')}), so the mounts of this document were not checked`,
-      advice: isTemplate ? 'lint what it renders to, as in `helm template . | mountwright lint -`' : undefined,
+      advice: isTemplate ? 'lint the output of the template, as in `helm template . | mountwright lint -`' : undefined,
     });
   }
   return { file, roots };
