@@ -4,8 +4,7 @@ import type { OptionSpec, Range, Replacement } from './option.js';
 /** The value of one of a driver's settings. */
 export type SettingValue = string | number | boolean;
 
-/** Why a value is not taken as written. */
-/** The advice where nothing can take an option's place. */
+/** The advice where nothing can replace an option. */
 export const REMOVE_IT = { advice: 'remove it', onlyRemoves: true } as const;
 
 /** Says why the driver does not accept a value as it is written. */
@@ -33,7 +32,7 @@ export interface KernelOption extends OptionSpec {
   /** The type of the value. The driver accepts and ignores an `ignored` option (no value) or `ignoredText` option (any value). */
   readonly kind:
     'flag' | 'number' | 'size' | 'mode' | 'id' | 'text' | 'charset' | 'address' | 'choice' | 'ignored' | 'ignoredText';
-  /** What the option sets. Several options may share a setting, and the last of them counts. */
+  /** What the option sets. Several options may share a setting, and the last of them is used. */
   readonly setting?: string;
   /** The setting's default value, if that is the same on every kernel. */
   readonly initial?: SettingValue;
@@ -165,7 +164,7 @@ export const row = {
   choice: (names: string, choices: string, help: string, extra?: Extra) =>
     of('choice', names, help, extra, { value: 'one of the choices', choices: choices.split(' ') }),
   ignored: (names: string, help: string, extra?: Extra) => of('ignored', names, help, extra),
-  /** An option that people bring along from elsewhere, and that this filesystem never had. */
+  /** An option that people copy from another filesystem or client, and that this filesystem never had. */
   misplaced: (names: string, from: string, advice: string, equivalent?: string): OptionSpec => ({
     names: names.split(' '),
     help: `Not an option here: it belongs to ${from}.`,

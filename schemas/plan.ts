@@ -13,10 +13,10 @@ export const Origin = Type.Object(
   { description: 'Where a value came from. Text has a file, line and column.' },
 );
 
-/** A value that knows where it came from. */
+/** A value together with its origin. */
 export const sourced = <Schema extends TSchema>(value: Schema) => Type.Object({ value, origin: Origin });
 
-/** An object that takes any key. The known ones are listed with their help, for the JSON Schema. */
+/** An object that accepts any key. The known ones are listed with their help, for the JSON Schema. */
 export function byOptionName<Schema extends TSchema>(
   known: readonly { names: readonly string[]; help: string }[],
   value: Schema,

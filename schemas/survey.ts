@@ -1,4 +1,4 @@
-// What a machine holds, read once and without changing it. A fact that is left out is not known.
+// The facts about a machine, read once and without changing the machine. A fact that is left out is not known.
 import { Type, type Static, type TProperties, type TSchema } from 'typebox';
 
 const record = <Properties extends TProperties>(properties: Properties) =>
@@ -10,20 +10,20 @@ const texts = Type.Array(text);
 const flag = Type.Boolean();
 const count = Type.Number();
 
-/** What a filesystem's own programs tell of it. */
+/** What a filesystem's own programs report about it. */
 const Superblock = record({
   /** In the words of those programs, in lower case. */
   features: maybe(texts),
   bytes: maybe(count),
   /** The number of devices that it spans. */
   members: maybe(count),
-  /** Unless it has recorded `none`, a trial of fsck found its errors `harmless` to the boot, `grave`, or ran out of time. */
+  /** `none`: no errors are recorded. Otherwise a dry run of fsck found them `harmless` to the boot or `grave`, or timed out (`untried`). */
   damage: maybe(Type.Enum(['none', 'harmless', 'grave', 'untried'])),
   /** The mount options that are stored in it. */
   defaults: maybe(texts),
-  /** Paths from the top level, by id. A `*` stands for folders whose names are not known. */
+  /** Paths from the top level, by id. A `*` stands for directories whose names are not known. */
   subvolumes: maybe(byName(text)),
-  /** The id of the one that is mounted where none is named. */
+  /** The id of the subvolume that is mounted if none is named. */
   defaultSubvolume: maybe(text),
   /** Its parts on other devices, such as a `journal`. The UUID and `major:minor` are empty where it does not store them. */
   external: maybe(Type.Array(record({ part: text, uuid: text, number: text }))),
@@ -34,19 +34,19 @@ const Superblock = record({
 const Device = record({
   /** The kernel's name, such as `sda1` or `dm-0`. */
   name: text,
-  /** Under /dev/mapper if it is there. */
+  /** The path under /dev/mapper, if the device has one. */
   path: text,
   /** `major:minor`. */
   number: text,
-  /** As lsblk has it: `disk`, `part`, `lvm`, `crypt`, `raid1`, `loop`, `mpath` and so on. */
+  /** As lsblk prints it: `disk`, `part`, `lvm`, `crypt`, `raid1`, `loop`, `mpath` and so on. */
   kind: text,
   /** The names of the devices that it is made of. */
   parents: texts,
-  /** After the reboot, where the partition table has changed. */
+  /** The size. If the partition table has changed, the size after the reboot. */
   bytes: maybe(count),
   /** Of a logical volume or an array: by the name of each device under it, how large that must be. */
   bytesNeeded: maybe(byName(count)),
-  /** Its first sector, and its number in the running kernel and in the table on the disk: 0 where that lacks it. */
+  /** Its first sector, and its number in the running kernel and in the table on the disk: 0 where the partition is missing. */
   partition: maybe(record({ start: count, now: count, next: count })),
   /** Of a disk: `sata`, `iscsi`, `fcoe` and so on. For NVMe, that of its controller: `pcie`, `tcp`, `rdma` or `fc`. */
   transport: maybe(text),
@@ -56,7 +56,7 @@ const Device = record({
   modules: maybe(texts),
   /** Of an array, how many of its members are missing. */
   missingMembers: maybe(count),
-  /** Of an array, the names of the devices that it does without: spares, and those that have failed. */
+  /** Of an array, the names of the devices that it does not use: spares, and those that have failed. */
   unusedMembers: maybe(texts),
   /** Of a LUKS2 header, the types of its tokens, such as `systemd-tpm2`. */
   tokens: maybe(texts),
@@ -65,11 +65,11 @@ const Device = record({
   /** Of an open encrypted volume, whether it was opened from a LUKS header. */
   isLuks: maybe(flag),
   backingFile: maybe(text),
-  /** blkid's name for what it holds. Empty where it holds nothing. */
+  /** blkid's name for its contents. Empty if it contains nothing. */
   format: maybe(text),
   /** By `UUID`, `LABEL`, `PARTUUID` and `PARTLABEL`. */
   tags: byName(text),
-  /** The format and tags were read from the device itself, and not from udev's memory of it. */
+  /** The format and tags were read from the device itself, and not from udev's database. */
   probed: maybe(flag),
   superblock: maybe(Superblock),
 });
@@ -93,7 +93,7 @@ const CurrentMount = record({
   root: text,
   /** `major:minor`. */
   number: text,
-  /** Those of the mount, such as `nosuid`, and those of the filesystem, with secrets masked. */
+  /** The flags of the mount, such as `nosuid`, and the options of the filesystem, with secrets masked. */
   flags: text,
   options: text,
   /** What mount(8) keeps of it in /run/mount/utab, such as `_netdev` or `uhelper=udisks2`. */
@@ -107,7 +107,7 @@ const Path = record({
   /** The first few names in a directory, and how many it has. */
   names: maybe(texts),
   size: maybe(count),
-  /** The rest is known of swap files and images. */
+  /** The remaining fields are only for swap files and images. */
   format: maybe(text),
   bytes: maybe(count),
   superblock: maybe(Superblock),
@@ -116,18 +116,18 @@ const Path = record({
 });
 
 const Driver = record({
-  /** `early`: the initramfs or modules-load.d loads it. `lost`: the next kernel should have it, and its file is gone. */
+  /** `early`: the initramfs or modules-load.d loads it. `lost`: the next kernel should have it, and its file is missing. */
   state: Type.Enum(['built-in', 'early', 'module', 'absent', 'lost', 'denied']),
   /** The module that is lost or denied, which may be one that the driver needs. */
   module: maybe(text),
-  /** The setting that denies it, and where that stands. */
+  /** The setting that denies it, and where that setting is written. */
   setting: maybe(text),
   at: maybe(text),
 });
 
 /** A file of the boot loader, or a kernel or an initramfs that a boot entry names. */
 const BootFile = record({
-  /** As the entry has it. */
+  /** The path as written in the entry. */
   written: text,
   /** Where that is on this machine. */
   path: maybe(text),
@@ -141,26 +141,26 @@ const Loader = record({
   name: Type.Enum(['GRUB', 'systemd-boot', 'other']),
   /** Its main configuration file. */
   config: maybe(text),
-  /** The file or directory that should hold its entries, and holds none. */
+  /** The file or directory that should contain its entries, but contains none. */
   emptyMenu: maybe(text),
   /** The programs on the EFI partition that the firmware tries, in its order. */
   programs: maybe(Type.Array(BootFile)),
-  /** The path of the one that it started this time, if it will try that again. */
+  /** The path of the program that the firmware started this time, if it will try that program again. */
   lastStarted: maybe(text),
-  /** What the first of them that is there loads next: GRUB after shim, and GRUB's modules. */
+  /** What the first existing program loads next: GRUB after shim, and GRUB's modules. */
   files: maybe(Type.Array(BootFile)),
   /** A grub.cfg on the EFI partition that finds the main one by the UUID of its filesystem. */
   pointer: maybe(record({ file: text, filesystem: text })),
-  /** With a BIOS: the disk that holds /boot, and whether GRUB's code is at its start. */
+  /** With a BIOS: the disk that contains /boot, and whether GRUB's code is at its start. */
   bootCode: maybe(record({ disk: text, isThere: flag })),
 });
 
 /** What the boot loader starts next. */
 const BootEntry = record({
-  /** Where its command line stands. */
+  /** Where its command line is written. */
   file: text,
   line: count,
-  /** Of that, only the words that bear on mounts. */
+  /** The words of the command line that affect mounts. */
   words: texts,
   /** The file in which people change it, and the command that then applies the change. */
   editedIn: text,
@@ -175,7 +175,7 @@ const BootEntry = record({
   skipped: maybe(
     Type.Array(record({ file: text, line: count, why: Type.Enum(['no-kernel', 'blank-line', 'second-options']) })),
   ),
-  /** The kernel's. */
+  /** The kernel's release. */
   release: maybe(text),
   /** The UUID of the filesystem on which the loader looks for the files. */
   filesystem: maybe(text),
@@ -187,16 +187,16 @@ const BootEntry = record({
 const EarlyVolume = record({
   name: text,
   source: text,
-  /** `lost`: it names a file that the image lacks. `other`: a script or a token gives it. */
+  /** `lost`: it names a file that is missing from the image. `other`: a script or a token gives it. */
   key: Type.Enum(['file', 'none', 'lost', 'other']),
 });
 
 /** What the kernel has before it mounts the root: all the images of the entry, laid over each other. */
 const Initramfs = record({
-  /** Of one that is `partly-read`, what was not seen may still be there. */
+  /** A `partly-read` image may contain files that were not seen. */
   state: Type.Enum(['none', 'whole', 'partly-read', 'cut-short']),
   maker: maybe(Type.Enum(['initramfs-tools', 'dracut'])),
-  /** As in the survey's `drivers`: true if it is built in or there, or else the module that is not. */
+  /** As in the survey's `drivers`: true if it is built in or present, or else the name of the missing module. */
   drivers: byName(Type.Union([flag, text])),
   /** Those drivers that its modprobe.d or the command line keeps from loading. */
   denied: maybe(byName(Driver)),
@@ -207,7 +207,7 @@ const Initramfs = record({
   raidConfig: maybe(Type.Array(texts)),
 });
 
-/** What a service or target asks of other units, by their names, and of the mounts that hold some paths. */
+/** The dependencies of a service or target: on other units by name, and on the mounts for some paths. */
 const UnitOrder = record({
   after: texts,
   before: texts,
@@ -226,7 +226,7 @@ export const Survey = record({
   hostname: maybe(text),
   /** Its release, as a preset names it. */
   distribution: maybe(text),
-  /** Why a fact is not known, where that can be told, as in "`lsblk` was too slow". By the fact, or a device's name. */
+  /** Why a fact is not known, if the reason is known, as in "`lsblk` was too slow". By the fact, or a device's name. */
   gaps: byName(text),
   /** By path, why a file or directory that the boot reads could not be read here. */
   unreadable: maybe(byName(text)),
@@ -235,7 +235,7 @@ export const Survey = record({
   initramfs: maybe(Initramfs),
   /** The resume device that initramfs-tools is set up with. */
   resume: maybe(text),
-  /** That of the entry, or else of the running kernel. Only the words that bear on mounts. */
+  /** The command line of the entry, or else of the running kernel. Only the words that affect mounts. */
   commandLine: maybe(texts),
   kernel: record({
     running: maybe(text),
@@ -250,14 +250,14 @@ export const Survey = record({
   drivers: byName(Driver),
   /** Whether each is installed. */
   programs: byName(flag),
-  /** Whether each is met, of the needs that look for themselves. */
+  /** For each need that has its own check, whether it is met. */
   needs: byName(flag),
-  /** For each path in /dev that was asked for: the name of its device, true for one that is there, or false. */
+  /** For each path in /dev that was asked for: the name of its device, true for another path that exists, or false. */
   nodes: byName(Type.Union([text, flag])),
   devices: maybe(Type.Array(Device)),
   /** Partition tables, labels and keys were asked for. In a survey without this, they are assumed to be unchanged. */
   disksRead: maybe(flag),
-  /** By the name of each volume of crypttab, the trial of its key file. */
+  /** By the name of each volume of crypttab, the result of testing its key file. */
   keys: maybe(byName(record({ opens: flag, isNewerThanInitramfs: maybe(flag) }))),
   logicalVolumes: maybe(Type.Array(LogicalVolume)),
   /** The ARRAY, AUTO and HOMEHOST lines of mdadm.conf, as words. */

@@ -1,4 +1,4 @@
-// A share that is mounted by a bare mount(2), so that nothing does what mount.cifs would.
+// A share that is mounted by a direct mount(2) call, without mount.cifs.
 import {
   inRange,
   isKernelAddress,
@@ -30,7 +30,7 @@ const NEEDS_USER = '..6.2';
 const hasLogin = (options: readonly Option[]) =>
   options.some(({ text }) => /^(user(name)?=|sec=(none|krb5)|cred(entials)?=)/.test(text));
 
-/** Linux 6.1 refuses a mount that names no user, where 6.12 logs in as nobody. mount.cifs always names one. */
+/** Linux 6.1 refuses a mount that names no user, while 6.12 logs in without one. mount.cifs always names one. */
 function checkUser(driver: CifsDriver, { options }: MountRequest): void {
   if (hasLogin(options) || driver.kernel.backports || !driver.kernel.isIn(NEEDS_USER)) return;
   const message = `without mount.cifs the kernel gets no user name, so ${driver.kernel.label} refuses the mount`;

@@ -1,4 +1,4 @@
-// What the helper and the kernel accept, but what then does not happen as written.
+// Options that the helper and the kernel accept, but that do not have the written effect.
 import { quote, type Option, type Reporter } from 'mountwright/plugin';
 import { kernelSpec } from './kernel/catalogue.js';
 import type { Stages } from './stages.js';
@@ -12,7 +12,7 @@ function checkEffect(option: Option, { helper, driver: { kernel, settings } }: S
     case 'unc':
     case 'target':
     case 'path':
-      // The helper's own `unc=` and `prefixpath=` stand at the source.
+      // The helper's own `unc=` and `prefixpath=` have the source as their origin.
       if (at !== helper.source.origin && !kernel.honoursPathOptions)
         ignored(`is ignored by ${kernel.label}`, kernelSpec(name)?.replacement?.advice);
       return;

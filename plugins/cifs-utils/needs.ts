@@ -1,4 +1,4 @@
-// What a CIFS mount needs beside its line.
+// What a CIFS mount needs in addition to its line.
 import type { Need } from 'mountwright/plugin';
 import type { Stages } from './stages.js';
 

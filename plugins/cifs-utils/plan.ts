@@ -29,7 +29,7 @@ function buildConfig({
       }
     );
   };
-  // An option that is hidden altogether may be a piece of a password, so not even its name is given.
+  // An option that is fully masked may be a piece of a password, so not even its name is given.
   const named = state.passed.filter(({ name, shown }) => name !== '' && shown.startsWith(name));
   return {
     server: part('host'),

@@ -1,4 +1,4 @@
-// What mount.cifs and the kernel make of one request.
+// The results of mount.cifs and the kernel for one request.
 import type { MountRequest } from 'mountwright/plugin';
 import type { HelperResult } from './helper/run-helper.js';
 import type { CifsDriver } from './kernel/series.js';

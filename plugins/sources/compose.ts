@@ -18,7 +18,7 @@ const DRIVER_KEYS = ['type', 'o', 'device', 'size'];
 /** Docker looks up `addr=` for these types and no other: not even for nfs4. */
 const RESOLVED_TYPE = /^(nfs|cifs)$/;
 const NEEDS_HELPER = /^(auto|fuse(\..*)?|glusterfs|sshfs|davfs|ntfs-3g|efs)$/;
-/** mount(8) knows what to do for these, and the kernel does not. */
+/** mount(8) handles these types, but the kernel has no driver for them. */
 const NO_DRIVER = /^(swap|local|volume|.*,.*)$/;
 const ON_DISK = /^(ext[234]|xfs|btrfs|f2fs|vfat|exfat|ntfs3|iso9660|udf|squashfs|erofs)$/;
 /** mount(8) sets up a device for these, so the mount fails without them too. */
@@ -76,10 +76,10 @@ function checkDevice({ source, type, options }: MountEntry, context: Reporter): 
   const at = source.origin;
   const [, tag, name = ''] = /^((?:PART)?(?:UUID|LABEL)|ID)=(.*)/.exec(source.text) ?? [];
   if (tag) {
-    const folder = `/dev/disk/by-${tag.toLowerCase()}/`;
-    const fix = /^[\w.-]+$/.test(name) ? rewrite(source, folder, 0, tag.length + 1) : undefined;
+    const directory = `/dev/disk/by-${tag.toLowerCase()}/`;
+    const fix = /^[\w.-]+$/.test(name) ? rewrite(source, directory, 0, tag.length + 1) : undefined;
     const message = 'only mount(8) finds a device by its tag, and Docker does not run mount(8)';
-    context.report({ rule, at, message, advice: `write its path in ${folder}`, fix });
+    context.report({ rule, at, message, advice: `write its path in ${directory}`, fix });
   } else if (ON_DISK.test(type.text) && /^(\.*\/(?!dev\/)|~)/.test(source.text)) {
     const message = 'Docker sets up no loop device, so the mount fails unless this is a block device';
     context.report({ rule, at, severity: 'warning', message, advice });
@@ -89,14 +89,14 @@ function checkDevice({ source, type, options }: MountEntry, context: Reporter): 
   }
 }
 
-/** Compose completes a relative path, or one in a home directory, only for one spelling of a bind. */
+/** Compose makes a relative or `~` path absolute only for one way of writing a bind mount. */
 function checkBindPath(volume: Value, device: Scalar, options: Scalar, context: ReadContext): void {
   if (device.isUnknown(0, 1) || /^(\/|[A-Z]:|\\|$)/i.test(device.text)) return;
   const finding = { rule: 'docker/volume', at: device.placeOf() };
   if (options.text !== 'bind')
     context.report({
       ...finding,
-      // The daemon looks for it from its own directory, which is mostly the root.
+      // The daemon looks for it from its own directory, which is usually /.
       severity: /^[.~]/.test(device.text) ? 'error' : 'warning',
       message: 'Compose makes a path absolute only if `o` is exactly `bind`, so Docker does not find this path',
       advice: 'write the full path',

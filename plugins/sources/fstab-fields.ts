@@ -27,7 +27,7 @@ export function textFault(program: string, field: Scalar, isFirst: boolean): Fau
   return text === '' ? { at, message, advice: 'give it a value' } : undefined;
 }
 
-/** YAML reads a hexadecimal number, and Python prints it in decimal. An empty field at the end is not missed. */
+/** YAML reads a hexadecimal number, and Python prints it in decimal. An empty field at the end does no harm. */
 export const isNumber = (field: Scalar): boolean =>
   field.isUnknown() || /^([+-]?\d+|0x[\da-f]+|)$/i.test(field.text.trim());
 

@@ -1,13 +1,13 @@
-// Slips that every kind of file invites, because it is not written as fstab is.
+// Mistakes that are common in every kind of file, because its syntax differs from fstab's.
 import { isSecret, quote, rewrite, sliceWord, type MountEntry, type Reporter } from 'mountwright/plugin';
 
-/** A line that is folded or continued leaves a blank behind, and so does `a, b`. */
+/** A line that is folded or continued leaves a space behind, and so does `a, b`. */
 export function checkBlanks({ options }: MountEntry, context: Reporter): void {
   for (const option of options) {
     const { text, origin: at } = option;
     const [from, to] = [text.length - text.trimStart().length, text.trimEnd().length];
     if (from === 0 && to === text.length) continue;
-    // A password may really have blanks.
+    // A password may really contain spaces.
     if (isSecret(option) || (from === 0 && isSecret(sliceWord(option, to)))) continue;
     if (from === 0 && at.kind === 'text' && at.source.holdsVariable(at)) continue;
     const blank =

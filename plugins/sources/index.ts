@@ -7,7 +7,7 @@ import { kubernetes } from './kubernetes.js';
 import { SOURCE_RULES } from './rules.js';
 import { units } from './systemd/units.js';
 
-/** The kinds of file, other than fstab, that hold mounts. The first that matches a file is taken. */
+/** The kinds of file, other than fstab, that contain mounts. The first that matches a file is used. */
 export const sources: Plugin = {
   name: 'sources',
   rules: SOURCE_RULES,

@@ -11,7 +11,7 @@ const NFS_DRIVER = /(^|[./-])nfs([./-]|$)|^filestore\.csi\.storage\.gke\.io$/;
 /** These read the options themselves or choose the filesystem themselves, whatever `fsType` says. */
 const OWN_OPTIONS_DRIVER = /efs|s3|gcs|fuse|juicefs|blob|oss|rclone|cephfs|seaweed|lustre|gluster|trident|nasplugin/;
 
-/** Read in their source: these hand every option on to mount(8), but for those of `KEPT_OPTIONS`. */
+/** According to their source code, these pass every option to mount(8), except those of `KEPT_OPTIONS`. */
 const KNOWN_DRIVER =
   /^((nfs|smb)\.csi\.k8s\.io|ebs\.csi\.aws\.com|(file|disk)\.csi\.azure\.com|pd\.csi\.storage\.gke\.io)$/;
 const KEPT_OPTIONS: readonly (readonly [driver: RegExp, option: RegExp])[] = [
@@ -56,7 +56,7 @@ function volumeOfClass(object: Value): Volume {
 /** No CSI driver has a slash in its name. Such a provisioner makes volumes that the kubelet mounts. */
 const isWellKnown = (driver: string) => driver === '' || driver.includes('/') || KNOWN_DRIVER.test(driver);
 
-/** The kubelet mounts these itself. It hands a cloud's disks and shares over to a CSI driver, which keeps the order. */
+/** The kubelet mounts these itself. It passes a cloud's disks and shares to a CSI driver, which keeps the order. */
 const KUBELET_VOLUMES = ['nfs', 'iscsi', 'fc', 'local', 'rbd'];
 const isMountedByKubelet = (holder: Value, driver: string) =>
   KUBELET_VOLUMES.some((name) => holder.pairs.has(name)) ||

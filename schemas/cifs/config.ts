@@ -4,7 +4,7 @@ import { kernelOptions } from './kernel-options.js';
 
 const Text = sourced(Type.String());
 const OptionalText = Type.Optional(Text);
-// A name that could not be looked up here stays a named hole.
+// A name that could not be looked up here stays a placeholder such as `<id of alice>`.
 const Account = Type.Optional(sourced(Type.Union([Id, Type.String({ pattern: '^<' })])));
 const Passed = sourced(nullable(Type.String()));
 

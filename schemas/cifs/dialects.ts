@@ -1,4 +1,4 @@
-/** What a mistyped dialect was meant to be, where only one can be. */
+/** The dialect that a misspelled value means, if there is only one possibility. */
 export function intendedDialect(text: string): string | undefined {
   const digits = /^(?:smb_?v?|v)?([\d._]+)$/i.exec(text)?.[1]?.replace(/[._]/g, '');
   const meanings: Record<string, string> = {

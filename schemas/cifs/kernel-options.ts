@@ -114,7 +114,7 @@ const connectionOptions = (): KernelOption[] => [
   option('ignored', 'version', "The helper's version.", {
     linux: '..3.5',
     replacement: drop('it never chose a dialect (`vers=` does that)'),
-    // The helpers whose release it carried were all 1.x, so a higher number is meant for the dialect.
+    // The helpers that sent their version in this option were all 1.x, so a higher number is meant for the dialect.
     replacementFor(value) {
       const dialect = intendedDialect(value);
       return dialect === undefined || dialect === '1.0' ? undefined : use(`vers=${dialect}`);

@@ -1,7 +1,7 @@
 import { row } from '../kernel-option.js';
 import type { OptionSpec } from '../option.js';
 
-/** Options that mount.cifs uses up, so that the kernel never sees them. */
+/** Options that mount.cifs handles itself, so that the kernel never sees them. */
 export const HELPER_OPTIONS: readonly OptionSpec[] = [
   {
     names: ['credentials', 'cred'],
@@ -13,7 +13,7 @@ export const HELPER_OPTIONS: readonly OptionSpec[] = [
 
 const { misplaced } = row;
 
-/** What people bring along from elsewhere. */
+/** Options that people copy from other filesystems and clients. */
 export const MISPLACED_OPTIONS: readonly OptionSpec[] = [
   { ...misplaced('fmask', 'smbfs', 'write `file_mode=` with a mode such as 0644'), value: 'a mode' },
   { ...misplaced('dmask', 'smbfs', 'write `dir_mode=` with a mode such as 0755'), value: 'a mode' },

@@ -32,12 +32,12 @@ async function carryOut(options, { errnos = [], log = [], source = '//cluster/da
 test('each failure gets its likely cause', async () => {
   for (const [options, errno, log, cause] of [
     ['username=a,password=b', 'EACCES', 'CIFS: Status code returned 0xc000006d STATUS_LOGON_FAILURE', /wrong password/],
-    ['guest', 'EACCES', '', /admits no guests/],
+    ['guest', 'EACCES', '', /does not allow guest/],
     ['guest', 'ENOENT', 'CIFS: VFS:  BAD_NETWORK_NAME: \\\\nas\\data', /no such share/],
     ['guest,vers=2.1', 'EOPNOTSUPP', 'CIFS: VFS: Dialect not supported by server.', /refused the dialect.*2\.1/],
     ['guest,seal', 'EOPNOTSUPP', 'CIFS: VFS: Encryption is not supported on share', /lacks a feature/],
     ['sec=krb5,cruid=alice', 'ENOKEY', '', /no Kerberos ticket.*uid 1000/],
-    ['guest,iocharset=utf8', 'ELIBACC', '', /lacks the character set utf8/],
+    ['guest,iocharset=utf8', 'ELIBACC', '', /does not have the character set utf8/],
     ['guest', 'ETIMEDOUT', '', /host is down/],
     ['guest', 'ENODEV', '', /no cifs driver/],
   ]) {

@@ -26,7 +26,7 @@ const byLine = (items) => items.reduce((lines, item) => ((lines[item.line] ??= [
 /** A remount that fails leaves the filesystem mounted. */
 const isRemounted = (path) => path === '/' || path === '/run/lock';
 
-const SAYS_FAILS = /\b(fails|will (probably )?be refused|does not take|refuses|is not mounted)\b/;
+const SAYS_FAILS = /\b(fails|will (probably )?be refused|does not (take|accept)|refuses|is not mounted)\b/;
 const HEDGES = /\b(may|either|then|unless|if|when|whenever|where|by hand)\b/;
 
 const isCostly = ({ cost = 'nothing at boot', mayStopBoot }) => mayStopBoot || cost !== 'nothing at boot';

@@ -11,13 +11,13 @@ function checkIgnoredLine({ whole, key }: CredentialLine, context: Reporter): vo
   const report = (advice: string, fix?: Edit[]) =>
     context.report({ rule: RULE, at: whole.origin, fix, message: 'mount.cifs ignores this line', advice });
   const exported = /^export\s+(?=\w+=)/.exec(whole.text)?.[0];
-  const [joint, name = ''] = /^(username|password|domain)\s*(?::\s*|\s+)(?=\S)/i.exec(whole.text) ?? [];
+  const [keyAndSeparator, name = ''] = /^(username|password|domain)\s*(?::\s*|\s+)(?=\S)/i.exec(whole.text) ?? [];
   if (exported && meaningOf(whole.text.slice(exported.length)))
     return report('remove `export`', rewrite(whole, '', 0, exported.length));
-  if (joint)
+  if (keyAndSeparator)
     return report(
       'write `=` after the key, with no spaces',
-      joint.includes(':') ? rewrite(whole, '=', name.length, joint.length) : undefined,
+      keyAndSeparator.includes(':') ? rewrite(whole, '=', name.length, keyAndSeparator.length) : undefined,
     );
   if (/^workgroup\s*=/i.test(whole.text)) return report('write `domain` as the key', rewrite(key, 'domain'));
   const nearest = key.text === whole.text ? undefined : keys.nearest(key.text.trim());
@@ -32,7 +32,7 @@ function checkValue(
   context: Reporter,
 ): boolean {
   const { text } = value;
-  // A password may really be like this, so only a name is repaired.
+  // A password may really contain these characters, so only a name is fixed.
   const isName = !meaning.startsWith('password');
   const noun = meaning === 'username' ? 'user name' : isName ? 'domain' : 'password';
   const report = (message: string, advice: string, fix?: Edit[], rule = RULE) => {

@@ -20,11 +20,11 @@ export interface CredentialLine {
   whole: Written;
   key: Written;
   value: Written | null;
-  /** What cifs-utils 7.2 takes the line for. Earlier releases take `password2` for `password`. */
+  /** How cifs-utils 7.2 reads the line. Earlier releases read `password2` as `password`. */
   meaning: CredentialKey | undefined;
 }
 
-/** Only the start of a key counts, in any case. */
+/** mount.cifs compares only the start of a key, and ignores case. */
 export function meaningOf(key: string): CredentialKey | undefined {
   if (/^pass(word)?2/i.test(key)) return 'password2';
   return /^pass/i.test(key) ? 'password' : /^user/i.test(key) ? 'username' : /^dom/i.test(key) ? 'domain' : undefined;

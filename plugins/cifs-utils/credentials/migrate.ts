@@ -14,11 +14,11 @@ function migrateSecondPassword(
   const [from, to] = [releaseOf(migration.from), releaseOf(migration.to)];
   const spec = kernelSpec('password2');
   const kernel = kernelOf(migration.to);
-  const kernelTakesIt = spec !== undefined && supportFor(kernel, spec, 'password2').verdict !== 'no';
+  const kernelAccepts = spec !== undefined && supportFor(kernel, spec, 'password2').verdict !== 'no';
   const at = line.whole.origin;
   const disable = rewrite(line.whole, '#', 0, 0);
 
-  if (from.hasSecondPassword && !(to.hasSecondPassword && kernelTakesIt)) {
+  if (from.hasSecondPassword && !(to.hasSecondPassword && kernelAccepts)) {
     const reason = to.hasSecondPassword
       ? `${kernel.label} refuses a second password`
       : `${to.label} would read this line as the main password`;
@@ -30,7 +30,7 @@ function migrateSecondPassword(
     });
   } else if (!from.hasSecondPassword && to.hasSecondPassword) {
     const reason = `${from.label} read this line as the main password, and ${to.label} does not`;
-    if (!isLastPassword && !kernelTakesIt)
+    if (!isLastPassword && !kernelAccepts)
       migration.change({
         action: 'dropped',
         at,
@@ -38,7 +38,7 @@ function migrateSecondPassword(
         reason: `a later line replaced this password, and ${kernel.label} refuses a second one`,
       });
     else if (!hasFirst) migration.change({ action: 'rewritten', at, edits: rewrite(line.key, 'password'), reason });
-    else if (isLastPassword && kernelTakesIt)
+    else if (isLastPassword && kernelAccepts)
       migration.change({
         action: 'noted',
         at,

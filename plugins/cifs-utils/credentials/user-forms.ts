@@ -7,9 +7,9 @@ export interface UserForm {
   passwordStart: number;
 }
 
-/** A `%` is taken for a separator only where no password is given otherwise, and nothing inside a password is one. */
+/** A `%` is a separator only if no other password is given. A character inside a password is never a separator. */
 export function userFormOf(user: Word, hasPassword: boolean): UserForm | undefined {
-  // With an `=` in it, the name has swallowed another key, and splitting it would make that worse.
+  // A name with an `=` contains another key by mistake, and splitting the name would make that worse.
   if (/^[^%]*=/.test(user.text)) return undefined;
   const find = (pattern: RegExp) => {
     const index = user.text.search(pattern);
@@ -32,14 +32,14 @@ export function splitUser(user: Word, { domainEnd, passwordStart }: UserForm, se
 
 export function describeUserForm(user: Word, { domainEnd, passwordStart }: UserForm) {
   const parts = [domainEnd !== -1 && '`domain=`', passwordStart !== -1 && '`password=`'].filter(Boolean).join(' and ');
-  const fate =
+  const consequence =
     passwordStart !== -1
       ? 'so mount.cifs still asks for a password'
       : user.text.includes('/')
         ? 'so the login fails'
         : 'which Samba refuses';
   return {
-    message: `all of ${quote(user.shown)} is sent as the user name, ${fate}`,
+    message: `all of ${quote(user.shown)} is sent as the user name, ${consequence}`,
     advice: `write ${parts} separately`,
   };
 }

@@ -6,17 +6,17 @@ export interface Addresses {
   origin: Origin;
 }
 
-const MOST_ADDRESSES = 16;
-const NO_NAME = /[:@[\]\s]|^[\d.]+$/;
+const MAX_ADDRESSES = 16;
+const INVALID_HOST = /[:@[\]\s]|^[\d.]+$/;
 
-function whyNoName(host: string): string {
+function explainInvalidHost(host: string): string {
   if (host.startsWith('[')) return 'write an IPv6 address without brackets';
   if (host.includes('@')) return 'a user cannot be part of the source, so write `username=`';
   if (/^[^:]+:\d+$/.test(host)) return 'a port cannot be part of the source, so write `port=`';
   return host.endsWith(':') ? 'remove the colon' : 'it is neither a name nor an address';
 }
 
-/** The addresses to try, in order. Where the name cannot be looked up here, the one address is a named hole. */
+/** The addresses to try, in order. If the name cannot be looked up here, the only address is a placeholder. */
 export function findAddresses(host: string, shownHost: string, source: Written | null, state: HelperState): Addresses {
   if (state.address) return { list: [state.address.text], origin: state.address.origin };
   const { context } = state;
@@ -25,14 +25,14 @@ export function findAddresses(host: string, shownHost: string, source: Written |
   // An interface's name becomes its number only on the machine itself.
   if (literal) return { list: [literal], origin: /%\D/.test(literal) ? origin : (source?.origin ?? origin) };
 
-  const found = !source ? 'unknown' : NO_NAME.test(host) ? 'invalid' : context.host.addresses(host);
-  if (typeof found !== 'string') return { list: found.slice(0, MOST_ADDRESSES), origin };
+  const found = !source ? 'unknown' : INVALID_HOST.test(host) ? 'invalid' : context.host.addresses(host);
+  if (typeof found !== 'string') return { list: found.slice(0, MAX_ADDRESSES), origin };
   const at = source?.origin;
   if (found === 'invalid') {
     state.refuse({
       rule: 'bad-source',
       at,
-      message: `mount.cifs cannot resolve ${quote(shownHost)}: ${whyNoName(host)}`,
+      message: `mount.cifs cannot resolve ${quote(shownHost)}: ${explainInvalidHost(host)}`,
     });
   } else if (found === 'unlisted' && context.purpose !== 'lint') {
     state.refuse({

@@ -2,7 +2,7 @@ import { makeOption, quote, readFlags, splitOptions } from 'mountwright/plugin';
 import type { CommandLine, Context, EarlyExit, MountRequest, Option, Written } from 'mountwright/plugin';
 import { EXIT } from './state.js';
 
-/** Long flags that the helper's getopt knows but then refuses, with and without a value. */
+/** Long flags that the helper's getopt recognises but the helper then refuses, with and without a value. */
 const REFUSED_WITH_VALUE = [
   'type',
   'uid',
@@ -52,7 +52,7 @@ export function readArguments(commandLine: CommandLine, type: string, context: C
         message: `${program} ${problem} ${quote(name)}, and prints its usage instead of mounting`,
         advice: 'write the options after `-o`',
       });
-      // A flag that getopt does not know is answered like -h, with status 0.
+      // The helper treats an unknown flag like -h, and exits with status 0.
       return { exitStatus: letter === undefined ? 0 : EXIT.usage };
     }
     seen.add(letter);

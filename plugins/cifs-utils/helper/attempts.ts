@@ -1,4 +1,4 @@
-// What mount.cifs tries after each errno. The plan describes these steps, and the front end takes them.
+// What mount.cifs tries after each errno. The plan describes these steps, and the front end runs them.
 import {
   asciiUpper,
   joinWords,
@@ -27,7 +27,7 @@ export const failoverErrnos = ({ release }: HelperState): string[] => [
 export const canUpperCase = ({ first: { unc } }: HelperResult): boolean =>
   !/[^\0-\x7f]/.test(unc.host + unc.share + unc.path);
 
-/** Whose Kerberos tickets are tried once root's have failed. */
+/** The user whose Kerberos tickets are tried after root's have failed. */
 export function sudoUidOf({ release, kerberos, context }: HelperState): number | undefined {
   const { value, rest, overflow } = readUnsigned(context.host.env.SUDO_UID ?? '', 10);
   return release.retriesAsSudoUser && kerberos && rest === '' && !overflow && value !== 0 ? value : undefined;

@@ -19,14 +19,14 @@ export const FLAG_KEYWORDS = {
 
 export type IdKeyword = 'uid' | 'cruid' | 'gid' | 'backupuid' | 'backupgid';
 
-/** What the helper takes an option for, by the option's usual name. */
+/** The options that the helper recognises, by their usual names. */
 export type Keyword =
   | keyof typeof FLAG_KEYWORDS
   | IdKeyword
   | ('users' | 'user_xattr' | 'username' | 'password' | 'password2' | 'domain' | 'credentials' | 'guest' | 'sec')
   | ('ip' | 'unc' | 'fmask' | 'dmask' | 'file_mode' | 'dir_mode' | 'nobrl' | 'nofail' | 'snapshot' | 'comment');
 
-/** Each keyword with its other names, and with the stems that early releases match in their place. */
+/** Each keyword with its other names, and with the prefixes (`stems`) that early releases match instead. */
 const SPELLINGS: readonly { keyword: Keyword; aliases?: string[]; stems?: string[] }[] = [
   { keyword: 'users' },
   { keyword: 'user_xattr' },
@@ -56,7 +56,7 @@ const STEMS = SPELLINGS.flatMap(({ keyword, aliases = [], stems }) =>
 
 export const isExactSpelling = (name: string): boolean => BY_NAME.has(name);
 
-/** Undefined for an option that is passed to the kernel unread. */
+/** Undefined for an option that is passed to the kernel unchanged. */
 export function keywordOf(name: string, release: Release): Keyword | undefined {
   const known =
     release.matchesPrefixes && name !== 'rw'

@@ -18,7 +18,7 @@ export const escapePassword = (password: string): string =>
 
 export function fitsPassword(text: string, { release }: HelperState): boolean {
   if (text.length * 3 < release.longest.password) return true;
-  // From 7.6 the room is checked before each character is added, so a comma at the very end counts once.
+  // From 7.6 the length is checked before each character is added, so a comma at the very end counts once.
   const slack = release.checksPasswordLengthFirst && text.endsWith(',') ? 1 : 0;
   return byteLength(escapePassword(text)) - slack <= release.longest.password;
 }
@@ -67,13 +67,13 @@ export function readEnvironment(state: HelperState): void {
   const { env } = state.context.host;
   const hasSecond =
     state.release.hasSecondPassword && (env.PASSWD2 ?? env.PASSWD2_FD ?? env.PASSWD2_FILE) !== undefined;
-  // Success with the second password wipes out a failure to read the first.
+  // If the helper reads the second password, it ignores a failure to read the first.
   if ((env.PASSWD ?? env.PASSWD_FD ?? env.PASSWD_FILE) !== undefined)
     readVariable(state, 'password', 'PASSWD', hasSecond);
   if (hasSecond) readVariable(state, 'password2', 'PASSWD2', false);
 }
 
-/** Replaces a value, and reports an inline one that this makes useless. */
+/** Replaces a value, and reports an inline value that is overridden as a result. */
 export function replaceName(state: HelperState, slot: 'user' | 'domain', name: Word, by: Option): void {
   warnIfInline(state, state[slot], name, by, slot === 'user' ? 'user name' : 'domain');
   state[slot] = name;
@@ -91,7 +91,7 @@ function warnIfInline(state: HelperState, earlier: Word | undefined, later: Word
   });
 }
 
-/** Unlike every other option, the first password counts. */
+/** The first password is used, while for every other option the last value is used. */
 export function readInlinePassword(state: HelperState, slot: Slot, option: Option): void {
   const earlier = state[slot];
   if (!earlier) return setPassword(state, slot, option.value ?? '', option.origin);
@@ -107,7 +107,7 @@ export function readInlinePassword(state: HelperState, slot: Slot, option: Optio
   return state.context.report({ rule: 'overridden-option', at: option.origin, message, advice });
 }
 
-/** `guest`, `sec=none` and `sec=krb5` count as an empty password, which keeps the prompt away. */
+/** `guest`, `sec=none` and `sec=krb5` count as an empty password, so the helper does not prompt. */
 export function needNoPassword(state: HelperState, { origin }: Option): void {
   state.password ??= secretWord('', origin);
   if (state.release.hasSecondPassword) state.password2 ??= secretWord('', origin);
@@ -115,7 +115,7 @@ export function needNoPassword(state: HelperState, { origin }: Option): void {
 
 const refusedFiles = new WeakMap<object, boolean>();
 
-/** By the file's own bytes, since `lint` reads through its line endings. */
+/** Checks the raw bytes of the file, because `lint` normalises line endings when it reads. */
 function checkNames(state: HelperState, { value, origin: at }: Option, document: object): void {
   if (!refusedFiles.has(document)) {
     const file = state.context.host.readFile(state.locate(value ?? ''));
@@ -191,7 +191,7 @@ export function defaultUser({ guest, context }: HelperState): Word {
   };
 }
 
-/** Refuses a name that the helper would cut short, or that would bring options of its own. */
+/** Refuses a name that the helper would truncate, or that would inject options. */
 export function checkName(state: HelperState, name: Word, slot: 'user' | 'domain'): void {
   const longest = state.release.longest[slot];
   const noun = slot === 'user' ? 'user name' : 'domain';
@@ -203,7 +203,7 @@ export function checkName(state: HelperState, name: Word, slot: 'user' | 'domain
       advice: 'use a shorter one',
     });
   } else if (name.text.includes(',')) {
-    // The check of a credentials file has said so already, at the line itself.
+    // The check of a credentials file has already reported this, at the line itself.
     if (name.origin.kind === 'text') state.exitStatus ??= EXIT.usage;
     else
       state.refuse({

@@ -17,7 +17,7 @@ export interface Attempt {
 
 const APPENDED = ['uid', 'cruid', 'gid', 'backupuid', 'backupgid', 'snapshot'] as const;
 
-/** The appended options, and those among them that an early release's bug has mangled. */
+/** The appended options, and those among them that an early release's bug has corrupted. */
 export function appendedOptions(
   state: HelperState,
   sudoUid?: number,
@@ -33,10 +33,10 @@ export function appendedOptions(
         : state.appended[name];
     if (!option) continue;
     if (state.release.overwritesGroupIds && previous?.name.endsWith('gid')) {
-      // The helper thinks that its text still ends where the group id began, and moves on by one for the comma.
-      const victim = options.pop() as Option;
+      // The helper's end offset still points to the start of the group id, and advances by one for the comma.
+      const overwritten = options.pop() as Option;
       if (options.length + state.passed.length > 0) kept++;
-      options.push(makeOption(victim.name.slice(0, kept) + name, option.value, option.origin));
+      options.push(makeOption(overwritten.name.slice(0, kept) + name, option.value, option.origin));
       mangled.push({ option, lost: previous });
     } else {
       kept = 0;

@@ -4,7 +4,7 @@ import { FLAG_KEYWORDS, isExactSpelling, keywordOf, type IdKeyword, type Keyword
 import { needNoPassword, readCredentialsFile, readInlinePassword, replaceName } from './login.js';
 import { EXIT, type HelperState } from './state.js';
 
-/** Returns what the kernel is to get in the option's place, if anything. */
+/** Returns what the kernel gets instead of the option, if anything. */
 type Reader = (option: Option, state: HelperState) => Option | undefined | void;
 
 const LONGEST_ADDRESS = 45;
@@ -36,7 +36,7 @@ const idReader =
       });
     const number = readUnsigned(option.value, 10);
     const isNumber = number.rest === '' && !number.overflow;
-    // An account may be named with digits.
+    // An account name may consist of digits.
     const named =
       !isNumber || numberFirst
         ? undefined
@@ -79,7 +79,7 @@ export function modeForMask(option: Option): { text: string; edits: Edit[] | und
   const [, digits] = /^0*([0-7]{1,4})$/.exec(option.value ?? '') ?? [];
   const isFile = option.name.startsWith('f');
   const text = `${isFile ? 'file_mode' : 'dir_mode'}=0${digits ?? (isFile ? '644' : '755')}`;
-  // A value that leaves the owner nothing to read is a vfat mask instead.
+  // A value without the owner's read bit is a vfat mask instead.
   const isMode = digits !== undefined && (parseInt(digits, 8) & 0o400) !== 0;
   return isMode
     ? { text, edits: rewrite(option, text) }
@@ -207,7 +207,7 @@ export function readOptions(options: readonly Option[], state: HelperState): voi
       if (option.name !== 'dirmode') context.report({ rule: 'cifs/helper-bug', at: option.origin, message, advice });
     }
     const passed = keyword ? READER_OF.get(keyword)?.(option, state) : option;
-    // An empty item still costs a comma, once there is something for it to follow.
+    // An empty item still adds a comma, unless it is the first item.
     if (passed && (passed.text !== '' || state.passed.length > 0)) state.passed.push(passed);
   }
 }

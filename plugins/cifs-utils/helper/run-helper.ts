@@ -20,7 +20,7 @@ import { releaseOf } from '../releases/releases.js';
 import { HelperState } from './state.js';
 import { overlayUnc, readUnc, splitUnc, type Unc } from './unc.js';
 
-/** All that mount.cifs has settled by the time of its first mount(2) call. After a refusal, its best reading. */
+/** What mount.cifs has decided before its first mount(2) call. After a refusal, the values are a best guess. */
 export interface HelperResult {
   state: HelperState;
   source: Word;
@@ -30,7 +30,7 @@ export interface HelperResult {
   needsPassword: boolean;
 }
 
-/** One page, less the terminator. */
+/** One page, minus the terminating NUL. */
 const LONGEST_DATA = 4095;
 const ANY_SOURCE = plainWord('//server/share', DEFAULT);
 const ANY_UNC: Unc = { host: 'server', share: 'share', path: '' };
@@ -79,7 +79,7 @@ export function runHelper(request: MountRequest, context: Context): HelperResult
   const user = state.user ?? defaultUser(state);
   checkName(state, user, 'user');
   if (state.domain) checkName(state, state.domain, 'domain');
-  // Mountwright's own front end never asks for a remount, whichever release it stands in for.
+  // Mountwright's own front end never asks for a remount, whichever release it imitates.
   const skipsPrompt =
     (state.flags & MS.REMOUNT) !== 0 && (release.remountsWithoutPassword || context.purpose === 'mount');
   const needsPassword = !state.password && !skipsPrompt;
@@ -105,7 +105,7 @@ export function runHelper(request: MountRequest, context: Context): HelperResult
   return { state, source, addresses, first, data, needsPassword };
 }
 
-/** Whether mount.cifs refuses an option for what it says. What a credentials file holds is another matter. */
+/** Whether mount.cifs refuses this option by itself. The contents of a credentials file are not considered. */
 export function refusesAlone(option: Option, request: MountRequest, context: Context): boolean {
   const release = releaseOf(context.target);
   if (keywordOf(option.name, release) === 'credentials') return !option.value;

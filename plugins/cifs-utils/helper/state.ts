@@ -10,12 +10,12 @@ export class HelperState {
   readonly context: Context;
   readonly release: Release;
   readonly #mountPoint: string;
-  /** Of the first refusal. Reading goes on after it, so that every mistake is found in one run. */
+  /** The status of the first refusal. Reading continues after it, so that every mistake is found in one run. */
   exitStatus: number | undefined;
   flags = 0;
   /** Passed to the kernel in the order written. */
   readonly passed: Option[] = [];
-  /** Appended after those, in an order of the helper's own. */
+  /** Appended after `passed`, in the helper's fixed order. */
   readonly appended: Partial<Record<IdKeyword | 'snapshot', Option>> = {};
   readonly uncOptions: Word[] = [];
   user: Word | undefined;

@@ -15,7 +15,7 @@ export function splitUnc(text: string): Unc | undefined {
   return match ? { host: match[1] ?? '', share: match[2] ?? '', path: match[3] ?? '' } : undefined;
 }
 
-/** What a source in another program's notation stands for, if that is beyond doubt. */
+/** The UNC for a source in another program's notation, if the meaning is certain. */
 export function intendedUnc(text: string): string | undefined {
   const match =
     /^(?:smb|cifs):[/\\]{2}([\w.-]+)[/\\]([^%]+)$/i.exec(text) ??
@@ -32,7 +32,7 @@ function describeBadForm(text: string): string {
   return /^[\w.-]+:/.test(text) ? 'does not accept the server:share form' : 'needs two leading slashes';
 }
 
-/** Reads the source, or the value of `unc=`, and refuses one that the helper would. */
+/** Reads the source, or the value of `unc=`, and refuses it if the helper would. */
 export function readUnc(word: Word, state: HelperState, at = word.origin): Unc | undefined {
   const { text } = word;
   const unc = splitUnc(text);
@@ -69,7 +69,7 @@ export function readUnc(word: Word, state: HelperState, at = word.origin): Unc |
   return unc;
 }
 
-/** The helper copies each part over the one before without ending it, so the tail of a longer one survives. */
+/** The helper copies each part over the one before without a terminating NUL, so the end of a longer earlier part remains. */
 export function overlayUnc(earlier: Unc, later: Unc): Unc {
   const overlay = (part: keyof Unc) => {
     const top = encodeText(later[part]);

@@ -1,4 +1,4 @@
-// Combinations that the cifs driver refuses however the server answers.
+// Combinations that the cifs driver refuses with any server.
 import type { Conflict, Option, Range } from 'mountwright/plugin';
 
 const dialects = (list: string) => list.replace(/\S+/g, 'vers=$&').replaceAll(' ', '|');
@@ -11,11 +11,11 @@ const NEGOTIATED: Range = '4.13..';
 
 const isNotZero = ({ value }: Option) => Number(value ?? 1) !== 0;
 
-/** A feature that some dialects lack, and so the old default too. */
-function needsDialect(when: string, lacking: string, enough: string): Conflict[] {
+/** A feature that some dialects do not have, including the old default, SMB1. */
+function needsDialect(when: string, unsupported: string, enough: string): Conflict[] {
   const advice = `write \`vers=${enough}\` or later`;
   return [
-    { when, onlyIf: isNotZero, with: lacking, advice },
+    { when, onlyIf: isNotZero, with: unsupported, advice },
     { when, onlyIf: isNotZero, without: 'vers=*', linux: SMB1_BY_DEFAULT, advice: `the default is SMB1, so ${advice}` },
   ];
 }
@@ -28,7 +28,7 @@ function needsSmb1(when: string, rest: Pick<Conflict, 'advice' | 'equivalent' | 
   ];
 }
 
-/** Before, a later dialect quietly logged in with NTLMSSP, whatever `sec=` said. */
+/** Before Linux 4.11, a later dialect logged in with NTLMSSP, whatever `sec=` said. */
 const oldLogin = (flavour: string, successor: string) =>
   needsSmb1(`sec=${flavour}`, {
     linux: '4.11..',

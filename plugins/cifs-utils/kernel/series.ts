@@ -1,7 +1,7 @@
 import { kernelOf as kernelBy, kernelsRead } from 'mountwright/plugin';
 import type { Driver, History, Kernel, Range, Target } from 'mountwright/plugin';
 
-/** How the driver behaves, beyond which options it takes. Short ranges are stable series with a backported fix. */
+/** How the driver behaves, beyond which options it accepts. Short ranges are stable series with a backported fix. */
 const QUIRKS = {
   refusesUnknownOptions: '3.4..',
   honoursVers: '3.5..',
@@ -12,7 +12,7 @@ const QUIRKS = {
   usesLargeTransfers: '3.17..',
   encrypts: '4.11..',
   negotiatesDialect: '4.13..',
-  wantsExactVer: '4.13..',
+  needsExactVer: '4.13..',
   hasSmb3Type: '4.18..',
   usesHugeTransfers: '4.20..',
   offers311ByDefault: '5.0..',

@@ -28,7 +28,7 @@ export const defaults: Table<Quirk>['defaults'] = {
 
 function applySecurity(option: Option, flavour: string, { settings, kernel }: CifsDriver): void {
   const signs = flavour.endsWith('i');
-  // `sec=` starts afresh, and so forgets an earlier `sign`.
+  // `sec=` resets the security flags, which clears an earlier `sign`.
   if (settings.setBy('sign')?.name === 'sec' || signs) settings.imply('sign', signs, option);
   else if (settings.get('sign') && kernel.defaultsToNtlmssp) settings.set('sign', false, option, 'reorder');
   if (flavour === 'none') settings.imply('anonymous', true, option);
@@ -119,7 +119,7 @@ export function apply({ setting }: KernelOption, option: Option, value: SettingV
   }
 }
 
-/** What the driver settles once it has read every option. */
+/** What the driver decides after it has read every option. */
 export function finish(settings: Settings): void {
   for (const id of ['uid', 'gid']) {
     const name = id === 'uid' ? 'forceuid' : 'forcegid';

@@ -1,4 +1,4 @@
-// Where the cifs driver reads a value in a way of its own.
+// Where the cifs driver reads a value differently from other drivers.
 import { kernelNumber } from 'mountwright/plugin';
 import type { BadValue, KernelOption, Option, SettingValue } from 'mountwright/plugin';
 import { intendedDialect } from '../../../schemas/cifs/dialects.js';
@@ -27,7 +27,7 @@ function readSnapshot(text: string, kernel: CifsKernel, standard: () => Value): 
 
 function readNumber(spec: KernelOption, text: string, kernel: CifsKernel, standard: () => Value): Value {
   const number = kernelNumber(text);
-  // The oldest parser reads the leading digits and asks no more.
+  // The oldest parser reads the leading digits and ignores the rest.
   if (!kernel.refusesUnknownOptions) return number ?? kernelNumber(/^\d*/.exec(text)?.[0] ?? '') ?? 0;
   const value = standard();
   if (number === undefined || (number > U32 && kernel.newParser)) return value;
@@ -63,7 +63,7 @@ export function readValue(spec: KernelOption, option: Option, kernel: CifsKernel
   if (setting === 'snapshot') return readSnapshot(value, kernel, standard);
   if (kind === 'number' || kind === 'mode' || kind === 'id') return readNumber(spec, value, kernel, standard);
   if (setting === 'vers') return readDialect(spec, value, kernel, standard);
-  if (name === 'ver' && kernel.honoursVers && !(kernel.wantsExactVer ? value === '1' : value.startsWith('1')))
+  if (name === 'ver' && kernel.honoursVers && !(kernel.needsExactVer ? value === '1' : value.startsWith('1')))
     return { advice: 'the dialect is chosen with `vers=`' };
   const lower = kind === 'choice' && !kernel.refusesUnknownOptions ? value.toLowerCase() : '';
   return spec.choices?.includes(lower) ? (spec.synonyms?.[lower] ?? lower) : standard();

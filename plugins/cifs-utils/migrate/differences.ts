@@ -1,4 +1,4 @@
-// Compares the settings in effect on both targets, once the new one takes the options.
+// Compares the settings in effect on both targets, once the new target accepts the options.
 import { fateOf, migrateDefault, quote, removeOption, spellingsOf } from 'mountwright/plugin';
 import type { Option, SettingValue } from 'mountwright/plugin';
 import type { CifsMount } from '../compile.js';
@@ -35,7 +35,7 @@ const weakens = (name: string, after: SettingValue | undefined) =>
   (name === 'vers' && after === '1.0') || (name === 'sec' && after === 'ntlm');
 
 function pinFor(name: string, before: SettingValue, now: CifsMount): SettingValue | undefined {
-  // A kernel that cannot negotiate can still be held to SMB 3.
+  // A kernel that cannot negotiate can still be set to SMB 3.
   if (name === 'vers' && before === 'default') return '3.0';
   return name === 'sec' && before === 'ntlm' && now.driver.settings.get('vers') !== '1.0' ? undefined : before;
 }
@@ -70,7 +70,7 @@ function compareExplicit(
   const at = option.origin;
   const reason = `with ${quote(option.shown)}, ${name} was ${describe(name, before)} and will be ${describe(name, after)}`;
   if (name === 'setuids') {
-    // Swapping the words would be undone by the next run, and by a kernel that mends the swap.
+    // If migrate swapped the options, the next run would swap them back, and a fixed kernel would reverse the meaning.
     if (before)
       migration.change({
         action: 'manual',

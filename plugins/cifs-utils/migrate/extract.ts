@@ -40,7 +40,7 @@ export function extractCredentials(migration: Migration): void {
   );
   if (path === undefined) return undefined;
 
-  // Each removal takes the comma before it, so the first of the moved options is the one that is replaced.
+  // Each removal includes the comma before it, so the first of the moved options is the one that is replaced.
   const edits = moved.flatMap(
     (option, index) => (index === 0 ? rewrite(option, `credentials=${path}`) : removeOption(option)) ?? [],
   );

@@ -1,4 +1,4 @@
-// Spellings from smbfs, Samba 3 and early cifs-utils. No model of those helpers exists, so these go by the manuals.
+// Spellings from smbfs, Samba 3 and early cifs-utils. No model of those helpers exists, so these follow the manuals.
 import {
   forEachOption,
   holdsSecret,
@@ -55,7 +55,7 @@ function rewriteSource(migration: Migration): void {
     });
 }
 
-/** The type smb3 is the cifs driver with SMB1 ruled out, so where it is missing `cifs` with a dialect stands for it. */
+/** The type smb3 is the cifs driver without SMB1. If the target has no smb3, `cifs` with a dialect replaces it. */
 function rewriteType(migration: Migration): void {
   const { entry, mount } = migration.trial('to');
   const { type, optionsField } = entry;

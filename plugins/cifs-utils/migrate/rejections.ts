@@ -1,8 +1,8 @@
-// What the engine's migration of refused options must know of CIFS.
+// The CIFS-specific parts of the engine's migration of refused options.
 import { fateOf, migrateRefusedOptions, removeOption, rewrite, type Change, type Option } from 'mountwright/plugin';
 import type { Migration } from './legacy.js';
 
-function mendGuest(option: Option, migration: Migration): Change | undefined {
+function fixGuest(option: Option, migration: Migration): Change | undefined {
   const { helper, driver } = migration.trial('to').mount;
   if (helper.first.user.text !== '' || driver.settings.setBy('sec')?.text.startsWith('sec=')) return undefined;
   return {
@@ -13,8 +13,8 @@ function mendGuest(option: Option, migration: Migration): Change | undefined {
   };
 }
 
-/** Older kernels have one time for both, so two that agree can become that one. */
-function mendAttributeTimes(option: Option, migration: Migration): Change | undefined {
+/** Older kernels have one timeout for files and directories, so two equal values can become `actimeo=`. */
+function fixAttributeTimeouts(option: Option, migration: Migration): Change | undefined {
   const { settings } = migration.trial('from').mount.driver;
   const { entry, mount } = migration.trial('to');
   const seconds = settings.get('acregmax');
@@ -33,9 +33,9 @@ function mendAttributeTimes(option: Option, migration: Migration): Change | unde
   };
 }
 
-function mend(option: Option, migration: Migration): Change | undefined {
-  if (option.name === 'guest') return mendGuest(option, migration);
-  if (option.name === 'acregmax' || option.name === 'acdirmax') return mendAttributeTimes(option, migration);
+function fixOption(option: Option, migration: Migration): Change | undefined {
+  if (option.name === 'guest') return fixGuest(option, migration);
+  if (option.name === 'acregmax' || option.name === 'acdirmax') return fixAttributeTimeouts(option, migration);
   const { mount } = migration.trial('to');
   if (!/^sep=.?$/s.test(option.text) || fateOf(mount, option) !== 'refused') return undefined;
   const reason = `${mount.driver.kernel.label} does not accept \`sep=\`; the mount is the same without it`;
@@ -43,14 +43,14 @@ function mend(option: Option, migration: Migration): Change | undefined {
 }
 
 export function resolveRejections(migration: Migration): void {
-  const speaksSmb2 = (side: 'from' | 'to') => migration.trial(side).mount.driver.settings.get('vers') !== '1.0';
+  const usesSmb2 = (side: 'from' | 'to') => migration.trial(side).mount.driver.settings.get('vers') !== '1.0';
   migrateRefusedOptions(migration, {
-    // It never worked beyond SMB1, so it fails on a newer dialect even while the kernel knows the word.
+    // NTLMv1 works only with SMB1, so it fails on a newer dialect even if the kernel accepts the option.
     stranded: ({ text }) =>
-      /^sec=ntlmi?$/.test(text) && (speaksSmb2('from') || speaksSmb2('to')) ? 'NTLMv1 works with SMB1 only' : undefined,
+      /^sec=ntlmi?$/.test(text) && (usesSmb2('from') || usesSmb2('to')) ? 'NTLMv1 works with SMB1 only' : undefined,
     keeps: ['sign'],
     neverWrites: (setting, value) => setting === 'vers' && value === '1.0',
     protects: ({ name }) => /^(seal|sign|sec|guest|signloosely|ignore_signature|sep)/.test(name),
-    mend: (option) => mend(option, migration),
+    mend: (option) => fixOption(option, migration),
   });
 }

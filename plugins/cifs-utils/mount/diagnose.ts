@@ -40,7 +40,7 @@ function namesOf({ mount, source, kernelLog, output }: FailedMount<CifsMount>) {
   };
 }
 
-/** mount.cifs gave up before it called the kernel. */
+/** mount.cifs exited before it called the kernel. */
 function helperRows(failure: FailedMount<CifsMount>): MessageRow[] {
   const badSource: Cause = {
     kind: 'syntax',
@@ -114,9 +114,9 @@ function helperRows(failure: FailedMount<CifsMount>): MessageRow[] {
   ];
 }
 
-/** The driver refused the options, and asked no server. */
+/** The driver refused the options, before it contacted a server. */
 function optionRows({ errno, options, target, type }: FailedMount<CifsMount>): MessageRow[] {
-  const lacksCharset = (name = 'that it uses by default'): Cause => ({
+  const missingCharset = (name = 'that it uses by default'): Cause => ({
     kind: 'option',
     option: 'iocharset',
     message: `the kernel does not have the character set ${name}`,
@@ -138,8 +138,8 @@ function optionRows({ errno, options, target, type }: FailedMount<CifsMount>): M
         check: ['ls', '-l', `/sbin/mount.${type}`],
       },
     ],
-    [/iocharset (.*) not found/, lacksCharset],
-    [errno === 'ELIBACC', lacksCharset(options?.findLast(({ name }) => name === 'iocharset')?.value ?? undefined)],
+    [/iocharset (.*) not found/, missingCharset],
+    [errno === 'ELIBACC', missingCharset(options?.findLast(({ name }) => name === 'iocharset')?.value ?? undefined)],
     [/bad security option|sec=krb5p is not supported/, refusedOption('sec', 'value')],
     [/(?:bad|Unknown) (\w+)= option/, (name) => refusedOption(name, 'value')],
     [/Invalid blocksize/, refusedOption('bsize', 'value')],
@@ -187,7 +187,7 @@ function serverRows(failure: FailedMount<CifsMount>): MessageRow[] {
     advice: `list its shares with \`smbclient -L ${unc?.host || 'SERVER'}\`, and correct the name`,
     check: listShares,
   };
-  const noFolder: Cause = {
+  const noDirectory: Cause = {
     kind: 'share',
     message: `${share} has no directory ${unc?.path}`,
     advice: 'correct the path after the name of the share',
@@ -211,7 +211,7 @@ function serverRows(failure: FailedMount<CifsMount>): MessageRow[] {
         advice: 'check the password, the user name and the domain',
         check: listShares,
       };
-  const noRight: Cause = isGuest
+  const accessDenied: Cause = isGuest
     ? {
         kind: 'access',
         message: `the server does not allow guest access to ${share}`,
@@ -243,7 +243,7 @@ function serverRows(failure: FailedMount<CifsMount>): MessageRow[] {
     check: tryPort,
   };
   const reachedEnd = kernelLog.some((line) => /cifs_mount failed/.test(line));
-  const unknownSource = unc ? undefined : { ...noFolder, message: 'the share has no such directory' };
+  const unknownSource = unc ? undefined : { ...noDirectory, message: 'the share has no such directory' };
 
   return [
     [
@@ -255,7 +255,7 @@ function serverRows(failure: FailedMount<CifsMount>): MessageRow[] {
         check: ['modprobe', '-n', '-v', 'cifs'],
       },
     ],
-    // A log may hold the lines of other attempts, so they must fit the errno.
+    // A log may contain lines from other attempts, so a line must match the errno.
     [is('', 'ENOENT', 'ENXIO') && /BAD_NETWORK_NAME/, noShare],
     [/ACCOUNT_(DISABLED|LOCKED_OUT|EXPIRED|RESTRICTION)|PASSWORD_(EXPIRED|MUST_CHANGE)/, lockedAccount],
     [is('EKEYEXPIRED', 'EKEYREVOKED'), lockedAccount],
@@ -273,12 +273,12 @@ function serverRows(failure: FailedMount<CifsMount>): MessageRow[] {
     [is('EACCES') && SESSION_REFUSED, badLogin],
     [is('') && /SessSetup = -13/, badLogin],
     // The kernel logs a refused login, but it drops lines that come too fast.
-    [is('EACCES'), reachedEnd || isGuest ? [noRight, badLogin] : [badLogin, noRight]],
+    [is('EACCES'), reachedEnd || isGuest ? [accessDenied, badLogin] : [badLogin, accessDenied]],
     [is('ENOENT') && SESSION_REFUSED, noTicket],
     [is('ENXIO'), noShare],
-    [is('ENOENT') && !!unc?.path, reachedEnd ? noFolder : [noShare, noFolder]],
+    [is('ENOENT') && !!unc?.path, reachedEnd ? noDirectory : [noShare, noDirectory]],
     [is('ENOENT'), unknownSource ? [noShare, unknownSource] : noShare],
-    [is('ENOTDIR'), { ...noFolder, message: `the path in ${share} is a file, not a directory` }],
+    [is('ENOTDIR'), { ...noDirectory, message: `the path in ${share} is a file, not a directory` }],
     [is('EOPNOTSUPP'), reachedEnd ? noDialect : [noDialect, noFeature()]],
     [
       is('EHOSTDOWN', 'ECONNRESET', 'ECONNABORTED'),
@@ -343,7 +343,7 @@ export const failureOf = (
   mount,
 });
 
-/** The kernel quotes an option that it does not know, which may be the rest of a password. */
+/** The kernel quotes an unknown option, which may be the rest of a password. */
 export const quotesNoSecret = ({ request }: CifsMount, line: string): boolean =>
   !/Unknown (parameter|mount option)/.test(line) ||
   request.options.some(({ name, shown }) => shown.startsWith(name) && line.split(/['"=]/)[1] === name);

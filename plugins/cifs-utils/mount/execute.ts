@@ -6,8 +6,12 @@ import { fitsPassword, secretWord } from '../helper/login.js';
 import { EXIT } from '../helper/state.js';
 import { diagnose, failureOf, quotesNoSecret } from './diagnose.js';
 
-/** Lets the system's helper make the call. Passwords go by descriptor, and so does all that could hide one. */
-async function handOver({ request, helper }: CifsMount, typed: Word | undefined, system: MountSystem): Promise<number> {
+/** Lets the system's helper make the call. Passwords are passed by file descriptor, never on the command line. */
+async function runSystemHelper(
+  { request, helper }: CifsMount,
+  typed: Word | undefined,
+  system: MountSystem,
+): Promise<number> {
   const name = `mount.${request.type}`;
   const program = system.findProgram(name);
   if (!program) {
@@ -57,7 +61,7 @@ export async function execute(mount: CifsMount, system: MountSystem): Promise<nu
     }
     typed = secretWord(answer.reveal(), { kind: 'prompt' });
   }
-  if (!request.switches.fake && !system.canCallMount) return handOver(mount, typed, system);
+  if (!request.switches.fake && !system.canCallMount) return runSystemHelper(mount, typed, system);
 
   const calls = attempts(helper, request, typed);
   let errno: string | null = null;

@@ -1,7 +1,7 @@
-// The first message of SMB, which holds no login, and to which any server reacts.
+// The first message of SMB, which contains no login, and to which any server responds.
 const zeros = (count: number) => '\0'.repeat(count);
 
-/** A NEGOTIATE behind its length: SMB1's for its one dialect, or else SMB2's for 2.0 to 3.0.2. */
+/** A length, then a NEGOTIATE request: either for SMB1, or for SMB 2.0 to 3.0.2. */
 export function negotiateRequest(isSmb1: boolean): Uint8Array {
   const message = isSmb1
     ? `\xffSMB\x72${zeros(28)}\x0c\0\x02NT LM 0.12\0`

@@ -1,4 +1,4 @@
-// What `boot --connect` makes of one try of mount.cifs: the cause, and what it means for the other lines.
+// How `boot --connect` reads the result of one run of mount.cifs: the cause, and what it means for the other lines.
 import {
   summarizeCauses,
   type Cause,
@@ -23,7 +23,7 @@ const BLAME: Readonly<Record<string, TrialFailure['blame']>> = {
   EPERM: 'trial',
 };
 
-/** Live mounts write to the log too, so a line counts only if it names this server, or none and fits the errno. */
+/** Live mounts write to the log too, so a line counts only if it names this server, or names no server and matches the errno. */
 function ownLog(mount: CifsMount, errno: string, { log, isLoginGood }: TrialEvidence): string[] {
   const { host, share } = mount.helper.first.unc;
   const server = `\\\\${host.toLowerCase()}`;
@@ -40,11 +40,11 @@ function ownLog(mount: CifsMount, errno: string, { log, isLoginGood }: TrialEvid
 
 function blameFor(errno: string, own: readonly string[], { log, isLoginGood }: TrialEvidence): TrialFailure['blame'] {
   if (!/^(EACCES|ENOKEY|EKEY)/.test(errno))
-    // Whatever else goes wrong while logging in may have been counted by the server.
+    // The server may have counted any other error during the login as a failed login.
     return own.some((line) => SESSION_REFUSED.test(line)) ? 'maybe-login' : BLAME[errno];
   if (isLoginGood) return 'share';
   if (own.length > 0 || errno !== 'EACCES') return 'login';
-  // The log may be unreadable, or short of lines that came too fast.
+  // The log may be unreadable, or the kernel may have dropped lines that came too fast.
   return log.length === 0 || log.some((line) => LOGIN_STATUS.test(line)) ? 'maybe-login' : undefined;
 }
 
@@ -76,7 +76,7 @@ export function readResult(mount: CifsMount, evidence: TrialEvidence): TrialSucc
   const kernelLog = ownLog(mount, errno, evidence);
   const causes = diagnose(failureOf(mount, { errno, output, kernelLog }));
   const blame = blameFor(errno, kernelLog, evidence);
-  // The server has taken this login for another line.
+  // The server has accepted this login for another line.
   const denial = evidence.isLoginGood ? causes.find(({ kind }) => kind === 'access') : undefined;
   if (!denial || errno !== 'EACCES') return { blame, ...summarizeCauses(causes) };
   const user = mount.helper.first.user.shown;

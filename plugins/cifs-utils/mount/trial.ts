@@ -23,14 +23,14 @@ export function trial(mount: CifsMount): Trial | string {
   const keyword = ({ name }: Option) => keywordOf(name, state.release) ?? name;
   for (const { value: path } of request.options.filter((option) => keyword(option) === 'credentials')) {
     if (!path?.startsWith('/')) return 'the path of its credentials file is not absolute';
-    // The helper would wait for a share that holds the file, or set off its automount.
+    // The helper would wait for a share that contains the file, or trigger its automount.
     const file = state.context.host.readFile(path);
     if (file.state !== 'read')
       return `its credentials file was not read: ${file.state === 'missing' ? 'there is no such file' : file.reason}`;
   }
   if (helper.needsPassword) return 'mount.cifs would ask for its password';
 
-  // An older helper takes no second password but on its command line, where the boot puts it too.
+  // An older helper accepts a second password only on its command line, where the boot puts it too.
   const isPassword = ({ name, value }: Option) => !!value && !!keywordOf(name, state.release)?.startsWith('password');
   // With `nofail` the helper hides a failure, and `fsc` would write to the disk cache.
   const isLeftOut = (option: Option) => /^(r[ow]|nofail|fsc)$/.test(keyword(option)) || isPassword(option);
@@ -40,7 +40,7 @@ export function trial(mount: CifsMount): Trial | string {
     ['password', 'PASSWD_FD'],
     ['password2', 'PASSWD2_FD'],
   ] as const) {
-    // One from a credentials file stays there, for the helper to read.
+    // A password from a credentials file stays there, for the helper to read.
     const password = state[slot]?.text;
     if (password && request.options.some((option) => keyword(option) === slot && option.value === password))
       secrets[variable] = new Secret(password);
@@ -56,7 +56,7 @@ export function trial(mount: CifsMount): Trial | string {
       ports: portsTried(driver),
       greeting: isPlain ? negotiateRequest(settings.get('vers') === '1.0') : undefined,
     },
-    // Newer kernels hold one lock for the whole of every CIFS mount, so one that hangs would make others seem to.
+    // Newer kernels hold one lock for the whole of every CIFS mount, so one hanging mount would block the others.
     queue: 'cifs',
     login: loginOf(mount),
     read: (evidence) => readResult(mount, evidence),

@@ -34,7 +34,7 @@ const QUIRKS = {
   checksPasswordLengthFirst: '7.6..',
 } satisfies Record<string, Range>;
 
-/** Builds that refuse a name which could bring options of its own, from a credentials file or $USER. */
+/** Builds that refuse a name which could inject options, from a credentials file or $USER. */
 const CHECKED_NAMES = { vendors: ['debian', 'proxmox'], releases: '7.0..' } as const;
 
 export interface Release extends Readonly<Record<keyof typeof QUIRKS, boolean>> {

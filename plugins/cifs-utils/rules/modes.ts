@@ -50,7 +50,7 @@ export const unusableMode: DriverRule = {
   mount({ driver: { settings } }, context) {
     for (const { name, needed, effect, usual } of NEEDED_BITS) {
       const option = settings.setBy(name);
-      // Any other spelling is a finding already, and with `noperm` modes are only for show.
+      // Any other spelling is a finding already, and with `noperm` modes are only displayed.
       if (
         !option ||
         (Number(settings.get(name)) & needed) !== 0 ||

@@ -1,4 +1,4 @@
-// What only some helpers or kernels get wrong, or lack.
+// Bugs and missing features of particular helpers or kernels.
 import { quote, type Rule } from 'mountwright/plugin';
 import type { CifsMount } from '../compile.js';
 import { kernelSpec } from '../kernel/catalogue.js';
@@ -15,7 +15,7 @@ export const helperBug: Rule<CifsMount> = {
     const { release, guest, domain } = state;
     const empty = rejected.find(({ option }) => option.text === 'password2=' && option.origin === guest?.origin);
     if (guest && empty && empty.fate !== 'skipped') {
-      // A vendor's backports may have brought the option, and its repair with it.
+      // A vendor's backports may include the option, and its fix too.
       const [verb, effect] = kernel.backports ? (['may', 'unknown'] as const) : (['does', 'probably-fails'] as const);
       const message = `for \`guest\`, ${release.label} sends an empty \`password2=\`, which ${kernel.label} ${verb} not accept`;
       const advice = 'add `sec=none`, or use cifs-utils 7.3 or later';

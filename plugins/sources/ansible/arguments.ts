@@ -4,13 +4,13 @@ import { asUnknown, TEMPLATE, withVariables } from '../variables.js';
 import type { Value } from '../yaml/value.js';
 
 export const MODULE = /^(ansible\.(posix|builtin|legacy)\.)?mount$/;
-/** A word of the `key=value` form. Quotes and Jinja keep their blanks. */
+/** A word of the `key=value` form. Quotes and Jinja keep their spaces. */
 const WORD = /(?:\{\{[^]*?(?:\}\}|$)|\{%[^]*?(?:%\}|$)|"[^"]*"|'[^']*'|\S)+/g;
 const VARIABLE = String.raw`${TEMPLATE}|\$\{\w+\}`;
 
 export interface Argument {
   readonly key: Place;
-  /** Undefined for a value that is no text. */
+  /** Undefined for a value that is not text. */
   readonly scalar: Scalar | undefined;
   /** Undefined in the `key=value` form. */
   readonly value?: Value;
@@ -18,9 +18,9 @@ export interface Argument {
 
 export interface Arguments {
   readonly given: Map<string, Argument>;
-  /** Some come from a variable. */
+  /** Some arguments come from a variable. */
   incomplete: boolean;
-  /** The first word that is no `key=value`. */
+  /** The first word that is not `key=value`. */
   stray?: Place;
   addOptions?(text: string): Edit[] | undefined;
 }
@@ -45,7 +45,7 @@ function readKeyValues(line: Scalar, into: Arguments): void {
     /[\s"'\\]/.test(text) ? undefined : line.edit([{ start: end, end, text: ` opts=${text}` }]);
 }
 
-/** A later source wins. */
+/** A later source overrides an earlier one. */
 export function readArguments(sources: readonly Value[]): Arguments {
   const read: Arguments = { given: new Map(), incomplete: false };
   for (const source of sources) {

@@ -1,4 +1,4 @@
-// What the mount module refuses, and what it takes but writes into fstab so that the line is spoilt.
+// What the mount module refuses, and what it accepts but writes as an invalid fstab line.
 import { listOf, quote, Speller, type Place } from 'mountwright/plugin';
 import { collectionFault, isNumber, textFault, type Fault } from '../fstab-fields.js';
 import { knownText } from '../variables.js';
@@ -50,7 +50,7 @@ function missing({ given }: Arguments, at: Place): Fault[] {
   return [{ at, message, advice: `add ${lacking.length > 1 ? 'them' : 'it'}` }];
 }
 
-/** `mayHaveMore` where a variable or `module_defaults` may give what the task leaves out. */
+/** `mayHaveMore` is true if a variable or `module_defaults` may give what the task leaves out. */
 export function refusals(read: Arguments, at: Place, mayHaveMore: boolean): Fault[] {
   if (read.stray) {
     const message = 'the mount module accepts only `key=value` words, so the task fails';
@@ -63,7 +63,7 @@ export function refusals(read: Arguments, at: Place, mayHaveMore: boolean): Faul
     ];
   }
   const faults = [...read.given].flatMap(([name, argument]) => refusal(name, argument) ?? []);
-  // A misspelt parameter is most likely the one that is missing.
+  // A misspelled parameter is most likely the one that is missing.
   return faults.length > 0 || mayHaveMore ? faults : missing(read, at);
 }
 
@@ -78,7 +78,7 @@ function fieldFault(name: string, { scalar, value }: Argument): Fault | undefine
     const fix = scalar.edit([{ start: 0, end: 0, text: 'defaults' }]);
     return { ...(textFault('Ansible', scalar, false) as Fault), advice: 'write `defaults`', fix };
   }
-  // Of all blanks it escapes only the space. Those among options have a rule of their own, and Jinja may strip them.
+  // Ansible escapes spaces, but not tabs or newlines. Whitespace in options has its own rule, and Jinja may strip it.
   const blank = [...text.matchAll(name === 'opts' ? /\n+$/g : /[\t\n]+/g)].find(
     ({ index }) => !scalar.isUnknown(index, index + 1) && !/(%|-\})\}$/.test(text.slice(0, index)),
   );

@@ -50,10 +50,10 @@ function readTask(task: Value, hasDefaults: boolean, context: ReadContext): Writ
   const isRemoval = /^(absent|unmounted)/.test(knownText(state) ?? '');
   const faults = [...refusals(read, call.key.place, defaults || incomplete), ...(isRemoval ? [] : fieldFaults(read))];
   for (const fault of faults) context.report({ rule: RULE, ...fault });
-  // What is wrong with these has been said.
-  const isSpoilt =
+  // These faults have already been reported.
+  const isInvalid =
     read.stray || [path, name, source, type].some((field) => field && /^$|[\t\n]/.test(knownText(field) ?? '-'));
-  if (!type || isRemoval || isSpoilt) return [];
+  if (!type || isRemoval || isInvalid) return [];
 
   const options = written?.text.endsWith('\n') ? partOf(written, 0, written.text.replace(/\n+$/, '').length) : written;
   const target = asPath(path ?? name);

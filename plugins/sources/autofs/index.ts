@@ -8,7 +8,7 @@ const MAP_PATH = /(^|\/)auto[._][\w.-]+$|(^|\/)(auto\.master\.d|autofs(\.d)?|aut
 const OTHER_FORMAT =
   /\.([chm]|cc|cpp|hpp|[cm]?[jt]sx?|py[ci]?|rb|go|rs|java|lua|php|pl|(ba|z)?sh|json|ya?ml|toml|xml|html?|css|md|rst|txt|tf(vars)?|j2|erb|in|\d)$/;
 const MAP_LINE = /^[^\s#]+[ \t]+(-\S+[ \t]+)*(-fstype=|"?[\w.,()$&{}[\]-]*:[/&$])/m;
-/** Enough where the name is that of a map: options and a path, a server's path anywhere, or another map. */
+/** Enough if the file is named like a map: options and a path, a server's path anywhere, or another map. */
 const LOOSE_MAP_LINE = /^[^\s#]+[ \t]+(-\w\S*[ \t]+\S*\/|.*\w:\/(?!\/))|^\+auto/m;
 const MASTER_LINE = /^\/\S*[ \t]+(-hosts|(\w+(,\w+)?:)?\S*auto[._]\w)/m;
 
@@ -18,7 +18,7 @@ const isMasterOf = (map: Source, { map: path }: MasterEntry) =>
 
 const directoriesOf = (entries: readonly MasterEntry[]) => entries.map(({ directory }) => directory);
 
-/** A repository holds /etc's files in some directory of its own, so a map is first looked for beside the master map. */
+/** A repository keeps /etc's files in some other directory, so a map is first searched for next to the master map. */
 function openMap(master: Source, path: string, context: ReadContext): Source | undefined {
   const inEtc = path.replace(/^\/etc\//, '');
   const up = /(^|\/)auto\.master\.d\/[^/]+$/.test(master.name) ? '../' : '';
@@ -33,8 +33,8 @@ function openMap(master: Source, path: string, context: ReadContext): Source | u
 function mastersNear(context: ReadContext): Source[] {
   const paths = ['.', '..'].flatMap((directory) => [
     `${directory}/auto.master`,
-    ...[directory, `${directory}/auto.master.d`].flatMap((folder) =>
-      context.list(folder).flatMap((name) => (name.endsWith('.autofs') ? `${folder}/${name}` : [])),
+    ...[directory, `${directory}/auto.master.d`].flatMap((parent) =>
+      context.list(parent).flatMap((name) => (name.endsWith('.autofs') ? `${parent}/${name}` : [])),
     ),
   ]);
   return paths.flatMap((path) => context.open(path) ?? []);

@@ -28,7 +28,7 @@ interface ParsedLine {
   end: number;
 }
 
-/** The lines of a map or master map. A template with loops or conditions has none, and draws a note. */
+/** The lines of a map or master map. A template with loops or conditions gives no lines, and an info is reported. */
 export function readLines(file: Source, context: ReadContext): MapLine[] {
   checkLineLimits(file.name, file.text, (line) => line.endsWith('\\'));
   const whole = wholeFile(file);
@@ -65,7 +65,7 @@ export function readLines(file: Source, context: ReadContext): MapLine[] {
   });
 }
 
-/** The edits that take a word out of its line, with the blanks before it. */
+/** The edits that remove a word from its line, with the spaces before it. */
 export function removeWord({ place: { source, start, end } }: MapWord) {
   let from = start;
   while (source.text[from - 1] === ' ' || source.text[from - 1] === '\t') from--;

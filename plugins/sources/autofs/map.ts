@@ -5,7 +5,7 @@ import { asUnknown } from '../variables.js';
 import { readLines, removeWord, type MapLine, type MapWord } from './lines.js';
 import { DAEMON_OPTION } from './master.js';
 
-/** What autofs takes out of the options of any type, and out of those of NFS alone. */
+/** The options that autofs handles itself: for any type, and only for NFS. */
 const OWN_OPTION = /^(fstype=|nonstrict|strict$|(no)?browse|timeout=|(no-)?use-weight-only|bg|nofg)/;
 const OWN_NFS_OPTION = /^(nobind|nosymlink|symlink)$/;
 const NFS = /^nfs4?$/;
@@ -109,7 +109,7 @@ function readEntry(
       'a double quote is never closed, so autofs ignores the entry',
       'put a backslash before the quote',
     );
-  // A blank ends a password, and the rest of it then stands where the location should.
+  // A space ends a password, and autofs then reads the rest of the password as the location.
   const password = words.findIndex(({ text }) => /[-,](pass\w*=|user\w*=[^,]*%)/.test(text));
   const [rest] = password === -1 ? [] : words.slice(password + 1).filter((word) => !isOptions(word));
   if (rest && !/^[:/]|:\//.test(rest.text) && !rest.isUnknown()) {
@@ -122,9 +122,9 @@ function readEntry(
     );
   }
   let next = 0;
-  const takeWhile = (holds: (word: MapWord | undefined) => boolean) => {
+  const takeWhile = (matches: (word: MapWord | undefined) => boolean) => {
     const from = next;
-    while (next < words.length && holds(words[next])) next++;
+    while (next < words.length && matches(words[next])) next++;
     return words.slice(from, next);
   };
   const takeOptions = () =>
@@ -169,7 +169,7 @@ function readEntry(
   return mounts;
 }
 
-/** Whether autofs takes the key, in a map that the master map has for these directories. */
+/** Checks that autofs accepts the key, in a map that the master map uses for these directories. */
 function checkKey(key: MapWord, directories: readonly string[], context: ReadContext): void {
   if (directories.length === 0 || key.isUnknown()) return;
   const isDirect = key.text.startsWith('/');
@@ -183,14 +183,14 @@ function checkKey(key: MapWord, directories: readonly string[], context: ReadCon
   context.report({ rule: 'autofs/syntax', at: key.place, ...wording });
 }
 
-/** `inherited` are the options that the master map gives every entry, and `directories` all that it has the map for. */
+/** `inherited` are the options that the master map gives every entry, and `directories` are those that use this map. */
 export function readMap(
   file: Source,
   inherited: readonly Scalar[],
   directories: readonly string[],
   context: ReadContext,
 ): WrittenMount[] {
-  // A program prints entries, and amd's maps are another language.
+  // A program prints entries, and amd's maps have another syntax.
   if (/^#!|^[^#\n]*\w:=/m.test(file.text)) return [];
   const keys = new Set<string>();
   return readLines(file, context).flatMap((line) => {

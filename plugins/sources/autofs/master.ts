@@ -10,7 +10,7 @@ export interface MasterEntry {
 }
 
 const WITH_NUMBER = String.raw`-[tn]|--(?:(?:negative-|positive-)?timeout|mode)`;
-/** What the daemon takes for itself. The master map's parser reads blanks and commas alike. */
+/** The daemon's own options. The master map's parser treats spaces and commas the same. */
 export const DAEMON_OPTION = new RegExp(
   String.raw`^(?:(?:${WITH_NUMBER})=?\d*|=?\d*|-[gvdwr]|-D.*|--(?:ghost|verbose|debug|use-weight-only|random-multimount-selection|(?:no-)?slashify-colons)|-?(?:symlink|nobind|(?:no)?browse|strictexpire|slave|private|shared))$`,
 );
@@ -23,8 +23,8 @@ function mapFileOf({ text }: MapWord): string | undefined {
 function optionsOf(words: readonly MapWord[], context: ReadContext | undefined): Scalar[] {
   return words.flatMap((word, index) => {
     if (words[index - 1]?.text === '-D') return [];
-    const stranger = word.text.split(',').find((item) => item.startsWith('--') && !DAEMON_OPTION.test(item));
-    if (stranger !== undefined && !word.isUnknown()) {
+    const unknownOption = word.text.split(',').find((item) => item.startsWith('--') && !DAEMON_OPTION.test(item));
+    if (unknownOption !== undefined && !word.isUnknown()) {
       const message = 'automount has no such option, so it ignores this line of the master map';
       const advice = 'see auto.master(5), and give times as a number of seconds';
       context?.report({ rule: 'autofs/syntax', at: word.place, message, advice });
@@ -35,7 +35,7 @@ function optionsOf(words: readonly MapWord[], context: ReadContext | undefined):
   });
 }
 
-/** `reports` is false where the file is only read for the sake of a map. */
+/** `reports` is false where the file is read only to check one of its maps. */
 export function readMaster(file: Source, context: ReadContext, reports: boolean): MasterEntry[] {
   const reporter = reports ? context : undefined;
   return readLines(file, reports ? context : { ...context, report() {} }).flatMap(({ words: all }) => {

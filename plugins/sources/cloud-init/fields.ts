@@ -6,14 +6,14 @@ import type { Value } from '../yaml/value.js';
 
 export const RULE = 'cloud-init/fields';
 export const [SOURCE, TARGET, TYPE, OPTIONS, DUMP, PASS] = [0, 1, 2, 3, 4, 5] as const;
-const HOLDS_PASSWORD = /pass|user\w*=[^,]*%/;
+const CONTAINS_PASSWORD = /pass|user\w*=[^,]*%/;
 
-/** The presets that never got cloud-init 24.3. Ubuntu brings new releases to all that it still supports. */
+/** The presets that never got cloud-init 24.3. Ubuntu brings new releases to every Ubuntu version that it still supports. */
 const HAS_OLD_RELEASE = /^(debian@([89]|1[0-2])|ubuntu@1\d\.04|rhel@[78])$/;
 const PARTITION = /^(\/dev\/)?([shv]d[a-z]+|\S*(\dp|-part))\d+$/;
 
-function blankFault(scalar: Scalar, index: number): Fault | undefined {
-  // A blank at the end of a field joins the tab after it, but the options get more appended.
+function whitespaceFault(scalar: Scalar, index: number): Fault | undefined {
+  // A trailing space only widens the gap to the next field, except in the options, to which cloud-init appends more.
   const blanks = [...scalar.text.matchAll(index === OPTIONS ? /(?<=\S)\s+/g : /(?<=\S)\s+(?=\S)/g)];
   const blank = blanks.find((match) => !scalar.isUnknown(match.index, match.index + 1));
   if (!blank) return undefined;
@@ -24,7 +24,7 @@ function blankFault(scalar: Scalar, index: number): Fault | undefined {
     const advice = 'choose a path without spaces, or write the space as `\\040` for those releases';
     return { at, severity: 'warning', message, advice };
   }
-  const isPassword = HOLDS_PASSWORD.test(scalar.text);
+  const isPassword = CONTAINS_PASSWORD.test(scalar.text);
   if (isPassword) at.source.concealLines(at.start, scalar.placeOf().end);
   return {
     at,
@@ -39,7 +39,8 @@ function fieldFault(field: Value, index: number): Fault | undefined {
   if (!scalar) return collectionFault('cloud-init', field);
   if (index <= OPTIONS)
     return (
-      (index < OPTIONS ? textFault('cloud-init', scalar, index === SOURCE) : undefined) ?? blankFault(scalar, index)
+      (index < OPTIONS ? textFault('cloud-init', scalar, index === SOURCE) : undefined) ??
+      whitespaceFault(scalar, index)
     );
   const at = scalar.placeOf();
   if (index > PASS)
@@ -55,7 +56,7 @@ export function checkFields(fields: readonly (Value | undefined)[], context: Rea
     const fault = field && fieldFault(field, index);
     if (!fault) return true;
     // It may be the rest of the options, and so of a password.
-    if (index > OPTIONS && fields.slice(0, index).some((earlier) => HOLDS_PASSWORD.test(earlier?.text ?? '')))
+    if (index > OPTIONS && fields.slice(0, index).some((earlier) => CONTAINS_PASSWORD.test(earlier?.text ?? '')))
       for (const later of fields.slice(index))
         if (later) later.place.source.concealLines(later.place.start, later.place.end);
     context.report({ rule: RULE, ...fault });

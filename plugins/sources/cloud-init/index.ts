@@ -6,10 +6,10 @@ import { asUnknown, withVariables } from '../variables.js';
 import { isYamlPath, readDocuments, type Value } from '../yaml/value.js';
 import { checkFields, checkOldRelease, OPTIONS, RULE, SOURCE, TARGET, TYPE, unquotedFault } from './fields.js';
 
-/** What matters of its default options. The rest only order the mount after cloud-init. */
+/** The default options of cloud-init that matter here. The rest only order the mount after cloud-init. */
 const DEFAULT_OPTIONS = ['nofail', '_netdev'];
 /**
- * Names that it turns into devices: the cloud's own, with an optional `.PARTITION`, and those of some whole disks.
+ * Names that cloud-init turns into devices: the cloud's own, with an optional `.PARTITION`, and those of some whole disks.
  * Any other, even `sdb1`, goes into fstab as it is. Under Xen, `xvda1` may be a whole disk.
  */
 const DEVICE_NAME = /^((ami|root|swap)(\.\w+)?|(ephemeral|ebs)[^:]*|[shv]d[a-z]|x[shv]d[a-z]\d*|sr\d+)$/;
@@ -22,7 +22,7 @@ function asField(value: Value | undefined): Scalar | undefined {
   const decode = (escape: string) => String.fromCharCode(parseInt(escape.slice(1), 8));
   const encode = (text: string) =>
     text.replace(/[ \t\n]|\\(?=[0-7]{3})/g, (found) => `\\${found.charCodeAt(0).toString(8).padStart(3, '0')}`);
-  // Blanks around a field only widen the gap to the next.
+  // Spaces around a field only widen the gap to the next.
   const start = scalar.text.length - scalar.text.trimStart().length;
   const trimmed = partOf(scalar, start, Math.max(start, scalar.text.trimEnd().length));
   return decodeScalar(withVariables(trimmed), /\\[01][0-7]{2}/g, decode, encode);
@@ -99,7 +99,7 @@ function readConfig(config: Value, context: ReadContext): WrittenMount[] {
   return mounts.items.flatMap((item) => readMount(item, config, context));
 }
 
-/** A file without any header may be a part that gets its type elsewhere, so only a spoilt one is reported. */
+/** A file without any header may be a part that gets its type elsewhere, so only a wrong header is reported. */
 function checkHeader(file: Source, context: ReadContext): void {
   const header = /^#[ \t]*cloud[-_ ]?config[ \t]*$/im.exec(file.text);
   if (!header || SETTINGS_PATH.test(file.name) || /^\s*(##\s*template:.*\n\s*)?#cloud-config/i.test(file.text)) return;

@@ -26,7 +26,7 @@ interface Line {
   end: number;
 }
 
-/** Besides these, a section takes the many settings of a process. */
+/** Besides these, a section accepts the many settings for processes, as in systemd.exec(5). */
 const OWN_KEYS: Record<UnitType, readonly string[]> = {
   mount: [
     'What',
@@ -45,7 +45,7 @@ const OWN_KEYS: Record<UnitType, readonly string[]> = {
 };
 const UNIT_KEY = /^(Description|Requires(MountsFor)?|Wants|BindsTo|After|Before|DefaultDependencies|Condition\w+)$/;
 const HAS_SPECIFIERS = /^(What|Where|Type|Options|ExtraOptions)$/;
-/** Before a character that is no letter or digit, a % stands for itself. */
+/** Before a character that is not a letter or digit, a % stands for itself. */
 const NO_SPECIFIER = /^%[\dFKOQXZekxz]$/;
 const DIRECTORIES = [
   '/etc/systemd/system',
@@ -63,7 +63,7 @@ export interface Settings {
   /** The header of the type's own section. */
   header: Place | undefined;
   /** Keys with a line that systemd ignores, which has been reported. `*` if the fault may have hidden any. */
-  spoilt: Set<string>;
+  ignoredKeys: Set<string>;
 }
 
 function valueOf(file: Source, { pieces = [], end }: Line): Scalar {
@@ -87,7 +87,7 @@ function withSpecifiers(key: string, value: Scalar, context: ReadContext): Scala
       (match) => (match === '%%' ? '%' : undefined),
       (text) => text.replaceAll('%', '%%'),
     );
-  // %20 may be a space in a URL's manner, and not a per cent sign at all.
+  // %20 may be a URL-encoded space, and not a percent sign.
   const isCertain = key === 'Options' && !value.text.includes('%20');
   context.report({
     rule: 'systemd/specifier',
@@ -118,28 +118,28 @@ function misplacement(
 }
 
 /** A comment neither continues a line, nor ends one that is being continued. */
-const goesOn = (line: string, isJoined: boolean) => (/^[ \t]*[#;]/.test(line) ? isJoined : line.endsWith('\\'));
+const continuesLine = (line: string, isJoined: boolean) => (/^[ \t]*[#;]/.test(line) ? isJoined : line.endsWith('\\'));
 
 export function readSettings(files: readonly Source[], type: UnitType, context: ReadContext): Settings {
-  const settings: Settings = { values: new Map(), header: undefined, spoilt: new Set() };
+  const settings: Settings = { values: new Map(), header: undefined, ignoredKeys: new Set() };
   const own = sectionOf(type);
   for (const file of files) {
-    checkLineLimits(file.name, file.text, goesOn);
+    checkLineLimits(file.name, file.text, continuesLine);
     let section: string | undefined;
-    let isPassedOver = false;
+    let isSectionIgnored = false;
     for (const line of parse(file.text) as Line[]) {
       const { kind, name, start, end } = line;
       const at = wholeFile(file).placeOf(start, kind === 'setting' ? start + name.length : end);
-      const report = (spoils: string, message: string, advice: string, severity?: 'error') => {
-        settings.spoilt.add(spoils);
+      const report = (ignoredKey: string, message: string, advice: string, severity?: 'error') => {
+        settings.ignoredKeys.add(ignoredKey);
         context.report({ rule: 'systemd/ignored-line', at, message, advice, severity });
       };
       file.joinLines(start, end);
       if (/^(\{[{%#]|<%)/.test(name)) {
-        settings.spoilt.add('*');
+        settings.ignoredKeys.add('*');
       } else if (kind === 'header') {
         section = name;
-        isPassedOver = ![own, 'Unit', 'Install'].includes(name);
+        isSectionIgnored = ![own, 'Unit', 'Install'].includes(name);
         if (name === own) settings.header ??= at;
         else if (name.toLowerCase() === type)
           report(
@@ -148,7 +148,7 @@ export function readSettings(files: readonly Source[], type: UnitType, context: 
             `write [${own}]`,
             'error',
           );
-        else if (isPassedOver && !name.startsWith('X-'))
+        else if (isSectionIgnored && !name.startsWith('X-'))
           report(
             '',
             `a .${type} unit has no such section, so systemd ignores the whole section`,
@@ -161,17 +161,17 @@ export function readSettings(files: readonly Source[], type: UnitType, context: 
           'put the header alone on its line',
           'error',
         );
-        isPassedOver = true;
+        isSectionIgnored = true;
       } else if (kind === 'stray') {
         // It may be the rest of a password.
         file.concealLines(start, end);
         report('', 'systemd ignores a line without an `=`', 'join it to the line above, or start it with `#`');
-      } else if (!isPassedOver) {
+      } else if (!isSectionIgnored) {
         const fault = misplacement(name, section, type);
         if (fault) report(fault.meant, `systemd ignores ${quote(`${name}=`)} here`, fault.advice);
         const written = valueOf(file, line);
         const value = fault ? undefined : HAS_SPECIFIERS.test(name) ? withSpecifiers(name, written, context) : written;
-        if (!value) settings.spoilt.add(name);
+        if (!value) settings.ignoredKeys.add(name);
         else if (value.text === '') settings.values.set(name, []);
         else
           settings.values
@@ -184,7 +184,7 @@ export function readSettings(files: readonly Source[], type: UnitType, context: 
   return settings;
 }
 
-/** In the order that they are read. `home` is the directory of the unit, from the file in hand. */
+/** In the order that they are read. `home` is the directory of the unit, relative to the file being checked. */
 export function dropInsOf(
   unit: string,
   type: UnitType,
@@ -198,9 +198,9 @@ export function dropInsOf(
     .toReversed();
   const byName = new Map<string, string>();
   for (const directory of isInstalled ? [...DIRECTORIES, home] : [home]) {
-    for (const folder of [unit, ...prefixes, type].map((name) => `${directory}/${name}.d`)) {
-      for (const name of context.list(folder))
-        if (name.endsWith('.conf') && !byName.has(name)) byName.set(name, `${folder}/${name}`);
+    for (const dropInDirectory of [unit, ...prefixes, type].map((name) => `${directory}/${name}.d`)) {
+      for (const name of context.list(dropInDirectory))
+        if (name.endsWith('.conf') && !byName.has(name)) byName.set(name, `${dropInDirectory}/${name}`);
     }
   }
   return [...byName].toSorted(([a], [b]) => (a < b ? -1 : 1)).flatMap(([, path]) => context.open(path) ?? []);

@@ -17,7 +17,7 @@ import { dropInsOf, isInstalled, readSettings, sectionOf, type UnitType } from '
 
 const UNIT_PATH = /(?:^|\/)([^/]+\.(mount|automount|swap))(\.d\/[^/]+\.conf)?$/;
 
-/** Options that only the generator of units from fstab acts on, and what a unit has in their place. */
+/** Options that only the generator of units from fstab acts on, and what to write in a unit instead. */
 const FSTAB_ONLY: Readonly<Record<string, string>> = {
   automount: 'write an .automount unit of the same name',
   'idle-timeout': 'set TimeoutIdleSec= in the .automount unit',
@@ -50,7 +50,7 @@ function checkOptions(entry: MountEntry, context: Reporter): void {
   }
 }
 
-/** Returns the path, unless systemd ignores it and takes the one that the unit's name stands for. */
+/** Returns the path, unless systemd ignores it and uses the path from the unit's name. */
 function checkName(
   unit: string | undefined,
   type: UnitType,
@@ -69,7 +69,7 @@ function checkName(
   }
   const name = `${escapeUnitPath(text)}.${type}`;
   if (unit !== undefined && unit !== name) {
-    // A path with an = or @ may hold a login, which is not masked yet.
+    // A path with an = or @ may contain a login, which is not masked yet.
     const advice = / #|\\040/.test(text)
       ? 'a unit file supports neither `\\040` nor a comment after a value'
       : `name the file ${/[=@]/.test(text) ? 'as `systemd-escape --path` writes the path' : quote(name)}, or change the path`;
@@ -84,13 +84,13 @@ function checkName(
 }
 
 function read(file: Source, context: ReadContext): WrittenMount[] {
-  const [, unit, suffix, inFolder] = UNIT_PATH.exec(file.name) ?? [];
+  const [, unit, suffix, isDropIn] = UNIT_PATH.exec(file.name) ?? [];
   const type = (suffix ?? /^[ \t]*\[(automount|swap)\]/im.exec(file.text)?.[1]?.toLowerCase() ?? 'mount') as UnitType;
-  const base = inFolder ? context.open(`../${unit}`) : file;
+  const base = isDropIn ? context.open(`../${unit}`) : file;
   const dropIns =
-    unit === undefined ? [] : dropInsOf(unit, type, inFolder ? '..' : '.', isInstalled(file.name), context);
+    unit === undefined ? [] : dropInsOf(unit, type, isDropIn ? '..' : '.', isInstalled(file.name), context);
   const files = new Set([...(base ? [base] : []), ...dropIns, file]);
-  const { values, header, spoilt } = readSettings([...files], type, context);
+  const { values, header, ignoredKeys } = readSettings([...files], type, context);
   const last = (key: string) => values.get(key)?.at(-1);
 
   const [what, options] = [last('What'), last('Options')];
@@ -102,7 +102,7 @@ function read(file: Source, context: ReadContext): WrittenMount[] {
   );
   const place = header ?? wholeFile(file).placeOf(0, 0);
   // An empty unit is a masked one.
-  if (type === 'mount' && base?.text.trim() && !what && !spoilt.has('What') && !spoilt.has('*')) {
+  if (type === 'mount' && base?.text.trim() && !what && !ignoredKeys.has('What') && !ignoredKeys.has('*')) {
     const message = 'systemd refuses a mount unit without What=';
     const advice = `name the device or share in [${sectionOf(type)}]`;
     context.report({ rule: 'systemd/ignored-line', at: place, severity: 'error', message, advice });
@@ -121,7 +121,7 @@ function read(file: Source, context: ReadContext): WrittenMount[] {
       target: type === 'swap' ? undefined : path,
       type: fsType,
       options: [...(isSloppy ? ['sloppy'] : []), ...(options ? [options] : [])],
-      incomplete: !options && (!base || spoilt.has('Options') || spoilt.has('*')),
+      incomplete: !options && (!base || ignoredKeys.has('Options') || ignoredKeys.has('*')),
       unit: values,
       addOptions: (text) =>
         header.source === file && !values.has('Options')

@@ -39,7 +39,7 @@ interface Extent {
 }
 
 /** Resolves aliases, measuring what they would expand to without expanding them, and conceals secrets. */
-function survey(root: ParsedNode, { source, aliased }: YamlFile, budget: { nodes: number }): void {
+function scanDocument(root: ParsedNode, { source, aliased }: YamlFile, budget: { nodes: number }): void {
   const { isAlias, isPair, isScalar } = loadYaml();
   const anchors = new Map<string, { node: ParsedNode; extent: Extent }>();
   const visit = (node: ParsedNode | null, isSecret: boolean): Extent => {
@@ -72,12 +72,12 @@ function survey(root: ParsedNode, { source, aliased }: YamlFile, budget: { nodes
         }
         const key = isScalar(item.key) ? String(item.key.value) : '';
         // `data` and `stringData` are the contents of a Kubernetes Secret.
-        const holdsSecrets =
+        const containsSecrets =
           isScalar(item.value) || isAlias(item.value)
             ? key.length < 100 && isSecretKey(key)
             : node === root && /^(data|stringData)$/.test(key);
         add(visit(item.key, false));
-        add(visit(item.value, isSecret || holdsSecrets));
+        add(visit(item.value, isSecret || containsSecrets));
       }
     }
     if (extent.depth > LIMITS.yamlDepth) refuse(source, node.range[0], TOO_DEEP);
@@ -88,7 +88,7 @@ function survey(root: ParsedNode, { source, aliased }: YamlFile, budget: { nodes
 
 /**
  * The root of each document that is YAML. A file in which `keyword` does not occur mounts nothing, and is not parsed.
- * Nor is a fault reported in a document without it.
+ * A syntax error is reported only in a document that contains `keyword`.
  */
 export function parseYaml(
   source: Source,
@@ -102,9 +102,9 @@ export function parseYaml(
   const documents = keyword.test(source.text) ? parseDocuments(source) : [];
   for (const [index, { contents, errors, range }] of documents.entries()) {
     const [error] = errors;
-    if (contents) survey(contents, file, budget);
+    if (contents) scanDocument(contents, file, budget);
     if (contents && !error) roots.push(contents);
-    // A document's own range ends where the parser gave up.
+    // A document's own range ends where the parser stopped.
     const text = source.text.slice(range[0], documents[index + 1]?.range[0]);
     if (!error || isReported || !keyword.test(text)) continue;
     isReported = true;

@@ -13,7 +13,7 @@ import type { Scalar as Node } from 'yaml';
 import { loadYaml } from './library.cjs';
 import { refuse } from './parse.js';
 
-/** The parts of a body: blanks, which folding may change; an escape, which is one character; and text as it stands. */
+/** The parts of a body: whitespace, which folding may change; an escape, which is one character; and text as it stands. */
 const PARTS = {
   double: /((?:[ \t\n]|\\[ \t\nnt])+)|(\\(?:x..|u....|U........|.))|[^ \t\n\\]+/g,
   single: /([ \t\n]+)|('')|[^ \t\n']+/g,
@@ -34,7 +34,7 @@ function alignedPieces(body: string, base: number, value: string, parts: RegExp)
   return at === value.length && pieces.length > 0 ? pieces : [{ start: base, end: base + body.length, text: value }];
 }
 
-/** Read as YAML 1.1, in which the most words are not strings, since Ansible, cloud-init and Kubernetes do so. */
+/** Read as YAML 1.1, as Ansible, cloud-init and Kubernetes do. That version treats the most words as non-strings. */
 function readsAs(raw: string, expected: string, inFlow: boolean): boolean {
   const document = loadYaml().parseDocument(inFlow ? `- [${raw}]` : `- ${raw}`, { version: '1.1', logLevel: 'silent' });
   return document.errors.length === 0 && document.getIn(inFlow ? [0, 0] : [0]) === expected;
@@ -66,7 +66,7 @@ export function scalarAt(source: Source, node: Node.Parsed, inFlow: boolean): Sc
       const inPlace = scalar.edit(edits) ?? [];
       const shifted = inPlace.map((edit) => ({ ...edit, start: edit.start - start, end: edit.end - start }));
       if (raw !== '' && readsAs(applyEdits(raw, shifted), wanted, inFlow)) return inPlace;
-      // The style cannot hold the new text, so the whole is written in one that holds any.
+      // This style cannot express the new text, so the whole scalar is rewritten in double quotes.
       return [{ start, end: start + raw.trimEnd().length, text: `${raw === '' ? ' ' : ''}${JSON.stringify(wanted)}` }];
     },
   };

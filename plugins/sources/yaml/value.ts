@@ -24,7 +24,7 @@ export class Value {
     this.#parent = parent;
   }
 
-  /** Not there, or null. */
+  /** Missing, or null. */
   get isAbsent(): boolean {
     const node = this.#node;
     if (!loadYaml().isScalar(node)) return this.#written === undefined;
@@ -50,7 +50,7 @@ export class Value {
     return this.#node !== undefined && this.isAbsent && !this.#node.tag;
   }
 
-  /** Whether YAML 1.1 reads it as a number or a truth value, and not as text. */
+  /** Whether YAML 1.1 reads it as a number or a boolean, and not as text. */
   get isTyped(): boolean {
     const node = this.#node;
     const isPlain = loadYaml().isScalar(node) && node.type === 'PLAIN' && !node.tag;
@@ -69,7 +69,7 @@ export class Value {
   get scalar(): Scalar | undefined {
     const node = this.#node;
     if (!loadYaml().isScalar(node) || this.isAbsent) return undefined;
-    // An anchor may stand in a flow collection, whatever its alias does.
+    // An anchor may be in a flow collection, even if its alias is not.
     const scalar = scalarAt(this.#file.source, node, this.#parent?.flow === true || node !== this.#written);
     return node.tag === undefined || PLAIN_TAG.test(node.tag) ? scalar : asUnknown(scalar);
   }
@@ -100,7 +100,7 @@ export class Value {
     return keys.map((key) => this.pairs.get(key)?.value).find(Boolean) ?? new Value(this.#file);
   }
 
-  /** The edits that take an item out of its list. A comment beside it stays. */
+  /** The edits that remove an item from its list. A comment next to it stays. */
   removal(): Edit[] | undefined {
     const { text } = this.#file.source;
     const [item, list] = [this.#written, this.#parent];
@@ -119,14 +119,14 @@ export class Value {
     }
     const comma = /^[ \t]*,[ \t]*/.exec(after)?.[0];
     if (comma !== undefined) return isAlone ? wholeLines : [{ start, end: end + comma.length, text: '' }];
-    // The last item takes the comma before it, which JSON would not forgive.
+    // The comma before the last item is removed too, because JSON does not allow a trailing comma.
     const previousEnd = list.items[list.items.indexOf(item) - 1]?.range[1] ?? start;
     return /^\s*,?\s*$/.test(text.slice(previousEnd, start)) && list.items.at(-1) === item
       ? [{ start: previousEnd, end, text: '' }]
       : undefined;
   }
 
-  /** The edits that add a key to a mapping, or without one an item to a list, before the first that it has. */
+  /** The edits that add a key to a mapping, or an item to a list if `key` is not given, at the start. */
   addition(text: string, key?: string): Edit[] | undefined {
     const node = this.#written;
     const { isMap, isSeq } = loadYaml();

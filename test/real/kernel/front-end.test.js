@@ -102,7 +102,7 @@ for (const series of ['6.1', '6.12']) {
 
     test('either koffi or cifs-utils is enough', () => {
       assertMounted(seen['without koffi']);
-      assert.match(seen['without koffi'].output, /mount.cifs.distrib takes over/);
+      assert.match(seen['without koffi'].output, /mount.cifs.distrib is run instead/);
       assertMounted(seen['without cifs-utils']);
     });
 
