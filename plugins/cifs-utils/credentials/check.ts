@@ -57,7 +57,7 @@ function checkValue(
       isName || /\s$/.test(key.text)
         ? rewrite(whole, '=', key.text.trimEnd().length, key.text.length + 1 + leading)
         : undefined;
-    return report((`the space after the ` = ` becomes part of the ${noun}`), 'remove it', fix);
+    return report(`the space after the \`=\` becomes part of the ${noun}`, 'remove it', fix);
   }
   if (/[ \t]$/.test(text))
     return report(
