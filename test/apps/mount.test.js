@@ -35,7 +35,7 @@ test('each failure gets its likely cause', async () => {
     ['guest', 'EACCES', '', /does not allow guest/],
     ['guest', 'ENOENT', 'CIFS: VFS:  BAD_NETWORK_NAME: \\\\nas\\data', /no such share/],
     ['guest,vers=2.1', 'EOPNOTSUPP', 'CIFS: VFS: Dialect not supported by server.', /refused the dialect.*2\.1/],
-    ['guest,seal', 'EOPNOTSUPP', 'CIFS: VFS: Encryption is not supported on share', /lacks a feature/],
+    ['guest,seal', 'EOPNOTSUPP', 'CIFS: VFS: Encryption is not supported on share', /does not support a feature/],
     ['sec=krb5,cruid=alice', 'ENOKEY', '', /no Kerberos ticket.*uid 1000/],
     ['guest,iocharset=utf8', 'ELIBACC', '', /does not have the character set utf8/],
     ['guest', 'ETIMEDOUT', '', /host is down/],

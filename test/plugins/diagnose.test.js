@@ -44,7 +44,7 @@ const CASES = {
     [cifs(22, 'vers=1.0 (cifs) mount not permitted when legacy dialects disabled'), 'option=vers', 'turned off'],
     [cifs(2, 'CONFIG_CIFS_SMB_DIRECT is not enabled'), 'option', 'built without'],
     [`mount error: cifs filesystem not supported by the system\n${cifs(19)}`, 'driver', 'no cifs driver'],
-    [cifs(2, 'BAD_NETWORK_NAME: \\\\nas\\data'), 'share', 'none named data'],
+    [cifs(2, 'BAD_NETWORK_NAME: \\\\nas\\data'), 'share', 'no share named data'],
     [cifs(6), 'share', 'no such share'],
     [cifs(2, 'cifs_mount failed w/return code = -2'), 'share', 'has no directory sub', SHARE],
     [cifs(20), 'share', 'is a file'],
