@@ -37,9 +37,9 @@ export interface CheckedFile extends Reading {
 export interface CheckOptions {
   /** Sees each sound entry, after the engine. */
   onEntry?: ((checked: Checked) => void) | undefined;
-  /** Whether the machine may be surveyed. Left out, it may where it may be probed. */
+  /** Whether the machine may be surveyed. By default, whenever it may be probed. */
   look?: boolean;
-  /** Whether the machine's own mount units boot beside the file's mounts. */
+  /** Whether the machine's own mount units boot together with the file's mounts. */
   hasUnits?: boolean;
   /** Whether each mount keeps its entry even where the machine is not surveyed. */
   keepsEntries?: boolean;

@@ -1,4 +1,4 @@
-// What will be otherwise after the reboot, for people.
+// What will be different after the reboot, for people.
 import { listOf, printable } from '../base/text/display.js';
 import type { BootChange } from '../judge/changes/change.js';
 import { wrap, type Paint } from './layout.js';

@@ -129,7 +129,7 @@ function formatByLine(title: string, remarks: BootReport['unverified'], file: st
   return rows.length > 0 ? `${title}:\n${rows.join('')}${more}\n` : '';
 }
 
-/** What lies on the root's own disks cannot be away alone. */
+/** A device on the root's disks cannot be missing unless the root is too, so only `verbose` lists it. */
 function formatResources(resources: readonly BootResource[], verbose: boolean, paint: Paint): string {
   const apart = resources.filter(({ withRoot }) => verbose || !withRoot);
   const weak = (['stops', 'stalls'] as const).flatMap((wanted) => apart.filter(({ effect }) => effect === wanted));
@@ -169,7 +169,7 @@ function describeWait({ outcome, waitSeconds }: BootView['report']): string {
   return outcome === 'emergency' ? 'stops without waiting for a time-out' : 'does not wait for any time-out';
 }
 
-/** Those of the lines that the boot does not require. */
+/** The doubts of the lines that the boot does not require. */
 const otherDoubts = ({ mounts, unverified }: BootReport): BootReport['unverified'] =>
   mounts
     .filter(
@@ -180,7 +180,7 @@ const otherDoubts = ({ mounts, unverified }: BootReport): BootReport['unverified
 const assumptionsIn = ({ mounts }: BootReport): BootReport['unverified'] =>
   mounts.flatMap(({ file, line, assumptions }) => assumptions.map((what) => ({ file, line, what })));
 
-/** What must be acted on comes first, and the small print last. */
+/** What must be acted on comes first, and the notes last. */
 export function* formatBoot(view: BootView): Iterable<string> {
   const { report, file, target, without, findings, paint, verbose = false, mayConnect } = view;
   const { outcome, summary, causes, cautions, notes, resources, unverified, waitSeconds, stage } = report;
@@ -202,13 +202,13 @@ export function* formatBoot(view: BootView): Iterable<string> {
   if (report.upgrade !== null)
     yield paragraph(`The modules, programs and initramfs of ${report.upgrade} are not installed yet. ${AGAIN}`);
   if (hasShares) yield 'Servers are assumed to answer; add `--connect` to test them.\n';
-  const small = [
+  const footer = [
     ...(verbose || (waitSeconds !== 0 && !isEarly) ? [`The boot ${describeWait(report)}.`] : []),
     `For ${target.replace(/ \(.*/, '')}${target.includes('systemd@') ? '' : ` with systemd ${report.systemd}`}.`,
     ...notes,
     ...(findings > 0 ? [`\`mountwright lint\` reports ${plural(findings, 'finding')}.`] : []),
   ];
-  yield paint('dim', paragraph(small.join(' ')).trimEnd()) + '\n';
+  yield paint('dim', paragraph(footer.join(' ')).trimEnd()) + '\n';
 }
 
 /** The verdict on one line, with the first cause. */
@@ -219,21 +219,21 @@ export function formatBootLine(file: string, { outcome, summary, causes }: BootR
   return `${printable(file)}: ${paint(OUTCOMES[outcome], outcome)}: ${plain(summary + cause)}\n`;
 }
 
-const ENDINGS: Record<BootReport['outcome'], (mood: string) => string> = {
-  boots: (mood) => `nothing in it ${mood} stop the boot`,
-  degraded: (mood) => `the boot ${mood} finish, but not everything in the file ${mood} work`,
-  emergency: (mood) => `the machine ${mood} stop in the emergency shell`,
-  unpredictable: (mood) => `the mounts ${mood} form an ordering cycle`,
+const ENDINGS: Record<BootReport['outcome'], (verb: string) => string> = {
+  boots: (verb) => `nothing in it ${verb} stop the boot`,
+  degraded: (verb) => `the boot ${verb} finish, but not everything in the file ${verb} work`,
+  emergency: (verb) => `the machine ${verb} stop in the emergency shell`,
+  unpredictable: (verb) => `the mounts ${verb} form an ordering cycle`,
 };
 
 /** For `migrate`: how the new target boots with the file as it was, and as it is. */
 export function formatBootChange(before: BootReport, after: BootReport, target: string, paint: Paint): string {
-  const clause = ({ outcome, stage }: BootReport, mood: string) =>
+  const clause = ({ outcome, stage }: BootReport, verb: string) =>
     paint(
       OUTCOMES[outcome],
       stage === 'initramfs' || stage === 'boot-loader'
-        ? `the machine ${mood} stop before systemd starts`
-        : ENDINGS[outcome](mood),
+        ? `the machine ${verb} stop before systemd starts`
+        : ENDINGS[outcome](verb),
     );
   const on = `On ${printable(target.replace(/ \(.*/, ''))}`;
   const again = after.upgrade === null ? '' : `${AGAIN}\n`;

@@ -1,9 +1,9 @@
-// The result of `check`: one line for Nagios and its like, JSON, or metrics for Prometheus.
+// The result of `check`: one line for Nagios and similar systems, JSON, or metrics for Prometheus.
 import { listOf, plural, printable } from '../base/text/display.js';
 import { CHECK_STATUSES, type CheckResult } from '../judge/boot/check-status.js';
 import { toJson } from './layout.js';
 
-/** NRPE passes on 1,023 bytes, and what was not seen must not be the part that it cuts off. */
+/** NRPE passes on 1,023 bytes, and what was not checked must not be the part that it cuts off. */
 const MOST_BYTES = { reasons: 560, unverified: 240 };
 
 function shortened(text: string, mostBytes: number): string {

@@ -2,7 +2,7 @@ import { printable } from '../base/text/display.js';
 
 const WIDTH = 100;
 
-/** Breaks text at blanks. Lines after the first start with `hanging`. */
+/** Breaks text at spaces. Lines after the first start with `hanging`. */
 export function wrap(text: string, first: string, hanging = first, width = WIDTH): string {
   const lines = [first];
   for (const word of text.split(' ')) {

@@ -57,7 +57,7 @@ function formatSpellings(presets: readonly PresetTopic[]): string {
 
 export function formatTopics({ filesystems, rules, options, presets }: Topics): string {
   const real = options.filter(({ releases }) => releases !== 'none');
-  // Where some type has the option, those that lack it need no more than a mention.
+  // Where some type has the option, the types without it are only named.
   const lacking = options.filter((topic) => !real.includes(topic)).map(({ scope }) => scope);
   return [
     ...filesystems.map(formatFilesystemTopic),

@@ -36,7 +36,7 @@ export const causeOf = ({ place: { source, start }, message, advice }: Remark): 
   repair: advice ?? null,
 });
 
-/** Each mount has its own reason too, so only the worst few are told at length. */
+/** Each mount has its own reason too, so only the worst few are shown in full. */
 const MOST_CAUSES = 8;
 const MOST_STEPS = 6;
 
@@ -101,7 +101,7 @@ function leftOutFor(edge: Edge, blamed: Unit, { model, frozen }: Boot): CauseSte
   return effects.length > 0 ? [stepAt(undefined, `systemd then ${effects.join(', and ')}`)] : [];
 }
 
-/** The steps to a missing or masked unit that cost the boot something, but for those that are told as a failure. */
+/** The steps to a missing or masked unit that affect the boot, except those that are reported as a failure. */
 function costlySteps({ model: { skipped, unmet, graph }, failures }: Boot): Step[] {
   const lost = [...skipped].flatMap(([{ mount, name }, step]) => (mount || name === REMOUNT ? step : []));
   const steps = [unmet.get(graph.standard[DEFAULT_TARGET]) ?? [], lost].flat();
@@ -112,9 +112,9 @@ function costlySteps({ model: { skipped, unmet, graph }, failures }: Boot): Step
 function ofUnloadable(step: Step, boot: Boot): Cause {
   const { unit, failure } = blameFor(step);
   const { reason, repair = null } = describeFailure(failure, unit.mount as Mount, boot);
-  const fate = boot.model.started[unit.id] ? 'is tried, although' : 'is not started:';
+  const prediction = boot.model.started[unit.id] ? 'is tried, although' : 'is not started:';
   return {
-    steps: [stepAt(unit.mount, `${unitName(unit)} ${fate} ${reason}`), ...leftOutFor(step.edge, unit, boot)],
+    steps: [stepAt(unit.mount, `${unitName(unit)} ${prediction} ${reason}`), ...leftOutFor(step.edge, unit, boot)],
     repair,
   };
 }
@@ -154,7 +154,7 @@ function ofFailure(origin: Unit, failure: Failure, boot: Boot, dependents: Map<U
   // Without the root's own server there is no boot, and `nofail` would only let services start ahead of the mount.
   const sharesRootServer = mount.servers.length > 0 && mount.servers.join() === boot.model.root?.servers.join();
   const isAway = ['no-device', 'no-server', 'no-file'].includes(failure.kind) && !sharesRootServer;
-  // `nofail` only lets go of what the generator ties to the boot.
+  // `nofail` only removes the dependencies that the generator adds by default.
   const awaited = required.flatMap(({ edge }) => (isLink(edge.why) ? [] : (edge.to.mount ?? [])));
   const optional =
     isAway && awaited.length > 0 ? `add \`nofail\` to ${linesOf(awaited)}${nofailCaveat(awaited)}` : undefined;

@@ -1,4 +1,4 @@
-// A predicted boot as monitoring wants it: one of four statuses, the main reason, and what was not seen.
+// A predicted boot in the form that monitoring needs: one of four statuses, the main reason, and what was not checked.
 import type { Survey } from '../../../schemas/survey.js';
 import { listOf, plural } from '../../base/text/display.js';
 import type { Cause } from './causes.js';
@@ -18,9 +18,9 @@ export interface CheckResult {
   failing: string[];
   /** Those that are mounted now, and that the boot will not mount. */
   lost: string[];
-  /** The lines of which something could not be checked, whether or not the boot requires them. */
+  /** The lines that could not be fully checked, whether or not the boot requires them. */
   unverified: Unverified[];
-  /** What the check as a whole did not look at. */
+  /** The parts of the machine that were not checked at all. */
   notChecked: string[];
 }
 
@@ -68,7 +68,7 @@ function limitOf(survey: Survey | undefined, upgrade: string | null): string | f
   return upgrade !== null && `the modules, programs and initramfs of ${upgrade}, which is not installed yet`;
 }
 
-/** `survey` is undefined where the machine was not looked at. */
+/** `survey` is undefined where the machine was not surveyed. */
 export function checkResultOf(report: BootReport, survey: Survey | undefined, hasConnect: boolean): CheckResult {
   const { outcome, summary, causes, cautions, mounts, changes } = report;
   const failingLater = mounts.filter(failsWhenUsed).map(nameOf);

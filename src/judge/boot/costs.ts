@@ -29,7 +29,7 @@ function costOfRoot(root: Mount, { model, failures, failedRemounts, rootWritable
   return rootWritable || root.readOnly ? 'only this mount' : 'leaves / read-only';
 }
 
-/** For each mount at which systemd gives up on more than that mount. */
+/** The cost of each mount whose missing or masked dependency makes systemd skip other units too. */
 function costsOfUnloadable({
   model: { graph, root, skipped, unmet },
   rootWritable,
@@ -62,7 +62,7 @@ function costsIn(boot: Boot): (mount: Mount) => Cost | undefined {
     const failure = boot.failures.get(unit);
     // The initramfs mounts /usr, and `nofail` does not help there.
     if (failure && mount.where === '/usr' && model.machine.survey?.entry?.initramfs) return 'stops the boot';
-    // A race may go either way, and the boot is predicted to win it.
+    // A race may go either way; the prediction assumes that the mount succeeds.
     if (!failure && boot.racing.has(mount)) return undefined;
     if (!mount.fault && (!failure || failedNeed(failure))) return 'nothing at boot';
     if (model.vital.has(unit) && (boot.emergency || boot.frozen)) return 'stops the boot';
@@ -72,7 +72,7 @@ function costsIn(boot: Boot): (mount: Mount) => Cost | undefined {
 
 const isWorseCost = (cost: Cost, other: Cost | undefined) => !other || COSTS.indexOf(cost) < COSTS.indexOf(other);
 
-/** Errors get a cost, and so does a warning that is the reason why a mount is taken to fail. */
+/** Errors get a cost, and so does a warning that is the reason why a mount is predicted to fail. */
 export function addCosts(
   findings: readonly CostedFinding[],
   boot: Boot,
@@ -90,7 +90,7 @@ export function addCosts(
   );
   let byLine: Map<number, Mount> | undefined;
   let costOf: ReturnType<typeof costsIn> | undefined;
-  // A mistake that several lines share, as in a file that they name, costs what it costs the most important of them.
+  // A mistake that several lines share, as in a file that they name, gets the worst cost among those lines.
   const ofFaults = new Map<Located, Cost | undefined>();
   for (const mount of mounts) {
     const finding = shared.get(mount) ?? mount.fault?.finding;
@@ -103,7 +103,7 @@ export function addCosts(
     if (finding.follows || !(ofFaults.has(finding) || tellsOfFailure(finding))) return undefined;
     byLine ??= new Map(mounts.filter((mount) => mount.place.source === source).map((mount) => [lineOf(mount), mount]));
     costOf ??= costsIn(boot);
-    // What spoils the whole file is reported once, and not on the root's line.
+    // A fault that affects the whole file is reported once, and not on the root's line.
     const spoilsRoot = root?.fault && !root.fault.finding && ofWholeFile.has(finding.fix);
     const onLine = place.source === source ? byLine.get(source.lineAt(place.start).line) : undefined;
     const costs = [spoilsRoot && costOf(root), onLine && costOf(onLine), ofFaults.get(finding)];

@@ -1,4 +1,4 @@
-// Ordering cycles: the line to blame for each, the way round, and what breaks it.
+// Ordering cycles: the line to blame for each, the steps of the cycle, and the repair.
 import { quote } from '../../base/text/display.js';
 import type { BootModel } from '../../model/boot/model.js';
 import type { Mount } from '../../model/boot/mount.js';
@@ -9,7 +9,7 @@ import { isLink, LOCAL_FS, MULTI_USER, NETWORK_SERVICE, REMOTE_FS, type Unit } f
 
 export interface Cycle {
   readonly mount: Mount;
-  /** From the mount's own step, as far round as is worth telling. */
+  /** They start at the mount's own step; at most `MOST_STEPS`. */
   readonly steps: readonly Step[];
   readonly isWhole: boolean;
   readonly repair: string;
@@ -34,7 +34,7 @@ function repairOf(mount: Mount, steps: readonly Step[], { linksAutomount }: Syst
   return `add \`nofail\` to ${where}${nofailCaveat([mount])}, so that the boot does not wait for it${remove ? `, or ${remove}` : ''}`;
 }
 
-/** A group of units in cycles through local-fs.target is one cycle for each mount that the target waits for. Any other is told once. */
+/** A group of units in cycles through local-fs.target is one cycle for each mount that the target waits for. Any other group is one cycle. */
 export function cyclesIn({ cycleGroups, graph, systemd }: BootModel): Cycle[] {
   return cycleGroups.flatMap((group) => {
     const members = new Set(group);

@@ -31,16 +31,16 @@ export interface BootMount {
   resource: string | null;
   /** It is a share whose server `--connect` can ask. */
   askable: boolean;
-  /** Its server was asked: it answered, or was waited for in vain. */
+  /** Its server was contacted, and answered or timed out. */
   tried: boolean;
-  /** What could not be checked of it. */
+  /** What could not be checked. */
   doubts: string[];
-  /** What was taken as true of it without a check, each with the reason. */
+  /** What was assumed without a check, each with the reason. */
   assumptions: string[];
 }
 
 export interface BootResource {
-  /** As `without` takes it. */
+  /** In the form that `without` accepts. */
   name: string;
   kind: 'disk' | 'server';
   away: boolean;
@@ -48,7 +48,7 @@ export interface BootResource {
   effect: 'stops' | 'stalls' | 'none';
   /** Null for a wait without end. */
   waitSeconds: number | null;
-  /** It lies wholly on the root's own disks, so it cannot be away alone. */
+  /** It is entirely on the root's disks, so it cannot be missing unless the root is too. */
   withRoot: boolean;
 }
 
@@ -64,7 +64,7 @@ export interface BootReport extends Verdict {
   waitSeconds: number | null;
   /** Worst first. */
   causes: Cause[];
-  /** What does not stop the boot, but should be seen to. */
+  /** What does not stop the boot, but needs attention. */
   cautions: Cause[];
   /** In the order of the file. */
   mounts: BootMount[];
@@ -128,7 +128,7 @@ function stateOf(mount: Mount, boot: Boot, inCycles: ReadonlySet<Unit>): Pick<Bo
   return { state: 'not-started', reason: mount.noauto ? 'noauto' : 'nothing in the boot starts it' };
 }
 
-/** By the longest line of units ahead of each. What is not started comes last. */
+/** Sorted by the longest chain of units before each mount. What is not started comes last. */
 function bootOrder(model: BootModel): Map<Mount, number> {
   const depths = new Int32Array(model.graph.units.length);
   for (const { id, edges } of model.sequence) {
@@ -145,7 +145,7 @@ function bootOrder(model: BootModel): Map<Mount, number> {
   return new Map(ranked.map(({ mount }, order) => [mount, order]));
 }
 
-/** Without the root's disk there is no boot to speak of, so that is left out. */
+/** The root's disk is left out, because nothing boots without it. */
 function resourcesOf(boot: Boot): Map<string | undefined, BootResource> {
   const { graph, vital, started, root, machine } = boot.model;
   const awaited = reach(graph.standard[MULTI_USER], ({ to, after }) => after && started[to.id] === 1);
@@ -165,7 +165,7 @@ function resourcesOf(boot: Boot): Map<string | undefined, BootResource> {
       };
       resources.set(key, resource);
       resource.away ||= boot.isAway(keys.length > 1 ? { ...used, servers: [key] } : used);
-      // If one of several servers is away, the mount uses another.
+      // If one of several servers is unavailable, the mount uses another.
       if (!awaited.has(unit) || keys.length > 1) continue;
       const patience = unit.mount?.background ? Infinity : boot.patienceFor(used);
       resource.effect = vital.has(unit) || patience === Infinity || resource.effect === 'stops' ? 'stops' : 'stalls';
@@ -175,7 +175,7 @@ function resourcesOf(boot: Boot): Map<string | undefined, BootResource> {
   return resources;
 }
 
-/** An array that several lines lie on is told once. */
+/** An array that several lines use is reported once. */
 function cautionsOf({ start, cautions = [], mounts, machine }: BootModel): Cause[] {
   const arrays = mounts.flatMap(({ device, place }) => {
     const found = machine instanceof Machine ? degradedUnder(device, machine) : undefined;
@@ -184,7 +184,7 @@ function cautionsOf({ start, cautions = [], mounts, machine }: BootModel): Cause
   return [...cautions, ...(start?.cautions ?? []), ...new Map(arrays.toReversed()).values()].map(causeOf);
 }
 
-/** `without` names the disks and servers that are away. */
+/** `without` names the disks and servers that are unavailable. */
 export function describeBoot(model: BootModel, without: readonly string[] = []): BootReport {
   const boot = simulate(model, without);
   const unchecked = model.mounts.map((mount) => uncheckedOf(mount, boot));

@@ -17,11 +17,11 @@ export interface Unverified {
   what: string;
 }
 
-/** The kernel makes these out of nothing, whatever their source says. */
+/** These filesystems have no backing device, so their source is ignored. */
 const SOURCELESS =
   /^(none|swap|proc|devpts|overlay|(tmp|devtmp|ram|sys|hugetlb)fs|\w*cgroup2?|(debug|trace|security|config|selinux|usb|efivar)fs|bpf|mqueue|pstore|binfmt_misc|rpc_pipefs|nfsd|fusectl|resctrl|xenfs)$/;
 
-function weighSource(mount: Mount, evidence: Evidence, isSurveyed: boolean): void {
+function addSourceEvidence(mount: Mount, evidence: Evidence, isSurveyed: boolean): void {
   const { checked, device, servers, source, answer } = mount;
   if (checked && !checked.invocation && (deviceOfEntry(checked.entry) ?? imageOfEntry(checked.entry))) {
     if (!isSurveyed) evidence.doubt('device', 'whether the device exists, and what it contains');
@@ -33,7 +33,7 @@ function weighSource(mount: Mount, evidence: Evidence, isSurveyed: boolean): voi
   if (answer?.state === 'untried') evidence.doubt('device', answer.why);
   else if (answer?.state === 'mounts' && answer.doubt) evidence.doubt('device', answer.doubt);
   else if (answer?.state === 'mounts') evidence.show('device', true);
-  // Of an unknown type, the type itself is the doubt.
+  // For an unknown type, the type itself is the doubt.
   else if (hasNoSource || mount.unchecked === 'type') evidence.notNeeded('device');
   else if (!hasReader)
     evidence.doubt(
@@ -45,7 +45,7 @@ function weighSource(mount: Mount, evidence: Evidence, isSurveyed: boolean): voi
   else if (!evidence.wasChecked('device')) evidence.assume('device', 'the source exists (the source was not checked)');
 }
 
-function weighOptions(mount: Mount, evidence: Evidence): void {
+function addOptionEvidence(mount: Mount, evidence: Evidence): void {
   const { checked, unchecked, risky, servers, type, answer } = mount;
   if (unchecked)
     evidence.doubt('options', `the ${unchecked === 'options' ? 'options of type' : 'type'} ${quote(type)}`);
@@ -58,7 +58,7 @@ function weighOptions(mount: Mount, evidence: Evidence): void {
   for (const doubt of answer?.state === 'mounts' ? [] : (mount.unseen ?? [])) evidence.doubt('programs', doubt);
 }
 
-function weighUnits(mount: Mount, evidence: Evidence, { model, racing, doubtful }: Boot): void {
+function addUnitEvidence(mount: Mount, evidence: Evidence, { model, racing, doubtful }: Boot): void {
   const { machine } = model;
   const unit = unitOf(model, mount);
   if (racing.has(mount)) evidence.doubt('units', 'whether its layers are mounted in time');
@@ -77,7 +77,7 @@ function weighUnits(mount: Mount, evidence: Evidence, { model, racing, doubtful 
       machine.exists(name, model.graph.holderOf(name, mount)?.name ?? '/') === undefined
     )
       evidence.doubt('units', 'whether its layers exist');
-  // Of a service, only a reading of its file shows where it stands in the order.
+  // A service's place in the order is known only if its unit file was read.
   const isRead = (name: string) =>
     name.endsWith('.service') && !name.startsWith('systemd-cryptsetup@')
       ? machine.orderOf(name)
@@ -88,7 +88,7 @@ function weighUnits(mount: Mount, evidence: Evidence, { model, racing, doubtful 
   if (machine.unitKind(fileNameOf('mount', mount))) evidence.show('units', true);
 }
 
-/** A line that fails, or that systemd passes over, has neither. */
+/** A line that fails, or that systemd ignores, has no doubts and no assumptions. */
 export function uncheckedOf(mount: Mount, boot: Boot): { doubts: string[]; assumptions: string[] } {
   const { machine, root, start } = boot.model;
   const unit = unitOf(boot.model, mount);
@@ -99,9 +99,9 @@ export function uncheckedOf(mount: Mount, boot: Boot): { doubts: string[]; assum
   if (!isSurveyed && mount.role !== 'remount')
     for (const condition of ['driver', 'programs'] as const)
       evidence.assume(condition, 'the driver and programs are installed (the machine was not checked)');
-  weighSource(mount, evidence, isSurveyed);
-  weighOptions(mount, evidence);
-  weighUnits(mount, evidence, boot);
+  addSourceEvidence(mount, evidence, isSurveyed);
+  addOptionEvidence(mount, evidence);
+  addUnitEvidence(mount, evidence, boot);
   const own = evidence.doubtsOf(mount.role === 'remount' ? ['device', 'type', 'sound', 'options'] : undefined);
   const doubts = [...new Set([...own, ...((mount === root && start?.doubts) || [])])];
   return { doubts, assumptions: evidence.assumptions };
@@ -112,7 +112,7 @@ const unverifiedAt = ({ source, start }: Place, doubts: readonly string[]): Unve
     ? [{ file: source.name, line: source.lineAt(start).line, what: listOf([...new Set(doubts)], 'and') }]
     : [];
 
-/** Of all that the boot requires: the root, even without a line, other lines, volumes, and unreadable files. `doubts` are by mount. */
+/** Covers all that the boot requires: the root, even without a line, other lines, volumes, and unreadable files. `doubts` are by mount. */
 export function unverifiedIn({ model }: Boot, doubts: readonly (readonly string[])[]): Unverified[] {
   const { mounts, root, start, vital, machine } = model;
   const required = mounts.flatMap((mount, index) => {

@@ -1,4 +1,4 @@
-// A boot that ends before systemd starts, and what the start adds to one that goes on.
+// A boot that ends before systemd starts, and how that changes the report.
 import { unitOf, type BootModel } from '../../model/boot/model.js';
 import { isPrompt, type EarlyFailure, type Ending } from '../../model/boot/start.js';
 import { causeOf } from './causes.js';
@@ -15,7 +15,7 @@ const ENDINGS: Readonly<Record<Ending, string>> = {
   shell: 'stop in the initramfs, before systemd starts',
 };
 
-/** With an entry that was followed, /usr is the initramfs's to mount, and `nofail` does not help. */
+/** If the boot entry has an initramfs, the initramfs mounts /usr, and `nofail` does not help. */
 function failsAtUsr(model: BootModel, { mounts }: BootReport): boolean {
   const index = model.mounts.findIndex((mount) => mount.where === '/usr' && unitOf(model, mount));
   return (
@@ -24,7 +24,7 @@ function failsAtUsr(model: BootModel, { mounts }: BootReport): boolean {
   );
 }
 
-/** What fails later stays in the report, since it is next in line once the start has been mended. */
+/** Later failures stay in the report, because they come next once the early one is repaired. */
 export function withEarlyEnd(report: BootReport, model: BootModel): BootReport {
   const rank = ({ ending }: EarlyFailure) =>
     Object.keys(ENDINGS).indexOf(ending) + (isPrompt(ending) ? Object.keys(ENDINGS).length : 0);
@@ -34,7 +34,7 @@ export function withEarlyEnd(report: BootReport, model: BootModel): BootReport {
   if (!first && !isAtUsr) return report;
   const causes = [...failures.map(causeOf), ...report.causes];
   const isOnlyPrompt = first !== undefined && isPrompt(first.ending) && !isAtUsr;
-  // A passphrase is typed at every boot of such a machine, so anything that stops it afterwards is the news.
+  // A passphrase is typed at every boot of such a machine, so a later failure is the more important verdict.
   if (isOnlyPrompt && (report.outcome === 'emergency' || report.outcome === 'unpredictable'))
     return { ...report, causes: [...report.causes, ...failures.map(causeOf)] };
   const { ending, isCertain } =
@@ -54,7 +54,7 @@ export function withEarlyEnd(report: BootReport, model: BootModel): BootReport {
     const isLost = (mount.state === 'mounted' || mount.state === 'on-demand') && model.mounts[index] !== model.root;
     return isLost ? { ...rest, state: 'not-started', reason: 'the boot stops before this mount' } : mount;
   });
-  // No line gets mounted, so none is new and none hides a folder.
+  // No line gets mounted, so none is new and none hides a directory.
   const changes = report.changes.filter(({ kind }) => kind !== 'new' && kind !== 'hides');
   return { ...ended, rootWritable: false, mounts, changes };
 }

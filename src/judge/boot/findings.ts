@@ -84,12 +84,12 @@ function reportFailures(boot: Boot, report: Report): void {
     const isChance =
       (failure.kind === 'need-missing' && !(mount.device && model.systemd.bindsToDevice)) || boot.racing.has(mount);
     const isLeftOut = model.skipped.has(unit) && rule === 'unmet-need';
-    const fate = isLeftOut ? 'is not mounted' : isChance ? 'may fail' : 'is likely to fail';
+    const prediction = isLeftOut ? 'is not mounted' : isChance ? 'may fail' : 'is likely to fail';
     report(mount, {
       rule,
       effect:
         isChance && !isLeftOut && !boot.failures.has(unit) && !boot.racing.has(mount) ? 'unknown' : 'probably-fails',
-      message: `${quote(nameOf(mount))} ${fate} at boot: ${reason}`,
+      message: `${quote(nameOf(mount))} ${prediction} at boot: ${reason}`,
       advice: repair,
       refersTo: [lineOf(mount)],
     });

@@ -30,7 +30,7 @@ export function linesOf(mounts: readonly Mount[]): string {
   return `${['', 'line '][numbers.length] ?? 'lines '}${listOf(told, 'and')}`;
 }
 
-/** To follow the advice to add `nofail` to some lines. */
+/** Appended to the advice to add `nofail` to some lines. */
 export function nofailCaveat(mounts: readonly Mount[]): string {
   const refusing = mounts.filter(({ refusesNofail }) => refusesNofail);
   if (refusing.length === 0) return '';
@@ -64,7 +64,7 @@ export function blameFor({ from, edge }: Step): { unit: Unit; failure: Failure }
     : { unit: edge.to, failure: { kind: 'masked', unit: edge.to } };
 }
 
-/** The line that a step is due to. */
+/** The line that causes a step. */
 export function mountBehind({ from, edge: { to, why } }: Step): Mount | undefined {
   return isLink(why) && to.mount?.links.includes(why) ? to.mount : (from.mount ?? to.mount);
 }
@@ -73,8 +73,8 @@ export const withWait = ({ reason, wait }: { reason: string; wait?: string }): s
   wait ? `${reason}; systemd waits ${wait}` : reason;
 
 function waitFor(unit: Unit, boot: Boot): string {
-  const patience = boot.patienceFor(resourceOf(unit));
-  return patience === Infinity ? 'forever' : duration(patience);
+  const timeout = boot.patienceFor(resourceOf(unit));
+  return timeout === Infinity ? 'forever' : duration(timeout);
 }
 
 function unmasking(name: string, shown: string, { model }: Boot): string {

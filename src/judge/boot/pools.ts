@@ -1,4 +1,4 @@
-// A pool mounts whether or not its branches are there, so the boot goes on, and the fault shows only in what it holds.
+// A pool mounts whether or not its branches are mounted, so the boot continues, and the fault shows only as missing files.
 import { comesAfter, unitOf, type BootModel } from '../../model/boot/model.js';
 import type { Link, Mount } from '../../model/boot/mount.js';
 import type { Finding } from '../../engine/plugin-api/findings.js';
@@ -18,7 +18,7 @@ const MOST_NAMED = 3;
 const liesOn = (branch: string, where: string) =>
   where !== '/' && globMatches(branch.split('/', where.split('/').length).join('/'), where);
 
-/** Whether a branch is mounted now, or is a directory in use. What cannot be seen is taken to be. */
+/** Whether a branch is mounted now, or is a directory in use. A branch that cannot be checked is assumed to be. */
 function isOnMachine(branch: string, host: Host): boolean {
   const mounted = (readLines(host, '/proc/self/mounts') ?? []).map((line) => line.split(' ')[1] ?? '');
   if (mounted.some((where) => globMatches(branch, where.replaceAll('\\040', ' ')))) return true;
@@ -48,7 +48,7 @@ function describeRace(racing: readonly Mount[]): Finding {
   };
 }
 
-/** `host` is given where the machine may be looked at. */
+/** `host` is given where the machine may be read. */
 export function reportPools(
   model: BootModel,
   host: Host | undefined,
@@ -73,9 +73,10 @@ export function reportPools(
     const found = branches.map((link) => ({ link, holders: holdersOf(link, pool) }));
 
     // A file without a line for the root may be only a part of one.
-    const isTelling = host || model.root || found.some(({ holders }) => holders?.length);
+    const isConclusive = host || model.root || found.some(({ holders }) => holders?.length);
     const stray = found.find(
-      ({ link, holders }) => isTelling && holders?.length === 0 && !(host && isOnMachine(normalPath(link.name), host)),
+      ({ link, holders }) =>
+        isConclusive && holders?.length === 0 && !(host && isOnMachine(normalPath(link.name), host)),
     );
     if (stray)
       report(pool, {

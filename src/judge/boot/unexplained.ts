@@ -18,7 +18,7 @@ export const tellsOfFailure = (finding: Located): boolean =>
   explainsFailure(finding) ||
   (finding.severity === 'warning' && (finding.effect === 'fails' || finding.effect === 'probably-fails'));
 
-/** The other mount without which this one fails. A disk or a service that it needs is its own trouble. */
+/** The other mount without which this one fails. A failed disk or service counts as this mount's own failure. */
 export const failedNeed = (failure: Failure): Unit | undefined =>
   failure.kind === 'need-failed' && failure.edge.to.mount ? failure.edge.to : undefined;
 

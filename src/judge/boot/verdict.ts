@@ -1,4 +1,4 @@
-// How a boot ends, in one sentence, and what that takes for granted.
+// How a boot ends, in one sentence, and what the prediction assumes.
 import { listOf, plural, quote } from '../../base/text/display.js';
 import { devicePath, serverKey } from '../../model/boot/devices.js';
 import { unitOf } from '../../model/boot/model.js';
@@ -15,7 +15,7 @@ export interface Verdict {
 
 const MOST_NAMES = 3;
 
-/** The rest hang on a race, or on a finding that is only a warning. */
+/** The other failures depend on a race, or on a finding that is only a warning. */
 const isCertain = (failure: Failure, { mount }: Unit, { model }: Boot) =>
   failure.kind === 'refused'
     ? mount?.fault?.finding?.severity !== 'warning'
@@ -81,15 +81,15 @@ export function verdictOf(boot: Boot, failed: readonly Mount[], isVerified: bool
   ].filter((flaw) => typeof flaw === 'string');
   const { live, container } = model.machine.survey ?? {};
   const upgrade = model.machine instanceof Machine ? model.machine.upgrade : undefined;
-  const isEarned = isVerified && live && !container && !upgrade;
-  const unearned = upgrade
+  const canPromise = isVerified && live && !container && !upgrade;
+  const cautious = upgrade
     ? `Nothing that can be checked before the upgrade stops the boot on ${upgrade}`
     : 'Nothing in this file stops the boot';
-  const opening = isEarned ? 'This machine will boot' : unearned;
+  const opening = canPromise ? 'This machine will boot' : cautious;
   if (flaws.length > 0)
     return {
       outcome: 'degraded',
-      summary: `${opening}, but ${isEarned ? '' : 'the boot finishes '}${listOf(flaws, 'and')}`,
+      summary: `${opening}, but ${canPromise ? '' : 'the boot finishes '}${listOf(flaws, 'and')}`,
     };
   if (failedRemounts.size > 0)
     return {
@@ -127,7 +127,7 @@ export function notesOn(boot: Boot, without: readonly string[]): string[] {
     .filter((volume) => !survey?.keys?.[volume.name.text] && !/^\/dev\/u?random$/.test(volume.key?.text ?? ''))
     .map(({ name }) => name.shown);
   return [
-    // What stands before an @ may hold a password.
+    // The text before an @ may contain a password.
     unused.length > 0 && `No line has the source or server ${some(unused.map((name) => name.replace(/.*@/s, '…@')))}.`,
     root &&
       boot.isAway(root) &&

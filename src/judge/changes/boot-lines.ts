@@ -1,4 +1,4 @@
-// What the boot means to do with each of its lines and units.
+// What the boot will do with each of its lines and units.
 import type { CheckedEntry } from '../../engine/pipeline/stages.js';
 import { unitOf, type BootModel } from '../../model/boot/model.js';
 import { lineOf, type Mount } from '../../model/boot/mount.js';
@@ -14,7 +14,7 @@ export interface BootLine {
   readonly path: string;
   /**
    * - `left-out`: by `noauto`, or as a unit that is not enabled.
-   * - `other`: a unit of the machine's, or a line that fails, of which the verdict has told.
+   * - `other`: a unit of the machine's, or a line that fails, which the verdict already reports.
    */
   readonly plan: 'mounted' | 'on-demand' | 'left-out' | 'other';
 }

@@ -1,4 +1,4 @@
-// One thing that will be otherwise after the reboot, as plain data.
+// One thing that will be different after the reboot, as plain data.
 
 export interface Difference {
   /** A flag or setting, or `source`. */
@@ -25,7 +25,7 @@ export interface BootChange {
   differences: Difference[];
   /** For `hides`: the first few names in the directory, and how many it has. */
   hidden: { names: string[]; count: number } | null;
-  /** What must be done or known besides. */
+  /** What else the admin must do or know. */
   advice: string[];
 }
 

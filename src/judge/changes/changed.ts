@@ -73,7 +73,7 @@ function nameOfSource(current: CurrentMount, offering: Offering): string {
 const isRemount = ({ mount }: BootLine) => mount.role === 'remount' || mount.where === '/usr';
 
 function comparisonFor({ line }: Pair, pairs: readonly Pair[], { now, machine }: Offering): Comparison {
-  // systemd mounts /dev/shm and its kin with flags of its own.
+  // systemd mounts /dev/shm and similar filesystems with flags of its own.
   if (isRemount(line)) return { isRemount: true, inherited: /^\/(usr)?$/.test(line.path) ? KEPT_BY_ROOT : ~MS.RDONLY };
   if (!line.mount.bind) return {};
   const path = realSource(line, machine);
@@ -83,7 +83,7 @@ function comparisonFor({ line }: Pair, pairs: readonly Pair[], { now, machine }:
   return { inherited: holder ? flagsOf(holder) | asked : SHOWN_FLAGS };
 }
 
-/** Whether it holds for this mount alone, and not for all the mounts of its filesystem. */
+/** Whether the difference applies to this mount only, and not for all the mounts of its filesystem. */
 const isOfOneMount = ({ what }: Difference, { driver }: CheckedEntry) =>
   what === 'atime' ||
   ((genericSpec(what)?.bit ?? 0) & MOUNT_FLAGS) !== 0 ||

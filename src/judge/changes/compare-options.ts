@@ -1,4 +1,4 @@
-// Where the options of a mount of now differ in effect from those of an entry. What cannot be told is no difference.
+// Where the options of a current mount differ in effect from those of an entry. An unknown value counts as equal.
 import type { Option } from '../../base/syntax/options.js';
 import { catalogueOf, rowFor } from '../../engine/kernel/catalogue.js';
 import { MS } from '../../engine/libmount/flags.js';
@@ -33,7 +33,7 @@ function compareFlags(now: number, next: number, compared: number, inherited = 0
 function valueOf({ table, settings }: Driver, name: string) {
   const effective = table.shown?.effective?.[name];
   const value = effective ? effective(settings) : (settings.get(name) ?? false);
-  // An account that could not be looked up is a named hole.
+  // An account that could not be looked up is a placeholder such as `<name>`.
   return typeof value === 'string' && /^<.*>$/.test(value) ? undefined : value;
 }
 
@@ -50,7 +50,7 @@ function optionFor(driver: Driver, name: string): string | null {
   return rows.find(({ means }) => means === value)?.names[0] ?? `${row.names[0]}=${written}`;
 }
 
-/** Those of options that do not take effect as written, or that add to one another. */
+/** The settings of options that do not take effect as written, or that add to one another. */
 function unknownSettings(driver: Driver): (string | undefined)[] {
   const { table, kernel, accepted, rejected, idle } = driver;
   const repeated = accepted.filter(
@@ -81,7 +81,7 @@ function compareSettings(now: Driver, next: Driver, isRemount: boolean): Differe
     .map((name) => ({ what: name, now: optionFor(now, name), next: optionFor(next, name) }));
 }
 
-/** Whether a value, or a file that the entry names, is read otherwise than it was meant. The tables do not follow that. */
+/** Whether a value, or a file that the entry names, is not read as it was meant. The tables do not model that. */
 function isMisread({ entry, driver, findings }: CheckedEntry): boolean {
   if (findings.some(({ place, severity }) => severity !== 'info' && place.source !== entry.place.source)) return true;
   const isTaken = (option: Option) => driver?.accepted.some(({ name }) => name === option.name);
@@ -106,7 +106,7 @@ export function compareOptions(
   const now = kernelLineInEffect(line, run);
   const own = now.driver?.table.shown?.ownFlags?.(now.driver.settings) ?? 0;
   if (next.flags & MS.BIND) return compareFlags(now.flags, next.flags, MOUNT_FLAGS & ~own, inherited);
-  // A program that mounts in mount(8)'s place passes on what it likes, and may fall back to read-only.
+  // A program that mounts in mount(8)'s place chooses which flags to pass on, and may fall back to read-only.
   if (next.driver ? isProgram(next.driver) : !now.driver || isProgram(now.driver))
     return compareFlags(now.flags, next.flags, next.driver ? MS.RDONLY | MS.NOEXEC : 0, MS.RDONLY);
   const flags = compareFlags(now.flags, next.flags, SHOWN_FLAGS & ~own, inherited);

@@ -13,7 +13,7 @@ import { hasOwnUnit, isSomeoneElses, isSomeoneElsesSwap } from './owners.js';
 
 type Swap = NonNullable<Survey['swaps']>[number];
 
-/** Where a line or unit is there but left out, it is that which should change. */
+/** If a line or unit exists but is not started, the advice is to change that line or unit. */
 function detailsOf(offer: Offer, leftOut: BootLine | undefined): Partial<BootChange> {
   if (!leftOut) return { keep: offer.keep, advice: [...offer.advice] };
   const { mount, checked } = leftOut;

@@ -1,15 +1,16 @@
-// How the mounts of now stand to one another: which lies on which, and which only shows another again.
+// How the current mounts relate: which is on top of which, and which is a copy of another.
 import type { CurrentMount } from '../../../schemas/survey.js';
 import { parentOf } from '../../base/text/paths.js';
 
-/** What is left of a path below a folder, as `/a/b`, or empty for the folder itself. Undefined if it lies elsewhere. */
-export function below(path: string, folder: string): string | undefined {
-  if (path === folder) return '';
-  if (folder === '/') return path;
-  return path.startsWith(`${folder}/`) ? path.slice(folder.length) : undefined;
+/** What is left of a path below a directory, as `/a/b`, or empty for the directory itself. Undefined if it lies elsewhere. */
+export function below(path: string, directory: string): string | undefined {
+  if (path === directory) return '';
+  if (directory === '/') return path;
+  return path.startsWith(`${directory}/`) ? path.slice(directory.length) : undefined;
 }
 
-export const joined = (folder: string, rest: string): string => (folder === '/' && rest !== '' ? rest : folder + rest);
+export const joined = (directory: string, rest: string): string =>
+  directory === '/' && rest !== '' ? rest : directory + rest;
 
 /** The path within a mount's filesystem of something that lies on that mount. */
 export const pathWithin = ({ root, target }: CurrentMount, path: string): string =>
@@ -55,7 +56,7 @@ export class MountedNow {
     return this.#byNumber.get(number) ?? [];
   }
 
-  /** The mounts of the same folder on the same folder, as propagation and `rbind` make them, this one among them. */
+  /** The mounts of the same directory on the same directory, as propagation and `rbind` make them, this one among them. */
   copiesOf(mount: CurrentMount): readonly CurrentMount[] {
     return this.#byPlace.get(this.#placeOf(mount)) ?? [];
   }

@@ -18,7 +18,7 @@ import { isShare, type Origin, type Surroundings } from './origins.js';
 export interface Offer {
   /** Null where no line would do. */
   readonly keep: string | null;
-  /** What must be done or known besides. */
+  /** What else the admin must do or know. */
   readonly advice: readonly string[];
 }
 
@@ -27,13 +27,13 @@ export interface Offering extends Surroundings {
   readonly systemd: Systemd;
 }
 
-/** Services would write to the folder underneath, so the boot should wait for these. */
+/** Services would write to the directory underneath, so the boot should wait for these. */
 const AWAITED = /^\/(boot|home|tmp|var(\/(lib|log|tmp))?)$/;
 const NEVER_CHECKED = /^(ntfs3?|iso9660|udf)$/;
 const OVER_NETWORK = /^(iscsi|nbd\d|rbd\d)/;
 
 const refusal = (advice: string): Offer => ({ keep: null, advice: [advice] });
-/** Some readers of fstab take two backslashes for one. */
+/** Some readers of fstab read two backslashes as one. */
 const field = (text: string) => text.split('\\').map(encodeField).join('\\134');
 
 /** Null for text that has no escape which every reader knows, and that could not be copied from a terminal. */

@@ -1,4 +1,4 @@
-// The options that would mount again what the kernel shows, less those that go without saying.
+// The options that would recreate a mount that the kernel shows, without the defaults.
 import type { Option } from '../../base/syntax/options.js';
 import { MS } from '../../engine/libmount/flags.js';
 import type { Run } from '../../engine/pipeline/run.js';
@@ -8,11 +8,11 @@ import { kernelLineInEffect, readData, settingOf, wordsOf, type KernelLine } fro
 
 export interface OfferedOptions {
   readonly options: readonly string[];
-  /** What must be done or known besides. */
+  /** What else the admin must do or know. */
   readonly advice: string | undefined;
 }
 
-/** FUSE shows these for every program. The first two come from libfuse unasked. */
+/** FUSE shows these for every program. libfuse adds the two flags by itself. */
 const ADDED_BY_FUSE = MS.NOSUID | MS.NODEV;
 const TAKEN_BY_FUSE = /^(allow_other|default_permissions)$/;
 
@@ -67,7 +67,7 @@ export function offeredOptions(line: KernelLine, server: string, run: Run): Offe
     return { options: [...flagWords(flags & SHOWN_FLAGS & ~ADDED_BY_FUSE), ...taken], advice };
   }
   const shown = driver?.table.shown;
-  // To say that it is read-only spares a warning from mount(8).
+  // Writing `ro` avoids a warning from mount(8).
   const generic = flagWords(
     (flags & SHOWN_FLAGS & ~((driver && shown?.ownFlags?.(driver.settings)) || 0)) | (flags & MS.RDONLY),
   );

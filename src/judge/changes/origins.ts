@@ -1,4 +1,4 @@
-// What a mount of now is a mount of: a disk, a share, memory, or a folder of another mount.
+// The source of a current mount: a disk, a share, memory, or a directory of another mount.
 import type { CurrentMount, Device } from '../../../schemas/survey.js';
 import { decodeField } from '../../base/syntax/fstab.js';
 import { fuseProgram, needsNetwork, isCommonNetworkType } from '../../engine/libmount/filesystem-types.js';
@@ -12,7 +12,7 @@ export type Origin =
   | { readonly kind: 'disk'; readonly device: Device | undefined }
   /** `shared` comes from the host of a virtual machine, and `program` from FUSE. */
   | { readonly kind: 'share' | 'shared' | 'program' | 'memory' }
-  /** The path is undefined where no mount leads to the folder any more. */
+  /** The path is undefined where no mount leads to the directory any more. */
   | { readonly kind: 'bind'; readonly path: string | undefined; readonly of: CurrentMount | undefined };
 
 export interface Surroundings {
@@ -30,7 +30,7 @@ const FROM_HOST = /^(9p|virtiofs|vboxsf)$/;
 export const isShare = ({ type, source }: Pick<CurrentMount, 'type' | 'source'>, registry: Registry): boolean =>
   registry.handles(type) || isCommonNetworkType(type) || needsNetwork(type, source);
 
-/** Whether its options name the very folder that is mounted, as those of a subvolume do. */
+/** Whether its options name exactly the directory that is mounted, as those of a subvolume do. */
 function isNamedPart({ type, root, options }: CurrentMount, registry: Registry): boolean {
   const [name] = wordsOf(registry.tableFor(type)?.shown?.part);
   return name !== undefined && options.split(',').some((option) => decodeField(option) === `${name}=${root}`);
@@ -60,7 +60,7 @@ function filesystemOf(mount: CurrentMount, { machine, registry }: Surroundings):
   if (device || DISK_NODE.test(source)) return { kind: 'disk', device };
   if (FROM_HOST.test(type)) return { kind: 'shared' };
   if (type === 'tmpfs') return { kind: 'memory' };
-  // bindfs does not give its name, but shows its folder.
+  // bindfs does not give its name, but shows its directory.
   const isKnown = type === 'fuse' ? /^\/(?!dev\/)/.test(source) : fuseProgram(type, '') && registry.tableFor(type);
   return isKnown ? { kind: 'program' } : undefined;
 }
@@ -70,7 +70,7 @@ export function originOf(mount: CurrentMount, surroundings: Surroundings): Origi
   const filesystem = filesystemOf(mount, surroundings);
   const bind = bindOf(mount, surroundings);
   if (bind?.kind !== 'bind') return filesystem;
-  // A folder that is bound on itself only sets how mounts propagate.
+  // A directory that is bound on itself only sets how mounts propagate.
   if (bind.path === mount.target) return undefined;
   // A chroot gets /proc and /run in this way.
   const isOfSystem = !bind.of || (bind.of.target !== '/' && SYSTEM_FOLDER.test(bind.of.target));

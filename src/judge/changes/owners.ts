@@ -1,4 +1,4 @@
-// The mounts and swap that belong to someone who will set them up again, or that nobody would miss.
+// The mounts and swap that another program will set up again, or that need not survive a reboot.
 import type { CurrentMount, Device, Survey } from '../../../schemas/survey.js';
 import { escapeUnitPath } from '../../base/syntax/unit-name.js';
 import type { Machine } from '../../model/machine/machine.js';
@@ -35,7 +35,7 @@ function isSetUpByService(device: Device | undefined, { survey, tree }: Machine)
   });
 }
 
-/** What a line or unit of the boot says of the mount point comes before this. */
+/** A line or unit for the mount point overrides this. */
 export function isSomeoneElses(mount: CurrentMount, now: MountedNow, machine: Machine): boolean {
   const { target, type, options, userOptions = '' } = mount;
   const { survey } = machine;

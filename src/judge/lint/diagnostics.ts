@@ -7,7 +7,7 @@ import { readSuppressions } from './suppressions.js';
 export type Level = Severity | 'off';
 export type Levels = ReadonlyMap<string, Level>;
 
-/** What the line at fault costs at the next boot. With `nothing at boot`, systemd reads it otherwise than `mount -a`. */
+/** What the line at fault costs at the next boot. With `nothing at boot`, systemd reads the line differently from `mount -a`. */
 export type Cost =
   'stops the boot' | 'leaves / read-only' | 'this mount and those that need it' | 'only this mount' | 'nothing at boot';
 

@@ -19,7 +19,7 @@ function fold(lead: Located, members: readonly Located[]): Located {
   };
 }
 
-/** Takes the findings of one file, in order and without the suppressed ones, whose lines a fix must leave alone. */
+/** Takes the findings of one file, in order and without the suppressed ones, whose lines a fix must not change. */
 export function foldGroups(findings: Located[]): Located[] {
   const groups = new Map<string, Located[]>();
   for (const finding of findings) {

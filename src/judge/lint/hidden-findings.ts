@@ -1,5 +1,5 @@
 // Finds what another mistake hides.
-// One mistake can hide another: a blank in a name keeps the options from being read at all. So the file is repaired in
+// One mistake can hide another: a space in a name keeps the options from being read at all. So the file is repaired in
 // memory and checked again, and what that uncovers is placed in the text as it stands.
 import { reworded, type Located } from '../../engine/pipeline/merge-findings.js';
 import { placeIn } from '../../base/syntax/words.js';
@@ -17,7 +17,7 @@ const CHECKED_WHOLE = 64 * 1024;
 
 const isOwn = (finding: Located, { source }: Pass['text']) => finding.place.source === source;
 
-/** The edits, and others that take out every line which they leave alone. */
+/** The edits, plus edits that remove every line which they do not touch. */
 function withoutOtherLines(source: Source, edits: readonly Edit[]): Edit[] {
   const all: Edit[] = [];
   let kept = 0;
@@ -30,8 +30,8 @@ function withoutOtherLines(source: Source, edits: readonly Edit[]): Edit[] {
   return kept < source.text.length ? [...all, { start: kept, end: source.text.length, text: '' }] : all;
 }
 
-/** Leads from the edited text back to the first. What lies in an edit's own text becomes all that the edit replaced. */
-function wayBack(edits: readonly Edit[]): (span: Span) => Span & { isNew: boolean } {
+/** Maps a span of the edited text to the original. A span inside inserted text maps to all that the edit replaced. */
+function spanInOriginal(edits: readonly Edit[]): (span: Span) => Span & { isNew: boolean } {
   const before = spanBeforeEdits(edits);
   let shift = 0;
   const written = edits.flatMap((edit) => {
@@ -50,7 +50,7 @@ function wayBack(edits: readonly Edit[]): (span: Span) => Span & { isNew: boolea
   };
 }
 
-/** Tells whether a finding, in the first text's places, has been made already and no less gravely. */
+/** Tells whether a finding, placed in the original text, was already reported with at least that severity. */
 function recogniser({ text, findings }: Pass): (finding: Located) => boolean {
   const keyOf = ({ rule, place, message }: Located) =>
     rule.once ? message : `${rule.id} ${place.source.name} ${place.source.lineAt(place.start).line}`;
@@ -93,7 +93,7 @@ export function hiddenFindings(checked: Pass, check: Recheck, levels: Levels, de
   const again = check(encodeText(applyEdits(source.text, edits)));
   const found = [...again.findings, ...hiddenFindings(again, check, levels, depth + 1)];
 
-  const [uncleaned, unedited] = [spanBeforeEdits(again.text.cleaned.edits), wayBack(edits)];
+  const [uncleaned, unedited] = [spanBeforeEdits(again.text.cleaned.edits), spanInOriginal(edits)];
   const back = (span: Span) => unedited(uncleaned(span));
   for (const { start, end } of again.text.source.secrets.map(back)) source.conceal(start, end);
   const linesMoved = edits.some(({ start, end, text }) => (text + source.text.slice(start, end)).includes('\n'));
@@ -108,7 +108,7 @@ export function hiddenFindings(checked: Pass, check: Recheck, levels: Levels, de
   };
   const isKnown = recogniser(checked);
   const repairedLines = new Set(chosen.map(({ start }) => source.lineAt(start).line));
-  // A cost was worked out for the repaired file. It is told only where the line costs the same as it stands.
+  // A cost was worked out for the repaired file. It is kept only if the unrepaired line has the same cost.
   const costKey = (finding: CostedFinding) =>
     `${lineOfFinding(finding)} ${finding.mayStopBoot ?? finding.cost} ${finding.place.source.name}`;
   const costs = new Set(checked.findings.map(costKey));
@@ -118,7 +118,7 @@ export function hiddenFindings(checked: Pass, check: Recheck, levels: Levels, de
     // What follows from a hidden mistake does not happen yet.
     if (finding.follows) return [];
     if (!isOwn(finding, again.text)) return isKnown(finding) ? [] : asItStands(finding);
-    // The entry has an error or a cause already, in whose company such a finding is left out.
+    // Such a finding is left out when the entry already has an error or a cause.
     if (finding.rule.role === 'consequence' && finding.severity !== 'error') return [];
     // The number of another line would be wrong.
     if (linesMoved && finding.refersTo) return [];
@@ -129,7 +129,7 @@ export function hiddenFindings(checked: Pass, check: Recheck, levels: Levels, de
       fix: fixBack(finding),
     });
     if (isKnown(placed)) return [];
-    // What it says of another line may hold only of that line as repaired.
+    // What it says about another line may be true only after that line is repaired.
     const own = source.lineAt(start).line;
     const repaired = finding.refersTo?.find((line) => line !== own && repairedLines.has(line));
     const message = `once line ${repaired} is fixed, ${placed.wording.message}`;

@@ -13,8 +13,8 @@ import { lineOfFinding, planRepairs, type Pass } from './repairs.js';
 
 export interface LintSettings extends Settings {
   /**
-   * What a file that is meant for other machines is judged by, the one whose words are used first.
-   * Left out, it is judged like any other.
+   * The targets for a file that is meant for other machines. The first one's messages are preferred.
+   * If omitted, such a file is checked like any other.
    */
   elsewhere?(): readonly Settings[];
   /** Repairs are made even where the boot gets worse, so that a rule can be tested alone. */
@@ -26,23 +26,25 @@ export interface FileReport {
   text: CheckedFile;
   /** Before rule levels and suppression comments. */
   findings: Located[];
-  /** Whether it was taken to be meant for other machines. */
+  /** Whether it was treated as meant for other machines. */
   portable: boolean;
 }
 
-const GRAVITY: readonly Severity[] = ['info', 'warning', 'error'];
+const SEVERITY_ORDER: readonly Severity[] = ['info', 'warning', 'error'];
 
 /** Findings at one place are the same mistake, whichever rule each target gives it. */
 const mistakeOf = ({ place, rule }: Located) =>
   `${place.start} ${rule.role === 'safety' || rule.role === 'consequence' ? rule.id : ''} ${place.source.name}`;
 
-/** What every target finds, as the mildest of them finds it. A fix stays if no target wants another. */
+/** The findings that every target has, each at its lowest severity. A fix stays only if all targets agree on it. */
 function commonFindings([first = [], ...others]: readonly Located[][]): Located[] {
   const indexes = others.map((findings) => new Map(findings.map((finding) => [mistakeOf(finding), finding])));
   return first.flatMap((finding) => {
     const all = [finding, ...indexes.map((index) => index.get(mistakeOf(finding)))];
     if (!all.every((one) => one !== undefined)) return [];
-    const mildest = all.reduce((a, b) => (GRAVITY.indexOf(b.severity) < GRAVITY.indexOf(a.severity) ? b : a));
+    const mildest = all.reduce((a, b) =>
+      SEVERITY_ORDER.indexOf(b.severity) < SEVERITY_ORDER.indexOf(a.severity) ? b : a,
+    );
     const agreed = all.every(({ fix }) => JSON.stringify(fix) === JSON.stringify(mildest.fix));
     return agreed ? mildest : { ...mildest, fix: undefined };
   });
@@ -134,7 +136,7 @@ export class Linter {
     };
   }
 
-  /** What the files so far were judged by, as JSON gives it. */
+  /** The targets that the files so far were checked against, as JSON gives it. */
   get target(): string {
     return this.#nameTargets(String);
   }

@@ -1,5 +1,5 @@
 // Makes the repairs of a file in memory, pass by pass, and leaves out those that would make the boot worse.
-// A repair can do that: once the blank in `defaults, noatim` is gone, the misspelt option is read, and refused.
+// A repair can do that: once the space in `defaults, noatim` is removed, the misspelled option is read, and refused.
 import { encodeText } from '../../base/text/bytes.js';
 import { keepColumns } from '../../base/text/columns.js';
 import { applyEdits, byPosition, spanBeforeEdits, type Edit } from '../../base/text/edits.js';
@@ -101,7 +101,7 @@ const bootOf = ({ text: { bootModel } }: Pass): BootReport | undefined =>
 
 const failedLines = ({ mounts }: BootReport) => mounts.flatMap(({ state, line }) => (state === 'failed' ? line : []));
 
-/** Every certain repair of the file that `first` has checked, but for those after which the boot would be worse. */
+/** Every certain repair of the file that `first` has checked, except those after which the boot would be worse. */
 export function planRepairs(first: Pass, recheck: Recheck, levels: Levels, ignoresBoot = false): Repairs {
   const unsafeLines = new Set<number>();
   const tryWithout = (lines: ReadonlySet<number>) => attempt(first, recheck, levels, (line) => !lines.has(line));

@@ -45,7 +45,7 @@ export function fstabMounts(
   return [root, ...mounts.filter(({ place }) => place.start > root.place.start || place.end < root.place.start)];
 }
 
-/** A broken line fails for how the boot reads it, but is mended as the finding about its shape says. */
+/** A broken line's fault comes from how the boot reads it; its advice comes from the finding about its syntax. */
 export function adviseBrokenLines(
   mounts: readonly Mount[],
   findings: readonly Located[],

@@ -63,7 +63,7 @@ export class Graph {
       if (unit.kind === 'mount' && !mount.remote && mount.device && networkDevices.has(mount.device))
         unit.edges.push({ to: this.standard[NETWORK_ONLINE], pull: 'wants', after: true, why: 'shared-device' });
     }
-    // The links to a masked unit remain, and nothing of its own.
+    // A masked unit loses its own dependencies; the links to it remain.
     for (const unit of this.units) if (unit.masked) unit.edges.length = 0;
     const basic = this.standard['basic.target'];
     this.#needPath(basic, '/var/tmp', 'requires', 'default');
@@ -159,7 +159,7 @@ export class Graph {
     for (const link of mount.native ? [] : mount.links)
       if (isInstall(link) ? mount.ownOrder : linksAutomount) this.#link(unit, link, mount);
     const pull = mount.ownOrder ? undefined : mount.nofail || mount.native ? 'wants' : 'requires';
-    // In later releases even that of a share is set up among the local mounts.
+    // In later releases even a share's automount is set up among the local mounts.
     this.#join(LOCAL_FS, unit, mount.remote ? undefined : pull, !mount.remote || !linksAutomount);
     if (mount.remote) this.#join(REMOTE_FS, unit, pull, linksAutomount);
   }
@@ -220,7 +220,7 @@ export class Graph {
     return unit;
   }
 
-  /** What a service asks of the units that the model has. Any other is left out, which can hide a cycle but makes none. */
+  /** What a service asks of the units that the model has. Any other is left out, which can hide a cycle but cannot add one. */
   #addOwnOrder(unit: Unit, name: string): void {
     const order = this.#machine.orderOf(name);
     if (!order) return;

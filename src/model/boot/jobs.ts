@@ -1,4 +1,4 @@
-// Which units the boot starts. systemd goes through what a unit requires, in the order of a hash table, and then through
+// Which units the boot starts. systemd goes through what a unit requires, in an unpredictable order, and then through
 // what it wants. At a required unit that is missing or masked it gives up on that unit, and on all that require it.
 import { reach, type Step } from './order.js';
 import { isUnloadable, type Unit } from './units.js';
@@ -12,7 +12,7 @@ export interface Jobs {
   readonly unmet: ReadonlyMap<Unit, Step>;
   /** What would have had a job otherwise. */
   readonly skipped: ReadonlyMap<Unit, Step>;
-  /** What has a job only if systemd comes to it before it gives up. It is taken to have one. */
+  /** What has a job only if systemd comes to it before it gives up. It is assumed to have one. */
   readonly byChance: ReadonlyMap<Unit, Step>;
 }
 

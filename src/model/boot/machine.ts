@@ -24,13 +24,13 @@ export interface BootMachine {
   deviceOf(source: string): Device | undefined;
   /** Why the device at a path in /dev will not be there at boot, if that is known. */
   absenceOf(path: string): Absence | undefined;
-  /** Whether a path exists on the filesystem at `holder`. Undefined if that cannot be told. */
+  /** Whether a path exists on the filesystem at `holder`. Undefined if that is not known. */
   exists(path: string, holder: string): boolean | undefined;
   unitKind(name: string): UnitKind | undefined;
   orderOf(name: string): UnitOrder | undefined;
 }
 
-/** A machine that may not be looked at has all its devices, and starts as Debian does. */
+/** A machine that was not surveyed is assumed to have all its devices, and to start as Debian does. */
 export const UNSEEN_MACHINE: BootMachine = {
   networkFollowsDisks: true,
   rootStartsWritable: false,

@@ -18,7 +18,7 @@ export interface BootModel extends Jobs, Schedule {
   readonly remounts: ReadonlyMap<string, Mount>;
   readonly root: Mount | undefined;
   readonly start?: Start | undefined;
-  /** What an upgrade to the target calls for. */
+  /** What the admin must do for an upgrade to the target. */
   readonly cautions?: readonly Remark[];
   /** The units whose failure ends the boot in the emergency shell, each with what needs it. */
   readonly vital: ReadonlyMap<Unit, Step | undefined>;
@@ -52,7 +52,7 @@ export function unitOf({ graph }: BootModel, mount: Mount): Unit | undefined {
   return unit?.mount === mount ? unit : undefined;
 }
 
-/** Past this many units, a mount is taken to be in order. It keeps the search linear. */
+/** Past this many units, a mount is assumed to be ordered correctly. It keeps the search linear. */
 const MOST_SEARCHED = 64;
 
 export function comesAfter(unit: Unit, other: Unit): boolean {
@@ -89,7 +89,7 @@ export function startsTooEarly({ mount, edges }: Unit): boolean {
   return !edges.some(mayFollowNetwork);
 }
 
-/** The lines that were meant to mount something, and of which systemd makes nothing. */
+/** The lines that were meant to mount something, and for which systemd generates no unit. */
 export const droppedLines = ({ mounts }: BootModel): Mount[] =>
   mounts.filter(
     ({ role, fault, target, noauto }) =>

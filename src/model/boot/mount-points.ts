@@ -1,7 +1,7 @@
 /** What is mounted where, for finding the mount that a path lies on. */
 export class MountPoints<Value> {
   readonly #byPath = new Map<string, Value>();
-  /** Of those paths, so that a deep path is not looked up once for each of its parts. */
+  /** The lengths of those paths, so that a deep path is not looked up once for each of its parts. */
   readonly #lengths = new Set<number>();
 
   get(path: string): Value | undefined {
@@ -13,7 +13,7 @@ export class MountPoints<Value> {
     this.#lengths.add(path.length);
   }
 
-  /** The nearest at or above a path, but for the root and what is mounted on `except`. */
+  /** The nearest at or above a path, except the root and what is mounted on `except`. */
   holderOf(path: string, except?: string): Value | undefined {
     let end = path === except ? path.lastIndexOf('/') : path.length;
     for (; end > 0; end = path.lastIndexOf('/', end - 1)) {

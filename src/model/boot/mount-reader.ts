@@ -19,7 +19,7 @@ function meansFailure({ effect, place }: Located, mount: Mount, { type }: MountE
   return effect === 'fails' || effect === 'probably-fails';
 }
 
-/** What no rule reports, because a line like this is first of all a broken one. */
+/** A failure that no rule reports, because such a line is reported as a broken line instead. */
 function unreported(
   { type, source, own }: MountEntry,
   mount: Mount,
@@ -63,7 +63,7 @@ export class MountReader {
     this.#registry = registry;
   }
 
-  /** `isMisread` marks a line that systemd splits otherwise than its author meant. */
+  /** `isMisread` marks a line that systemd does not split as its author meant. */
   read(checked: CheckedEntry, isMisread = false): Mount {
     const { entry, needs } = checked;
     const further = isMisread ? undefined : this.checkNeeds?.(checked);
@@ -87,10 +87,10 @@ export class MountReader {
       mount.risky ||= finding.effect === 'unknown';
       if (!meansFailure(finding, mount, entry)) continue;
       const fault = { ...finding.wording, finding, hangs: finding.rule.hangs };
-      // The model tells of a device's absence itself.
-      const isTold =
+      // The model itself reports a missing device.
+      const isReported =
         presence?.state === 'present' || (presence?.state === 'absent' && ABSENCE_RULES.has(finding.rule.id));
-      if (mount.device && !needs.network && finding.place === entry.source?.origin && !isTold)
+      if (mount.device && !needs.network && finding.place === entry.source?.origin && !isReported)
         mount.deviceFault ??= fault;
       if (finding.place.source !== entry.place.source) this.#faultyFiles.set(finding.place.source.name, fault);
       if (!mount.fault || (finding.severity === 'error' && mount.fault.finding?.severity !== 'error'))
@@ -104,7 +104,7 @@ export class MountReader {
   }
 }
 
-/** A server's answer outranks what was foreseen of the mount command, but not what the boot does around it. */
+/** A server's answer overrides the prediction for the mount command, but not the rest of the boot's. */
 export function heedAnswer(mount: Mount, answer: Answer): void {
   mount.answer = answer;
   if (answer.state === 'untried') return;

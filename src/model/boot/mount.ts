@@ -44,14 +44,14 @@ export interface Link {
 export interface Fault extends Wording {
   readonly finding?: Located;
 
-  /** It fails only when its time is up. */
+  /** It fails only when it times out. */
   readonly hangs?: boolean;
 }
 
 /** What came of really trying a share. */
 export type Answer =
   | { readonly state: 'mounts'; /** What the trial could not settle. */ readonly doubt?: string }
-  /** The server refused it, or was waited for in vain. */
+  /** The server refused it, or timed out. */
   | ({ readonly state: 'refused' } & Pick<Fault, 'message' | 'advice' | 'hangs'>)
   /** It was not tried, but is sure to fail, as where the same login was refused for another line. */
   | ({ readonly state: 'doomed' } & Wording)
@@ -66,7 +66,7 @@ export interface Mount {
   readonly source: string;
   readonly target: string;
   readonly type: string;
-  /** `remount` is for what is mounted before fstab is read. Of an `ignored` line systemd makes nothing. */
+  /** `remount` is for what is mounted before fstab is read. An `ignored` line gets no unit. */
   role: 'mount' | 'swap' | 'remount' | 'ignored';
   /** The mount point, or the device or file of swap. */
   readonly where: string;
@@ -94,15 +94,15 @@ export interface Mount {
   ownOrder: boolean;
   /** From a unit file, which only its links tie to the boot. */
   native: boolean;
-  /** A unit file for the same path takes its place. */
+  /** A unit file for the same path overrides it. */
   replaced: boolean;
   deviceTimeout: number | undefined;
   mountTimeout: number;
   links: readonly Link[];
   fault: Fault | undefined;
-  /** Why no disk can have its device, which systemd waits for all the same. */
+  /** Why its source can match no device. systemd still waits for that device. */
   deviceFault: Fault | undefined;
-  /** It is taken to mount, but the disk or the kernel's build may refuse it. */
+  /** It is assumed to mount, but the disk or the kernel's build may refuse it. */
   risky: boolean;
   /** It mounts, and hides files that the rest of the boot needs. */
   hidesSystem?: Wording;
@@ -110,7 +110,7 @@ export interface Mount {
   unchecked?: 'type' | 'options' | undefined;
   /** A unit file or a drop-in lets it start only under a condition. */
   isConditional?: boolean;
-  /** What no look can tell of its needs. It is kept with `checked`. */
+  /** The needs that no survey can check. It is kept with `checked`. */
   unseen?: readonly string[];
   answer?: Answer;
   /** Kept only where the machine is surveyed, or its servers may be asked. */
@@ -220,7 +220,7 @@ export function mountOf(entry: Entry, systemd: Systemd, needs: BootNeeds): Mount
   return mount;
 }
 
-/** It needs a server, and systemd does not put it after the network unasked. */
+/** It needs a server, and systemd does not put it after the network by default. */
 export const lacksNetworkOrder = ({ servers, remote, ownOrder, automount, ordered }: Mount): boolean =>
   servers.length > 0 && (!remote || ownOrder) && !automount && ordered;
 

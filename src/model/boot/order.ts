@@ -1,4 +1,4 @@
-// In what order the units start, and where that order runs in a circle. Nothing here recurses: chains may be long.
+// In what order the units start, and where that order has a cycle. Nothing here recurses: chains may be long.
 import type { Edge, Unit } from './units.js';
 
 /** An edge with the unit that it leaves. */

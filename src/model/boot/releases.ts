@@ -1,4 +1,4 @@
-// What systemd knows by name, and what one release makes of it.
+// The options, types and paths that systemd treats specially, by release.
 import { EXTENSION_OPTIONS } from '../../engine/libmount/generic-options.js';
 import { NETWORK_TYPES } from '../../base/target/network-types.js';
 import { SYSTEMD_QUIRKS } from '../../base/target/systemd.js';
@@ -22,9 +22,9 @@ export const OPTION_PREFIX = 'x-systemd.';
 export interface Systemd extends Record<keyof typeof SYSTEMD_QUIRKS, boolean> {
   readonly release: string;
   readonly mountsRunLock: boolean;
-  /** Options that this release passes over, each with the release that first reads it. */
+  /** Options that this release ignores, each with the release that first reads it. */
   readonly laterOptions: ReadonlyMap<string, string>;
-  /** Network types, each with whether this release knows it for one. */
+  /** Network types, each with whether this release treats it as one. */
   readonly networkTypes: ReadonlyMap<string, boolean>;
 }
 
@@ -94,7 +94,7 @@ const SECONDS: readonly (readonly [RegExp, number])[] = [
   [/^(y|years?)$/, 31_557_600],
 ];
 
-/** A time-out in seconds, where 0 means none. Undefined for text that systemd would pass over. */
+/** A time-out in seconds, where 0 means none. Undefined for text that systemd would ignore. */
 export function readTimeout(text: string | null): number | undefined {
   if (text === 'infinity') return Infinity;
   let seconds = 0;

@@ -1,4 +1,4 @@
-// Runs the boot on paper.
+// Simulates the boot.
 import { devicePath, serverKey } from './devices.js';
 import { spreadsFailure, startsTooEarly, unorderedLayer, type BootModel } from './model.js';
 import { NO_SERVERS, tidyPath, type Fault, type Link, type Mount } from './mount.js';
@@ -23,7 +23,7 @@ export interface Boot {
   readonly retrying: ReadonlySet<Unit>;
   /** Overlays that may be mounted before their layers are. */
   readonly racing: ReadonlySet<Mount>;
-  /** Mounts on a read-only filesystem that could not be looked into. */
+  /** Mounts on a read-only filesystem whose contents could not be checked. */
   readonly doubtful: ReadonlyMap<Unit, Mount | undefined>;
   /** The mounts that succeed, and hide files that the rest of the boot needs. */
   readonly hidingSystem: readonly Mount[];
@@ -118,7 +118,7 @@ export function simulate(model: BootModel, without: readonly string[] = []): Boo
     const unordered = unorderedLayer(model, unit);
     const holder = unordered?.holder.mount;
     if (unordered && holder) {
-      // Beside a local mount that is made at the same time, it is a race that the overlay may well survive.
+      // If the layer is on a local mount that starts at the same time, it is a race, and the overlay may succeed.
       const isTooLate = !started[unordered.holder.id] || holder.remote || holder.fault || isAway(holder);
       if (isTooLate && tidyPath(unordered.link.name) !== holder.where) return { kind: 'layer', ...unordered };
       racing.add(mount);
@@ -136,8 +136,8 @@ export function simulate(model: BootModel, without: readonly string[] = []): Boo
       const triggered = graph.firstFor(mount);
       return triggered?.masked ? missingNeed(triggered) : cannotMake(unit, mount.where);
     }
-    // Where it keeps its job, its device may get none, and it is then tried too soon. That is certain where it is bound
-    // to the device, and else assumed if it stops the boot.
+    // If the mount keeps its job, its device may get none, and the mount is then tried too early. That is certain if the
+    // mount is bound to the device; otherwise it is assumed only if it stops the boot.
     const missing =
       mount.device && (model.systemd.bindsToDevice || model.vital.has(unit)) ? missingNeed(unit) : undefined;
     if (missing) return missing;
@@ -146,7 +146,7 @@ export function simulate(model: BootModel, without: readonly string[] = []): Boo
     const layer = mount.links.length > 0 ? layerFailure(unit, mount) : undefined;
     if (layer) return layer;
     const { sourcePath, bind } = mount;
-    // Of other sources that look like paths, such as a union's list of folders, nothing is known.
+    // Other sources that look like paths, such as a union's list of directories, cannot be checked.
     if (sourcePath && (mount.role === 'swap' || mount.loop)) {
       const holder = graph.holderOf(sourcePath, mount)?.name ?? '/';
       if (machine.exists(sourcePath, holder) === false) return { kind: 'no-file' };

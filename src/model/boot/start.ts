@@ -26,7 +26,7 @@ export interface StartWarning extends Wording {
   readonly wait?: number;
 }
 
-/** Text says what could not be checked. */
+/** A string says what could not be checked. */
 export type StartResult = StartFault | StartWarning | string;
 
 export interface Remark extends Wording {
@@ -40,9 +40,9 @@ export interface EarlyFailure extends Remark {
 
 export interface Start {
   readonly failures: readonly EarlyFailure[];
-  /** What does not stop the boot, but should be seen to. */
+  /** What does not stop the boot, but needs attention. */
   readonly cautions: readonly Remark[];
-  /** The seconds that the initramfs waits for devices that do not come. */
+  /** The seconds that the initramfs waits for devices that never appear. */
   readonly wait: number;
   /** What could not be checked of the root's own mount. */
   readonly doubts: readonly string[];

@@ -1,4 +1,4 @@
-// The machine's own mount, automount and swap units, which boot beside those of its fstab, and its drop-ins for those.
+// The machine's own mount, automount and swap units, which boot together with those of its fstab, and its drop-ins for those.
 import { UNIT_FOLDERS } from '../../survey/units.js';
 import type { Link, Mount } from './mount.js';
 import { DEFAULT_TIMEOUT, isExtrinsic, readTimeout } from './releases.js';
@@ -130,7 +130,7 @@ function withDropIn(pipeline: Pipeline, reader: MountReader, line: Mount, name: 
     ...(line.role === 'swap' ? [] : ['Type']),
     ...(line.checked?.entry.optionsField || settings?.has('Options') ? ['Options'] : []),
   ].some(isSet);
-  // What lies in the generated text has been said of the line, unless a drop-in is the cause.
+  // A finding in the generated text was already reported for the line, unless a drop-in is the cause.
   for (const finding of findings.splice(first)) {
     if (finding.place.source.name !== path) findings.push(finding);
     else if (isChanged && !line.fault && finding === unit?.fault?.finding)
@@ -153,7 +153,7 @@ function withDropIn(pipeline: Pipeline, reader: MountReader, line: Mount, name: 
   };
 }
 
-/** A folder of drop-ins is for one unit, for all whose names start so, or for all of a type. */
+/** A drop-in directory is for one unit, for all with a name prefix, or for all of a type. */
 export function withDropIns(pipeline: Pipeline, reader: MountReader, lines: readonly Mount[]): Mount[] {
   const { host } = pipeline.run;
   const folders = UNIT_FOLDERS.flatMap((top) => namesIn(host, top)).flatMap((name) => {
@@ -172,7 +172,7 @@ export function withDropIns(pipeline: Pipeline, reader: MountReader, lines: read
   });
 }
 
-/** A unit in /etc takes the place of fstab's line for the same path, and one of a package gives way to that line. */
+/** A unit in /etc overrides fstab's line for the same path, and that line overrides a package's unit. */
 export function withUnits(pipeline: Pipeline, reader: MountReader, lines: readonly Mount[]): Mount[] {
   const { host } = pipeline.run;
   const enabled = enabledUnits(host);
@@ -183,7 +183,7 @@ export function withUnits(pipeline: Pipeline, reader: MountReader, lines: readon
   const units = [...names].flatMap((name) => {
     const unit = readUnitFile(pipeline, reader, name);
     const line = unit && byPath.get(unit.where);
-    // The distribution's own mounts below /proc, /sys and /dev bear on nothing.
+    // The distribution's own mounts below /proc, /sys and /dev affect nothing.
     if (!unit || ((line || isExtrinsic(unit.where)) && !unit.place.source.name.startsWith(LOCAL))) return [];
     const written = { shown: `[Install] of ${name}` };
     unit.links = [...unit.links, ...(enabled.get(name) ?? []).map((link) => ({ ...link, written }))];

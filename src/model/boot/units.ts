@@ -38,7 +38,7 @@ export const NETWORK_SERVICE = 'networking.service';
 
 type Needs = Partial<Record<'requires' | 'wants' | 'after', readonly string[]>>;
 
-/** As far as they bear on mounts. Each is also ordered after what it requires or wants. */
+/** Only the dependencies that affect mounts. Each is also ordered after what it requires or wants. */
 export const STANDARD_UNITS = {
   [REMOUNT]: {},
   'local-fs-pre.target': { wants: [REMOUNT] },
