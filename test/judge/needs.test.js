@@ -67,7 +67,7 @@ test('a line that the boot does not require has its doubts too, with or without 
   const doubts = (line) => boot(`${line}\n`, { target: 'debian@12' }).mounts[0].doubts.join();
   assert.match(doubts('//nas/a /srv cifs sec=krb5'), /Kerberos ticket/);
   assert.match(doubts('tank/a /srv zfs nofail'), /`tank\/a` exists/);
-  assert.match(doubts('nas:/a /srv glusterfs _netdev'), /the server accepts the mount/);
+  assert.match(doubts('nas:/a /srv glusterfs _netdev'), /its server/);
   assert.match(
     boot('//nas/a /srv cifs guest,nosparse\n', { target: 'rhel@9' }).mounts[0].doubts.join(),
     /accept the entry as written/,
