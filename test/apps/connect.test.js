@@ -153,7 +153,7 @@ test("another trial's lines in the kernel's log are not taken for this one's", a
   const { mounts } = await connect([`//nas/a /mnt/a cifs ${ALICE}`, 'nas:/c /mnt/c nfs defaults'], ({ name }) =>
     name === 'mount.cifs' ? errno(13, ...noise) : ended('an incorrect mount option was specified', ...noise),
   );
-  assert.match(mounts[0].reason, /wrong password.*; or alice has no right to the share a/);
+  assert.match(mounts[0].reason, /wrong password.*; or alice is not allowed to access the share a/);
   assert.equal(mounts[1].reason, 'the kernel refused the options');
 });
 
@@ -186,7 +186,7 @@ test('a server that cannot be greeted, is closed or hangs later does not cost a 
   const lines = shares(20, (index) => `//nas/${index} /mnt/${index} cifs ${ALICE}`);
   const hanging = await connect(lines, late);
   assert.deepEqual([hanging.calls.length, hanging.states[19]], [2, 'mounted']);
-  assert.match(hanging.mounts[19].doubts.join(), /wait in vain/);
+  assert.match(hanging.mounts[19].doubts.join(), /other shares on that server timed out/);
   const closed = await connect(lines, () => errno(113));
   assert.deepEqual([closed.calls.length, closed.states[19]], [1, 'failed, tried']);
 });
@@ -197,8 +197,8 @@ test('what keeps a line from being tried is named', async () => {
     [line, { obstacle: 'only root can mount' }, /only root/],
     [line, { hasDriver: () => false }, /no cifs driver/],
     [line, { findProgram: () => undefined }, /mount\.cifs is not installed/],
-    [line, { mount: async () => ({ kind: 'broken', why: 'of this' }) }, /as of this/],
-    ['//nas/a /mnt/a cifs credentials=cred', { files: { '/mnt/a/cred': 'user=a\npass=b\n' } }, /no full path/],
+    [line, { mount: async () => ({ kind: 'broken', why: 'of this' }) }, /because of this/],
+    ['//nas/a /mnt/a cifs credentials=cred', { files: { '/mnt/a/cred': 'user=a\npass=b\n' } }, /path of its credentials file is not absolute/],
     ['-f:/a /mnt/a nfs defaults', { files: { '/etc/hosts': '192.0.2.1 -f\n' } }, /misread/],
   ]) {
     const { calls, mounts } = await connect([text], undefined, parts);
@@ -238,7 +238,7 @@ test("an account that is missing here fails this machine's line, and not another
     ['bad option: cruid="carol"', 'cruid'],
   ]) {
     const { states, mounts } = await connect(lines, () => ended(said));
-    assert.deepEqual([states, mounts[0].reason], [['failed'], `mount.cifs knows no account for ${option}=`]);
+    assert.deepEqual([states, mounts[0].reason], [['failed'], `mount.cifs cannot find the user or group in ${option}=`]);
     assert.deepEqual((await connect(lines, () => ended(said), { isOwn: false })).states, ['mounted']);
   }
 });
@@ -246,7 +246,7 @@ test("an account that is missing here fails this machine's line, and not another
 test('a denial after a good login is blamed on the share alone', async () => {
   const lines = shares(2, (index) => `//nas/${index} /mnt/${index} cifs ${ALICE}`);
   const { mounts } = await connect(lines, ({ source }) => (source === '//nas/0' ? MOUNTED : errno(13)));
-  assert.equal(mounts[1].reason, 'the server takes the login of alice, but alice has no right to the share 1');
+  assert.equal(mounts[1].reason, 'the server accepts the login of alice, but alice is not allowed to access the share 1');
 });
 
 test('a missing share is told from a missing folder in it', async () => {
@@ -255,7 +255,7 @@ test('a missing share is told from a missing folder in it', async () => {
   const end = 'CIFS: VFS: cifs_mount failed w/return code = -2';
   assert.equal(
     await reason('CIFS: VFS:  BAD_NETWORK_NAME: \\\\nas\\absent', end),
-    'there is no such share: nas has none named absent',
+    'there is no such share: nas has no share named absent',
   );
   assert.equal(await reason(end), 'the share absent has no directory folder');
   assert.match(await reason(), /no such share.*; or .* no directory folder/);
@@ -334,6 +334,6 @@ test('the command refuses --root, and without root says so', () => {
     assert.match(stderr, /--root|--timeout/);
   }
   const { mounts, notes } = boot('--connect').json();
-  assert.deepEqual([mounts[0].tried, notes.at(-1)], [false, 'No share was tried, as only root can mount.']);
+  assert.deepEqual([mounts[0].tried, notes.at(-1)], [false, 'No share was tried, because only root can mount.']);
   assert.match(mounts[0].doubts.join(), /only root/);
 });

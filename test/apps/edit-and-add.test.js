@@ -43,7 +43,7 @@ for (const [what, editor, message, edited, before] of [
   ['an editor that fails', `f() { ${append(GOOD)} "$1"; return 3; }; f`, /exited with status 3/, `${OLD}${GOOD}\n`],
   ['an emptied file', ': >', /root filesystem stays read-only/, ''],
   ['a binary file', "printf '\\1\\1\\1' >", /binary/, '\x01\x01\x01'],
-  ['a full disk', append(GOOD), /left as it was: no space left/, `${OLD}${GOOD}\n`, fullDisk],
+  ['a full disk', append(GOOD), /is unchanged: no space left/, `${OLD}${GOOD}\n`, fullDisk],
 ])
   test(`after ${what} the file is whole, and the message names a private copy`, async () => {
     const { status, stderr, read, copy, cwd } = await edit(editor, { before });

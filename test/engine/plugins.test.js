@@ -47,7 +47,7 @@ test('flags win over the config', () => {
 test('a bad config is refused by file and cause', () => {
   for (const [content, cause] of [
     ['{"traget": "debian@12"}', /unknown key traget/],
-    ['{"rules": {"cifs/smb1": "loud"}}', /cifs\/smb1 must give off/],
+    ['{"rules": {"cifs/smb1": "loud"}}', /cifs\/smb1 must be off/],
     ['{"rules": {"cifs/smb2": "off"}}', /did you mean `cifs\/smb1`/],
     ['{"target": 12}', /target must be string/],
     ['{"target": "debian@1"}', /unknown target/],

@@ -18,7 +18,7 @@ const retype = (files, type) => (files['/etc/fstab'] = files['/etc/fstab'].repla
 test('a release that is not installed yet earns no promise, and draws no alarm', () => {
   const { outcome, summary, upgrade, rules } = upgraded('13-lvm-untouched', 'debian@14');
   assert.deepEqual([outcome, upgrade, rules], ['boots', 'debian@14', []]);
-  assert.match(summary, /^Nothing that can be seen before the upgrade stops the boot on debian@14/);
+  assert.match(summary, /^Nothing that can be checked before the upgrade stops the boot on debian@14/);
   assert.equal(upgraded('13-lvm-untouched', 'debian@13').upgrade, null);
 });
 

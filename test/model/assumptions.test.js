@@ -72,5 +72,5 @@ test('an assumption comes with its reason, in the report and under --verbose', (
   assert.match([...formatBoot({ ...view, verbose: true })].join(''), /^Assumed, and not checked:\n[^]*FAT/m);
   assert.doesNotMatch([...formatBoot(view)].join(''), /FAT/);
   const [share] = boot('nas:/a /srv nfs defaults 0 0\n', { target: 'debian@12' }).mounts;
-  assert.match(share.assumptions.join(), /its server answers/);
+  assert.match(share.assumptions.join(), /the server answers/);
 });

@@ -8,7 +8,7 @@ const messagesOf = (text) => lint(text, { target }).diagnostics.map(({ message }
 
 test('what holds only of a repaired line says so', () => {
   const about = (option) => messagesOf(`${ROOT}LABEL=a /a ext4 ${option} 0 2\n/a/x /b none bind 0 0\n`).at(-1);
-  assert.match(about('nofail'), /^`\/b` takes its source .* in spite of `nofail` on line 2/);
+  assert.match(about('nofail'), /^`\/b` has its source on .* despite `nofail` on line 2/);
   for (const option of ['nobootwait', 'optional'])
     assert.equal(about(option), `once line 2 is fixed, ${about('nofail')}`);
 });

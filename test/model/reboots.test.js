@@ -65,7 +65,7 @@ test('a unit that was generated from a deleted line is gone after the reboot', (
   const { fstab, options } = recordedMachine(BY_CHANCE);
   const { summary, rootWritable } = boot(fstab, options);
   assert.deepEqual(
-    [/at some boots, and have a read-only root at the others/.test(summary), rootWritable],
+    [/on some boots; on the others, the root filesystem stays read-only/.test(summary), rootWritable],
     [true, false],
   );
 });

@@ -150,7 +150,7 @@ test('a resume device that is gone delays initramfs-tools, and holds systemd up 
     asDracut(survey, []);
     survey.initramfs.programs['systemd-hibernate-resume'] = true;
   };
-  assert.match(start(LVM, ['resume=LABEL=gone', 'rd.auto'], withSystemd).summary, /for ever/);
+  assert.match(start(LVM, ['resume=LABEL=gone', 'rd.auto'], withSystemd).summary, /forever/);
 });
 
 test('a line for / that names another device is told, and one for /usr fails in the initramfs', () => {

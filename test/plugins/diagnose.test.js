@@ -91,7 +91,7 @@ const CASES = {
     [
       'mount.nfs: mounting nas:/srv failed, reason given by server: No such file or directory',
       'share|access',
-      'nas has no /srv',
+      '/srv does not exist on nas',
     ],
     ['mount.nfs: requested NFS version or transport protocol is not supported', 'version|unreachable', 'version'],
     ['mount.nfs: Protocol not supported', 'version', 'version 4.1', `${EXPORT}vers=4.1`],
@@ -108,10 +108,10 @@ const CASES = {
   disks: [
     [disk('EXT4-fs (sdb1): bad geometry: block count 9 exceeds size of device (3 blocks)'), 'damaged', 'made smaller'],
     [disk("EXT4-fs (sdb1): Couldn't mount because of unsupported optional features (2000)"), 'driver', 'feature'],
-    [disk("EXT4-fs (sdb1): couldn't mount as ext3 due to feature incompatibilities"), 'type', 'ext3 lacks'],
+    [disk("EXT4-fs (sdb1): couldn't mount as ext3 due to feature incompatibilities"), 'type', 'ext3 does not support'],
     [disk('EXT4-fs (sdb1): group descriptors corrupted!'), 'damaged', 'damaged'],
     [disk('EXT4-fs (sdb1): failed to open journal device unknown-block(8,3) -6'), 'device', 'journal'],
-    [disk('EXT4-fs (sdb1): unable to read superblock'), 'type|damaged', 'does not hold'],
+    [disk('EXT4-fs (sdb1): unable to read superblock'), 'type|damaged', 'does not contain'],
     [disk('EXT4-fs: Cannot change data mode on remount'), 'option=data', 'rootflags'],
     [disk('XFS (sdb1): Invalid superblock magic number'), 'type', 'XFS'],
     [disk('XFS (sdb1): last sector read failed'), 'damaged', 'made smaller'],

@@ -88,7 +88,7 @@ for (const [target, type, options, severity, words] of [
   ['debian@12', 'ntfs', 'nls=cp1251', 'warning', '`locale=`'],
   ['debian@12', 'ntfs-3g', 'window_names', 'warning', '`windows_names`'],
   ['debian@12', 'ntfs-3g', 'umask=089', 'warning', 'reads only 0'],
-  ['debian@12', 'tmpfs', 'size=512', 'warning', 'counts bytes'],
+  ['debian@12', 'tmpfs', 'size=512', 'warning', 'is in bytes'],
   ['debian@12', 'ramfs', 'size=1G', 'warning', 'until memory runs out'],
   ['debian@12', 'hugetlbfs', 'size=1.5G', 'warning', 'reads only 1,'],
   ['debian@12', 'hugetlbfs', 'pagesize=1GB,size=4GB', 'none'],
@@ -108,7 +108,7 @@ for (const [target, type, options, severity, words] of [
   ['debian@12', 'ntfs3', 'uid=1000', 'warning', "Debian 12's kernel has no ntfs3 driver"],
   ['ubuntu@22.04', 'ntfs3', 'acl', 'none'],
   ['debian@13', 'overlay', 'lowerdir=/l::/d', 'warning', '`metacopy=on`'],
-  ['debian@12', 'overlay', 'lowerdir=/u/base,upperdir=/u,workdir=/w', 'warning', 'a mount of its own'],
+  ['debian@12', 'overlay', 'lowerdir=/u/base,upperdir=/u,workdir=/w', 'warning', 'a separate mount'],
   ['debian@12', 'overlay', 'lowerdir=/,upperdir=/rw/u,workdir=/rw/w', 'none'],
 
   // Kernels that were read, and not run.

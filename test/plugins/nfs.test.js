@@ -197,10 +197,10 @@ test('nfsmount.conf is checked as a file of its own', () => {
     [`${GLOBAL}timeo=100`, /^warning nfs\/conf-syntax: .*no newline/],
     [`${GLOBAL}soft\n`, /^warning nfs\/conf-syntax: .*`soft=True`/],
     ['[ Server ]\ntimeo=100\n', /^error nfs\/conf-syntax: .*crashes/],
-    ['[ MountPoint "/mnt/x/" ]\ntimeo=100\n', /^warning nfs\/conf-syntax: .*final slash/],
+    ['[ MountPoint "/mnt/x/" ]\ntimeo=100\n', /^warning nfs\/conf-syntax: .*trailing slash/],
     [
       '[ Server "a" ]\nvers=3\n[ Server "b" ]\nvers=4\n',
-      /^warning overridden-option: mount.nfs 2.6.2 forgets this `vers`/,
+      /^warning overridden-option: mount.nfs 2.6.2 discards this `vers`/,
     ],
   ])
     assert.match(confSays(conf), expected);
@@ -278,7 +278,7 @@ test('each failure of the real helper gets its likely cause', async () => {
     ['ro', 'mount.nfs: Connection timed out', [], /host is down/],
   ])
     assert.match(await failWith(options, complaints, log), new RegExp(`^32 .*\nlikely cause: .*${cause.source}`));
-  assert.match(await failWith('sloppy,password=hunter2', ''), /^1 the arguments hold what may be a password/);
+  assert.match(await failWith('sloppy,password=hunter2', ''), /^1 the arguments may contain a password/);
 });
 
 test('mount checks the options, and then starts the real helper with them', () => {

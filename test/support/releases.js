@@ -56,13 +56,13 @@ function missesOfHelper(row, { call }, target) {
 /** The guest that boots has Linux 6.1 under every release. */
 function missesOfBoot({ fstab }, { outcome, rootWritable, mounted, failed }, target) {
   const report = bootInGuest(fstab, { target: `${target},linux@6.1` });
-  const isCertain = ({ target: path, reason }) => path !== '/' && !reason?.startsWith('or left out');
+  const isCertain = ({ target: path, reason }) => path !== '/' && !reason?.startsWith('may be skipped, because');
   const paths = report.mounts.filter(isCertain).map((mount) => mount.target);
   const inState = (wanted) =>
     report.mounts.filter((mount) => isCertain(mount) && mount.state === wanted).map((mount) => mount.target);
   const certain = (list) => list.filter((path) => paths.includes(path));
   // The order of a hash table decides between the two ends that the verdict names.
-  if (/at some boots, and have a read-only root/.test(report.summary) && outcome === 'multi-user')
+  if (/on some boots; on the others, the root filesystem stays read-only/.test(report.summary) && outcome === 'multi-user')
     return differences(false, rootWritable);
   return differences(
     [report.outcome === 'emergency', report.rootWritable, inState('mounted').toSorted(), inState('failed').toSorted()],

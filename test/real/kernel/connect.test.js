@@ -39,14 +39,14 @@ const once = net.createServer((socket) => {
 const LINES = {
   'a share': [`//nas/data /mnt/0 cifs ${BOB},rw,user,shared,X-mount.mkdir,x-systemd.automount`, null],
   'a password on the line': ['//nas/my\\040data /mnt/1 smb3 username=alice,password=n3wpass', null],
-  'a share that is gone': [`//nas/gone /mnt/2 cifs ${BOB}`, /no such share: nas has none named gone/],
-  'a share that is not for this user': [`//nas/private /mnt/3 cifs ${BOB}`, /takes the login of bob, but/],
+  'a share that is gone': [`//nas/gone /mnt/2 cifs ${BOB}`, /no such share: nas has no share named gone/],
+  'a share that is not for this user': [`//nas/private /mnt/3 cifs ${BOB}`, /accepts the login of bob, but/],
   'a refused dialect': ['//nas/public /mnt/4 cifs guest,vers=3.1.1', /refused the dialect/],
   'a closed port, with nofail': [`//nas/data /mnt/5 cifs ${BOB},port=4459,nofail`, /nothing accepted .* 4459/],
   'a changed password under a live mount': [`//nas/data /mnt/a cifs ${ALICE}`, /wrong password/],
   'an export': ['nas:/srv/nfs /mnt/6 nfs rw,bg', null],
   'an export of version 3': ['nas:/srv/nfs/sub /mnt/7 nfs vers=3,_netdev', null],
-  'an export that is gone under a live mount': ['nas:/srv/old /mnt/b nfs vers=4.2', /nas has no \/srv\/old|not export/],
+  'an export that is gone under a live mount': ['nas:/srv/old /mnt/b nfs vers=4.2', /\/srv\/old does not exist on nas|not export/],
   'a version that is off': ['nas:/srv/nfs /mnt/8 nfs vers=4.1', /does not offer version 4\.1/],
   'a closed port, with bg': ['nas:/srv/nfs /mnt/9 nfs vers=4.2,port=4459,bg,retry=5', /nothing accepted .* 4459/],
 };
@@ -140,7 +140,7 @@ for (const series of process.env.SERIES?.split(',') ?? ['6.12']) {
       const [again, elsewhere, asks] = ['again', 'elsewhere', 'asks'].map((name) => at('answers', `/mnt/${name}`));
       assert.deepEqual([again.state, again.tried, elsewhere.tried, asks.tried], ['failed', false, false, false]);
       assert.match(elsewhere.doubts.join(), /could lock the account/);
-      assert.match(asks.doubts.join(), /password would be asked for/);
+      assert.match(asks.doubts.join(), /would ask for its password/);
     });
 
     test('no mount, file, process or connection is left, and the live mounts still work', () => {

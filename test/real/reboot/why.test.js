@@ -38,7 +38,7 @@ test('a refused option and a missing disk are explained, and the boot then goes 
   );
   assert.match(report, /\/srv failed \(line 2 of \/etc\/fstab\)[^]*does not recognize the option `umask`/);
   assert.match(report, /\/home failed \(line 3 of \/etc\/fstab\)[^]*did not appear[^]*\/opt was not mounted/);
-  assert.match(afterwards, /mounted later[^]*has changed since the failure/);
+  assert.match(afterwards, /the mount succeeded later[^]*has changed since the failure/);
   assert.doesNotMatch(afterwards, /To get the machine up/);
 });
 
