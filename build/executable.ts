@@ -4,7 +4,7 @@ import { appendFileSync, chmodSync, copyFileSync, readdirSync, readFileSync, wri
 import { join } from 'node:path';
 import { build } from 'esbuild';
 import manifest from '../package.json' with { type: 'json' };
-import type { Contents } from '../src/apps/cli/executable.js';
+import type { BundledFiles } from '../src/apps/cli/executable.js';
 import { BUNDLES } from '../src/apps/cli/code-cache.js';
 import { OWN_MARK } from '../src/system/machine/programs.js';
 import { COMMON, noticesOf } from './bundles.js';
@@ -53,7 +53,7 @@ export async function writeExecutable(path: string, scratch: string): Promise<st
   if (process.platform !== 'linux' || !readFileSync(process.execPath).includes(FUSE))
     throw new Error(`${process.execPath} cannot be made a single executable; use a Linux build from nodejs.org`);
   const { assets, required, notices } = await writeAssets(scratch);
-  const contents: Contents = { required, imported: Object.keys(IMPORTED) };
+  const contents: BundledFiles = { required, imported: Object.keys(IMPORTED) };
   const [main, output, config] = [join(scratch, 'main.cjs'), join(scratch, 'blob'), join(scratch, 'sea.json')];
   await build({
     ...COMMON,

@@ -21,7 +21,7 @@ import type { ChangeRecord } from './judge/migrate/changes.js';
 import { migrateInput, migrateOptionString } from './judge/migrate/migrate-input.js';
 import type { NewFile } from './judge/migrate/new-files.js';
 import type { Located } from './engine/pipeline/merge-findings.js';
-import { Run, type Settings } from './engine/pipeline/run.js';
+import { Run, type RunSettings } from './engine/pipeline/run.js';
 import { Pipeline } from './engine/pipeline/stages.js';
 import { decodeBytes, encodeText } from './base/text/bytes.js';
 
@@ -77,7 +77,7 @@ function inputOf(content: Content, { file = '<input>', kind }: FileOptions): Inp
   return { name: file, kind, bytes: typeof content === 'string' ? encodeText(content) : content };
 }
 
-function reportOf(settings: Settings, findings: readonly Located[], { rules }: Options): Report {
+function reportOf(settings: RunSettings, findings: readonly Located[], { rules }: Options): Report {
   return {
     target: String(settings.target),
     diagnostics: selectFindings(findings, levelsFor(rules, settings.registry)).map(toDiagnostic),

@@ -1,6 +1,6 @@
 import type { Compilation, Context, MountRequest } from 'mountwright/plugin';
 import { checkEffects } from './check-effects.js';
-import { refusesAlone, runHelper } from './helper/run-helper.js';
+import { helperRefusesOption, runHelper } from './helper/run-helper.js';
 import { EXIT } from './helper/state.js';
 import { runKernel } from './kernel/run-kernel.js';
 import { needsOf } from './needs.js';
@@ -12,7 +12,7 @@ export interface CifsMount extends Omit<Compilation, 'driver'>, Stages {}
 export function compile(request: MountRequest, context: Context): CifsMount {
   const helper = runHelper(request, context);
   const driver = runKernel(helper.data, request, helper.first.unc.share, context, (option) =>
-    refusesAlone(option, request, context),
+    helperRefusesOption(option, request, context),
   );
   const { exitStatus } = helper.state;
   const refusal: CifsMount['refusal'] =

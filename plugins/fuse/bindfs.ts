@@ -16,12 +16,12 @@ import {
 import {
   checkFile,
   checkMountFuse,
-  cutByComma,
+  checkUnescapedComma,
   escapesComma,
   libraryConflicts,
   libraryOptions,
   sourceOf,
-  WHOLE,
+  WHOLE_NUMBER,
   type Extra,
 } from './libfuse.js';
 
@@ -132,10 +132,13 @@ const options = () => [
   flag('no-direct-io', "Use the kernel's cache.", { ...since('1.16.0'), setting: 'direct-io', means: false }),
 
   flag('direct_io', "libfuse's way to bypass the kernel's cache.", byBuild('direct_io')),
-  number('max_write', 'bytes', 'The largest write that the kernel sends.', { ...WHOLE, ...byBuild('max_write') }),
+  number('max_write', 'bytes', 'The largest write that the kernel sends.', {
+    ...WHOLE_NUMBER,
+    ...byBuild('max_write'),
+  }),
   flag('clone_fd', 'Give each thread its own channel to the kernel.', { ...since('1.15'), ...byBuild('clone_fd') }),
   ...['max_threads', 'max_idle_threads'].map((name) =>
-    number(name, 'threads', 'Limits the number of threads.', { ...WHOLE, ...since('1.15'), ...byBuild(name) }),
+    number(name, 'threads', 'Limits the number of threads.', { ...WHOLE_NUMBER, ...since('1.15'), ...byBuild(name) }),
   ),
   ...libraryOptions('bindfs', { only2: byBuild, only3: (names) => ({ ...since('1.15'), ...byBuild(names) }) }),
 ];
@@ -218,7 +221,7 @@ export const bindfs: Filesystem = {
   usualName: (name) => name.replace(/^--/, ''),
   continues: (previous, next) => escapesComma(previous) || LIST_CONTINUES.test(`${previous},${next}`),
   readValue: (_spec, { value }, _program, standard) =>
-    cutByComma(value ?? '', 'write colons between the items') ?? standard(),
+    checkUnescapedComma(value ?? '', 'write colons between the items') ?? standard(),
   checkEntry,
   bootNeeds(entry) {
     const source = sourceOf(entry);

@@ -44,7 +44,7 @@ const leading = (form: RegExp, wanted: string): Extra => ({
   },
 });
 
-export const WHOLE: Extra = { base: 10, ...leading(/^[+-]?\d+/, 'a plain number') };
+export const WHOLE_NUMBER: Extra = { base: 10, ...leading(/^[+-]?\d+/, 'a plain number') };
 const SECONDS = leading(/^[+-]?(\d+\.?\d*|\.\d+)/, 'a number of seconds');
 const MASK = { value: 'an octal mask', ...leading(/^[+-]?[0-7]+/, 'an octal mask such as 022') };
 
@@ -66,15 +66,15 @@ export function mountFlags(releasesOf: (name: string) => Extra) {
 export const commonOptions = () => [
   flag('allow_other', 'Allow access for all users, not only the user who mounts.'),
   flag('default_permissions', 'Let the kernel check owners and modes.'),
-  row.id('uid', 'user', 'Show every file as belonging to this user.', WHOLE),
-  row.id('gid', 'group', 'Show every file as belonging to this group.', WHOLE),
+  row.id('uid', 'user', 'Show every file as belonging to this user.', WHOLE_NUMBER),
+  row.id('gid', 'group', 'Show every file as belonging to this group.', WHOLE_NUMBER),
   row.mode('umask', 'Show every file with all permissions except these.', MASK),
   text('fsname', 'a name', 'The source that `df` and /proc/mounts show.', { mayBeEmpty: true }),
   text('subtype', 'a name', 'What follows `fuse.` in the type that is shown.'),
   flag('auto_unmount', 'Unmount when the program exits.'),
   number('max_read', 'bytes', 'The largest read that the kernel asks for.'),
   flag('noforget', 'Never drop a cached inode. An export over NFS needs this.'),
-  number('remember', 'seconds', 'Keep inodes cached for this long.', WHOLE),
+  number('remember', 'seconds', 'Keep inodes cached for this long.', WHOLE_NUMBER),
   flag('debug', 'Log every request, and stay in the foreground.'),
   text('setuid', 'a local user', 'mount.fuse runs the program as this user.'),
   flag('drop_privileges', 'mount.fuse makes the mount itself, and runs the program without capabilities.'),
@@ -84,7 +84,7 @@ export const commonOptions = () => [
 ];
 
 /** Which releases of a program accept the options that exist only in libfuse 2, or only in libfuse 3 from `since`. */
-export interface Generations {
+export interface LibfuseReleases {
   only2(names: string): Extra;
   only3(names: string, since: Range): Extra;
 }
@@ -97,10 +97,10 @@ const FLAGS_SINCE: Readonly<Record<string, Range>> = {
 };
 
 /** For a program that uses the system's libfuse, rather than a copy of its own. */
-export function libraryOptions(program: string, { only2, only3 }: Generations) {
+export function libraryOptions(program: string, { only2, only3 }: LibfuseReleases) {
   const old = (names: string, help: string, extra?: Extra) => flag(names, help, { ...only2(names), ...extra });
   const oldNumber = (name: string, unit: string, help: string) =>
-    number(name, unit, help, { ...WHOLE, ...only2(name) });
+    number(name, unit, help, { ...WHOLE_NUMBER, ...only2(name) });
   const automatic = { replacement: row.drop('libfuse 3 does this automatically') };
   return [
     ...commonOptions(),
@@ -162,7 +162,7 @@ export const libraryConflicts = (): Conflict[] => [
 export const escapesComma = (previous: string): boolean => previous.endsWith('\\');
 
 /** For a list whose second item libfuse would read as an option. The table joins the two, to report this. */
-export const cutByComma = (value: string, advice: string): BadValue | undefined =>
+export const checkUnescapedComma = (value: string, advice: string): BadValue | undefined =>
   /(?<!\\),/.test(value) ? { advice: `a comma ends the option, so ${advice}` } : undefined;
 
 /** Whether the entry names its program in the source, as in `sshfs#host:`. */

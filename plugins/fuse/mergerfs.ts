@@ -1,5 +1,5 @@
 import { row, type BadValue, type Filesystem, type KernelOption, type Range } from 'mountwright/plugin';
-import { commonOptions, escapesComma, mountFlags, NEVER, WHOLE, type Extra } from './libfuse.js';
+import { commonOptions, escapesComma, mountFlags, NEVER, WHOLE_NUMBER, type Extra } from './libfuse.js';
 import { branchesOf, checkPool, LOOKS_LIKE_SEVERAL, refusesNofail } from './mergerfs-branches.js';
 
 const { text, choice, flag } = row;
@@ -227,7 +227,7 @@ const libraryOptions = () => [
     max_background: '2.41',
     congestion_threshold: '2.41',
   }).map(([name, release]) =>
-    row.number(name, 'a limit', "Limits the kernel's requests.", { ...WHOLE, ...retired(release, '') }),
+    row.number(name, 'a limit', "Limits the kernel's requests.", { ...WHOLE_NUMBER, ...retired(release, '') }),
   ),
   ...mountFlags((name) => (name.endsWith('time') ? since('2.41') : inReleases(NEVER))),
 ];

@@ -2,7 +2,7 @@
 import { findCauses, quote, refusedOption, row } from 'mountwright/plugin';
 import type { BadValue, Conflict, Driver, EntryContext, Filesystem, MountEntry, Range } from 'mountwright/plugin';
 import { checkFile, checkMountFuse, escapesComma, libraryConflicts, libraryOptions, sourceOf } from './libfuse.js';
-import { reportWrongType, WHOLE, type Extra } from './libfuse.js';
+import { reportWrongType, WHOLE_NUMBER, type Extra } from './libfuse.js';
 
 const { flag, text, choice, misplaced } = row;
 
@@ -180,7 +180,7 @@ const options = () => [
   ...localOptions(),
   misplaced('file_mode dir_mode', 'cifs', 'write the permissions to remove, as in `umask=022`'),
   flag('direct_io', "Bypass the kernel's cache."),
-  row.number('max_write', 'bytes', 'The largest write that the kernel sends.', WHOLE),
+  row.number('max_write', 'bytes', 'The largest write that the kernel sends.', WHOLE_NUMBER),
   // Distributions build the newest releases with either libfuse, so those get the options of both.
   ...libraryOptions('s3fs', { only2: () => ({}), only3: () => since('1.96') }).filter(
     ({ names }) => !names.includes('atime'),

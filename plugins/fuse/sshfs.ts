@@ -16,7 +16,7 @@ import {
 import {
   checkFile,
   checkMountFuse,
-  cutByComma,
+  checkUnescapedComma,
   escapesComma,
   FUSE3,
   hasPrefix,
@@ -24,7 +24,7 @@ import {
   libraryOptions,
   reportNofail,
   sourceOf,
-  WHOLE,
+  WHOLE_NUMBER,
 } from './libfuse.js';
 import { checkLogin } from './ssh-login.js';
 import { checkSshValues, sshOption, sshOptions } from './ssh-options.js';
@@ -71,7 +71,7 @@ const options = () => [
   }),
   ...Object.entries(CACHE).map(([name, [unit, help]]) =>
     number(`cache_${name} dcache_${name}`, unit, help, {
-      ...WHOLE,
+      ...WHOLE_NUMBER,
       variants: { [`dcache_${name}`]: { ...since('3.0'), replacement: row.use(`cache_${name}=`) } },
     }),
   ),
@@ -80,15 +80,15 @@ const options = () => [
   flag('sshfs_sync', 'Write synchronously.'),
   flag('no_readahead', 'Read only what is asked for.'),
   flag('sync_readdir', 'List directories synchronously.'),
-  number('max_read', 'bytes', 'The largest read that is asked for.', WHOLE),
-  number('max_write', 'bytes', 'The largest write that is sent.', WHOLE),
-  number('max_conns', 'connections', 'How many connections to open.', { ...WHOLE, min: 1, ...since('3.7') }),
+  number('max_read', 'bytes', 'The largest read that is asked for.', WHOLE_NUMBER),
+  number('max_write', 'bytes', 'The largest write that is sent.', WHOLE_NUMBER),
+  number('max_conns', 'connections', 'How many connections to open.', { ...WHOLE_NUMBER, min: 1, ...since('3.7') }),
   choice('writeback_cache', 'no', 'Has no effect. Left over from sshfs 3.0.', since('3.0')),
   row.ignored('unreliable_append', 'Has no effect. Left over from sshfs 3.2.', since('3.2')),
 
   text('ssh_command', 'a command', 'What to run in place of ssh.'),
   text('sftp_server', 'a subsystem or a command', 'What to start on the server.'),
-  number('ssh_protocol', 'a version', 'Only 2 still exists.', WHOLE),
+  number('ssh_protocol', 'a version', 'Only 2 still exists.', WHOLE_NUMBER),
   text('directport', 'a port', 'Speak SFTP to this port, without ssh.'),
   text('vsock', 'CID:PORT', 'Speak SFTP over vsock, without ssh.', since('3.7.5')),
   flag('passive', 'Speak SFTP over standard input and output.', since('3.7.1')),
@@ -238,8 +238,10 @@ export const sshfs: Filesystem = {
   usualName: (name) => sshOption(name)?.name,
   continues: (previous, next) => escapesComma(previous) || (TAKES_A_LIST.test(previous) && IN_A_LIST.test(next)),
   readValue: (_spec, { name, value }, _program, standard) =>
-    cutByComma(value ?? '', name === 'workaround' ? 'write colons instead' : 'put a backslash before each comma') ??
-    standard(),
+    checkUnescapedComma(
+      value ?? '',
+      name === 'workaround' ? 'write colons instead' : 'put a backslash before each comma',
+    ) ?? standard(),
   check,
   checkEntry,
   bootNeeds: (entry, target) => ({

@@ -7,7 +7,7 @@ import {
   type Conflict,
   type Filesystem,
 } from 'mountwright/plugin';
-import { shareOfHost } from './host-shares.js';
+import { hostShareNeeds } from './host-shares.js';
 import { SERIES } from './native-common.js';
 
 const { flag, number, text, choice, linux, misplaced } = row;
@@ -119,7 +119,7 @@ export const ninep: Filesystem<'refusesMalformed' | 'takesCacheBits'> = {
         advice: "write only the server's IP address as the source, and put the directory in `aname=`",
       });
   },
-  needs: (entry, driver) => (driver.find('trans=*') && !driver.find('trans=virtio') ? [] : shareOfHost('9p', entry)),
+  needs: (entry, driver) => (driver.find('trans=*') && !driver.find('trans=virtio') ? [] : hostShareNeeds('9p', entry)),
   bootNeeds: ({ own }) => ({ network: own.some((option) => /^trans=(tcp|rdma)$/.test(option.text)) }),
   logPrefix: /^9pnet(_virtio)?: /,
   diagnose: (failure) =>

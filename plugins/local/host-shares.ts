@@ -43,7 +43,7 @@ function isMounted(type: string, source: string, host: Host): boolean {
   return rows.some((row) => row[0] === source.replaceAll(' ', '\\040') && row[2] === type);
 }
 
-export function shareOfHost(type: 'virtiofs' | '9p' | 'vboxsf', { source }: MountEntry): Need[] {
+export function hostShareNeeds(type: 'virtiofs' | '9p' | 'vboxsf', { source }: MountEntry): Need[] {
   if (!source) return [];
   const isVirtio = type !== 'vboxsf';
   const need: Need = {

@@ -14,7 +14,7 @@ import { ntfs3 } from './ntfs3.js';
 import { overlay } from './overlay.js';
 import { proc } from './proc.js';
 import { squashfs } from './squashfs.js';
-import { subvolidBesideSubvol } from './subvolume-id.js';
+import { subvolidWithSubvol } from './subvolume-id.js';
 import { sysfs } from './sysfs.js';
 import { devtmpfs, ramfs, tmpfs } from './tmpfs.js';
 import { udf } from './udf.js';
@@ -25,7 +25,7 @@ import { xfs } from './xfs.js';
 /** The most common come first, because the advice on another filesystem's option lists the filesystems in this order. */
 export const local: Plugin = {
   name: 'local',
-  rules: [subvolidBesideSubvol],
+  rules: [subvolidWithSubvol],
   filesystems: [
     ext,
     xfs,

@@ -5,7 +5,7 @@ const TOP = /^[05]$/;
 
 const entryWith = (options: string) => `LABEL=pool /home btrfs ${options} 0 0\n`;
 
-export const subvolidBesideSubvol: Rule = {
+export const subvolidWithSubvol: Rule = {
   id: 'btrfs/subvolid-beside-subvol',
   severity: 'warning',
   role: 'safety',

@@ -1,6 +1,6 @@
 // Two drivers have this type: Linux's own, from 5.6, and that of Oracle's Guest Additions, which has a helper.
 import { findCauses, kernelNumber, quote, row, type BadValue, type Filesystem } from 'mountwright/plugin';
-import { shareOfHost } from './host-shares.js';
+import { hostShareNeeds } from './host-shares.js';
 import { applyUmask, masks, owners } from './shared.js';
 
 const { number, mode, text, choice, charset } = row;
@@ -35,7 +35,7 @@ export const vboxsf: Filesystem = {
     row.misplaced('dir_mode', 'cifs', 'write `dmode=`', 'dmode='),
   ],
   apply: applyUmask,
-  needs: (entry) => shareOfHost('vboxsf', entry),
+  needs: (entry) => hostShareNeeds('vboxsf', entry),
   checkEntry(_entry, driver, { probe, host }) {
     const option = driver.find(OF_GUEST_ADDITIONS);
     const helper = option && probe ? host.stat('/sbin/mount.vboxsf') : 'unknown';

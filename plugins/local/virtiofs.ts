@@ -1,5 +1,5 @@
 import { findCauses, row, type Filesystem } from 'mountwright/plugin';
-import { shareOfHost } from './host-shares.js';
+import { hostShareNeeds } from './host-shares.js';
 import { directAccess, SERIES } from './native-common.js';
 
 const byValue = (value: string) => [
@@ -15,7 +15,7 @@ export const virtiofs: Filesystem = {
   series: SERIES,
   genericParser: '..',
   keepsOwners: true,
-  needs: (entry) => shareOfHost('virtiofs', entry),
+  needs: (entry) => hostShareNeeds('virtiofs', entry),
   options: () => [
     directAccess({
       help: "Which files are mapped from the host's memory, without a cache of their own. Without a value, it means all files.",

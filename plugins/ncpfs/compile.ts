@@ -14,9 +14,9 @@ import { readVolumePath, type VolumePath } from './helper/volume-path.js';
 import { kernelOf } from './kernel.js';
 import { FLAG_BITS } from './layouts.js';
 import { overflowingFields, type FieldValue, type FieldValues } from './mount-data.js';
-import { buildPlan, type Stages } from './plan.js';
+import { buildPlan, type NcpStages } from './plan.js';
 
-export interface NcpMount extends Compilation, Stages {}
+export interface NcpMount extends Compilation, NcpStages {}
 
 function fillDefaults(state: NcpState): void {
   const { host, target } = state.context;

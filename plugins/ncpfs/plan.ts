@@ -5,7 +5,7 @@ import { encodePath, type VolumePath } from './helper/volume-path.js';
 import { kernelOf } from './kernel.js';
 import { encodeMountData, toHex, type FieldValues } from './mount-data.js';
 
-export interface Stages {
+export interface NcpStages {
   readonly request: MountRequest;
   readonly state: NcpState;
   readonly login: NcpLogin;
@@ -24,7 +24,7 @@ const PASSWORD_FROM = {
 
 const needsResolving = (host = '') => !/^\d+(\.\d+){3}$/.test(host);
 
-function buildPrerequisites({ state }: Stages): DraftPlan['prerequisites'] {
+function buildPrerequisites({ state }: NcpStages): DraftPlan['prerequisites'] {
   const { hasDriver, hasIpx } = kernelOf(state.context.target);
   const needs = [
     {
@@ -47,7 +47,7 @@ function buildPrerequisites({ state }: Stages): DraftPlan['prerequisites'] {
   return needs;
 }
 
-function buildSteps({ state, login, volume }: Stages): string[] {
+function buildSteps({ state, login, volume }: NcpStages): string[] {
   const shown = (name: string) => state.word(name)?.shown;
   const [server, user] = [upperCased(login.server).shown, upperCased(login.user).shown];
   const transport = String(state.get('transport')).toUpperCase();
@@ -79,7 +79,7 @@ function buildSteps({ state, login, volume }: Stages): string[] {
   return steps.filter((step) => typeof step === 'string');
 }
 
-function buildAfter({ state, volume }: Stages): DraftPlan['after'] {
+function buildAfter({ state, volume }: NcpStages): DraftPlan['after'] {
   const [iocharset = '', codepage = ''] = [state.word('iocharset')?.shown, state.word('codepage')?.shown];
   const hasTree = state.settings.has('tree');
   const rootPath = toHex(encodePath(volume.components));
@@ -91,7 +91,7 @@ function buildAfter({ state, volume }: Stages): DraftPlan['after'] {
   };
 }
 
-export function buildPlan(stages: Stages): Omit<DraftPlan, 'refusal'> {
+export function buildPlan(stages: NcpStages): Omit<DraftPlan, 'refusal'> {
   const { request, state, login, values } = stages;
   if (state.exitStatus !== undefined) return EMPTY_PLAN;
 

@@ -3,8 +3,8 @@ import type { Context, Driver, Finding, MountRequest } from 'mountwright/plugin'
 import { version3Data, version4Data } from './helper/calls.js';
 import { splitDevice } from './helper/device.js';
 import { releaseOf } from './helper/releases.js';
-import { refusesAlone, runHelper, type Setup } from './helper/run-helper.js';
-import { EXIT, type Step } from './helper/state.js';
+import { helperRefusesOption, runHelper, type Setup } from './helper/run-helper.js';
+import { EXIT, type HelperStep } from './helper/state.js';
 import { versionName } from './helper/version.js';
 import type { Quirk } from './kernel/series.js';
 import { NFS_TABLE } from './kernel/table.js';
@@ -17,7 +17,7 @@ import type { Attempt, NfsMount } from './stages.js';
 const isProbable = ({ effect }: Finding) => effect === 'probably-fails';
 const refusalsOf = ({ obstacles }: Attempt) => obstacles.filter((finding) => !isProbable(finding));
 
-function attempt(index: number, { type }: MountRequest, setup: Setup, { context, release }: Step): Attempt {
+function attempt(index: number, { type }: MountRequest, setup: Setup, { context, release }: HelperStep): Attempt {
   const { major, minor } = setup.negotiation.versions[index] ?? { major: 0, minor: 0 };
   const findings: Finding[] = [];
   const note = (finding: Finding) => void findings.push(finding);
@@ -26,7 +26,7 @@ function attempt(index: number, { type }: MountRequest, setup: Setup, { context,
     refusals.push(finding);
     note(finding);
   };
-  const step: Step = { context, release, note, refuse };
+  const step: HelperStep = { context, release, note, refuse };
   const remount = (setup.flags & MS.REMOUNT) !== 0;
   const data = remount
     ? setup.options
@@ -41,7 +41,7 @@ function attempt(index: number, { type }: MountRequest, setup: Setup, { context,
       options: splitOptions(data, 'Plain'),
       flags: setup.flags,
       remount,
-      helperRefuses: (option) => refusesAlone(option, step),
+      helperRefuses: (option) => helperRefusesOption(option, step),
     },
     { target, vocabulary, report: note },
   );
@@ -73,7 +73,7 @@ export function compile(request: MountRequest, context: Context): NfsMount {
     stops = true;
     report({ severity: 'error', ...finding });
   };
-  const step: Step = { context, release, note: report, refuse };
+  const step: HelperStep = { context, release, note: report, refuse };
   const setup = runHelper(request, step);
   const count = setup.flags & MS.REMOUNT ? 1 : setup.negotiation.versions.length;
 

@@ -1,6 +1,6 @@
 // What an NFS mount needs besides its line.
 import type { Need } from 'mountwright/plugin';
-import { isOld, type NfsMount } from './stages.js';
+import { isBeforeVersion4, type NfsMount } from './stages.js';
 
 export function needsOf({ setup, driver: { settings }, outcome, attempts }: NfsMount): Need[] {
   const needs: Need[] = [
@@ -8,8 +8,8 @@ export function needsOf({ setup, driver: { settings }, outcome, attempts }: NfsM
   ];
   const need = (when: unknown, name: string, reason: string, rest?: Partial<Need>) =>
     when && needs.push({ name, reason, ...rest });
-  const old = attempts().some((call) => call.isCalled && isOld(call));
-  const when = isOld(outcome) ? '' : ', if the mount falls back to version 3';
+  const old = attempts().some((call) => call.isCalled && isBeforeVersion4(call));
+  const when = isBeforeVersion4(outcome) ? '' : ', if the mount falls back to version 3';
   const locks = old && setup.options.findLast(({ name }) => /^(no)?lock$/.test(name))?.name !== 'nolock';
   const { origin } = setup.addresses;
   need(origin.kind === 'lookup', 'name resolution', `an address for ${setup.device?.host.shown ?? 'the server'}`);

@@ -3,7 +3,7 @@ import type { Draft, DraftPlan, Option } from 'mountwright/plugin';
 import type { NfsConfig } from '../../schemas/nfs/config.js';
 import { kernelOptions } from '../../schemas/nfs/options.js';
 import { needsOf } from './needs.js';
-import { isOld, type Attempt, type NfsMount } from './stages.js';
+import { isBeforeVersion4, type Attempt, type NfsMount } from './stages.js';
 import { NFS_PORT } from './helper/calls.js';
 import { retriesOf } from './helper/retries.js';
 import { lastNamed } from './helper/state.js';
@@ -66,7 +66,7 @@ function buildSteps(mount: NfsMount, calls: readonly Attempt[]): string[] {
   const [first, ...later] = calls;
   const [address] = setup.addresses.list;
   return [
-    first && isOld(first) && `Ask rpcbind at ${address} for the ports of NFS and mountd`,
+    first && isBeforeVersion4(first) && `Ask rpcbind at ${address} for the ports of NFS and mountd`,
     `Call mount(2) for version ${first?.version}; the kernel connects to ${address} on port ${portOf(mount)}`,
     later.length > 0 && `If that is refused, try version ${later.map(({ version }) => version).join(', then ')}`,
     `Go to ${setup.device?.path.shown || '/'} on the server`,
@@ -106,7 +106,7 @@ function buildFallbacks(mount: NfsMount, calls: readonly Attempt[]): DraftPlan['
         ]
       : []),
     ...calls.slice(1).map((call) => ({
-      errnos: isOld(call) ? [...lacksVersion, 'ENOENT', 'EPERM', 'ECONNREFUSED'] : lacksVersion,
+      errnos: isBeforeVersion4(call) ? [...lacksVersion, 'ENOENT', 'EPERM', 'ECONNREFUSED'] : lacksVersion,
       action: 'next-version',
       description: `try version ${call.version}`,
       mount: callOf(mount, call),

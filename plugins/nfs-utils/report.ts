@@ -1,6 +1,6 @@
 import { quote, type Context, type Finding, type Origin, type Place } from 'mountwright/plugin';
 import { loadConf } from './conf/load.js';
-import { inOwnTerms } from './conf/options.js';
+import { explainRefusedSetting } from './conf/options.js';
 import { releaseOf } from './helper/releases.js';
 
 const reported = new WeakMap<Context, Set<string>>();
@@ -34,7 +34,7 @@ export function reportInMount(finding: Finding, context: Context): void {
   if (!binding) {
     context.report(finding);
   } else if (fails) {
-    const own = inOwnTerms(binding) ?? finding;
+    const own = explainRefusedSetting(binding) ?? finding;
     const cause = `from ${describeSetting(at, context)}: ${own.message}`;
     context.report({ ...finding, at: undefined, fix: undefined, message: cause, advice: own.advice });
   } else {

@@ -1,6 +1,6 @@
 import { listOf, literalAddress, quote, type Option, type Rule } from 'mountwright/plugin';
 import type { NfsMount } from './stages.js';
-import { isHole } from './helper/addresses.js';
+import { isPlaceholderAddress } from './helper/addresses.js';
 import { retriesOf } from './helper/retries.js';
 import { lastNamed, leadingNumber } from './helper/state.js';
 
@@ -45,7 +45,7 @@ const unusedOption: Rule<NfsMount> = {
     const addr = lastNamed(written, 'addr');
     const given = literalAddress(addr?.value ?? '');
     // A line copied from /proc/mounts repeats the right address.
-    if (addr && !addresses.list.some((address) => (isHole(address) ? given : address === given)))
+    if (addr && !addresses.list.some((address) => (isPlaceholderAddress(address) ? given : address === given)))
       unused(addr, 'mount.nfs always uses the address of the server in the source', 'write the address in the source');
 
     const minor = lastNamed(written, 'minorversion');

@@ -31,4 +31,4 @@ export interface NfsMount extends Compilation {
   report(finding: Finding): void;
 }
 
-export const isOld = ({ version }: Attempt): boolean => !version.startsWith('4');
+export const isBeforeVersion4 = ({ version }: Attempt): boolean => !version.startsWith('4');

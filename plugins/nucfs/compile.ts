@@ -1,6 +1,6 @@
 import { byteLength, quote, reportUnknownOption, rewrite, sliceWord } from 'mountwright/plugin';
 import type { Context, Finding, MountRequest, Option, Word } from 'mountwright/plugin';
-import { FLAGS, IDS, PAIRS, type NucfsMount, type Special } from './mount.js';
+import { FLAGS, IDS, PAIRS, type NucfsMount, type NucfsSource } from './mount.js';
 import { buildPlan } from './plan.js';
 
 /** These options say when and by whom an entry is mounted. mount_nucfs does not receive them. */
@@ -52,7 +52,7 @@ function readOptions(request: MountRequest, context: Context, refuse: (finding: 
   return options;
 }
 
-function readSpecial(source: Word, isNds: boolean, refuse: (finding: Finding) => void): Special | undefined {
+function readSpecial(source: Word, isNds: boolean, refuse: (finding: Finding) => void): NucfsSource | undefined {
   const [, server, volume = '', colon] = BINDERY_NAME.exec(source.text) ?? [];
   const bad = (advice: string, fix?: Finding['fix']) =>
     void refuse({

@@ -1,11 +1,11 @@
 import type { Compilation, Option, Word } from 'mountwright/plugin';
 
-export type Special = { server: Word; volume: Word } | { ndsName: Word };
+export type NucfsSource = { server: Word; volume: Word } | { ndsName: Word };
 
 export interface NucfsMount extends Compilation {
   /** Keyed by the usual spelling of each option's name. */
   readonly options: ReadonlyMap<string, Option>;
-  readonly special: Special | undefined;
+  readonly special: NucfsSource | undefined;
 }
 
 /** Only one option of each pair may be given. The first is the default. */

@@ -10,7 +10,7 @@ import {
   type Scalar,
   type WrittenMount,
 } from 'mountwright/plugin';
-import { checkHabits } from './habits.js';
+import { checkCommonMistakes } from './common-mistakes.js';
 import { BRACED, knownText, TEMPLATE, withVariables } from './variables.js';
 import { isYamlPath, readDocuments, type Value } from './yaml/value.js';
 
@@ -113,7 +113,7 @@ function checkBindPath(volume: Value, device: Scalar, options: Scalar, context: 
 }
 
 function checkWithoutHelper(entry: MountEntry, context: Reporter): void {
-  checkHabits(entry, context);
+  checkCommonMistakes(entry, context);
   const { type, options, generic } = entry;
   if (generic.has('bind') || generic.has('rbind')) return;
   const report = (at: MountEntry['type']['origin'], message: string, advice: string) =>

@@ -3,9 +3,9 @@ import type { Finding, Place, ReadContext, Scalar } from 'mountwright/plugin';
 import { knownText } from './variables.js';
 import type { Value } from './yaml/value.js';
 
-export type Fault = Omit<Finding, 'rule' | 'at'> & { at: Place };
+export type FieldFinding = Omit<Finding, 'rule' | 'at'> & { at: Place };
 
-export const collectionFault = (program: string, value: Value): Fault | undefined =>
+export const collectionFault = (program: string, value: Value): FieldFinding | undefined =>
   value.isCollection
     ? {
         at: value.place,
@@ -15,7 +15,7 @@ export const collectionFault = (program: string, value: Value): Fault | undefine
     : undefined;
 
 /** For one of the first four fields. */
-export function textFault(program: string, field: Scalar, isFirst: boolean): Fault | undefined {
+export function textFault(program: string, field: Scalar, isFirst: boolean): FieldFinding | undefined {
   const [at, text] = [field.placeOf(), field.text.trim()];
   if (isFirst && text.startsWith('#'))
     return {

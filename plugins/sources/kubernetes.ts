@@ -1,7 +1,7 @@
 // `mountOptions` of a PersistentVolume or StorageClass, which the kubelet or a CSI driver hands to mount(8).
 import { isSecretKey, partOf, removeOption } from 'mountwright/plugin';
 import type { EntrySource, MountEntry, Reporter, Scalar, WrittenMount } from 'mountwright/plugin';
-import { checkBlanks } from './habits.js';
+import { checkSpacesInOptions } from './common-mistakes.js';
 import { withVariables } from './variables.js';
 import { isYamlPath, readDocuments, type Value } from './yaml/value.js';
 
@@ -83,7 +83,7 @@ function splitAtCommas(whole: Scalar): Scalar[] {
 const byText = (a: Scalar, b: Scalar) => Number(a.text > b.text) - Number(a.text < b.text);
 
 function checkAzureNfs(entry: MountEntry, context: Reporter): void {
-  checkBlanks(entry, context);
+  checkSpacesInOptions(entry, context);
   for (const option of entry.options) {
     const isVersion = /^(v[234]|(nfs)?vers$)/.test(option.name);
     if (!isVersion && !/^(minorversion=(?!1$)|sec=(?!sys$))/.test(option.text)) continue;
@@ -136,7 +136,7 @@ function readObject(object: Value): WrittenMount[] {
           advice: 'move it to a Secret, and configure the driver to use that Secret',
         },
       },
-      check: type === 'nfs' && AZURE_FILES.test(driver) ? checkAzureNfs : checkBlanks,
+      check: type === 'nfs' && AZURE_FILES.test(driver) ? checkAzureNfs : checkSpacesInOptions,
     },
   ];
 }

@@ -6,7 +6,7 @@ import type { Registry } from '../engine/pipeline/registry.js';
 import type { Run } from '../engine/pipeline/run.js';
 import { Pipeline } from '../engine/pipeline/stages.js';
 import { adviseBrokenLines, fstabMounts } from '../model/boot/fstab-mounts.js';
-import { UNSEEN_MACHINE } from '../model/boot/machine.js';
+import { UNSURVEYED_MACHINE } from '../model/boot/machine.js';
 import { buildModel, type BootModel } from '../model/boot/model.js';
 import { MountReader } from '../model/boot/mount-reader.js';
 import type { Mount } from '../model/boot/mount.js';
@@ -23,7 +23,7 @@ import { checkStart } from './machine/check-start.js';
 import { checkNeeds } from './machine/driver-rules.js';
 import { checkHiddenSystem } from './machine/hidden-system.js';
 import { checkKernelNames } from './machine/kernel-names.js';
-import { lookAtMachine, volumesOf } from './machine/look.js';
+import { surveyMachine, volumesOf } from './machine/survey-machine.js';
 import { checkSharedDevices } from './machine/shared-devices.js';
 import { checkUpgrade } from './machine/upgrade.js';
 
@@ -78,7 +78,7 @@ function checkFstab(
   const firstReading = (scratch: Run, known?: Machine) =>
     readMounts(new Pipeline(scratch), input, known ?? 'survey', { hasUnits: options.hasUnits }).mounts;
   // Other inits open their volumes in ways of their own.
-  const machine = look ? lookAtMachine(run, hasSystemd ? volumesOf(run) : undefined, firstReading) : undefined;
+  const machine = look ? surveyMachine(run, hasSystemd ? volumesOf(run) : undefined, firstReading) : undefined;
   run.machine = machine;
   try {
     const { text, lines, mounts } = readMounts(pipeline, input, machine, options);
@@ -86,7 +86,9 @@ function checkFstab(
     checkKernelNames(lines, machine, run);
     checkSharedDevices(lines, machine, run);
     if (machine) checkHiddenSystem(mounts, machine, run);
-    const bootModel = hasSystemd ? buildModel(mounts, anySystemd(run.target), machine ?? UNSEEN_MACHINE) : undefined;
+    const bootModel = hasSystemd
+      ? buildModel(mounts, anySystemd(run.target), machine ?? UNSURVEYED_MACHINE)
+      : undefined;
     if (bootModel) checkModel(bootModel, run, text, first);
     const start = machine && checkStart(mounts, machine, run, placeIn(text.source, 0, 0));
     const cautions = machine ? checkUpgrade(machine, run) : [];
@@ -104,7 +106,7 @@ export function checkInput(pipeline: Pipeline, input: Input, options: CheckOptio
   const text = kind.check(pipeline, input, options.onEntry);
   if (kind.name === crypttabKind.name && run.probe)
     checkVolumes(
-      lookAtMachine(run, readCrypttab(text.source), () => []),
+      surveyMachine(run, readCrypttab(text.source), () => []),
       run,
     );
   return text;

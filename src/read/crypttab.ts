@@ -56,7 +56,7 @@ const OPTIONS_SINCE: Readonly<Record<number, string>> = {
 export const laterOptions = (): string[] => Object.values(OPTIONS_SINCE).flatMap((names) => names.split(' '));
 
 /** The first release that reads an option, if that is later than the given one. */
-export const awaitedRelease = (name: string, release: string): string | undefined =>
+export const firstReleaseWith = (name: string, release: string): string | undefined =>
   Object.entries(OPTIONS_SINCE).find(
     ([since, names]) => Number(since) > parseInt(release, 10) && names.split(' ').includes(name),
   )?.[0];

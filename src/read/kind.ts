@@ -21,7 +21,7 @@ export interface Input {
 export type Checked = ReturnType<Pipeline['entry']>;
 
 /** One entry as a text of its own, which a migration edits and reads again. */
-export interface Draft {
+export interface EditedInput {
   readonly place: Place;
   readonly text: string;
   /** Left out, the text is a line of fstab. */
@@ -55,7 +55,7 @@ export interface InputKind {
   /** Files of the kind are usually meant for other machines. */
   readonly portable: boolean;
   /** Reports what is wrong with the file itself, and conceals its secrets. */
-  read(run: Run, input: Input, onDraft?: (draft: Draft) => void): Reading;
+  read(run: Run, input: Input, onDraft?: (draft: EditedInput) => void): Reading;
   /** As `read`, and runs each entry through the pipeline. */
   check(pipeline: Pipeline, input: Input, onEntry?: (checked: Checked) => void): Reading;
 }

@@ -1,5 +1,5 @@
 // A boot for people: the verdict, its causes, and the mounts as a tree.
-import type { Cause } from '../judge/boot/causes.js';
+import type { BootCause } from '../judge/boot/causes.js';
 import type { BootMount, BootReport, BootResource } from '../judge/boot/describe.js';
 import { duration } from '../judge/boot/phrases.js';
 import { listOf, plural, printable } from '../base/text/display.js';
@@ -42,7 +42,7 @@ const paragraph = (text: string) => `${wrap(plain(text), '', '', COLUMNS)}\n`;
 const kindOfFile = (name: string) =>
   name === CRYPTTAB ? 'crypttab' : /\.(mount|automount|swap)$/.test(name) ? 'unit' : 'entry';
 
-function formatCause({ steps, repair }: Cause, file: string, paint: Paint): string {
+function formatCause({ steps, repair }: BootCause, file: string, paint: Paint): string {
   const rows = steps.map(({ file: name, line, text }) => ({
     label: line === null ? '' : name === file ? `line ${line}` : kindOfFile(name ?? ''),
     text: name === null || name === file ? text : `${text} (${name === CRYPTTAB ? `line ${line}` : name})`,

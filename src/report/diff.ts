@@ -1,12 +1,12 @@
 import { kindOf, type Input } from '../judge/check-input.js';
-import { asSaved, Run, type Settings } from '../engine/pipeline/run.js';
+import { asSaved, Run, type RunSettings } from '../engine/pipeline/run.js';
 import { printable } from '../base/text/display.js';
 
 /** Past this, finding the shortest diff takes too long, and the whole file is shown as changed. */
 const MOST_EDITS = 2000;
 
 /** A file's text, and the same with its secrets masked. Both have the same lines. */
-export function maskedText(settings: Settings, input: Input): { text: string; shown: string } {
+export function maskedText(settings: RunSettings, input: Input): { text: string; shown: string } {
   const read = kindOf(input, settings.registry).read(new Run(settings), input);
   const source = asSaved(read, settings.showSecrets);
   return { text: source.text, shown: source.shown(0, source.text.length) };
@@ -17,7 +17,7 @@ export function maskedText(settings: Settings, input: Input): { text: string; sh
  * Off a terminal, and with secrets shown, `patch` can apply it.
  */
 export async function formatDiff(
-  settings: Settings,
+  settings: RunSettings,
   input: Input,
   bytes: Uint8Array,
   forTerminal: boolean,

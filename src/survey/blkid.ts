@@ -70,7 +70,7 @@ export function listDevices(run: RunProgram): Device[] | undefined {
   return devices.size > 0 ? [...devices.values()] : undefined;
 }
 
-export type Contents = Pick<Device, 'format' | 'tags'>;
+export type DeviceContents = Pick<Device, 'format' | 'tags'>;
 
 /** The export form puts a backslash before what a shell would read, and writes a byte above 127 as M- and the rest. */
 function exported(value: string): string {
@@ -83,8 +83,8 @@ function exported(value: string): string {
   );
 }
 
-function readExport(output: string): Map<string, Contents> {
-  const found = new Map<string, Contents>();
+function readExport(output: string): Map<string, DeviceContents> {
+  const found = new Map<string, DeviceContents>();
   for (const block of output.split('\n\n')) {
     const fields = new Map([...block.matchAll(/^(\w+)=(.*)$/gm)].map(([, key, value = '']) => [key, exported(value)]));
     const path = fields.get('DEVNAME');
@@ -99,8 +99,8 @@ export function probe(
   paths: readonly string[],
   run: RunProgram,
   canRead: (path: string) => boolean,
-): Map<string, Contents> {
-  const found = new Map<string, Contents>();
+): Map<string, DeviceContents> {
+  const found = new Map<string, DeviceContents>();
   // blkid stops at the first on which it finds nothing.
   for (let rest = paths; rest.length > 0;) {
     const result = run('blkid', ['-p', '-o', 'export', ...rest]);
@@ -117,13 +117,13 @@ export function probe(
 }
 
 /** Reads a range of a disk, for a partition that has no device yet. Undefined if that fails. */
-export function probePart(disk: string, offset: number, bytes: number, run: RunProgram): Contents | undefined {
+export function probePart(disk: string, offset: number, bytes: number, run: RunProgram): DeviceContents | undefined {
   const result = run('blkid', ['-p', '-o', 'export', '-O', String(offset), '-S', String(bytes), disk]);
   return result?.status === NOTHING_FOUND ? { format: '', tags: {} } : readExport(result?.output ?? '').get(disk);
 }
 
 /** Reads every device, with no cache read or written. Undefined if that fails. */
-export function probeAll(run: RunProgram): Map<string, Contents> | undefined {
+export function probeAll(run: RunProgram): Map<string, DeviceContents> | undefined {
   const result = run('blkid', ['-c', '/dev/null', '-o', 'export']);
   return result?.status === 0 ? readExport(result.output) : undefined;
 }

@@ -4,11 +4,11 @@ import type { Host, RunProgram } from '../base/host/host.js';
 import { namesIn } from '../base/host/tables.js';
 import { parentOf } from '../base/text/paths.js';
 import type { Registry } from '../engine/pipeline/registry.js';
-import { Asking } from './asking.js';
-import { listDevices, probe, probeAll, type Contents } from './blkid.js';
+import { FactCollector } from './fact-collector.js';
+import { listDevices, probe, probeAll, type DeviceContents } from './blkid.js';
 import { DeviceTree, isDeletedPartition, isNewPartition, logicalVolumeIn, tagOfLink } from './device-tree.js';
 import type { Questions } from './questions.js';
-import { examine } from './filesystems.js';
+import { examineFilesystems } from './filesystems.js';
 import { logicalVolumes, measureVolumes } from './lvm.js';
 import { applyTable, readTable } from './partition-tables.js';
 import { describeDevice, modulesOfDisk } from './sysfs.js';
@@ -35,7 +35,7 @@ export function surveyNodes(host: Host, paths: readonly string[]): Survey['nodes
 }
 
 /** The tags of a partition are in its disk's table, so udev's record of them is kept. */
-function update(device: Device, { format, tags }: Contents): void {
+function update(device: Device, { format, tags }: DeviceContents): void {
   const { UUID: _uuid, LABEL: _label, ...ofPartition } = device.tags;
   Object.assign(device, { format, tags: { ...ofPartition, ...tags }, probed: true });
 }
@@ -57,7 +57,7 @@ function confirm(tree: DeviceTree, needed: readonly string[], run: RunProgram): 
     run,
     canRead,
   );
-  for (const device of unread) if (found.has(device.path)) update(device, found.get(device.path) as Contents);
+  for (const device of unread) if (found.has(device.path)) update(device, found.get(device.path) as DeviceContents);
 
   const isRead = unread.every(({ probed }) => probed) || undefined;
   if (!needed.some((path) => tagOfLink(path) && tree.named(path).length === 0)) return isRead;
@@ -72,7 +72,7 @@ function confirm(tree: DeviceTree, needed: readonly string[], run: RunProgram): 
 const lacksTable = ({ kind, partition }: Device) => kind === 'part' && !partition;
 
 /** Brings the tables of some disks into the survey. The result also has the partitions that the kernel does not know yet. */
-function withTables(tree: DeviceTree, among: readonly Device[], asking: Asking, host: Host): DeviceTree {
+function withTables(tree: DeviceTree, among: readonly Device[], asking: FactCollector, host: Host): DeviceTree {
   const unread = tree.stackOf(...among).filter(lacksTable);
   const disks = [...new Set(unread.flatMap(tree.parentsOf))];
   asking.prepare(disks.map((disk) => (run) => readTable(disk, run, host)));
@@ -87,7 +87,7 @@ function withTables(tree: DeviceTree, among: readonly Device[], asking: Asking, 
 }
 
 /** Reads what the next boot will read of the devices at some paths, and of all that they are made of. */
-function readDisks(known: DeviceTree, paths: readonly string[], asking: Asking, host: Host): DeviceTree {
+function readDisks(known: DeviceTree, paths: readonly string[], asking: FactCollector, host: Host): DeviceTree {
   const devicesIn = (tree: DeviceTree) =>
     paths.flatMap((path) => tree.named(path)).flatMap((device) => [device, ...tree.sharingUuid(device)]);
   const read = (before: DeviceTree, among: readonly Device[]) => {
@@ -104,7 +104,7 @@ function readDisks(known: DeviceTree, paths: readonly string[], asking: Asking, 
 }
 
 /** A group is activated only once all its members are there, also those that hold no volume that the boot needs. */
-function surveyLvm(known: DeviceTree, needed: readonly string[], asking: Asking, host: Host) {
+function surveyLvm(known: DeviceTree, needed: readonly string[], asking: FactCollector, host: Host) {
   const isAnyMissing = needed.some(
     (path) => known.named(path).length === 0 && (tagOfLink(path) ?? logicalVolumeIn(path)),
   );
@@ -131,7 +131,7 @@ export function surveyDevices(
   const { running } = host;
   // Without udev, lsblk would open every device.
   if (!running || namesIn(host, '/dev/disk').length === 0) return { nodes, gaps: {} };
-  const asking = new Asking(host, running);
+  const asking = new FactCollector(host, running);
   const { gaps } = asking;
   const devices = asking.ask('devices', listDevices);
   if (!devices) return { nodes, gaps };
@@ -142,7 +142,7 @@ export function surveyDevices(
   const needed = asked.map(({ path }) => path);
   if (running.privileged) {
     tree = readDisks(tree, needed, asking, host);
-    examine(tree, asked, mounts, registry, asking);
+    examineFilesystems(tree, asked, mounts, registry, asking);
     // A superblock may name the device of its journal.
     const journals = tree.all
       .flatMap(({ superblock }) => superblock?.external ?? [])

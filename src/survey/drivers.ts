@@ -47,7 +47,7 @@ export function stateOfModules(
   return { state: config.loadedAtStart.has(first.name) ? 'early' : 'module' };
 }
 
-export interface Circumstances {
+export interface DriverContext {
   /** The kernel that the next entry names. */
   release: string | undefined;
   builds: readonly string[];
@@ -61,7 +61,7 @@ export interface Circumstances {
 export function surveyDrivers(
   host: Host,
   requests: readonly string[],
-  { release, builds, rootTypes, commandLine = [], container, isOwnProc }: Circumstances,
+  { release, builds, rootTypes, commandLine = [], container, isOwnProc }: DriverContext,
 ): Pick<Survey, 'kernel' | 'drivers'> {
   const running = isOwnProc ? runningKernel(host) : undefined;
   const loaded = isOwnProc || container ? loadedTypes(host) : undefined;

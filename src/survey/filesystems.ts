@@ -3,7 +3,7 @@ import type { CurrentMount, Device, Superblock } from '../../schemas/survey.js';
 import type { RunProgram } from '../base/host/host.js';
 import { bytesAt } from '../base/host/raw-disk.js';
 import type { Registry } from '../engine/pipeline/registry.js';
-import type { Asking } from './asking.js';
+import type { FactCollector } from './fact-collector.js';
 import { isNewPartition, type DeviceTree } from './device-tree.js';
 import { readHeader } from './luks.js';
 import type { AskedDevice } from './questions.js';
@@ -29,12 +29,12 @@ export const reachableAmong = (mounts: readonly CurrentMount[]): CurrentMount[] 
       ),
   );
 
-export function examine(
+export function examineFilesystems(
   tree: DeviceTree,
   needed: readonly AskedDevice[],
   mounts: readonly CurrentMount[],
   registry: Registry,
-  asking: Asking,
+  asking: FactCollector,
 ): void {
   const checked = new Set(needed.flatMap(({ path, isChecked }) => (isChecked ? tree.named(path) : [])));
   const reachable = reachableAmong(mounts).map((mount) => ({ mount, device: tree.under(mount) }));

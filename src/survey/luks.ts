@@ -2,7 +2,7 @@
 import type { BootEntry, Device, Survey } from '../../schemas/survey.js';
 import type { Host, RunProgram } from '../base/host/host.js';
 import { readLines } from '../base/host/tables.js';
-import { Asking } from './asking.js';
+import { FactCollector } from './fact-collector.js';
 import { isNewPartition, type DeviceTree } from './device-tree.js';
 import type { AskedKey } from './questions.js';
 
@@ -54,7 +54,7 @@ export function tryKeys(
   entry: BootEntry | undefined,
 ): Pick<Survey, 'keys' | 'gaps'> {
   if (!host.running?.privileged || asked.length === 0) return { gaps: {} };
-  const asking = new Asking(host, host.running);
+  const asking = new FactCollector(host, host.running);
   const { run } = host.running;
   const isFile = (path: string) => {
     const status = host.stat(path);

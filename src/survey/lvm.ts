@@ -1,7 +1,7 @@
 // What LVM will activate at boot.
 import type { Device, LogicalVolume } from '../../schemas/survey.js';
 import type { Host, RunProgram } from '../base/host/host.js';
-import { isThere, readLines } from '../base/host/tables.js';
+import { pathExists, readLines } from '../base/host/tables.js';
 import { jsonFrom, rowsIn } from './blkid.js';
 import type { DeviceTree } from './device-tree.js';
 import { SECTOR } from './sysfs.js';
@@ -30,7 +30,7 @@ function admittedIds(run: RunProgram, host: Host): string[] | undefined {
 function checkerOf(layout: string, run: RunProgram, host: Host): LogicalVolume['checker'] {
   const kind = /\b(thin|cache)\b/.exec(layout)?.[1];
   const path = kind && (settingOf(run, `global/${kind}_check_executable`) ?? `/usr/sbin/${kind}_check`);
-  return path?.startsWith('/') ? { path, isInstalled: isThere(host, path) } : false;
+  return path?.startsWith('/') ? { path, isInstalled: pathExists(host, path) } : false;
 }
 
 /** Finds how far each of these active volumes reaches on the devices under it. */

@@ -3,7 +3,7 @@ import type { Host } from '../base/host/host.js';
 import { namesIn, readLines } from '../base/host/tables.js';
 import { valuesFor } from './boot-entry/command-line.js';
 
-export interface Setting {
+export interface ModuleSetting {
   readonly setting: string;
   /** File and line. */
   readonly at: string;
@@ -15,7 +15,7 @@ export const ON_COMMAND_LINE = "the kernel's command line";
 /** modprobe treats a dash and an underscore as the same. */
 export const moduleName = (text: string): string => text.replaceAll('-', '_');
 
-function settingsIn(host: Host, path: string): Setting[] {
+function settingsIn(host: Host, path: string): ModuleSetting[] {
   const lines = readLines(host, path) ?? [];
   return lines.flatMap((line, index) =>
     /^\s*([#;]|$)/.test(line) ? [] : { setting: line.trim(), at: `${path}:${index + 1}` },
@@ -23,7 +23,7 @@ function settingsIn(host: Host, path: string): Setting[] {
 }
 
 /** By file name, where a file in /etc takes the place of a package's. Those in /run do not survive the reboot. */
-function dropIns(host: Host, folder: string): Setting[] {
+function dropIns(host: Host, folder: string): ModuleSetting[] {
   const paths = new Map<string, string>();
   for (const top of ['/lib', '/usr/lib', '/usr/local/lib', '/etc'])
     for (const name of namesIn(host, `${top}/${folder}`))
@@ -33,9 +33,9 @@ function dropIns(host: Host, folder: string): Setting[] {
 
 export interface ModuleConfig {
   /** Modules that are never loaded, however they are asked for. */
-  readonly replaced: ReadonlyMap<string, Setting & { readonly isCommand?: true }>;
+  readonly replaced: ReadonlyMap<string, ModuleSetting & { readonly isCommand?: true }>;
   /** Modules that are not loaded by an alias, which is how the kernel asks for a filesystem. */
-  readonly blacklisted: ReadonlyMap<string, Setting>;
+  readonly blacklisted: ReadonlyMap<string, ModuleSetting>;
   readonly inInitramfs: ReadonlySet<string>;
   readonly loadedAtStart: ReadonlySet<string>;
   /** Where kernel.modules_disabled is set. */
@@ -43,8 +43,8 @@ export interface ModuleConfig {
 }
 
 export function moduleConfig(host: Host, commandLine: readonly string[]): ModuleConfig {
-  const replaced = new Map<string, Setting & { isCommand?: true }>();
-  const blacklisted = new Map<string, Setting>();
+  const replaced = new Map<string, ModuleSetting & { isCommand?: true }>();
+  const blacklisted = new Map<string, ModuleSetting>();
   const installed = new Set<string>();
   for (const line of dropIns(host, 'modprobe.d')) {
     const [verb, name = '', ...command] = line.setting.split(/\s+/);
@@ -67,7 +67,7 @@ export function moduleConfig(host: Host, commandLine: readonly string[]): Module
         at: ON_COMMAND_LINE,
       });
   }
-  const modulesIn = (lines: readonly Setting[]) =>
+  const modulesIn = (lines: readonly ModuleSetting[]) =>
     new Set(lines.map(({ setting }) => moduleName(setting.split(/\s/)[0] ?? '')));
   const lock = dropIns(host, 'sysctl.d').find(({ setting }) => /^-?kernel[./]modules_disabled\s*=\s*1$/.test(setting));
   return {

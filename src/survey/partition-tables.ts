@@ -2,7 +2,7 @@
 import type { Device } from '../../schemas/survey.js';
 import type { Host, RunProgram } from '../base/host/host.js';
 import { bytesAt } from '../base/host/raw-disk.js';
-import { isThere } from '../base/host/tables.js';
+import { pathExists } from '../base/host/tables.js';
 import { probePart, textOf } from './blkid.js';
 import type { DeviceTree } from './device-tree.js';
 import { numberInSysfs, SECTOR, superblockIsAtEnd } from './sysfs.js';
@@ -40,7 +40,7 @@ export function readTable(disk: Device, run: RunProgram, host: Host): TableEntry
     const header = bytesAt(disk.path, numberInSysfs(host, disk, 'queue/logical_block_size') ?? SECTOR, 8, run);
     if (!header) return undefined;
     // partx falls back to the copy at the end of the disk, and the kernel does not. UEFI firmware may restore the first.
-    if (header.getBigUint64(0) !== GPT_SIGNATURE) return isThere(host, '/sys/firmware/efi') ? undefined : [];
+    if (header.getBigUint64(0) !== GPT_SIGNATURE) return pathExists(host, '/sys/firmware/efi') ? undefined : [];
   }
   return rows.map(([, number, start, sectors, uuid, name]) => ({
     number: Number(number),

@@ -16,7 +16,7 @@ import {
   valuesFor,
   wordsOf,
 } from './boot-entry/command-line.js';
-import type { Followed } from './boot-entry/entry.js';
+import type { BootEntryResult } from './boot-entry/entry.js';
 import { surveyLoader } from './boot-entry/loader-files.js';
 import { pathsOfRdWords, searchedPath } from './boot-entry/named-devices.js';
 import { DeviceTree } from './device-tree.js';
@@ -39,7 +39,7 @@ function activeSwaps(host: Host): Survey['swaps'] {
 }
 
 /** `next` is the boot entry, which the questions already take into account. */
-export function takeSurvey(plainHost: Host, next: Followed, questions: Questions, registry: Registry): Survey {
+export function takeSurvey(plainHost: Host, next: BootEntryResult, questions: Questions, registry: Registry): Survey {
   const unreadable: Record<string, string> = {};
   // What is read through the plain host either has a gap of its own, or is not configuration.
   const host = recordingUnreadable(plainHost, unreadable);

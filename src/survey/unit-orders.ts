@@ -3,7 +3,7 @@ import type { Survey, UnitOrder } from '../../schemas/survey.js';
 import { parse } from '../../generated/unit.js';
 import type { Host } from '../base/host/host.js';
 import { namesIn, once, readLines } from '../base/host/tables.js';
-import { templateOf, UNIT_FOLDERS } from './units.js';
+import { templateOf, UNIT_DIRECTORIES } from './units.js';
 
 /** Enough for a service and its neighbours, and far from all of a system. */
 const MOST_UNITS = 40;
@@ -23,7 +23,7 @@ interface Line {
 /** The settings of [Unit] in a unit's file and then its drop-ins, by key. Undefined where it has no file. */
 function unitSection(host: Host, name: string): [key: string, value: string][] | undefined {
   const names = [...new Set([name, templateOf(name)])];
-  const inFolders = (file: string) => UNIT_FOLDERS.map((folder) => `${folder}/${file}`);
+  const inFolders = (file: string) => UNIT_DIRECTORIES.map((folder) => `${folder}/${file}`);
   const main = names.flatMap(inFolders).find((path) => host.stat(path) !== 'unlisted');
   if (main === undefined) return undefined;
   const dropIns = new Map<string, string>();
@@ -43,7 +43,7 @@ function unitSection(host: Host, name: string): [key: string, value: string][] |
 /** The ordering of the services and targets among `names`, and of the services that they name. */
 export function unitOrders(host: Host, names: readonly string[]): Survey['orders'] {
   const enabled = once(() =>
-    UNIT_FOLDERS.flatMap((top) =>
+    UNIT_DIRECTORIES.flatMap((top) =>
       namesIn(host, top).flatMap((folder) => {
         const wanter = /^(.+)\.(wants|requires)$/.exec(folder)?.[1];
         return wanter ? { wanter, units: namesIn(host, `${top}/${folder}`) } : [];

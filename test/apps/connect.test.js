@@ -5,8 +5,9 @@ import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { cifsUtils7 } from '../../plugins/cifs-utils/index.js';
 import { askServers } from '../../src/apps/connect/ask-servers.js';
-import { knock } from '../../src/apps/connect/knock.js';
+import { probePort } from '../../src/apps/connect/probe-port.js';
 import { runInSandbox } from '../../src/apps/connect/sandbox.js';
 import { modelBoot, reportBoot } from '../../src/apps/library/boot.js';
 import { settingsFor } from '../../src/apps/library/session.js';
@@ -27,19 +28,23 @@ const badLogin = (host) => [
 ];
 
 /** `answer` stands for the helper. `widest` is the most calls that were ever under way at once. */
-async function connect(lines, answer = () => MOUNTED, { without = [], isOwn = true, files, target, ...parts } = {}) {
+async function connect(
+  lines,
+  answer = () => MOUNTED,
+  { without = [], isOwn = true, files, target, plugins, ...parts } = {},
+) {
   const host = hostOf({ files: { ...CREDENTIALS, '/etc/hosts': '192.0.2.1 nas alias\n192.0.2.2 other\n', ...files } });
-  const settings = settingsFor('lint', { target: target ?? 'debian@12', host });
+  const settings = settingsFor('lint', { target: target ?? 'debian@12', host, plugins });
   const modelled = modelBoot(settings, { name: 'fstab', bytes: Buffer.from(`${lines.join('\n')}\n`) }, false, true);
   const calls = [];
   let [running, widest] = [0, 0];
-  const rig = {
+  const system = {
     seconds: 7,
     kernel: { running: RUNNING, next: RUNNING },
     hasDriver: () => true,
     findProgram: (name) => `/sbin/${name}`,
     addressesOf: async (name) => (name === 'alias' ? ['nas'] : nextTurn([name])),
-    knock: async ([address]) => (address === 'other' ? 'answers' : nextTurn('answers')),
+    probePort: async ([address]) => (address === 'other' ? 'answers' : nextTurn('answers')),
     async mount(call) {
       calls.push(call);
       widest = Math.max(widest, ++running);
@@ -51,7 +56,7 @@ async function connect(lines, answer = () => MOUNTED, { without = [], isOwn = tr
     isRunning: () => true,
     ...parts,
   };
-  const notes = await askServers(modelled, rig, { without, isOwn, show() {} });
+  const notes = await askServers(modelled, system, { without, isOwn, show() {} });
   const report = reportBoot(modelled, without);
   const states = report.mounts.map(({ state, tried }) => (tried ? `${state}, tried` : state));
   return { ...report, notes, calls, widest, states, sources: calls.map(({ source }) => source) };
@@ -135,6 +140,22 @@ test('a refused login is sent once, under whatever name and to whichever server'
   assert.match(mounts[2].doubts.join(), /could lock the account/);
 });
 
+test('a plugin may give the details of a login as `manner`', async () => {
+  const { helper } = cifsUtils7;
+  const trial = (mount) => {
+    const { login, ...rest } = helper.mounting.trial(mount);
+    return { ...rest, login: { key: login.key, manner: login.details } };
+  };
+  const plugins = [{ name: 'older', helper: { ...helper, mounting: { ...helper.mounting, trial } } }];
+  const lines = ['alice', 'alice', 'alice,domain=corp'].map(
+    (user, index) => `//nas/${index} /mnt/${index} cifs password=s3cret,username=${user}`,
+  );
+  const answer = () => errno(13, ...badLogin('nas'));
+  const [older, bundled] = [await connect(lines, answer, { plugins }), await connect(lines, answer)];
+  assert.deepEqual(older.states, bundled.states);
+  assert.notEqual(older.states[1], older.states[2]);
+});
+
 test('a refused login is known by the words of Linux 7 too', async () => {
   const lines = shares(2, (index) => `//nas/${index} /mnt/${index} cifs ${ALICE}`);
   const log = [badLogin('nas')[0], 'CIFS: VFS: \\\\nas failed to create a new SMB session with Unknown: -13'];
@@ -172,7 +193,7 @@ test('a silent server is waited for once, and keeps no other waiting for its log
   const { states, mounts, sources, waitSeconds } = await connect(
     [...shares(20, (index) => `//nas/${index} /mnt/${index} cifs ${ALICE}`), `//other/a /mnt/a cifs ${ALICE}`],
     () => giveUp('silent') ?? MOUNTED,
-    { knock: async ([host]) => (host === 'nas' && ++knocks ? new Promise((end) => (giveUp = end)) : 'answers') },
+    { probePort: async ([host]) => (host === 'nas' && ++knocks ? new Promise((end) => (giveUp = end)) : 'answers') },
   );
   assert.deepEqual([knocks, sources, waitSeconds], [1, ['//other/a'], 90]);
   assert.deepEqual(states, [...shares(20, () => 'failed, tried'), 'mounted, tried']);
@@ -198,7 +219,11 @@ test('what keeps a line from being tried is named', async () => {
     [line, { hasDriver: () => false }, /no cifs driver/],
     [line, { findProgram: () => undefined }, /mount\.cifs is not installed/],
     [line, { mount: async () => ({ kind: 'broken', why: 'of this' }) }, /because of this/],
-    ['//nas/a /mnt/a cifs credentials=cred', { files: { '/mnt/a/cred': 'user=a\npass=b\n' } }, /path of its credentials file is not absolute/],
+    [
+      '//nas/a /mnt/a cifs credentials=cred',
+      { files: { '/mnt/a/cred': 'user=a\npass=b\n' } },
+      /path of its credentials file is not absolute/,
+    ],
     ['-f:/a /mnt/a nfs defaults', { files: { '/etc/hosts': '192.0.2.1 -f\n' } }, /misread/],
   ]) {
     const { calls, mounts } = await connect([text], undefined, parts);
@@ -238,7 +263,10 @@ test("an account that is missing here fails this machine's line, and not another
     ['bad option: cruid="carol"', 'cruid'],
   ]) {
     const { states, mounts } = await connect(lines, () => ended(said));
-    assert.deepEqual([states, mounts[0].reason], [['failed'], `mount.cifs cannot find the user or group in ${option}=`]);
+    assert.deepEqual(
+      [states, mounts[0].reason],
+      [['failed'], `mount.cifs cannot find the user or group in ${option}=`],
+    );
     assert.deepEqual((await connect(lines, () => ended(said), { isOwn: false })).states, ['mounted']);
   }
 });
@@ -246,7 +274,10 @@ test("an account that is missing here fails this machine's line, and not another
 test('a denial after a good login is blamed on the share alone', async () => {
   const lines = shares(2, (index) => `//nas/${index} /mnt/${index} cifs ${ALICE}`);
   const { mounts } = await connect(lines, ({ source }) => (source === '//nas/0' ? MOUNTED : errno(13)));
-  assert.equal(mounts[1].reason, 'the server accepts the login of alice, but alice is not allowed to access the share 1');
+  assert.equal(
+    mounts[1].reason,
+    'the server accepts the login of alice, but alice is not allowed to access the share 1',
+  );
 });
 
 test('a missing share is told from a missing folder in it', async () => {
@@ -261,7 +292,7 @@ test('a missing share is told from a missing folder in it', async () => {
   assert.match(await reason(), /no such share.*; or .* no directory folder/);
 });
 
-test('a knock tells a server that answers from a closed and a silent one', async (context) => {
+test('a probePort tells a server that answers from a closed and a silent one', async (context) => {
   const listen = (onSocket) =>
     new Promise((resolve) => {
       const server = createServer(onSocket).listen(0, '127.0.0.1', () => resolve(server));
@@ -270,7 +301,7 @@ test('a knock tells a server that answers from a closed and a silent one', async
   const servers = await Promise.all([listen((socket) => socket.pipe(socket)), listen((it) => it.resume()), listen()]);
   const [echo, silent, closed] = servers.map((server) => server.address().port);
   servers[2].close();
-  const at = (limit, ...ports) => knock(['127.0.0.1'], { ports, greeting: Uint8Array.of(1) }, limit);
+  const at = (limit, ...ports) => probePort(['127.0.0.1'], { ports, greeting: Uint8Array.of(1) }, limit);
   assert.deepEqual(await Promise.all([at(30_000, closed, echo), at(30_000, closed), at(50, silent, closed)]), [
     'answers',
     'closed',

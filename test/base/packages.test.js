@@ -4,7 +4,7 @@ import { test } from 'node:test';
 import { extraModulesAdvice, findPackageAdvice, reinstallKernelAdvice } from '../../src/base/target/packages.js';
 import { resolveTarget } from '../../src/base/target/target.js';
 import { lint, memoryHost } from '../../src/index.js';
-import { machineAt } from '../../src/system/machine/releases.js';
+import { releasesAt } from '../../src/system/machine/releases.js';
 import { scratch } from '../support/cli.js';
 
 const FILES = { '/mnt/a/.keep': '', '/sbin/mount': '', '/proc/filesystems': 'nodev\tnfs\nnodev\tfuse\n' };
@@ -45,7 +45,7 @@ test('a distribution without a preset has the family that its os-release names',
     'ID="opensuse-microos"\nID_LIKE="suse opensuse"\n': 'suse',
     'ID=gentoo\n': undefined,
   })) {
-    const machine = machineAt({ root: scratch({ 'etc/os-release': osRelease }), probeOf: () => undefined });
+    const machine = releasesAt({ root: scratch({ 'etc/os-release': osRelease }), probeOf: () => undefined });
     assert.equal(resolveTarget([], [], machine).family, family, osRelease);
   }
 });

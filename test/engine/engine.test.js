@@ -59,7 +59,7 @@ for (const [options, target, ...expected] of [
   ['speed=fast,count=1', 'linux@6.1', 'error conflicting-options'],
   ['speed=fast,count=1,speed=steady', 'linux@6.1', 'warning overridden-option'],
   ['frozen', 'linux@6.1'],
-  ['frozen,remount', 'linux@6.1', 'warning refused-at-remount'],
+  ['frozen,remount', 'linux@6.1', 'warning refused-at-remount', 'warning remount-at-boot'],
   ['bind,nonsense', 'linux@6.1', 'warning ignored-option'],
 ]) {
   test(`a table decides ${options} on ${target}`, () => assert.deepEqual(found(line(options), target), expected));
@@ -140,7 +140,7 @@ test('the example filesystem is checked like a bundled one', () => {
     [],
     ['error bad-value'],
     ['error conflicting-options'],
-    [],
+    ['warning remount-at-boot'],
   ]);
 });
 

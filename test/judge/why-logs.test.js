@@ -284,3 +284,8 @@ test('any mixture of whole and broken lines is read without an error, and a floo
   const flood = why(Array.from({ length: 400 }, (_, index) => `systemd[1]: Failed to mount /m/${index}.\n`));
   assert.deepEqual([flood.failures.length, flood.isTruncated], [300, true]);
 });
+
+test('a command that needs a name which the log does not give has a placeholder in capitals', () => {
+  const checks = (log) => why(log).failures[0].causes.map(({ check }) => check);
+  assert.ok(checks('mount: /srv: mount(2) system call failed: No such file or directory.').includes('ls -ld SOURCE'));
+});

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import { boot, compile, fix, lint, migrate } from '../../src/index.js';
 import { globMatches } from '../../src/base/text/glob.js';
-import { machineAt } from '../../src/system/machine/releases.js';
+import { releasesAt } from '../../src/system/machine/releases.js';
 import { hostOf, serious, text } from '../support/data.js';
 
 const ROOT = 'LABEL=root / ext4 defaults 0 1\n';
@@ -142,7 +142,7 @@ test("a program's release comes from the machine's packages", (context) => {
   const packages = { mergerfs: '2.40.2~debian-bookworm', sshfs: '3.6.0+repack+really2.10-0ubuntu1' };
   const status = Object.entries(packages).map(([name, version]) => `Package: ${name}\nVersion: ${version}\n\n`);
   writeFileSync(join(root, 'var/lib/dpkg/status'), status.join(''));
-  const machine = machineAt({ root, probeOf: () => undefined });
+  const machine = releasesAt({ root, probeOf: () => undefined });
   assert.deepEqual([machine.release('mergerfs'), machine.release('sshfs')], ['2.40.2', '2.10']);
 });
 

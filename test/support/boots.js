@@ -1,6 +1,6 @@
 // The machine on which the boots were recorded.
 import { boot, memoryHost } from '../../src/index.js';
-import { UNSEEN_MACHINE } from '../../src/model/boot/machine.js';
+import { UNSURVEYED_MACHINE } from '../../src/model/boot/machine.js';
 import { buildModel } from '../../src/model/boot/model.js';
 
 const LABELS = ['root', 'data', 'media', 'USB', 'swap'];
@@ -19,7 +19,7 @@ export const ROOT = 'LABEL=root / ext4 errors=remount-ro 0 1\n';
 
 /** The same model, on a machine whose units are as `unitKind` says. */
 export const withUnitKinds = ({ mounts, systemd, machine }, unitKind) =>
-  buildModel(mounts, systemd, { ...UNSEEN_MACHINE, networkFollowsDisks: machine.networkFollowsDisks, unitKind });
+  buildModel(mounts, systemd, { ...UNSURVEYED_MACHINE, networkFollowsDisks: machine.networkFollowsDisks, unitKind });
 
 const inGuest = ({ files, ...options } = {}) => ({
   target: 'debian@12',

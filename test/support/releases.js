@@ -62,7 +62,10 @@ function missesOfBoot({ fstab }, { outcome, rootWritable, mounted, failed }, tar
     report.mounts.filter((mount) => isCertain(mount) && mount.state === wanted).map((mount) => mount.target);
   const certain = (list) => list.filter((path) => paths.includes(path));
   // The order of a hash table decides between the two ends that the verdict names.
-  if (/on some boots; on the others, the root filesystem stays read-only/.test(report.summary) && outcome === 'multi-user')
+  if (
+    /on some boots; on the others, the root filesystem stays read-only/.test(report.summary) &&
+    outcome === 'multi-user'
+  )
     return differences(false, rootWritable);
   return differences(
     [report.outcome === 'emergency', report.rootWritable, inState('mounted').toSorted(), inState('failed').toSorted()],

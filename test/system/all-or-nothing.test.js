@@ -52,10 +52,10 @@ for (const [title, args] of [
       // Finding cp and reading the machine are the same few calls, many times over.
       if (/^(lstat|readlink|read)Sync$/.test(name) && !String(given[0]).includes('mountwright-')) continue;
       const { status, tree, stderr } = await attempt(failing);
-      const isOld = isDeepStrictEqual(tree, old);
-      if (isOld) assert.equal(status, 2, `${name}: ${stderr}`);
+      const isBeforeVersion4 = isDeepStrictEqual(tree, old);
+      if (isBeforeVersion4) assert.equal(status, 2, `${name}: ${stderr}`);
       else assert.deepEqual(tree, written, `${name}: ${stderr}`);
-      seen.add(isOld);
+      seen.add(isBeforeVersion4);
     }
     assert.equal(seen.size, 2);
   });

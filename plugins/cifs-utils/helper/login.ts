@@ -108,7 +108,7 @@ export function readInlinePassword(state: HelperState, slot: Slot, option: Optio
 }
 
 /** `guest`, `sec=none` and `sec=krb5` count as an empty password, so the helper does not prompt. */
-export function needNoPassword(state: HelperState, { origin }: Option): void {
+export function useEmptyPassword(state: HelperState, { origin }: Option): void {
   state.password ??= secretWord('', origin);
   if (state.release.hasSecondPassword) state.password2 ??= secretWord('', origin);
 }

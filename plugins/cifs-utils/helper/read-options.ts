@@ -1,7 +1,7 @@
 import { byteLength, lookUpAccount, makeOption, MS, quote, readUnsigned, rewrite, valueOf } from 'mountwright/plugin';
 import type { Edit, Option } from 'mountwright/plugin';
 import { FLAG_KEYWORDS, isExactSpelling, keywordOf, type IdKeyword, type Keyword } from './keywords.js';
-import { needNoPassword, readCredentialsFile, readInlinePassword, replaceName } from './login.js';
+import { useEmptyPassword, readCredentialsFile, readInlinePassword, replaceName } from './login.js';
 import { EXIT, type HelperState } from './state.js';
 
 /** Returns what the kernel gets instead of the option, if anything. */
@@ -155,7 +155,7 @@ const READERS: Record<Exclude<Keyword, keyof typeof FLAG_KEYWORDS>, Reader> = {
   },
   guest(option, state) {
     state.guest = option;
-    needNoPassword(state, option);
+    useEmptyPassword(state, option);
   },
   sec(option, state) {
     const kind = option.value?.startsWith('krb5')
@@ -165,7 +165,7 @@ const READERS: Record<Exclude<Keyword, keyof typeof FLAG_KEYWORDS>, Reader> = {
         : undefined;
     if (kind) {
       state[kind] = option;
-      needNoPassword(state, option);
+      useEmptyPassword(state, option);
     }
     return option;
   },

@@ -106,7 +106,7 @@ export function runHelper(request: MountRequest, context: Context): HelperResult
 }
 
 /** Whether mount.cifs refuses this option by itself. The contents of a credentials file are not considered. */
-export function refusesAlone(option: Option, request: MountRequest, context: Context): boolean {
+export function helperRefusesOption(option: Option, request: MountRequest, context: Context): boolean {
   const release = releaseOf(context.target);
   if (keywordOf(option.name, release) === 'credentials') return !option.value;
   const { target, host, purpose, arch, runtime, vocabulary } = context;

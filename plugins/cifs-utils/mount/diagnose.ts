@@ -320,7 +320,11 @@ function serverRows(failure: FailedMount<CifsMount>): MessageRow[] {
           advice: 'run `mountwright lint` on them, and read `dmesg`',
           check: ['dmesg'],
         },
-        { ...noDialect, message: 'the server refused the SMB version or the login method' },
+        {
+          ...noDialect,
+          message: 'the server refused the SMB version or the login method',
+          advice: 'remove `vers=` and `sec=`, or write values that the server supports',
+        },
       ],
     ],
   ];

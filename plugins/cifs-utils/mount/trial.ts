@@ -13,8 +13,8 @@ function loginOf({ helper: { state, first }, driver: { settings } }: CifsMount):
   const account = user.text.toLowerCase().replace(/^.*[\\/]|@.*$/gs, '');
   const key = hasPassword ? [account, password?.text] : [unc.host, account, settings.get('sec'), settings.get('cruid')];
   const second = state.password2?.text || state.passed.findLast(({ name }) => /^pass(word)?2$/.test(name))?.value;
-  const manner = [user.text.toLowerCase(), state.domain?.text.toLowerCase(), settings.get('sec'), second];
-  return { key: new Secret(JSON.stringify(key)), manner: new Secret(JSON.stringify(manner)) };
+  const details = [user.text.toLowerCase(), state.domain?.text.toLowerCase(), settings.get('sec'), second];
+  return { key: new Secret(JSON.stringify(key)), details: new Secret(JSON.stringify(details)) };
 }
 
 export function trial(mount: CifsMount): Trial | string {

@@ -1,7 +1,7 @@
 // What .nwclient and the password file have in common.
 import { wordAt, type FileKind, type Source, type Written } from 'mountwright/plugin';
 
-export interface Part {
+export interface LinePart {
   text: string;
   start: number;
 }
@@ -16,7 +16,8 @@ export interface Login {
 /** In the bindery, a server name, a user name and a password each have at most 47 bytes. */
 export const LONGEST_NAME = 47;
 
-export const wordOf = (source: Source, { text, start }: Part): Written => wordAt(source, start, start + text.length);
+export const wordOf = (source: Source, { text, start }: LinePart): Written =>
+  wordAt(source, start, start + text.length);
 
 const SERVER_AND_USER = /^[ \t\ufeff]*[\w.-]+[/\\][^\s:%=,;]*[\s:%=,;]?/;
 
@@ -25,7 +26,7 @@ export function concealLine(source: Source, start: number, end: number): void {
   source.conceal(start + (SERVER_AND_USER.exec(source.text.slice(start, end))?.[0].length ?? 0), end);
 }
 
-export function zonesUpTo(separator: RegExp): FileKind['zones'] {
+export function secretZoneAfter(separator: RegExp): FileKind['zones'] {
   return (line) => {
     if (/^\s*#/.test(line)) return () => 'verbatim';
     const end = line.search(separator);

@@ -10,10 +10,18 @@ import {
   type Reporter,
 } from 'mountwright/plugin';
 import { parse } from '../../../generated/nwclient.js';
-import { concealLine, loginRecords, LONGEST_NAME, wordOf, zonesUpTo, type Login, type Part } from './lines.js';
+import {
+  concealLine,
+  loginRecords,
+  LONGEST_NAME,
+  wordOf,
+  secretZoneAfter,
+  type Login,
+  type LinePart,
+} from './lines.js';
 
 type LineNode = { start: number; end: number } & (
-  { kind: 'comment' } | { kind: 'login'; server: Part; user: Part | null; password: Part }
+  { kind: 'comment' } | { kind: 'login'; server: LinePart; user: LinePart | null; password: LinePart }
 );
 
 const LONGEST_USER = 255;
@@ -124,7 +132,7 @@ export const nwclientKind: FileKind<Login[]> = {
   matchesName: (name) => /nwclient/i.test(name),
   matchesLine: (line) => /^[\w.-]+\/[^\s/:]+(\s|$)/.test(line) && !/\s\/.*\s/.test(line),
   whenExposed: 'ncpmount ignores the file, and other users can read the passwords in it',
-  zones: zonesUpTo(/(?<=\S)\s/),
+  zones: secretZoneAfter(/(?<=\S)\s/),
   read(source) {
     return (parse(source.text) as LineNode[]).flatMap((node) => {
       concealLine(source, node.start, node.end);

@@ -1,9 +1,18 @@
 import { byteLength, wordAt, type FileKind, type Finding, type Reporter, type Written } from 'mountwright/plugin';
 import { parse } from '../../../generated/passwdfile.js';
-import { concealLine, loginRecords, LONGEST_NAME, wordOf, zonesUpTo, type Login, type Part } from './lines.js';
+import {
+  concealLine,
+  loginRecords,
+  LONGEST_NAME,
+  wordOf,
+  secretZoneAfter,
+  type Login,
+  type LinePart,
+} from './lines.js';
 
 type LineNode = { start: number; end: number } & (
-  { kind: 'other' } | { kind: 'login'; server: Part; user: Part; gap: string; password: Part; unused: string }
+  | { kind: 'other' }
+  | { kind: 'login'; server: LinePart; user: LinePart; gap: string; password: LinePart; unused: string }
 );
 
 export interface PasswordFile {
@@ -60,7 +69,7 @@ export const passwdfileKind: FileKind<PasswordFile> = {
   matchesName: (name) => /passwdfile|ncp.?passw/i.test(name),
   matchesLine: (line) => /^[\w.-]+\/[^\s/:]+:\S/.test(line),
   whenExposed: 'other users can read the passwords in it',
-  zones: zonesUpTo(/:/),
+  zones: secretZoneAfter(/:/),
   read(source) {
     const file: PasswordFile = { logins: [], others: [] };
     for (const node of parse(source.text) as LineNode[]) {

@@ -13,7 +13,7 @@ import {
 import { LONGEST_NAME, type Login } from '../files/lines.js';
 import { isUsable, nwclientKind } from '../files/nwclient.js';
 import { passwdfileKind } from '../files/passwdfile.js';
-import { EXIT, hole, type NcpState } from './state.js';
+import { EXIT, placeholderWord, type NcpState } from './state.js';
 
 export interface NcpLogin {
   /** As written, before ncpmount upper-cases them. */
@@ -121,7 +121,7 @@ class Lookup {
         },
         EXIT.badDescriptor,
       );
-    return hole(`password on descriptor ${descriptor.value}`);
+    return placeholderWord(`password on descriptor ${descriptor.value}`);
   }
 
   /** The usable lines of `$HOME/.nwclient`: none unless only the mount's owner has access to the file. */
@@ -197,11 +197,17 @@ export function findLogin(request: MountRequest, state: NcpState): NcpLogin {
   // A bare option string has no source, which would name the server and the user.
   const isFragment = request.target === null;
   let server = state.settings.has('tree')
-    ? hole('server of the volume')
-    : (state.word('server') ?? (isFragment ? hole('server') : undefined));
-  let user = state.word('user') ?? (isFragment ? hole('user') : undefined);
+    ? placeholderWord('server of the volume')
+    : (state.word('server') ?? (isFragment ? placeholderWord('server') : undefined));
+  let user = state.word('user') ?? (isFragment ? placeholderWord('user') : undefined);
   if (state.settings.has('auth') && server)
-    return { server, user: hole('user of the other mount'), password: undefined, via: 'auth', excused: true };
+    return {
+      server,
+      user: placeholderWord('user of the other mount'),
+      password: undefined,
+      via: 'auth',
+      excused: true,
+    };
 
   const logins = !server || !password ? lookup.nwclient() : [];
   if (!server && logins[0]) [server, user] = [logins[0].server, user ?? logins[0].user ?? undefined];
@@ -235,8 +241,8 @@ export function findLogin(request: MountRequest, state: NcpState): NcpLogin {
   }
   if (password?.text === '-') password = hidden({ ...password, text: '' });
   return {
-    server: server ?? hole('server'),
-    user: user?.text ? user : hole('user'),
+    server: server ?? placeholderWord('server'),
+    user: user?.text ? user : placeholderWord('user'),
     password,
     via: password ? via : 'prompt',
     excused: lookup.excused || lookup.unknown,

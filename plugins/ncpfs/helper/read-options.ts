@@ -10,7 +10,7 @@ import {
   type Option,
 } from 'mountwright/plugin';
 import { ncpOptions, type NcpOption } from '../../../schemas/ncpfs/options.js';
-import { EXIT, hole, type NcpState, type Value } from './state.js';
+import { EXIT, placeholderWord, type NcpState, type Value } from './state.js';
 
 export const ncpSpec = (name: string): NcpOption | undefined =>
   ncpOptions().findLast(({ names }) => names.includes(name));
@@ -92,7 +92,7 @@ function readValue(spec: NcpOption, option: Option, state: NcpState): Value | un
   if ((spec.kind !== 'user' && spec.kind !== 'group') || /^\d/.test(text)) return readNumber(spec, option, text, state);
   const id = lookUpAccount(context, spec.kind, valueOf(option), at, 'ncpmount');
   if (id === 'unlisted') return void (state.exitStatus ??= (spec.exitStatus ?? 0) + 1);
-  return id === 'unknown' ? hole(`id of ${valueOf(option).shown}`).text : id;
+  return id === 'unknown' ? placeholderWord(`id of ${valueOf(option).shown}`).text : id;
 }
 
 function readOption(spec: NcpOption, option: Option, state: NcpState): void {

@@ -72,4 +72,4 @@ export class NcpState {
 }
 
 /** A placeholder for a value that exists only while mounting, or only on the machine itself. */
-export const hole = (name: string): Word => plainWord(`<${name}>`, { kind: 'lookup', detail: name });
+export const placeholderWord = (name: string): Word => plainWord(`<${name}>`, { kind: 'lookup', detail: name });

@@ -1,7 +1,7 @@
 // Adds nfsmount.conf's options to a mount's own: the mount point's section, then the server's, then the global one.
 import { joinWords, normalPath, plainWord, splitOptions } from 'mountwright/plugin';
 import type { MountRequest, Option, Word } from 'mountwright/plugin';
-import type { Step } from '../helper/state.js';
+import type { HelperStep } from '../helper/state.js';
 import { SECTIONS, type Binding } from './file.js';
 import { loadConf, type Conf } from './load.js';
 import { optionName, optionOf } from './options.js';
@@ -12,7 +12,7 @@ const OPPOSITES: Readonly<Record<string, string>> = { bg: 'fg', fg: 'bg' };
 const MAX_STEPS = 20;
 
 /** `$NAME` stands for a variable of the environment, or else for a setting under [environment]. */
-function expand({ setting, argument }: Binding, conf: Conf, { context }: Step): Word | undefined {
+function expand({ setting, argument }: Binding, conf: Conf, { context }: HelperStep): Word | undefined {
   let value: Word | undefined = setting.value;
   for (let steps = 0; value?.text.startsWith('$') && steps < MAX_STEPS; steps++) {
     const variable: string = value.text.slice(1);
@@ -29,7 +29,7 @@ function isAlreadySet(name: string, names: ReadonlySet<string>): boolean {
   return name.startsWith('no') && names.has(name.slice(2));
 }
 
-export function addConfigured({ options, source, target }: MountRequest, step: Step): readonly Option[] {
+export function addConfigured({ options, source, target }: MountRequest, step: HelperStep): readonly Option[] {
   const { context, release } = step;
   const conf = loadConf(context, release);
   if (conf.bindings.length === 0) return options;

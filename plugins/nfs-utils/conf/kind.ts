@@ -8,7 +8,7 @@ import { readVersion } from '../helper/version.js';
 import { NFS_TABLE } from '../kernel/table.js';
 import { bindingsOf, SECTIONS, type Binding, type Line } from './file.js';
 import { describeLoss, lacksArgument, mergeBindings } from './load.js';
-import { inOwnTerms, optionOf } from './options.js';
+import { explainRefusedSetting, optionOf } from './options.js';
 import { checkSyntax, CRASH, referencedConf } from './syntax.js';
 
 const isRead = ({ section, argument, name }: Binding) =>
@@ -48,7 +48,7 @@ function checkSetting(binding: Binding, sloppy: readonly Option[], context: Repo
       ...finding,
       at: binding.setting.place,
       fix: undefined,
-      ...(finding.severity === 'error' && inOwnTerms(binding)),
+      ...(finding.severity === 'error' && explainRefusedSetting(binding)),
     });
   const refuse = (finding: Finding) => note({ ...finding, severity: 'error' });
   const step: Reading = { release: releaseOf(context.target), note, refuse };

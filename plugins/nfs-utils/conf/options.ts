@@ -35,7 +35,7 @@ export function optionOf(binding: Binding, value: Word = binding.setting.value):
 }
 
 /** Says in the file's own terms why a setting is refused, where the option that it becomes would be confusing. */
-export function inOwnTerms(binding: Binding): Pick<Finding, 'message' | 'advice' | 'fix'> | undefined {
+export function explainRefusedSetting(binding: Binding): Pick<Finding, 'message' | 'advice' | 'fix'> | undefined {
   const { key, value } = binding.setting;
   const becomes = `this setting becomes ${quote(optionOf(binding)?.shown ?? '')}, which is refused`;
   const isOn = /^(y|yes|on|1)$/i.test(value.text);

@@ -1,19 +1,19 @@
 import { literalAddress, quote, type Origin, type Word, type Wording } from 'mountwright/plugin';
-import type { Step } from './state.js';
-import { familyOf, netid, type Family, type Transport } from './transport.js';
+import type { HelperStep } from './state.js';
+import { familyOf, netid, type AddressFamily, type Transport } from './transport.js';
 
 export interface Addresses {
   /** In the order tried. Where the name cannot be looked up here, the one address is a placeholder. */
   readonly list: readonly string[];
   readonly origin: Origin;
   /** The family of the first address. Undefined where it is not known. */
-  readonly family: Family | undefined;
+  readonly family: AddressFamily | undefined;
 }
 
 const NO_NAME = /^$|[:@[\]\s/\\"']|^[\d.]+$/;
 const MAPPED = /^::ffff:(?=\d+\.)/;
 
-export const isHole = (address: string): boolean => address.startsWith('<');
+export const isPlaceholderAddress = (address: string): boolean => address.startsWith('<');
 
 export const unknownAddress = (shownHost: string, wanted: Transport | undefined): Addresses => ({
   list: [`<address of ${shownHost}>`],
@@ -36,7 +36,7 @@ function wrongFamily(host: Word, { by, protocol, family }: Transport) {
 }
 
 /** Resolves a server as mount.nfs does: within the family that the transport implies, if it implies one. */
-export function findAddresses(host: Word, wanted: Transport | undefined, step: Step): Addresses {
+export function findAddresses(host: Word, wanted: Transport | undefined, step: HelperStep): Addresses {
   const { context } = step;
   const at = host.origin;
   const literal = literalAddress(host.text);

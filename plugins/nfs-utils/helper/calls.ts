@@ -2,7 +2,7 @@
 import { DEFAULT, literalAddress, makeOption, quote, valueOf, type Option, type Origin } from 'mountwright/plugin';
 import { findAddresses } from './addresses.js';
 import type { Setup } from './run-helper.js';
-import { lastNamed, leadingNumber, without, type Step } from './state.js';
+import { lastNamed, leadingNumber, without, type HelperStep } from './state.js';
 import { familyOf, netid, readNetid } from './transport.js';
 import { MOUNTD_OPTIONS } from './version.js';
 
@@ -14,14 +14,14 @@ const LAST_PORT = 65535;
 const addressOption = (name: string, { list, origin }: Setup['addresses']) => makeOption(name, list[0] ?? '', origin);
 
 /** What mount.nfs adds to name a version that it chose. It spells 4.0 and 4.1 as the oldest kernels do. */
-function versionOptions(minor: number, { negotiation }: Setup, { release }: Step): Option[] {
+function versionOptions(minor: number, { negotiation }: Setup, { release }: HelperStep): Option[] {
   const origin = negotiation.by?.origin ?? DEFAULT;
   const isPlain = release.negotiatesVers4 ? minor < 2 : negotiation.versions.length < 3 && minor === 0;
   if (!isPlain) return [makeOption('vers', `4.${minor}`, origin)];
   return [makeOption('vers', '4', origin), ...(minor === 1 ? [makeOption('minorversion', '1', origin)] : [])];
 }
 
-export function version4Data(minor: number, setup: Setup, step: Step): Option[] {
+export function version4Data(minor: number, setup: Setup, step: HelperStep): Option[] {
   const { options, negotiation } = setup;
   const { release, context } = step;
   for (const { name, shown, origin } of options) {
@@ -49,7 +49,7 @@ export function version4Data(minor: number, setup: Setup, step: Step): Option[] 
 }
 
 /** An option that mount.nfs parses and rewrites, so the kernel never sees how it was written. */
-function readNumber({ options }: Setup, name: string, least: number, most: number, step: Step) {
+function readNumber({ options }: Setup, name: string, least: number, most: number, step: HelperStep) {
   const by = lastNamed(options, name);
   if (!by || by.value === null) return undefined;
   const { number, rest } = leadingNumber(by.value);
@@ -72,7 +72,7 @@ function readNumber({ options }: Setup, name: string, least: number, most: numbe
 }
 
 /** The server of the MOUNT protocol, where it is not simply that of NFS. */
-function findMountServer({ options, device, wanted }: Setup, step: Step) {
+function findMountServer({ options, device, wanted }: Setup, step: HelperStep) {
   const transport = readNetid(lastNamed(options, 'mountproto'), step);
   const named = lastNamed(options, 'mounthost');
   const host = named && named.value !== null ? { ...valueOf(named), origin: named.origin } : undefined;
@@ -84,7 +84,7 @@ function findMountServer({ options, device, wanted }: Setup, step: Step) {
 const REWRITTEN = 'nfsprog mountprog v2 v3 vers nfsvers proto udp tcp port mountvers mountproto mountport'.split(' ');
 
 /** Before version 4, mount.nfs asks the server's rpcbind, and passes what it learnt in place of what was written. */
-export function version3Data(major: number, setup: Setup, step: Step): Option[] {
+export function version3Data(major: number, setup: Setup, step: HelperStep): Option[] {
   const { options, addresses, transport, negotiation } = setup;
   const { runtime } = step.context;
   const mountd = findMountServer(setup, step);

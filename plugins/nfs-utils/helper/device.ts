@@ -3,7 +3,7 @@ import { byteLength, literalAddress, quote, rewrite, sliceWord } from 'mountwrig
 import type { Word } from 'mountwright/plugin';
 import type { Reading } from './state.js';
 
-export interface Device {
+export interface NfsSource {
   host: Word;
   path: Word;
 }
@@ -11,7 +11,7 @@ export interface Device {
 const LONGEST = { host: 255, path: 1024 };
 
 /** Undefined where the source has no colon in the right place. Of a list of servers, only the first counts. */
-export function splitDevice(source: Word): Device | undefined {
+export function splitDevice(source: Word): NfsSource | undefined {
   const { text } = source;
   const bracketed = text.startsWith('[');
   const colon = bracketed ? text.indexOf(']') + 1 : text.indexOf(':');
@@ -50,7 +50,7 @@ function refuseForm(source: Word, problem: string, step: Reading): undefined {
 }
 
 /** Mistakes that mount.nfs passes on, after which the server is asked for a path that it is unlikely to have. */
-function checkPath(source: Word, { host, path }: Device, step: Reading): void {
+function checkPath(source: Word, { host, path }: NfsSource, step: Reading): void {
   const at = source.origin;
   const asked = () => `the server is asked for the path ${quote(path.shown)}`;
   const warn = (message: string, advice: string) =>
@@ -68,7 +68,7 @@ function checkPath(source: Word, { host, path }: Device, step: Reading): void {
     warn(`mount.nfs uses only the first server, ${quote(host.shown)}`, 'use autofs for a list of servers');
 }
 
-export function readDevice(source: Word, step: Reading): Device | undefined {
+export function readDevice(source: Word, step: Reading): NfsSource | undefined {
   const { text } = source;
   if (text.startsWith('nfs://')) return refuseForm(source, 'URLs are not supported', step);
   if (text.startsWith('[') && !text.includes(']')) return refuseForm(source, 'the bracket is never closed', step);

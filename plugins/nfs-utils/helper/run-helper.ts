@@ -3,13 +3,13 @@ import { DEFAULT, makeOption, MS, quote, rewrite, sortOptionList } from 'mountwr
 import type { MountRequest, Option } from 'mountwright/plugin';
 import { addConfigured } from '../conf/apply.js';
 import { findAddresses, unknownAddress, type Addresses } from './addresses.js';
-import { readDevice, type Device } from './device.js';
-import { lastNamed, without, type Step } from './state.js';
+import { readDevice, type NfsSource } from './device.js';
+import { lastNamed, without, type HelperStep } from './state.js';
 import { isNetid, readTransport, transportNamed, type Transport } from './transport.js';
 import { negotiate, readVersion, versionName, type Negotiation } from './version.js';
 
 export interface Setup {
-  readonly device: Device | undefined;
+  readonly device: NfsSource | undefined;
   readonly addresses: Addresses;
   /** For mount(2). */
   readonly flags: number;
@@ -24,7 +24,7 @@ export interface Setup {
 }
 
 /** Every name that starts with `default` is treated as a setting of nfsmount.conf, and left out. */
-function dropDefaults(own: readonly Option[], given: readonly Option[], step: Step): readonly Option[] {
+function dropDefaults(own: readonly Option[], given: readonly Option[], step: HelperStep): readonly Option[] {
   const isDefault = ({ name }: Option) => name.startsWith('default');
   if (!own.some(isDefault)) return own;
   const dropped = own.filter((option) => isDefault(option) && (step.release.rewrittenConf || !given.includes(option)));
@@ -42,7 +42,11 @@ function dropDefaults(own: readonly Option[], given: readonly Option[], step: St
 }
 
 /** The kernel skips only the unknown options that follow `sloppy`. */
-function placeSloppy(options: readonly Option[], { switches }: MountRequest, { release }: Step): readonly Option[] {
+function placeSloppy(
+  options: readonly Option[],
+  { switches }: MountRequest,
+  { release }: HelperStep,
+): readonly Option[] {
   const written = release.movesSloppyOption ? lastNamed(options, 'sloppy') : undefined;
   if (!written && !switches.sloppy) return options;
   const sloppy = makeOption('sloppy', null, written?.origin ?? DEFAULT);
@@ -50,7 +54,7 @@ function placeSloppy(options: readonly Option[], { switches }: MountRequest, { r
   return release.putsSloppyFlagFirst ? [sloppy, ...rest] : [...rest, sloppy];
 }
 
-export function runHelper(request: MountRequest, step: Step): Setup {
+export function runHelper(request: MountRequest, step: HelperStep): Setup {
   const { flags: given, own } = sortOptionList(addConfigured(request, step));
   // A root that is written as /dev/nfs was mounted by the kernel, and its line serves only to remount it.
   const isKernelRoot = request.target?.text === '/' && request.source?.text.includes(':') === false;
@@ -93,7 +97,7 @@ export function runHelper(request: MountRequest, step: Step): Setup {
 }
 
 /** Whether mount.nfs refuses the version or the transport that an option names. */
-export function refusesAlone(option: Option, { release }: Pick<Step, 'release'>): boolean {
+export function helperRefusesOption(option: Option, { release }: Pick<HelperStep, 'release'>): boolean {
   let isRefused = false;
   const trial = { release, note() {}, refuse: () => void (isRefused = true) };
   readTransport([option], trial);

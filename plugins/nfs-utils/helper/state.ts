@@ -13,7 +13,7 @@ export interface Reading {
 }
 
 /** What every step of a mount works with. */
-export interface Step extends Reading {
+export interface HelperStep extends Reading {
   readonly context: Context;
 }
 

@@ -1,19 +1,19 @@
 import { listOf, quote, rewrite, type Option } from 'mountwright/plugin';
 import type { Reading } from './state.js';
 
-export type Family = 4 | 6;
+export type AddressFamily = 4 | 6;
 
 export interface Transport {
   readonly protocol: 'tcp' | 'udp' | 'rdma';
-  readonly family: Family;
+  readonly family: AddressFamily;
   readonly by: Option;
 }
 
 const NETIDS = ['tcp', 'tcp6', 'udp', 'udp6', 'rdma', 'rdma6'];
 
 export const isNetid = (text: string): boolean => NETIDS.includes(text);
-export const familyOf = (address: string): Family => (address.includes(':') ? 6 : 4);
-export const netid = (protocol: string, family: Family | undefined): string =>
+export const familyOf = (address: string): AddressFamily => (address.includes(':') ? 6 : 4);
+export const netid = (protocol: string, family: AddressFamily | undefined): string =>
   family === 6 ? `${protocol}6` : protocol;
 
 export function transportNamed(name: string, by: Option): Transport {

@@ -4,7 +4,7 @@ import { NFS_PORT } from '../helper/calls.js';
 import { retriesOf } from '../helper/retries.js';
 import { without } from '../helper/state.js';
 import { portOf } from '../plan.js';
-import { isOld, type NfsMount } from '../stages.js';
+import { isBeforeVersion4, type NfsMount } from '../stages.js';
 import { diagnose, failureOf } from './diagnose.js';
 
 /** One try in the foreground, with a superblock of its own. With locks, mount.nfs would start rpc.statd. */
@@ -69,7 +69,7 @@ export function trial(mount: NfsMount): Trial | string {
   // mount.nfs would not find the section of nfsmount.conf for the real mount point.
   const configured = setup.written.filter((option) => !request.options.includes(option));
   const kept = without([...request.options, ...configured], REPLACED);
-  const isDirect = !isOld(outcome) && String(driver.settings.get('proto')).startsWith('tcp');
+  const isDirect = !isBeforeVersion4(outcome) && String(driver.settings.get('proto')).startsWith('tcp');
   return {
     programs: [`mount.${request.type}`, 'mount.nfs'],
     options: ['ro', joinWords(kept), IMPOSED].filter(Boolean).join(','),

@@ -1,6 +1,6 @@
 // What the mount module refuses, and what it accepts but writes as an invalid fstab line.
 import { listOf, quote, Speller, type Place } from 'mountwright/plugin';
-import { collectionFault, isNumber, textFault, type Fault } from '../fstab-fields.js';
+import { collectionFault, isNumber, textFault, type FieldFinding } from '../fstab-fields.js';
 import { knownText } from '../variables.js';
 import type { Argument, Arguments } from './arguments.js';
 
@@ -17,7 +17,7 @@ export const TRUE = /^\s*(y|yes|on|t|true|1|1\.0)\s*$/i;
 export const FALSE = /^\s*(n|no|off|f|false|0|0\.0)\s*$/i;
 
 /** The name may be the rest of a password, so it is not quoted. */
-function refusal(name: string, { key, scalar, value }: Argument): Fault | undefined {
+function refusal(name: string, { key, scalar, value }: Argument): FieldFinding | undefined {
   if (!PARAMETERS.includes(name)) {
     const meant = OTHER_NAMES.get(name) ?? new Speller(PARAMETERS).nearest(name);
     const advice = meant ? `did you mean ${quote(meant)}?` : 'remove it, or indent it less if it belongs to the task';
@@ -40,7 +40,7 @@ function refusal(name: string, { key, scalar, value }: Argument): Fault | undefi
   return { at, message: 'Ansible cannot read this as true or false, so the task fails', advice };
 }
 
-function missing({ given }: Arguments, at: Place): Fault[] {
+function missing({ given }: Arguments, at: Place): FieldFinding[] {
   const has = (name: string) => given.has(name) && !given.get(name)?.value?.isNull;
   const needsDevice = /^(mounted|present|ephemeral)$/.test(given.get('state')?.scalar?.text ?? '');
   const needed = [has('name') ? 'name' : 'path', 'state', ...(needsDevice ? ['src', 'fstype'] : [])];
@@ -51,7 +51,7 @@ function missing({ given }: Arguments, at: Place): Fault[] {
 }
 
 /** `mayHaveMore` is true if a variable or `module_defaults` may give what the task leaves out. */
-export function refusals(read: Arguments, at: Place, mayHaveMore: boolean): Fault[] {
+export function refusals(read: Arguments, at: Place, mayHaveMore: boolean): FieldFinding[] {
   if (read.stray) {
     const message = 'the mount module accepts only `key=value` words, so the task fails';
     return [
@@ -67,7 +67,7 @@ export function refusals(read: Arguments, at: Place, mayHaveMore: boolean): Faul
   return faults.length > 0 || mayHaveMore ? faults : missing(read, at);
 }
 
-function fieldFault(name: string, { scalar, value }: Argument): Fault | undefined {
+function fieldFault(name: string, { scalar, value }: Argument): FieldFinding | undefined {
   if (!scalar) return value && collectionFault('Ansible', value);
   if (NUMBER_FIELDS.includes(name)) {
     const message = 'Ansible writes this into fstab where a number belongs, so the line is ignored';
@@ -76,7 +76,7 @@ function fieldFault(name: string, { scalar, value }: Argument): Fault | undefine
   const { text } = scalar;
   if (name === 'opts' && text === '') {
     const fix = scalar.edit([{ start: 0, end: 0, text: 'defaults' }]);
-    return { ...(textFault('Ansible', scalar, false) as Fault), advice: 'write `defaults`', fix };
+    return { ...(textFault('Ansible', scalar, false) as FieldFinding), advice: 'write `defaults`', fix };
   }
   // Ansible escapes spaces, but not tabs or newlines. Whitespace in options has its own rule, and Jinja may strip it.
   const blank = [...text.matchAll(name === 'opts' ? /\n+$/g : /[\t\n]+/g)].find(
@@ -92,7 +92,7 @@ function fieldFault(name: string, { scalar, value }: Argument): Fault | undefine
   };
 }
 
-export const fieldFaults = ({ given }: Arguments): Fault[] =>
+export const fieldFaults = ({ given }: Arguments): FieldFinding[] =>
   [...TEXT_FIELDS, ...NUMBER_FIELDS].flatMap((name) => {
     const argument = given.get(name);
     // `boot: false` adds `noauto`, which fills the field.

@@ -1,7 +1,7 @@
 // Tasks of Ansible's mount module, which writes a line of fstab and then runs mount(8).
 import { partOf, type EntrySource, type ReadContext, type Scalar, type WrittenMount } from 'mountwright/plugin';
 import { checkMountPoint } from '../fstab-fields.js';
-import { checkHabits } from '../habits.js';
+import { checkCommonMistakes } from '../common-mistakes.js';
 import { knownText, withVariables } from '../variables.js';
 import { isYamlPath, readDocuments, type Value } from '../yaml/value.js';
 import { MODULE, readArguments } from './arguments.js';
@@ -72,7 +72,7 @@ function readTask(task: Value, hasDefaults: boolean, context: ReadContext): Writ
         !options && (incomplete || defaults || faults.length > 0 || given.get('opts')?.value?.isAbsent === false),
       fstab: writesLine && isAtBoot ? 'becomes-line' : 'never',
       addOptions,
-      check: checkHabits,
+      check: checkCommonMistakes,
     },
   ];
 }

@@ -1,6 +1,6 @@
 // A map in Sun's format: a key, options after a dash, and one location or several, each perhaps below an offset.
 import { partOf, type ReadContext, type Scalar, type Source, type WrittenMount } from 'mountwright/plugin';
-import { checkBlanks } from '../habits.js';
+import { checkSpacesInOptions } from '../common-mistakes.js';
 import { asUnknown } from '../variables.js';
 import { readLines, removeWord, type MapLine, type MapWord } from './lines.js';
 import { DAEMON_OPTION } from './master.js';
@@ -88,7 +88,7 @@ function mountAt(
         /[\s"\\$&]/.test(text)
           ? undefined
           : [{ start: location.place.start, end: location.place.start, text: `-${text} ` }],
-      check: checkBlanks,
+      check: checkSpacesInOptions,
     },
   ];
 }

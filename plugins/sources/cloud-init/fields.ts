@@ -1,6 +1,6 @@
 // Whether the fields of a mount make a line that mount(8) reads as they were meant.
 import type { ReadContext, Reporter, Scalar } from 'mountwright/plugin';
-import { collectionFault, isNumber, textFault, type Fault } from '../fstab-fields.js';
+import { collectionFault, isNumber, textFault, type FieldFinding } from '../fstab-fields.js';
 import { withVariables } from '../variables.js';
 import type { Value } from '../yaml/value.js';
 
@@ -12,7 +12,7 @@ const CONTAINS_PASSWORD = /pass|user\w*=[^,]*%/;
 const HAS_OLD_RELEASE = /^(debian@([89]|1[0-2])|ubuntu@1\d\.04|rhel@[78])$/;
 const PARTITION = /^(\/dev\/)?([shv]d[a-z]+|\S*(\dp|-part))\d+$/;
 
-function whitespaceFault(scalar: Scalar, index: number): Fault | undefined {
+function whitespaceFault(scalar: Scalar, index: number): FieldFinding | undefined {
   // A trailing space only widens the gap to the next field, except in the options, to which cloud-init appends more.
   const blanks = [...scalar.text.matchAll(index === OPTIONS ? /(?<=\S)\s+/g : /(?<=\S)\s+(?=\S)/g)];
   const blank = blanks.find((match) => !scalar.isUnknown(match.index, match.index + 1));
@@ -34,7 +34,7 @@ function whitespaceFault(scalar: Scalar, index: number): Fault | undefined {
   };
 }
 
-function fieldFault(field: Value, index: number): Fault | undefined {
+function fieldFault(field: Value, index: number): FieldFinding | undefined {
   const scalar = field.scalar && withVariables(field.scalar);
   if (!scalar) return collectionFault('cloud-init', field);
   if (index <= OPTIONS)
@@ -65,7 +65,7 @@ export function checkFields(fields: readonly (Value | undefined)[], context: Rea
 }
 
 /** Python joins only strings, and on any other value the module stops before it has written a line. */
-export function unquotedFault(fields: readonly Value[], when: string): Fault | undefined {
+export function unquotedFault(fields: readonly Value[], when: string): FieldFinding | undefined {
   const typed = fields.filter(({ isTyped }) => isTyped);
   const [first] = typed;
   return (

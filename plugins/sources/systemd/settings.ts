@@ -57,7 +57,7 @@ const DIRECTORIES = [
 
 export const sectionOf = (type: UnitType): string => type.replace(/^./, (letter) => letter.toUpperCase());
 
-export interface Settings {
+export interface UnitSettings {
   /** By key, in order, since the last empty one. */
   values: Map<string, Scalar[]>;
   /** The header of the type's own section. */
@@ -120,8 +120,8 @@ function misplacement(
 /** A comment neither continues a line, nor ends one that is being continued. */
 const continuesLine = (line: string, isJoined: boolean) => (/^[ \t]*[#;]/.test(line) ? isJoined : line.endsWith('\\'));
 
-export function readSettings(files: readonly Source[], type: UnitType, context: ReadContext): Settings {
-  const settings: Settings = { values: new Map(), header: undefined, ignoredKeys: new Set() };
+export function readSettings(files: readonly Source[], type: UnitType, context: ReadContext): UnitSettings {
+  const settings: UnitSettings = { values: new Map(), header: undefined, ignoredKeys: new Set() };
   const own = sectionOf(type);
   for (const file of files) {
     checkLineLimits(file.name, file.text, continuesLine);

@@ -11,7 +11,7 @@ import {
   type Source,
   type WrittenMount,
 } from 'mountwright/plugin';
-import { checkHabits } from '../habits.js';
+import { checkCommonMistakes } from '../common-mistakes.js';
 import { knownText } from '../variables.js';
 import { dropInsOf, isInstalled, readSettings, sectionOf, type UnitType } from './settings.js';
 
@@ -37,7 +37,7 @@ const FSTAB_ONLY: Readonly<Record<string, string>> = {
 };
 
 function checkOptions(entry: MountEntry, context: Reporter): void {
-  checkHabits(entry, context);
+  checkCommonMistakes(entry, context);
   for (const { name, origin: at } of entry.options) {
     const key = name.replace('x-systemd.', '');
     if (key !== name && Object.hasOwn(FSTAB_ONLY, key))

@@ -3,11 +3,11 @@
 import { bundleFor, compileCommand, loadCommand } from './code-cache.js';
 
 /** What build/executable.ts embeds: besides the command's bundle, assets for require() and for import(). */
-export interface Contents {
+export interface BundledFiles {
   required: readonly string[];
   imported: readonly string[];
 }
-declare const CONTENTS: Contents;
+declare const CONTENTS: BundledFiles;
 
 /** Node's own CommonJS module, with the method by which it compiles one. Only code compiled so may call import(). */
 interface CompilingModule {

@@ -7,11 +7,11 @@ import { loadConfig } from '../../system/config/load-config.js';
 import { loadPlugin } from '../../system/config/load-plugin.js';
 import { diskHost } from '../../system/machine/disk.js';
 import type { Host } from '../../base/host/host.js';
-import { machineAt, type MachineOptions } from '../../system/machine/releases.js';
-import { levelsFor, registryWith, type Surroundings } from '../library/session.js';
+import { releasesAt, type ReleasesOptions } from '../../system/machine/releases.js';
+import { levelsFor, registryWith, type CommandContext } from '../library/session.js';
 import type { Levels } from '../../judge/lint/diagnostics.js';
 import type { Registry } from '../../engine/pipeline/registry.js';
-import { resolveTarget, type Machine } from '../../base/target/target.js';
+import { resolveTarget, type InstalledReleases } from '../../base/target/target.js';
 import { InputError } from '../../base/text/errors.js';
 import { complain } from './output.js';
 
@@ -28,15 +28,15 @@ export interface ProjectFlags {
   runCode?: boolean;
 }
 
-export interface Project extends Surroundings {
+export interface Project extends CommandContext {
   registry: Registry;
   levels: Levels;
   /** The config's plugins, where they were left out. */
   skippedPlugins: string[];
 }
 
-export function thisMachine(registry: Registry, options: Omit<MachineOptions, 'probeOf'> = {}): Machine {
-  return machineAt({ ...options, probeOf: (component) => registry.probeOf(component) });
+export function thisMachine(registry: Registry, options: Omit<ReleasesOptions, 'probeOf'> = {}): InstalledReleases {
+  return releasesAt({ ...options, probeOf: (component) => registry.probeOf(component) });
 }
 
 /** `a=1,b=2`, from one flag or several. */

@@ -1,13 +1,13 @@
 // `boot --connect`: tries each share, and records the result in the model.
 import { plural, printable } from '../../base/text/display.js';
-import { heedAnswer } from '../../model/boot/mount-reader.js';
+import { applyAnswer } from '../../model/boot/mount-reader.js';
 import type { Answer, Mount } from '../../model/boot/mount.js';
 import type { ModelledBoot } from '../library/boot.js';
 import { chooseShares } from './choose.js';
-import type { Rig } from './rig.js';
+import type { TrialSystem } from './trial-system.js';
 import { Schedule, type Result } from './schedule.js';
 
-export interface Asking {
+export interface AskServersOptions {
   without: readonly string[];
   /** The file is this machine's, so anything that the helper cannot find now is also missing at boot. */
   isOwn: boolean;
@@ -21,7 +21,7 @@ const WIDEST_NAME = 40;
 const untried = (why: string): Answer => ({ state: 'untried', why: `its server was not asked, because ${why}` });
 
 /** Whether a finding is about the whole line or its type, such as a module that is loaded now but not at the next boot. */
-function outlastsTrial({ checked }: Mount): boolean {
+function mayStillFailAtBoot({ checked }: Mount): boolean {
   const places = [checked?.entry.place, checked?.entry.type.origin];
   return checked?.findings.some(({ effect, place }) => effect === 'probably-fails' && places.includes(place)) ?? false;
 }
@@ -33,7 +33,7 @@ function answerFor(mount: Mount, result: Result, isOwn: boolean, otherKernel: st
     const doubt =
       result.doubt ??
       (otherKernel && `whether Linux ${otherKernel} mounts it as the running kernel does`) ??
-      (outlastsTrial(mount)
+      (mayStillFailAtBoot(mount)
         ? 'whether everything that this mount needs is still available at the next boot'
         : undefined);
     return { state: 'mounts', ...(doubt !== undefined && { doubt }) };
@@ -46,13 +46,17 @@ function answerFor(mount: Mount, result: Result, isOwn: boolean, otherKernel: st
 }
 
 /** Returns notes for the report. */
-export async function askServers({ model, run }: ModelledBoot, rig: Rig, asking: Asking): Promise<string[]> {
-  const { shares, skipped } = chooseShares(model, asking.without, rig);
-  for (const [mount, why] of skipped) heedAnswer(mount, untried(why));
+export async function askServers(
+  { model, run }: ModelledBoot,
+  system: TrialSystem,
+  asking: AskServersOptions,
+): Promise<string[]> {
+  const { shares, skipped } = chooseShares(model, asking.without, system);
+  for (const [mount, why] of skipped) applyAnswer(mount, untried(why));
   if (shares.length === 0)
-    return rig.obstacle && skipped.size > 0 ? [`No share was tried, because ${rig.obstacle}.`] : [];
+    return system.obstacle && skipped.size > 0 ? [`No share was tried, because ${system.obstacle}.`] : [];
 
-  const { running, next = running } = rig.kernel;
+  const { running, next = running } = system.kernel;
   const { linux } = run.settings.target;
   const [series] = /^\d+\.\d+/.exec(linux) ?? [];
   const isForNext = series === /^\d+\.\d+/.exec(next)?.[0];
@@ -64,10 +68,10 @@ export async function askServers({ model, run }: ModelledBoot, rig: Rig, asking:
     const name = printable(first?.mount.source ?? '').slice(0, WIDEST_NAME);
     asking.show(`${shares.length - pending.size} of ${plural(shares.length, 'share')} tried; waiting for ${name}`);
   }, TICK_MS);
-  const schedule = new Schedule(rig, shares.length);
+  const schedule = new Schedule(system, shares.length);
   await Promise.all(
     shares.map(async (share) => {
-      heedAnswer(share.mount, answerFor(share.mount, await schedule.try(share), asking.isOwn, otherKernel));
+      applyAnswer(share.mount, answerFor(share.mount, await schedule.try(share), asking.isOwn, otherKernel));
       pending.delete(share);
     }),
   ).finally(() => clearInterval(ticker));

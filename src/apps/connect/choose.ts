@@ -7,7 +7,7 @@ import { unitOf, type BootModel } from '../../model/boot/model.js';
 import type { Mount } from '../../model/boot/mount.js';
 import { simulate } from '../../model/boot/simulate.js';
 import { Excerpt } from '../../read/sources/excerpt.js';
-import type { Rig } from './rig.js';
+import type { TrialSystem } from './trial-system.js';
 import type { HelperCall } from './sandbox.js';
 
 export interface Share {
@@ -45,9 +45,9 @@ function wanted(model: BootModel, without: readonly string[], suspects: readonly
   });
 }
 
-function shareOf(mount: Mount, helper: NonNullable<ReturnType<typeof helperOf>>, rig: Rig): Share | string {
+function shareOf(mount: Mount, helper: NonNullable<ReturnType<typeof helperOf>>, system: TrialSystem): Share | string {
   const { entry, driver, trial } = helper;
-  if (rig.obstacle) return rig.obstacle;
+  if (system.obstacle) return system.obstacle;
   if (typeof trial === 'string') return trial;
   const { source: file } = entry.place;
   if (file instanceof Excerpt && [...file.fields, ...file.options].some(({ unknown }) => unknown))
@@ -55,15 +55,15 @@ function shareOf(mount: Mount, helper: NonNullable<ReturnType<typeof helperOf>>,
   const source = entry.source?.text ?? '';
   if (source.startsWith('-') || (source + trial.options).includes('\0'))
     return 'the mount helper would misread the entry';
-  if (driver !== undefined && !rig.hasDriver(driver)) return `the running kernel has no ${driver} driver`;
+  if (driver !== undefined && !system.hasDriver(driver)) return `the running kernel has no ${driver} driver`;
   const [name] = trial.programs;
-  const path = trial.programs.map(rig.findProgram).find(Boolean);
+  const path = trial.programs.map(system.findProgram).find(Boolean);
   if (path === undefined) return `${name} is not installed`;
   return { mount, trial, call: { path, name, source, options: trial.options, secrets: trial.secrets ?? {} } };
 }
 
 /** A line that is sure to fail is in neither list. A line that only may fail is tried, as are those that need it. */
-export function chooseShares(model: BootModel, without: readonly string[], rig: Rig) {
+export function chooseShares(model: BootModel, without: readonly string[], system: TrialSystem) {
   const helpers = new Map(model.mounts.map((mount) => [mount, helperOf(mount)]));
   const suspects = model.mounts.filter((mount) => helpers.get(mount) && isSuspected(mount));
   const shares: Share[] = [];
@@ -72,7 +72,7 @@ export function chooseShares(model: BootModel, without: readonly string[], rig: 
     if (mount.fault && !isSuspected(mount)) continue;
     const helper = helpers.get(mount);
     const share = helper
-      ? shareOf(mount, helper, rig)
+      ? shareOf(mount, helper, system)
       : `--connect does not mount this kind of line with the type ${quote(mount.type)}`;
     if (typeof share === 'string') skipped.set(mount, share);
     else shares.push(share);

@@ -32,7 +32,7 @@ export interface HelperCall {
   secrets: Readonly<Record<string, Secret>>;
 }
 
-export type Ending =
+export type SandboxResult =
   | { kind: 'ended'; mounted: string | undefined; live: CurrentMount[]; complaints: string }
   /** `isStuck`: the helper is still running after it was killed. */
   | { kind: 'timed-out'; isStuck: boolean }
@@ -55,7 +55,7 @@ function scriptFor({ path, name, source, options, secrets }: HelperCall, { mount
   } </dev/null &\n`;
 }
 
-function endingOf(output: Buffer, complaints: string): Ending {
+function endingOf(output: Buffer, complaints: string): SandboxResult {
   const [first, second] = output.toString('latin1', 0, 32).split('\n');
   if (first !== 'started')
     return { kind: 'broken', why: `no private mount can be made here (${complaints.trim().split('\n')[0]})` };
@@ -68,7 +68,12 @@ function endingOf(output: Buffer, complaints: string): Ending {
 }
 
 /** `limitMs` counts from the start of the helper, when `onStart` is called. */
-export function runInSandbox(call: HelperCall, tools: Tools, limitMs: number, onStart: () => void): Promise<Ending> {
+export function runInSandbox(
+  call: HelperCall,
+  tools: Tools,
+  limitMs: number,
+  onStart: () => void,
+): Promise<SandboxResult> {
   const secrets = Object.values(call.secrets);
   const child = childProcess().spawn(
     tools.unshare,

@@ -4,7 +4,7 @@ import { quote } from '../../base/text/display.js';
 import type { Endpoint, TrialFailure, TrialSuccess } from '../../engine/plugin-api/mounting.js';
 import { linesOf } from '../../judge/boot/phrases.js';
 import type { Share } from './choose.js';
-import type { Rig } from './rig.js';
+import type { TrialSystem } from './trial-system.js';
 
 export type Result =
   | { kind: 'mounted'; doubt: string | undefined }
@@ -24,7 +24,7 @@ class Server {
   running = 0;
   timeouts = 0;
   unreachable: Result | undefined;
-  reaction: ReturnType<Rig['knock']> | undefined;
+  portState: ReturnType<TrialSystem['probePort']> | undefined;
   isSilent = false;
   readonly goodLogins = new Set<string>();
 }
@@ -53,7 +53,8 @@ function getOrCreate<Value>(map: Map<string, Value>, key: string, create: () => 
 
 const isFailure = (outcome: TrialSuccess | TrialFailure): outcome is TrialFailure => 'cause' in outcome;
 const loginKey = ({ trial }: Share) => trial.login?.key.reveal();
-const exactLogin = (share: Share) => `${loginKey(share)} ${share.trial.login?.manner.reveal()}`;
+const loginDetails = ({ trial: { login } }: Share) => (login?.details ?? login?.manner)?.reveal();
+const exactLogin = (share: Share) => `${loginKey(share)} ${loginDetails(share)}`;
 
 function afterRefusal(share: Share, server: Server, refusal: NonNullable<Login['refusal']>): Result {
   const { failure } = refusal;
@@ -65,9 +66,9 @@ function afterRefusal(share: Share, server: Server, refusal: NonNullable<Login['
 }
 
 export class Schedule {
-  readonly #rig: Rig;
+  readonly #system: TrialSystem;
   readonly #isAlone: boolean;
-  readonly #addresses = new Map<string, ReturnType<Rig['addressesOf']>>();
+  readonly #addresses = new Map<string, ReturnType<TrialSystem['addressesOf']>>();
   readonly #servers = new Map<string, Server>();
   readonly #queues = new Map<string, Queue>();
   readonly #logins = new Map<string, Login>();
@@ -75,22 +76,22 @@ export class Schedule {
   readonly #headStart: Promise<void>;
   readonly #waiting: (() => void)[] = [];
 
-  constructor(rig: Rig, count: number) {
-    this.#rig = rig;
+  constructor(system: TrialSystem, count: number) {
+    this.#system = system;
     this.#isAlone = count === 1;
-    this.#headStart = new Promise((end) => setTimeout(end, rig.seconds * 1000 * HEAD_START).unref());
+    this.#headStart = new Promise((end) => setTimeout(end, system.seconds * 1000 * HEAD_START).unref());
   }
 
   /** Undefined where the name service does not answer. */
   async #find(endpoint: Endpoint): Promise<Server | undefined> {
     const { host, ports, greeting } = endpoint;
-    const addresses = await getOrCreate(this.#addresses, host, () => this.#rig.addressesOf(host));
+    const addresses = await getOrCreate(this.#addresses, host, () => this.#system.addressesOf(host));
     if (!addresses) return undefined;
     const name = `${addresses.join() || host} ${ports.join()} ${greeting?.length}`;
     const server = getOrCreate(this.#servers, name, () => new Server());
     // A server that does not answer must not block a queue, and its shares must not time out one after the other.
-    if (greeting && !this.#isAlone) server.reaction ??= this.#rig.knock(addresses, endpoint);
-    server.isSilent = (await server.reaction) === 'silent';
+    if (greeting && !this.#isAlone) server.portState ??= this.#system.probePort(addresses, endpoint);
+    server.isSilent = (await server.portState) === 'silent';
     return server;
   }
 
@@ -135,8 +136,8 @@ export class Schedule {
   }
 
   async #mount(share: Share, server: Server, queue: Queue): Promise<Result> {
-    const { errnoName, isRunning } = this.#rig;
-    const ending = await this.#rig.mount(share.call);
+    const { errnoName, isRunning } = this.#system;
+    const ending = await this.#system.mount(share.call);
     if (ending.kind === 'broken') return { kind: 'untried', why: ending.why };
     if (ending.kind === 'timed-out') {
       server.timeouts++;
@@ -149,7 +150,7 @@ export class Schedule {
     const outcome = share.trial.read({ ...ending, isLoginGood, errnoName, isRunning });
     if (isFailure(outcome)) return { kind: 'failed', ...outcome };
     const { borrowed, doubt } = outcome;
-    if (!borrowed || (await this.#rig.knock([borrowed.host], borrowed)) === 'answers')
+    if (!borrowed || (await this.#system.probePort([borrowed.host], borrowed)) === 'answers')
       return { kind: 'mounted', doubt };
     return {
       kind: 'failed',
@@ -162,7 +163,7 @@ export class Schedule {
   #timedOut({ mount }: Share, who = quote(mount.servers[0] ?? '')): Result {
     return {
       kind: 'failed',
-      cause: `${who} did not answer within ${this.#rig.seconds} s`,
+      cause: `${who} did not answer within ${this.#system.seconds} s`,
       next: 'check the server, the network and the firewall, or wait longer with --timeout',
       hangs: true,
     };

@@ -2,10 +2,10 @@
 import { maskLoosely } from '../../base/syntax/secrets.js';
 import { InputError } from '../../base/text/errors.js';
 import { Secret } from '../../base/text/secret.js';
-import type { Settings } from '../../engine/pipeline/run.js';
+import type { RunSettings } from '../../engine/pipeline/run.js';
 import { movePassword, TYPED_PASSWORD, type MovedPassword } from '../../judge/add/move-password.js';
 import type { NewLine } from '../../judge/add/new-line.js';
-import { lineOf } from '../../judge/changes/offered-line.js';
+import { formatFstabLine } from '../../judge/changes/offered-line.js';
 import { NothingWritten } from '../../system/files/safe-write.js';
 import { askPassword } from '../mount-helper/ask-password.js';
 import { hasTerminal } from './ask.js';
@@ -13,7 +13,7 @@ import { hasTerminal } from './ask.js';
 const HOW_TO_GIVE_IT = 'leave out `password=`; --write then asks for it on the terminal or reads it from $PASSWD';
 
 function textOf({ source, target, type, options, passno }: NewLine): string {
-  const text = lineOf(source, target, type, options, passno);
+  const text = formatFstabLine(source, target, type, options, passno);
   if (text === null)
     throw new InputError('a line of fstab cannot contain a line break or a control character, or start with #');
   return text;
@@ -24,7 +24,7 @@ const withNote = (moved: MovedPassword, note: string) => ({ ...moved, notes: [..
 /** Where the options name a user and no password, the password comes from $PASSWD, as for mount.cifs, or the terminal. */
 export async function withLogin(
   line: NewLine,
-  settings: Settings,
+  settings: RunSettings,
   directory: string,
   write: boolean,
 ): Promise<MovedPassword> {

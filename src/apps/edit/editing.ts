@@ -3,7 +3,7 @@ import type { Input } from '../../judge/check-input.js';
 import { formatDiff } from '../../report/diff.js';
 import type { Review } from '../../report/review.js';
 import { readInput } from '../../system/files/read-input.js';
-import { deliverSignals } from '../../system/files/undisturbed.js';
+import { deliverSignals } from '../../system/files/signals-and-locks.js';
 import { complain, stdout } from '../cli/output.js';
 import type { Project } from '../cli/project.js';
 import { decide, isSame, printReview, printSaved, type Decision } from './approve.js';

@@ -9,7 +9,7 @@ import { fixInput } from '../../judge/lint/fix.js';
 import { Linter, type LintSettings } from '../../judge/lint/linter.js';
 import { CRYPTTAB } from '../../read/crypttab.js';
 import type { Review } from '../../report/review.js';
-import { foresee, type BootReport } from '../library/boot.js';
+import { predictBoot, type BootReport } from '../library/boot.js';
 
 export interface ReviewSettings {
   settings: LintSettings;
@@ -31,7 +31,7 @@ function check({ settings, levels, look }: ReviewSettings, input: Input, planned
   const future = { ...settings, host: hostWith(settings.host, [...planned, ...crypttab]) };
   const fstab = isCrypttab ? settings.host.readFile(FSTAB) : undefined;
   const booted = fstab?.state === 'read' ? { name: FSTAB, kind: 'fstab', bytes: fstab.bytes } : input;
-  const boot = booted.kind === 'fstab' ? foresee(future, booted, look) : undefined;
+  const boot = booted.kind === 'fstab' ? predictBoot(future, booted, look) : undefined;
   const findings = boot?.findings ?? new Linter(future).check(input, levels).findings;
   return { boot: boot?.report as BootReport | undefined, findings: selectFindings(findings, levels) };
 }

@@ -16,7 +16,7 @@ export function chooseEditor(): string {
   if (named) return named.startsWith('/') && existsSync(named) ? shellCommand([named]) : named;
   const program = findProgram('editor') ?? findProgram('vi');
   if (program === undefined) throw new InputError('neither `editor` nor `vi` is installed; set EDITOR to your editor');
-  // The system's own editors need a screen, and without one Vim waits for ever.
+  // The system's own editors need a screen, and without one Vim waits forever.
   if (!tty().isatty(0) && /^(\/usr)?\/bin\//.test(program))
     throw new InputError(`${program} needs a terminal; without one, set EDITOR to a command that changes the file`);
   return shellCommand([program]);

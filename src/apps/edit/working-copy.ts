@@ -54,7 +54,7 @@ export class WorkingCopy {
   }
 
   /** Whether it differs from `original`, or the editor has left a file of its own, such as one for recovery. */
-  holdsWork(original: Uint8Array): boolean {
+  hasUnsavedWork(original: Uint8Array): boolean {
     try {
       return hasEditorFiles(this.path) || (existsSync(this.path) && !readFileSync(this.path).equals(original));
     } catch (error) {

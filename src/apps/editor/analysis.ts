@@ -6,7 +6,7 @@ import { guessKind } from '../../read/guess-kind.js';
 import type { Checked, Input } from '../../read/kind.js';
 import { Linter, type FileReport, type LintSettings } from '../../judge/lint/linter.js';
 import type { Located } from '../../engine/pipeline/merge-findings.js';
-import type { Settings } from '../../engine/pipeline/settings.js';
+import type { RunSettings } from '../../engine/pipeline/settings.js';
 import type { Origin } from '../../base/syntax/words.js';
 import { encodeText } from '../../base/text/bytes.js';
 import { printable } from '../../base/text/display.js';
@@ -15,7 +15,7 @@ import { InputError } from '../../base/text/errors.js';
 import { Source, type Span } from '../../base/text/source.js';
 
 /** A file as it is in an editor, and what it is checked with. */
-export interface Draft extends Omit<Input, 'bytes'> {
+export interface EditedText extends Omit<Input, 'bytes'> {
   text: string;
   settings: LintSettings;
   levels: Levels;
@@ -31,7 +31,7 @@ export interface Problem extends Span {
 }
 
 export interface Analysis {
-  draft: Draft;
+  draft: EditedText;
   problems: Problem[];
   mounts: Checked[];
   /** Left out for a file of no known kind, or one that could not be checked. `target` is what it was checked against. */
@@ -41,7 +41,7 @@ export interface Analysis {
 }
 
 /** Half of a surrogate pair can be typed but not saved, and replacing it with U+FFFD changes no offset. */
-export const inputOf = ({ name, kind, status, neighbours, text }: Draft): Input => ({
+export const inputOf = ({ name, kind, status, neighbours, text }: EditedText): Input => ({
   name,
   kind,
   status,
@@ -72,7 +72,7 @@ function elsewhere(text: string, { rule, severity, message, place: { source, sta
   };
 }
 
-function failure({ name, text }: Draft, error: unknown): Problem {
+function failure({ name, text }: EditedText, error: unknown): Problem {
   // Any other error's own message might quote the input, including passwords.
   const { at, problem, message } =
     error instanceof InputError ? error : new InputError('an internal error stopped the check');
@@ -81,14 +81,14 @@ function failure({ name, text }: Draft, error: unknown): Problem {
   return { ...new Source(name, text).lineAt(start), severity: 'error', message: printable(cause) };
 }
 
-const unchecked = (draft: Draft, problems: Problem[]): Analysis => ({
+const unchecked = (draft: EditedText, problems: Problem[]): Analysis => ({
   draft,
   problems,
   mounts: [],
   locate: (span) => span,
 });
 
-function check(draft: Draft): Analysis {
+function check(draft: EditedText): Analysis {
   const { settings, levels, text } = draft;
   const input = inputOf(draft);
   const kind = input.kind ?? guessKind(input, settings.registry)?.name;
@@ -111,7 +111,7 @@ function check(draft: Draft): Analysis {
 }
 
 /** Never throws: an error that stops the check is returned as the only problem. */
-export function analyse(draft: Draft): Analysis {
+export function analyse(draft: EditedText): Analysis {
   try {
     return check(draft);
   } catch (error) {
@@ -120,7 +120,7 @@ export function analyse(draft: Draft): Analysis {
 }
 
 /** What the entries were checked with. A file that is meant for other machines is not checked against this one. */
-export const settingsOf = ({ draft: { settings }, report }: Analysis): Settings =>
+export const settingsOf = ({ draft: { settings }, report }: Analysis): RunSettings =>
   (report?.portable && settings.elsewhere?.()[0]) || settings;
 
 /** The position of an entry's word in the editor, if the word is in this file. */

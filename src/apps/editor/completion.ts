@@ -1,6 +1,6 @@
 import { optionsOn } from '../../judge/explain/offered.js';
 import { KNOWN_TYPES } from '../../engine/libmount/filesystem-types.js';
-import type { Settings } from '../../engine/pipeline/settings.js';
+import type { RunSettings } from '../../engine/pipeline/settings.js';
 import type { Span } from '../../base/text/source.js';
 import { isInSecret, settingsOf, type Analysis } from './analysis.js';
 import { slotAt } from './slot.js';
@@ -19,7 +19,7 @@ export interface Completions extends Span {
 
 const LONGEST_NAME = 64;
 
-function typesOn({ registry }: Settings): Suggestion[] {
+function typesOn({ registry }: RunSettings): Suggestion[] {
   const abouts = new Map(
     registry.optionSets.flatMap(({ types, about }) => types.map((type) => [type, about] as const)),
   );

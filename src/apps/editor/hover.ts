@@ -34,7 +34,7 @@ export const BOOT_STATES = {
 /** What the absence of a disk or server does. */
 export function describeAbsence({ effect, waitSeconds }: BootResource): string {
   if (effect === 'none') return 'the boot continues';
-  if (waitSeconds === null) return 'the boot waits for ever';
+  if (waitSeconds === null) return 'the boot waits forever';
   return `the boot waits up to ${duration(waitSeconds)}, then ${effect === 'stops' ? 'stops' : 'continues'}`;
 }
 

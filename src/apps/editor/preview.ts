@@ -1,8 +1,8 @@
 // A first answer to an edit of a long fstab, for which a whole pass is too slow to follow each key. The edited lines
 // are checked with the few lines that affect them, and every other line keeps its problems until the whole pass follows.
-import { analyse, type Draft, type Problem } from './analysis.js';
+import { analyse, type EditedText, type Problem } from './analysis.js';
 
-export interface Shown {
+export interface Preview {
   text: string;
   problems: readonly Problem[];
 }
@@ -28,7 +28,7 @@ function affects(edited: readonly string[]): (line: string) => boolean {
 }
 
 /** Undefined where too much has changed. The problems are only to be shown: no action can be made of them. */
-export function preview(shown: Shown, draft: Draft): Problem[] | undefined {
+export function preview(shown: Preview, draft: EditedText): Problem[] | undefined {
   const [before, lines] = [shown.text.split(/(?<=\n)/), draft.text.split(/(?<=\n)/)];
   const shorter = Math.min(before.length, lines.length);
   let [first, unchangedAtEnd] = [0, 0];

@@ -2,7 +2,7 @@
 import { parseLines } from '../../base/syntax/fstab.js';
 import { parseOptions } from '../../base/syntax/options.js';
 import type { Word } from '../../base/syntax/words.js';
-import { analyse, lineStartAt, spanOf, touches, type Analysis, type Draft } from './analysis.js';
+import { analyse, lineStartAt, spanOf, touches, type Analysis, type EditedText } from './analysis.js';
 
 /** `start` is where the type, or the one option, begins. */
 export type Slot = { holds: 'type'; start: number } | { holds: 'option'; start: number; type: string };
@@ -23,7 +23,7 @@ function inFstab(text: string, offset: number): Slot | undefined {
     : undefined;
 }
 
-function inOtherKind(draft: Draft, kind: string, offset: number): Slot | undefined {
+function inOtherKind(draft: EditedText, kind: string, offset: number): Slot | undefined {
   const text = draft.text.slice(0, offset) + PLACEHOLDER + draft.text.slice(offset);
   const probe = analyse({ ...draft, text, kind });
   const startOf = ({ origin }: Word) => {

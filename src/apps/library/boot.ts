@@ -6,7 +6,7 @@ import type { BootModel } from '../../model/boot/model.js';
 import { guessKind } from '../../read/guess-kind.js';
 import type { Input } from '../../read/kind.js';
 import type { Located } from '../../engine/pipeline/merge-findings.js';
-import { Run, type Settings } from '../../engine/pipeline/run.js';
+import { Run, type RunSettings } from '../../engine/pipeline/run.js';
 import { Pipeline } from '../../engine/pipeline/stages.js';
 import { InputError } from '../../base/text/errors.js';
 import type { Options } from './session.js';
@@ -21,12 +21,16 @@ export interface BootOptions extends Options {
 }
 
 /** Undefined for another kind of file, or a target without systemd. */
-export function bootOf(settings: Settings, input: Input): BootReport | undefined {
-  return foresee(settings, input, false)?.report;
+export function bootOf(settings: RunSettings, input: Input): BootReport | undefined {
+  return predictBoot(settings, input, false)?.report;
 }
 
 /** As `bootOf`, with the findings, and with a survey of the machine if `look` is set. */
-export function foresee(settings: Settings, input: Input, look: boolean): ReturnType<typeof bootInput> | undefined {
+export function predictBoot(
+  settings: RunSettings,
+  input: Input,
+  look: boolean,
+): ReturnType<typeof bootInput> | undefined {
   const isFstab = guessKind(input, settings.registry)?.name === 'fstab' || input.kind === 'fstab';
   return isFstab && settings.target.has('systemd')
     ? bootInput(settings, { ...input, kind: 'fstab' }, { look })
@@ -39,7 +43,7 @@ export interface ModelledBoot {
   readonly run: Run;
 }
 
-export function modelBoot(settings: Settings, input: Input, look: boolean, keepsEntries = true): ModelledBoot {
+export function modelBoot(settings: RunSettings, input: Input, look: boolean, keepsEntries = true): ModelledBoot {
   const kind = input.kind === 'fstab' ? undefined : guessKind(input, settings.registry);
   if (kind && kind.name !== 'fstab')
     throw new InputError(`${input.name}: this is a ${kind.name} file; boot accepts only an fstab`);
@@ -59,7 +63,7 @@ export function reportBoot({ model, run }: ModelledBoot, without?: readonly stri
 }
 
 export function bootInput(
-  settings: Settings,
+  settings: RunSettings,
   input: Input,
   { without, look = settings.probe }: Pick<BootOptions, 'without' | 'look'> = {},
 ): { report: BootReport; findings: Located[] } {

@@ -1,7 +1,7 @@
 import type { Host } from '../../base/host/host.js';
 import type { LintSettings } from '../../judge/lint/linter.js';
 import { CURRENT_PRESETS } from '../../base/target/presets.js';
-import { settingsFor, UNKNOWN_HOST, type Options, type Surroundings } from './session.js';
+import { settingsFor, UNKNOWN_HOST, type Options, type CommandContext } from './session.js';
 
 /** Messages name a kernel, so they are worded for a preset whose kernel is known exactly. */
 const PRESET_FOR_MESSAGES = 'debian@13';
@@ -19,7 +19,7 @@ const ANOTHER_MACHINE: Host = {
  */
 export function lintSettings(
   options: Options,
-  surroundings: Surroundings = {},
+  surroundings: CommandContext = {},
   hostRole: 'given' | 'meant' | 'incidental' = 'given',
 ): LintSettings {
   const settings = { ...settingsFor('lint', options, surroundings), fixIgnoresBoot: options.fixIgnoresBoot };

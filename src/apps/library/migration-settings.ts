@@ -2,7 +2,7 @@ import type { MigrationSettings } from '../../judge/migrate/migrate-entry.js';
 import { NewFiles } from '../../judge/migrate/new-files.js';
 import { listOf, quote } from '../../base/text/display.js';
 import { InputError } from '../../base/text/errors.js';
-import { settingsFor, type Options, type Surroundings } from './session.js';
+import { settingsFor, type Options, type CommandContext } from './session.js';
 
 export interface MigrateOptions extends Pick<Options, 'host' | 'plugins' | 'showSecrets'> {
   /** As for --from and --to. */
@@ -17,7 +17,7 @@ export interface MigrateOptions extends Pick<Options, 'host' | 'plugins' | 'show
 
 export function migrationSettings(
   options: MigrateOptions,
-  surroundings: Surroundings & { isTaken?(path: string): boolean } = {},
+  surroundings: CommandContext & { isTaken?(path: string): boolean } = {},
 ): MigrationSettings {
   // The project's target is the default for --to, not for --from.
   const from = settingsFor(

@@ -4,8 +4,8 @@ import type { Host } from '../../base/host/host.js';
 import type { Level, Levels } from '../../judge/lint/diagnostics.js';
 import { corePlugin } from '../../judge/rules/index.js';
 import { Registry } from '../../engine/pipeline/registry.js';
-import type { Settings } from '../../engine/pipeline/run.js';
-import { resolveTarget, type Machine } from '../../base/target/target.js';
+import type { RunSettings } from '../../engine/pipeline/run.js';
+import { resolveTarget, type InstalledReleases } from '../../base/target/target.js';
 import { listOf, quote } from '../../base/text/display.js';
 import { InputError } from '../../base/text/errors.js';
 import { Speller } from '../../base/text/spelling.js';
@@ -25,7 +25,7 @@ export interface Options {
   /** Also look for devices, mount points, helpers and modules on the host. */
   probe?: boolean;
   /** @internal For recorded machines and the examples of rules. */
-  survey?: Settings['survey'];
+  survey?: RunSettings['survey'];
   /** @internal For `testRule`: repairs are made even where the boot gets worse. */
   fixIgnoresBoot?: boolean;
   /** For `compile`: a plan for every entry, as with --all. */
@@ -36,9 +36,9 @@ export interface Options {
 }
 
 /** What only the command line knows. */
-export interface Surroundings {
+export interface CommandContext {
   registry?: Registry;
-  machine?: Machine;
+  machine?: InstalledReleases;
   configuredTarget?: string;
   allowLegacy?: boolean;
 }
@@ -76,10 +76,10 @@ function checkedRuntime(given: Options['runtime'] = {}, registry: Registry): Rec
 }
 
 export function settingsFor(
-  purpose: Settings['purpose'],
+  purpose: RunSettings['purpose'],
   options: Options,
-  { machine, configuredTarget, allowLegacy, ...given }: Surroundings = {},
-): Settings {
+  { machine, configuredTarget, allowLegacy, ...given }: CommandContext = {},
+): RunSettings {
   const registry = given.registry ?? registryWith(options.plugins);
   return {
     purpose,

@@ -3,7 +3,7 @@ import type { Plan } from '../../../schemas/plan.js';
 import { checkInput, kindOf, type Input } from '../../judge/check-input.js';
 import type { Located } from '../../engine/pipeline/merge-findings.js';
 import { planOf, publishPlan } from '../../engine/pipeline/publish-plan.js';
-import { Run, type Settings } from '../../engine/pipeline/run.js';
+import { Run, type RunSettings } from '../../engine/pipeline/run.js';
 import { Pipeline } from '../../engine/pipeline/stages.js';
 import type { Entry } from '../../base/syntax/entry.js';
 import { placeIn, type Word } from '../../base/syntax/words.js';
@@ -43,7 +43,7 @@ function describeEntry({ place, source, target, type, optionsField, freq, passno
 }
 
 export function parseInput(
-  settings: Settings,
+  settings: RunSettings,
   input: Input,
 ): { entries: (ParsedEntry | ParsedRecord)[]; findings: Located[] } {
   const run = new Run(settings);
@@ -81,7 +81,7 @@ export function parseInput(
   return { entries, findings };
 }
 
-export function compileInput(settings: Settings, input: Input): { plans: Plan[]; findings: Located[] } {
+export function compileInput(settings: RunSettings, input: Input): { plans: Plan[]; findings: Located[] } {
   const kind = kindOf(input, settings.registry);
   const checking = new Pipeline(new Run(settings));
   const text = checkInput(checking, { ...input, status: undefined });
@@ -100,7 +100,10 @@ export function compileInput(settings: Settings, input: Input): { plans: Plan[];
   return { plans, findings: checking.run.findings };
 }
 
-export function compileArguments(settings: Settings, argv: readonly string[]): { plans: Plan[]; findings: Located[] } {
+export function compileArguments(
+  settings: RunSettings,
+  argv: readonly string[],
+): { plans: Plan[]; findings: Located[] } {
   const run = new Run(settings);
   return { plans: [publishPlan(new Pipeline(run).command(argv), settings)], findings: run.findings };
 }

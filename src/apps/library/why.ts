@@ -1,10 +1,10 @@
 // `why`: reads a log, joins it to the model of an fstab, and gives the failures as plain data.
 import { encodeText } from '../../base/text/bytes.js';
 import { printable, shellCommand } from '../../base/text/display.js';
-import type { Settings } from '../../engine/pipeline/run.js';
+import type { RunSettings } from '../../engine/pipeline/run.js';
 import { fixInput } from '../../judge/lint/fix.js';
 import { LogExplainer } from '../../judge/why/explain-log.js';
-import { Speakers } from '../../judge/why/filesystems.js';
+import { LogWriters } from '../../judge/why/filesystems.js';
 import { joinCauses, KnownFstab, mergeKinds } from '../../judge/why/known-fstab.js';
 import { recoveryCommands } from '../../judge/why/recovery.js';
 import { maskRecords, secretsIn } from '../../judge/why/secrets.js';
@@ -13,7 +13,7 @@ import { evidenceOf, hasChanged, notesOn } from '../../judge/why/report.js';
 import type { Input } from '../../read/kind.js';
 import { LogReader } from '../../read/log/read-log.js';
 import { modelBoot } from './boot.js';
-import { settingsFor, UNKNOWN_HOST, type Options, type Surroundings } from './session.js';
+import { settingsFor, UNKNOWN_HOST, type Options, type CommandContext } from './session.js';
 
 const ANY_SYSTEMD = 'systemd@262';
 
@@ -30,27 +30,27 @@ export interface WhyContext {
 }
 
 /** The lines of an fstab are read through the model of a boot, so a target without systemd is given one. */
-export function whySettings(options: Options, surroundings?: Surroundings): Settings {
+export function whySettings(options: Options, surroundings?: CommandContext): RunSettings {
   const settings = settingsFor('lint', options, surroundings);
   if (settings.target.has('systemd')) return settings;
   const target = [options.target, ANY_SYSTEMD].filter(Boolean).join(',');
   return settingsFor('lint', { ...options, target }, surroundings);
 }
 
-function knownFstab(settings: Settings, input: Input, look: boolean): KnownFstab {
+function knownFstab(settings: RunSettings, input: Input, look: boolean): KnownFstab {
   const { model, run } = modelBoot(settings, input, look);
   return new KnownFstab(input.name, model, run.findings);
 }
 
 /** Takes a log piece by piece, and then explains it. */
 export class LogExplanation {
-  readonly #settings: Settings;
-  readonly #speakers: Speakers;
+  readonly #settings: RunSettings;
+  readonly #speakers: LogWriters;
   readonly #reader: LogReader;
 
-  constructor(settings: Settings) {
+  constructor(settings: RunSettings) {
     this.#settings = settings;
-    this.#speakers = new Speakers(settings);
+    this.#speakers = new LogWriters(settings);
     this.#reader = new LogReader(this.#speakers.prefixes);
   }
 
@@ -84,7 +84,7 @@ export class LogExplanation {
     for (const failure of logged) {
       const { mount, follows } = failure;
       const known = commands.get(mount) ?? fstab;
-      const foreseen = mount && !follows ? (known?.foreseen(mount) ?? []) : [];
+      const foreseen = mount && !follows ? (known?.predictedCauses(mount) ?? []) : [];
       // A command is run now, with the network up.
       const relevant = failure.incident ? foreseen : foreseen.filter(({ kind }) => kind !== 'unreachable');
       failure.causes = mergeKinds(joinCauses(failure.causes, relevant, !changed.has(failure)));

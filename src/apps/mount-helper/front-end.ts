@@ -3,7 +3,7 @@ import type { MountSystem } from '../../engine/plugin-api/mounting.js';
 import { hasDriver } from '../../survey/drivers.js';
 import { selectFindings } from '../../judge/lint/diagnostics.js';
 import { publishPlan } from '../../engine/pipeline/publish-plan.js';
-import { Run, type Settings } from '../../engine/pipeline/run.js';
+import { Run, type RunSettings } from '../../engine/pipeline/run.js';
 import { Pipeline } from '../../engine/pipeline/stages.js';
 import { describeError, InputError } from '../../base/text/errors.js';
 import { askPassword } from './ask-password.js';
@@ -53,7 +53,7 @@ function enterMountPoint({ target }: MountRequest, { mounting, component }: Help
 }
 
 async function createSystem(
-  { host, registry, target }: Settings,
+  { host, registry, target }: RunSettings,
   say: MountOrder['say'],
   verbose: boolean,
   startedIn: string,
@@ -84,7 +84,7 @@ async function createSystem(
 }
 
 /** Checks a helper's arguments and carries out the plan. Returns the status that the helper would. */
-export async function mount(settings: Settings, { argv, switches, force, say }: MountOrder): Promise<number> {
+export async function mount(settings: RunSettings, { argv, switches, force, say }: MountOrder): Promise<number> {
   const startedIn = process.cwd();
   const run = new Run(settings);
   const invocation = new Pipeline(run).command(argv, (request, helper) => {

@@ -1,6 +1,6 @@
 // The kernels that a machine has installed, by their full releases, such as `6.1.0-28-amd64`.
 import type { Host } from './host.js';
-import { isThere, namesIn } from './tables.js';
+import { pathExists, namesIn } from './tables.js';
 
 type Files = Pick<Host, 'list' | 'stat'>;
 
@@ -30,7 +30,7 @@ function compareKernels(first: string, second: string): number {
 
 /** Where a kernel's modules are, if it has any. */
 export const modulesOf = (files: Files, release: string): string | undefined =>
-  MODULE_DIRECTORIES.map((directory) => `${directory}/${release}`).find((path) => isThere(files, path));
+  MODULE_DIRECTORIES.map((directory) => `${directory}/${release}`).find((path) => pathExists(files, path));
 
 /** The newest installed kernel, which is the one that boot loaders start unless they are told otherwise. */
 function newestKernel(files: Files): string | undefined {
@@ -39,7 +39,7 @@ function newestKernel(files: Files): string | undefined {
     .filter(isRelease)
     .toSorted(compareKernels);
   const holds = (release: string, name: string) =>
-    MODULE_DIRECTORIES.some((directory) => isThere(files, `${directory}/${release}/${name}`));
+    MODULE_DIRECTORIES.some((directory) => pathExists(files, `${directory}/${release}/${name}`));
   // A removed kernel, or a package of headers, leaves a directory of modules without a kernel to boot.
   return (
     releases.findLast((release) => images.includes(release) || holds(release, 'vmlinuz')) ??

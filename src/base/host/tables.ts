@@ -14,7 +14,7 @@ export function namesIn(files: Pick<Host, 'list'>, directory: string): readonly 
   return typeof names === 'object' ? names : [];
 }
 
-export const isThere = (files: Pick<Host, 'stat'>, path: string): boolean => typeof files.stat(path) === 'object';
+export const pathExists = (files: Pick<Host, 'stat'>, path: string): boolean => typeof files.stat(path) === 'object';
 
 export function once<Value>(compute: () => Value): () => Value {
   let result: { value: Value } | undefined;

@@ -43,7 +43,7 @@ export const isFstabLine = ({ fstab }: Entry): boolean => fstab === undefined ||
 export const reachesFstab = ({ fstab }: Entry): boolean => fstab !== 'never';
 
 /** Which options exist, so that they can be told from passwords. */
-export interface Lexicon {
+export interface OptionLookup {
   /** Undefined for a type whose options are not all known. */
   vocabularyOf(type: string, source?: string): Vocabulary | undefined;
   readonly anyType: Vocabulary;
@@ -89,7 +89,7 @@ export function withOptions(optionsField: Written | null, nodes: readonly Option
 }
 
 /** Conceals the line's secrets, and returns its entry if libmount would see one. */
-export function readLine(source: Source, line: Line, regular: boolean, lexicon: Lexicon): Entry | undefined {
+export function readLine(source: Source, line: Line, regular: boolean, lexicon: OptionLookup): Entry | undefined {
   if (line.kind === 'blank') return undefined;
   const { 0: device, 1: target, 2: type, 3: optionsRaw, 4: freq, 5: passno, 6: comment } = line.fields;
   const nodes = line.kind === 'entry' && optionsRaw ? splitField(source, line.start, decodeField(optionsRaw.raw)) : [];
@@ -128,7 +128,7 @@ export function readLine(source: Source, line: Line, regular: boolean, lexicon: 
 }
 
 /** The entry for `-t TYPE -o OPTIONS`, where the source is the option string. */
-export function readOptionString(source: Source, type: string, lexicon: Lexicon): Entry {
+export function readOptionString(source: Source, type: string, lexicon: OptionLookup): Entry {
   const { length } = source.text;
   const own = lexicon.vocabularyOf(type);
   const nodes = splitField(source, 0, source.text);

@@ -1,6 +1,6 @@
 import { firstEndingAfter, Source } from '../text/source.js';
 import { INVISIBLE, UNICODE_SPACE, type Zone, type ZoneFinder } from './cleaning.js';
-import { isRegular, readLine, type Lexicon } from './entry.js';
+import { isRegular, readLine, type OptionLookup } from './entry.js';
 import { parseLines, type Field, type Line } from './fstab.js';
 
 const SPACES = new RegExp(UNICODE_SPACE, 'gu');
@@ -15,7 +15,7 @@ const firstLine = (text: string) => parseLines(`${text}\n`)[0] as Line;
 const isRegularLine = (text: string) => isRegular(firstLine(text.replace(INVISIBLES, '')));
 
 /** `isLocalPath` tells whether a path exists under exactly these bytes, which proves that they are meant. */
-export function fstabZones(lexicon: Lexicon, isLocalPath: (path: string) => boolean): ZoneFinder {
+export function fstabZones(lexicon: OptionLookup, isLocalPath: (path: string) => boolean): ZoneFinder {
   return (text) => {
     const spaced = text.replace(SPACES, ' ');
     // A look-alike space is part of a name only if the line is well formed that way, and not otherwise.

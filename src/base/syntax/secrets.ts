@@ -9,7 +9,7 @@ import { Vocabulary } from './vocabulary.js';
  * - `entry`: a well-formed line, in which a space ends a password.
  * - `loose`: a comment or a broken line, in which a password may continue after a space.
  */
-export type Shape = 'argument' | 'entry' | 'loose';
+export type SecretShape = 'argument' | 'entry' | 'loose';
 
 interface Chunk {
   text: string;
@@ -49,7 +49,7 @@ export function concealSecrets(
   source: Source,
   start: number,
   end: number,
-  shape: Shape,
+  shape: SecretShape,
   vocabulary: Vocabulary,
   unknownValues: boolean,
 ): void {
@@ -87,7 +87,7 @@ export function concealUnknownWords(source: Source, start: number, end: number, 
   }
 }
 
-function splitChunks(text: string, base: number, shape: Shape): Chunk[] {
+function splitChunks(text: string, base: number, shape: SecretShape): Chunk[] {
   const chunks: Chunk[] = [];
   const pattern = shape === 'argument' ? /[^,]+/g : /[^, \t]+/g;
   for (let match = pattern.exec(text); match; match = pattern.exec(text)) {
@@ -125,7 +125,7 @@ function isUnrecognized(chunk: Chunk, vocabulary: Vocabulary): boolean {
 }
 
 /** `//user:password@host/share` and similar forms. */
-function concealInAddresses(source: Source, base: number, text: string, shape: Shape): void {
+function concealInAddresses(source: Source, base: number, text: string, shape: SecretShape): void {
   const login = loginInAddress(text);
   if (login) source.conceal(base + login.start, base + login.end);
   for (const { 0: word, index } of text.matchAll(shape === 'argument' ? /.+/gs : /[^ \t]+/g)) {
@@ -138,7 +138,12 @@ function concealInAddresses(source: Source, base: number, text: string, shape: S
 }
 
 /** `proxy=http://user:password@host:3128`, where a comma or space may have split the password into several chunks. */
-function concealLoginsInValues(source: Source, chunks: readonly Chunk[], shape: Shape, vocabulary: Vocabulary): void {
+function concealLoginsInValues(
+  source: Source,
+  chunks: readonly Chunk[],
+  shape: SecretShape,
+  vocabulary: Vocabulary,
+): void {
   for (let index = 0; index < chunks.length; index++) {
     const chunk = chunks[index] as Chunk;
     const token = TOKEN_AS_USER.exec(chunk.text);
@@ -155,7 +160,7 @@ function concealLoginsInValues(source: Source, chunks: readonly Chunk[], shape: 
 }
 
 /** Where in the chunk a password starts, or -1. At the chunk's end, it starts with the next chunk. */
-function secretStart(chunk: Chunk, previous: Chunk | undefined, shape: Shape, vocabulary: Vocabulary): number {
+function secretStart(chunk: Chunk, previous: Chunk | undefined, shape: SecretShape, vocabulary: Vocabulary): number {
   const { text, name } = chunk;
   const spec = vocabulary.find(name);
   if (spec?.secret && name !== text) return name.length + 1;
@@ -188,7 +193,7 @@ function lastPiece(
   chunks: readonly Chunk[],
   first: number,
   from: number,
-  shape: Shape,
+  shape: SecretShape,
   vocabulary: Vocabulary,
 ): number {
   const opening = (chunks[first] as Chunk).text.slice(from);

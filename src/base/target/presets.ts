@@ -114,7 +114,7 @@ function presetsOf(rows: readonly Row[]): Map<string, Preset> {
 export const PRESETS: ReadonlyMap<string, Preset> = presetsOf(ROWS);
 
 /** The components that a preset's full name spells out, besides the kernel. */
-export const SPELT_OUT: readonly string[] = ['cifs-utils'];
+export const COMPONENTS_IN_NAME: readonly string[] = ['cifs-utils'];
 
 /**
  * The targets for a file that may be for any machine. Each costs a pass over the file, and a finding must apply to

@@ -3,7 +3,7 @@ import { compareVersions } from 'compare-versions';
 import { listOf, quote } from '../text/display.js';
 import { InputError } from '../text/errors.js';
 import { adviseOnName, presetNamed } from './preset-names.js';
-import { PRESETS, SPELT_OUT } from './presets.js';
+import { PRESETS, COMPONENTS_IN_NAME } from './presets.js';
 import { inRange, seriesOf, type Range } from './versions.js';
 
 /** A program whose release can be named in a target, such as cifs-utils. */
@@ -56,7 +56,7 @@ function applyPreset(preset: string, components: readonly Component[], choices: 
   choices.implied.clear();
   for (const [name, release] of releases) {
     choices.named.delete(name);
-    if (name === 'linux' || SPELT_OUT.includes(name)) {
+    if (name === 'linux' || COMPONENTS_IN_NAME.includes(name)) {
       choose(`${name}@${release}`, components, choices);
       continue;
     }

@@ -1,7 +1,7 @@
 import { InputError } from '../text/errors.js';
 import { KERNELS, NEWEST_LINUX } from './kernels.js';
 import { familyOfBrand, type Family } from './packages.js';
-import { brandOf, PRESETS, SPELT_OUT, vendorOf } from './presets.js';
+import { brandOf, PRESETS, COMPONENTS_IN_NAME, vendorOf } from './presets.js';
 import { ABSENT, applySpec, matchRelease, type Choices, type Component } from './spec.js';
 
 /** The kernels of RHEL and SUSE. Those of ELRepo and Oracle's UEK also have `.el` in their names, but follow an upstream series. */
@@ -17,7 +17,7 @@ const CORE_COMPONENTS: readonly Component[] = [
 ];
 
 /** What this machine runs, where that can be found out. It is used only for what the target does not specify. */
-export interface Machine {
+export interface InstalledReleases {
   /** The kernel that boots next. */
   kernelRelease(): string | undefined;
   runningKernel?(): string | undefined;
@@ -64,7 +64,7 @@ export interface Target {
 export function resolveTarget(
   specs: readonly (string | undefined)[],
   declared: readonly Component[],
-  machine?: Machine,
+  machine?: InstalledReleases,
   { allowLegacy = false } = {},
 ): Target {
   const components = [...declared, ...CORE_COMPONENTS];
@@ -115,7 +115,7 @@ export function resolveTarget(
     (component && CORE_COMPONENTS.includes(component) ? implied : versions).set(name, release);
     return release;
   };
-  for (const name of SPELT_OUT) if (shipped.has(name) && componentOf(name)) releaseOf(name);
+  for (const name of COMPONENTS_IN_NAME) if (shipped.has(name) && componentOf(name)) releaseOf(name);
   const used = new Set(legacy.keys());
   const brand = () => (distribution === undefined ? asked?.vendor?.() : brandOf(distribution));
   const nameWith = (shown: Iterable<string>, caveat = '') => {

@@ -4,7 +4,7 @@ import { brandOf } from './presets.js';
 import type { Target } from './target.js';
 import { seriesOf } from './versions.js';
 
-export interface Withdrawal {
+export interface ReleaseChange {
   /** The first release: a preset, which also covers its rebuilds, or `linux@` and a series. */
   readonly since: string;
   /** The types whose driver is left out. */
@@ -20,7 +20,7 @@ export interface Withdrawal {
   readonly source: string;
 }
 
-const WITHDRAWALS: readonly Withdrawal[] = [
+const WITHDRAWALS: readonly ReleaseChange[] = [
   { since: 'linux@6.13', drivers: ['reiserfs'], source: "the kernel's fs/Kconfig" },
   { since: 'linux@6.15', drivers: ['sysv', 'v7'], source: "the kernel's fs/Kconfig" },
   {
@@ -52,7 +52,7 @@ const WITHDRAWALS: readonly Withdrawal[] = [
 ];
 
 function hasReached(
-  { since }: Withdrawal,
+  { since }: ReleaseChange,
   distribution: string | undefined,
   vendor: string | undefined,
   linux?: string,
@@ -64,9 +64,9 @@ function hasReached(
   return !!reached && compareVersions(reached, first) >= 0;
 }
 
-export const withdrawalsIn = ({ distribution, vendor, linux }: Target): Withdrawal[] =>
+export const releaseChangesIn = ({ distribution, vendor, linux }: Target): ReleaseChange[] =>
   WITHDRAWALS.filter((row) => hasReached(row, distribution, vendor, linux));
 
 /** The changes of the distribution that take effect during an upgrade from the machine's release to the target. */
-export const withdrawalsOnTheWay = (from: string | undefined, target: Target): Withdrawal[] =>
-  from === undefined ? [] : withdrawalsIn(target).filter((row) => !hasReached(row, from, target.vendor));
+export const releaseChangesInUpgrade = (from: string | undefined, target: Target): ReleaseChange[] =>
+  from === undefined ? [] : releaseChangesIn(target).filter((row) => !hasReached(row, from, target.vendor));

@@ -1,7 +1,7 @@
 // A table's rows by name, and which of them a kernel accepts.
 import type { KernelOption, SettingValue } from '../../../schemas/kernel-option.js';
 import type { OptionSpec, Range, Replacement } from '../../../schemas/option.js';
-import type { Conflict, Kernel, Table, Verdict } from '../plugin-api/table.js';
+import type { Conflict, Kernel, Table, Acceptance } from '../plugin-api/table.js';
 import { CORE_OPTIONS } from '../libmount/generic-options.js';
 import { Vocabulary } from '../../base/syntax/vocabulary.js';
 import { bounds } from '../../base/target/versions.js';
@@ -58,7 +58,7 @@ export function rowFor(table: Rows, name: string, kernel: Kernel): KernelOption 
 }
 
 export interface Support {
-  verdict: Verdict;
+  verdict: Acceptance;
   /** The kernel, program or library whose releases `range` refers to. */
   reader: Kernel;
   range: Range;

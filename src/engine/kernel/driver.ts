@@ -139,7 +139,7 @@ class DriverRun<Quirk extends string> implements Driver<Quirk> {
   #consequenceOf(fate: Fate, doubt = this.kernel.doubt): Consequence {
     const { kernel, table } = this;
     const reader = table.readBy ?? kernel.label;
-    const isGuess = kernel.offTheMap && !table.readBy;
+    const isGuess = kernel.isOutsideKnownSeries && !table.readBy;
     if (fate === 'refused' && isGuess && !kernel.judgedBy) fate = 'uncertain';
     const isUnread =
       this.remount && kernel.isIn(table.skipsAtRemount) && (table.skipsAtRemount === '..' || !kernel.backports);

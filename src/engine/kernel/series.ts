@@ -45,14 +45,14 @@ function describeKernel<Quirk extends string>(history: History<Quirk>, series: s
   const isRead = read.includes(series);
   const lower = isRead ? series : read.findLast((known) => inRange(series, `${known}..`));
   const upper = isRead ? series : read.find((known) => inRange(known, `${series}..`));
-  const offTheMap = !lower || !upper;
+  const isOutsideKnownSeries = !lower || !upper;
   const judgedBy = upper ? undefined : lower;
   const alike = backports
     ? read.slice(lower ? read.indexOf(lower) : 0)
     : [lower, upper].filter((known) => known !== undefined);
   const doubt = backports
     ? 'the vendor backports changes to this driver'
-    : offTheMap
+    : isOutsideKnownSeries
       ? judgedBy
         ? `support may have been added after ${judgedBy}, the newest known kernel`
         : `the oldest known kernel is ${read[0]}`
@@ -73,7 +73,8 @@ function describeKernel<Quirk extends string>(history: History<Quirk>, series: s
     libraries: [],
     series,
     doubt,
-    offTheMap,
+    isOutsideKnownSeries,
+    offTheMap: isOutsideKnownSeries,
     judgedBy,
     backports,
     relatives,

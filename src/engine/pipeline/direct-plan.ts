@@ -10,7 +10,7 @@ import { isBind, type MountEntry } from '../libmount/sort-options.js';
 import { joinWords } from '../../base/syntax/options.js';
 import { DEFAULT, secretOf } from '../../base/syntax/words.js';
 import { Secret } from '../../base/text/secret.js';
-import type { Settings } from './settings.js';
+import type { RunSettings } from './settings.js';
 
 export const MOUNT_FAILED = 32;
 const PER_MOUNT_FLAGS = MS.RDONLY | MS.NOSUID | MS.NODEV | MS.NOEXEC | MS.NOATIME | MS.NODIRATIME | MS.RELATIME;
@@ -54,7 +54,7 @@ function settingsOf({ table, kernel, settings }: Driver) {
 export function directPlan(
   entry: MountEntry,
   driver: Driver | undefined,
-  machine: Pick<Settings, 'host' | 'target'>,
+  machine: Pick<RunSettings, 'host' | 'target'>,
 ): DraftPlan {
   const { source, target, type, generic } = entry;
   const refusal = driver?.refuses ? ({ by: 'kernel', exitStatus: MOUNT_FAILED } as const) : null;

@@ -3,7 +3,7 @@ import type { Vocabulary } from '../../base/syntax/vocabulary.js';
 import { reworded, type Located } from './merge-findings.js';
 
 /** Removes each fix that would rename an option to one that the entry already has, or will have after other fixes. */
-export function withholdDuplicates(findings: Located[], options: readonly Option[], vocabulary: Vocabulary): void {
+export function dropFixesThatDuplicate(findings: Located[], options: readonly Option[], vocabulary: Vocabulary): void {
   const identify = (name: string) => vocabulary.find(name) ?? name;
   const repaired = options.map(({ name, origin }) => {
     const finding = findings.find(

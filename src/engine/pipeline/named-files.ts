@@ -7,15 +7,15 @@ import { Source } from '../../base/text/source.js';
 import type { Findings } from './findings.js';
 import { explainsFailure } from './merge-findings.js';
 import { asSaved, checkDocument, type Reader } from './read-text.js';
-import type { Settings } from './settings.js';
+import type { RunSettings } from './settings.js';
 
 /** The files that entries name, such as credentials. Each is read and checked once in a run. */
 export class NamedFiles {
-  readonly #reader: Reader & { settings: Settings };
+  readonly #reader: Reader & { settings: RunSettings };
   readonly #findings: Findings;
   readonly #opened = new Map<FileKind, Map<string, { file: OpenedFile<unknown>; faulty: boolean }>>();
 
-  constructor(reader: Reader & { settings: Settings }, findings: Findings) {
+  constructor(reader: Reader & { settings: RunSettings }, findings: Findings) {
     this.#reader = reader;
     this.#findings = findings;
   }

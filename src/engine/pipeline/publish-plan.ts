@@ -9,7 +9,7 @@ import type { Secret } from '../../base/text/secret.js';
 import { buildNeeds, declaredNeeds, prerequisitesOf } from './declared-needs.js';
 import { directPlan, MOUNT_FAILED, programFor } from './direct-plan.js';
 import { locationOf } from './findings.js';
-import type { Settings } from './settings.js';
+import type { RunSettings } from './settings.js';
 import type { CheckedEntry, Invocation } from './stages.js';
 
 // Recognized by shape, not by class: a third-party plugin has its own copy of the plugin API.
@@ -38,7 +38,7 @@ function endedEarly(by: 'mount(8)' | 'helper', exitStatus: number): DraftPlan {
 
 export function publishPlan(
   { place, plugin, program, args, outcome, reached, started }: Invocation,
-  { target, showSecrets }: Settings,
+  { target, showSecrets }: RunSettings,
 ): Plan {
   const helper = {
     program,
@@ -57,7 +57,7 @@ export function publishPlan(
   throw new InputError(`plugin ${plugin.name} made a plan that does not match its schema`, { at: locationOf(place) });
 }
 
-function publishDirectPlan(checked: CheckedEntry, { host, target, showSecrets, registry }: Settings): Plan {
+function publishDirectPlan(checked: CheckedEntry, { host, target, showSecrets, registry }: RunSettings): Plan {
   const { entry, driver } = checked;
   const { source, type, optionsField, place } = entry;
   const words = [['-t', type], ['-o', optionsField], [source], [entry.target]] as const;
@@ -79,7 +79,7 @@ function publishDirectPlan(checked: CheckedEntry, { host, target, showSecrets, r
 }
 
 /** The plan that `compile` shows for an entry, if it shows one. Without --all, most bundled types have none. */
-export function planOf(checked: CheckedEntry, settings: Settings): Plan | undefined {
+export function planOf(checked: CheckedEntry, settings: RunSettings): Plan | undefined {
   const { invocation, entry } = checked;
   const { all, registry } = settings;
   if (invocation) {
@@ -87,5 +87,5 @@ export function planOf(checked: CheckedEntry, settings: Settings): Plan | undefi
     return isWanted ? publishPlan(invocation, settings) : undefined;
   }
   const table = registry.tableFor(entry.type.text);
-  return all || (table && registry.isUsers(table)) ? publishDirectPlan(checked, settings) : undefined;
+  return all || (table && registry.isThirdParty(table)) ? publishDirectPlan(checked, settings) : undefined;
 }

@@ -9,7 +9,7 @@ import type { Filesystem } from '../plugin-api/table.js';
 import { catalogueOf } from '../kernel/catalogue.js';
 import { fuseProgram } from '../libmount/filesystem-types.js';
 import { CORE_OPTIONS } from '../libmount/generic-options.js';
-import type { Lexicon } from '../../base/syntax/entry.js';
+import type { OptionLookup } from '../../base/syntax/entry.js';
 import { isForeign, Vocabulary } from '../../base/syntax/vocabulary.js';
 import { findPackageAdvice, installAdvice, SYSTEM_PACKAGES, type PackageNames } from '../../base/target/packages.js';
 import type { Component, Target } from '../../base/target/target.js';
@@ -42,7 +42,7 @@ const isCurrent = (spec: OptionSpec) =>
   Object.values(spec.releases ?? {}).every((range) => bounds(range).until === '');
 
 /** The loaded plugins, indexed. For a type, a rule id or any other name, a user's plugin overrides a bundled one. */
-export class Registry implements Lexicon {
+export class Registry implements OptionLookup {
   readonly rules = new Map<string, Rule>();
   readonly fileKinds: readonly FileKind[];
   readonly sources: readonly EntrySource[];
@@ -84,7 +84,7 @@ export class Registry implements Lexicon {
   #addRule(rule: Rule, plugin: Plugin): void {
     const existing = this.rules.get(rule.id);
     if (existing === rule) return;
-    if (existing && this.isUsers(this.#owners.get(existing)) === this.isUsers(plugin))
+    if (existing && this.isThirdParty(this.#owners.get(existing)) === this.isThirdParty(plugin))
       throw new InputError(
         `plugin ${plugin.name}: the rule ${rule.id} is already defined by ${this.ownerOf(existing)}`,
       );
@@ -104,7 +104,7 @@ export class Registry implements Lexicon {
   }
 
   /** Whether a plugin, or one of its tables, is not bundled. */
-  isUsers(part: Plugin | Filesystem | undefined): boolean {
+  isThirdParty(part: Plugin | Filesystem | undefined): boolean {
     return this.#users.some((plugin) => plugin === part || plugin.filesystems?.includes(part as Filesystem));
   }
 

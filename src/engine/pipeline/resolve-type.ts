@@ -27,7 +27,7 @@ const spellers = new WeakMap<Registry, Speller>();
 const lettersOf = (type: string) => [...type.replace(/[-_.]/g, '')].toSorted().join('');
 
 /** Whether a plugin has a helper or a table for the type. */
-export const isCommon = (type: string, registry: Registry) =>
+export const hasHelperOrTable = (type: string, registry: Registry) =>
   registry.handles(type) || registry.tableFor(type) !== undefined;
 
 /** Three letters are too few for the speller, but may be a common type with two swapped or one left out. */
@@ -53,7 +53,7 @@ function nearestType(type: string, registry: Registry): string | undefined {
  * in `fs` that two rare ones can share their letters.
  */
 const isJumbled = (type: string, known: string, registry: Registry) =>
-  lettersOf(type) === lettersOf(known) && (isCommon(known, registry) || !type.endsWith('fs'));
+  lettersOf(type) === lettersOf(known) && (hasHelperOrTable(known, registry) || !type.endsWith('fs'));
 
 export function isKnownType(type: string, registry: Registry): boolean {
   if (KNOWN_TYPES.has(type)) return true;
@@ -62,7 +62,7 @@ export function isKnownType(type: string, registry: Registry): boolean {
     KNOWN_TYPES.has(first) ||
     RARE_TYPES.has(first) ||
     first.startsWith('fuse.') ||
-    isCommon(first, registry) ||
+    hasHelperOrTable(first, registry) ||
     registry.successorOf(first) !== undefined
   );
 }

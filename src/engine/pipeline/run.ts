@@ -13,14 +13,14 @@ import type { Located } from './merge-findings.js';
 import { NamedFiles } from './named-files.js';
 import { checkDocument, readText, type Text } from './read-text.js';
 import { RuleRunner, type Visitor } from './rule-runner.js';
-import type { Settings } from './settings.js';
+import type { RunSettings } from './settings.js';
 
 export { asSaved, type Text } from './read-text.js';
-export type { Settings };
+export type { RunSettings };
 
 /** One pass over some inputs: the context that stages and rules are given. Its parts do the work. */
 export class Run implements RuleContext {
-  readonly settings: Settings;
+  readonly settings: RunSettings;
   readonly target: Target;
   readonly host: Host;
   readonly purpose: Context['purpose'];
@@ -40,7 +40,7 @@ export class Run implements RuleContext {
   readonly #rules: RuleRunner;
   readonly #files: NamedFiles;
 
-  constructor(settings: Settings) {
+  constructor(settings: RunSettings) {
     this.settings = settings;
     this.target = settings.target;
     this.host = settings.host;

@@ -4,7 +4,7 @@ import type { Target } from '../../base/target/target.js';
 import type { Survey } from '../../../schemas/survey.js';
 import type { Registry } from './registry.js';
 
-export interface Settings {
+export interface RunSettings {
   registry: Registry;
   target: Target;
   host: Host;

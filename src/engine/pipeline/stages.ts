@@ -11,13 +11,13 @@ import { joinWords, splitOptions, type Option } from '../../base/syntax/options.
 import { DEFAULT, plainWord, wordAt, type Place, type Word } from '../../base/syntax/words.js';
 import { listOf, quote } from '../../base/text/display.js';
 import { InputError } from '../../base/text/errors.js';
-import { withholdDuplicates } from './duplicate-fixes.js';
+import { dropFixesThatDuplicate } from './duplicate-fixes.js';
 import type { Located } from './merge-findings.js';
 import type { HelperPlugin } from './registry.js';
 import { resolveType } from './resolve-type.js';
 import type { Visitor } from './rule-runner.js';
 import type { Run } from './run.js';
-import type { Settings } from './settings.js';
+import type { RunSettings } from './settings.js';
 
 /** One run of a helper, and its result. */
 export interface Invocation {
@@ -59,7 +59,7 @@ interface Route {
 
 const NO_SWITCHES = {};
 
-function routeFor(type: string, { registry, target }: Settings): Route {
+function routeFor(type: string, { registry, target }: RunSettings): Route {
   const plugin = registry.pluginFor(type, target);
   const filesystem = plugin?.helper.types[type];
   const applies = (rule: Rule) => registry.rules.get(rule.id) === rule && (rule.types?.includes(type) ?? true);
@@ -78,7 +78,7 @@ function routeFor(type: string, { registry, target }: Settings): Route {
 }
 
 /** Removing `nouser` from `user,nouser` would let every user mount the entry. */
-function withholdRevivals(findings: readonly Located[], { overridden }: MountEntry): void {
+function dropFixesThatRestoreOverridden(findings: readonly Located[], { overridden }: MountEntry): void {
   for (const finding of findings)
     if (finding.effect !== 'mounts' && overridden.some(({ later }) => later.origin === finding.place))
       finding.fix = undefined;
@@ -120,8 +120,8 @@ export class Pipeline {
       run.visit(route.entryVisitors, entry);
       const { invocation, driver } = this.#mount(entry, route, !problem);
       if (subject.pending.some(({ fix }) => fix)) {
-        withholdDuplicates(subject.pending, entry.options, run.vocabulary);
-        withholdRevivals(subject.pending, entry);
+        dropFixesThatDuplicate(subject.pending, entry.options, run.vocabulary);
+        dropFixesThatRestoreOverridden(subject.pending, entry);
       }
       return { invocation, driver };
     });

@@ -99,10 +99,15 @@ export interface Trial {
   /** Test mounts with the same queue run one at a time. By default, there is one queue for each login. */
   readonly queue?: string;
   /**
-   * Used to avoid locking an account. `key` is equal for lines that may use the same account and password. If `manner`
+   * Used to avoid locking an account. `key` is equal for lines that may use the same account and password. If `details`
    * is equal too, a server gives them the same answer.
    */
-  readonly login?: { key: Secret; manner: Secret };
+  readonly login?: {
+    key: Secret;
+    details?: Secret;
+    /** @internal Another name for `details`, which existing plugins use. */
+    manner?: Secret;
+  };
   read(evidence: TrialEvidence): TrialSuccess | TrialFailure;
 }
 

@@ -13,7 +13,7 @@ import type { Need } from './needs.js';
 import type { Program } from './program.js';
 import type { Shown } from './shown.js';
 
-export type Verdict = 'yes' | 'no' | 'unknown';
+export type Acceptance = 'yes' | 'no' | 'unknown';
 
 /** Which kernels a table was written for, and how the driver differs between them. */
 export interface History<Quirk extends string = string> {
@@ -41,6 +41,8 @@ export type Kernel<Quirk extends string = never> = Readonly<Record<Quirk, boolea
   /** Why some answers are not certain for this kernel. It is printed after "not certain, because ". */
   readonly doubt: string;
   /** It is older or newer than every series that was read, so it is not certain that it refuses anything. */
+  readonly isOutsideKnownSeries: boolean;
+  /** @internal Another name for `isOutsideKnownSeries`, which existing plugins use. */
   readonly offTheMap: boolean;
   /** For a kernel newer than every series that was read: the newest of those. An option that it refuses probably fails here too. */
   readonly judgedBy: string | undefined;
@@ -48,7 +50,7 @@ export type Kernel<Quirk extends string = never> = Readonly<Record<Quirk, boolea
   /** The other known kernels that this one may behave like. */
   relatives(): readonly Kernel<Quirk>[];
   isIn(range: Range | undefined): boolean;
-  takes(range: Range, unsure?: Range): Verdict;
+  takes(range: Range, unsure?: Range): Acceptance;
   /** Whether a quirk is the same in all the kernels that this one may behave like. */
   isSure(quirk: Quirk): boolean;
 };

@@ -2,7 +2,7 @@
 import { encodeField } from '../../base/syntax/fstab.js';
 import { encodeText } from '../../base/text/bytes.js';
 import { Secret } from '../../base/text/secret.js';
-import type { Settings } from '../../engine/pipeline/run.js';
+import type { RunSettings } from '../../engine/pipeline/run.js';
 import { EntryMigrator } from '../migrate/migrate-entry.js';
 import { NewFiles, type NewFile } from '../migrate/new-files.js';
 
@@ -20,7 +20,7 @@ export interface MovedPassword {
 }
 
 /** An existing file with the same login is used again, so a second run makes the same line. */
-export function movePassword(settings: Settings, line: string, directory: string, typed?: Secret): MovedPassword {
+export function movePassword(settings: RunSettings, line: string, directory: string, typed?: Secret): MovedPassword {
   const { host } = settings;
   const filled = (content: Secret) =>
     typed ? new Secret(content.reveal().replace(TYPED_PASSWORD, () => typed.reveal())) : content;

@@ -15,7 +15,7 @@ import {
   liesOnNetwork,
   offerMount,
   stableName,
-  type Offering,
+  type OfferContext,
 } from '../changes/offered-line.js';
 import { below } from '../changes/mounted-now.js';
 import { isShare, originOf } from '../changes/origins.js';
@@ -52,19 +52,19 @@ export const isBindOption = (option: string): boolean => option === 'bind' || op
 const shown = (source: string) => quote(maskLoosely(source));
 
 /** Without a list of devices, as under --root, udev's links still tell which UUID belongs to a name. */
-function uuidByLinks(path: string, { run: { host } }: Offering): string | undefined {
+function uuidByLinks(path: string, { run: { host } }: OfferContext): string | undefined {
   const [uuids, node] = [host.list?.(UUID_LINKS), host.resolve?.(path)];
   if (typeof uuids !== 'object' || node === undefined) return undefined;
   return uuids.find((uuid) => host.resolve?.(`${UUID_LINKS}/${uuid}`) === node);
 }
 
-function deviceAt(source: string, { machine }: Offering): Device | undefined {
+function deviceAt(source: string, { machine }: OfferContext): Device | undefined {
   const path = deviceIn(source);
   return machine.deviceOf(source) ?? (path === undefined ? undefined : machine.tree.named(path)[0]);
 }
 
 /** The name of a source that leads to the same device after a reboot. Other sources stay as they are. */
-export function lastingName(source: string, offering: Offering): string {
+export function stableSourceName(source: string, offering: OfferContext): string {
   const [path, device] = [deviceIn(source), offering.machine.deviceOf(source)];
   if (device) return stableName(device, offering.machine, (device.superblock?.members ?? 1) > 1);
   const uuid =
@@ -82,7 +82,7 @@ function checkFormat(source: string, format: string | undefined, inner: readonly
     throw new InputError(`${shown(source)} contains ${format}, which cannot be mounted directly; ${instead ?? advice}`);
 }
 
-export function isMissing(source: string, offering: Offering): boolean {
+export function isMissing(source: string, offering: OfferContext): boolean {
   const [{ paths, nodes }, path] = [offering.machine.survey, deviceIn(source)];
   return path === undefined ? paths[source]?.type === 'missing' : !deviceAt(source, offering) && nodes[path] === false;
 }
@@ -90,7 +90,7 @@ export function isMissing(source: string, offering: Offering): boolean {
 type Fields = Omit<NewLine, 'target'>;
 
 /** For a device, or for a file that holds a filesystem or swap. */
-function diskFields(source: string, request: LineRequest, offering: Offering): Fields {
+function diskFields(source: string, request: LineRequest, offering: OfferContext): Fields {
   const { machine } = offering;
   const path = deviceIn(source);
   const device = deviceAt(source, offering);
@@ -110,7 +110,7 @@ function diskFields(source: string, request: LineRequest, offering: Offering): F
   const isImage = path === undefined || device?.backingFile !== undefined;
   const isChecked = !isImage && type !== 'swap' && isCheckedAtBoot(type);
   return {
-    source: lastingName(source, offering),
+    source: stableSourceName(source, offering),
     type,
     options: [...(isImage && type !== 'swap' ? ['loop'] : []), ...(isOverNetwork(device, machine) ? ['_netdev'] : [])],
     passno: isChecked ? (request.target === '/' ? '1' : '2') : '0',
@@ -123,7 +123,7 @@ function diskFields(source: string, request: LineRequest, offering: Offering): F
   };
 }
 
-function fieldsFor(source: string, request: LineRequest, offering: Offering): Fields {
+function fieldsFor(source: string, request: LineRequest, offering: OfferContext): Fields {
   const { machine, registry, systemd, run } = offering;
   const plain = { source, passno: '0', options: [], notes: [] };
   const isPath = /^\/(?!\/)/.test(source) && deviceIn(source) === undefined;
@@ -156,7 +156,7 @@ function fieldsFor(source: string, request: LineRequest, offering: Offering): Fi
 /** The line that `boot` offers for a mount that would be lost. */
 function fieldsOfMounted(
   { target, type: wantedType, options: given, isRequired }: LineRequest,
-  offering: Offering,
+  offering: OfferContext,
 ): Fields {
   const mount = offering.now.at(target);
   if (!mount) throw new InputError(`nothing is mounted on ${target}; name the source too: mountwright add SOURCE DIR`);
@@ -191,7 +191,7 @@ const asFstabSource = (source: string) =>
 const nameOfOption = (option: string) => option.split('=', 1)[0];
 
 /** A local mount below a share, or a bind of a directory on one, must wait for the network too. */
-function liesOnShare(paths: readonly string[], entries: readonly Entry[], offering: Offering): boolean {
+function liesOnShare(paths: readonly string[], entries: readonly Entry[], offering: OfferContext): boolean {
   const needsNetwork = ({ source, type, options }: Entry) =>
     isShare({ type: type.text, source: source?.text ?? '' }, offering.registry) ||
     options.some(({ text }) => text === '_netdev');
@@ -201,7 +201,7 @@ function liesOnShare(paths: readonly string[], entries: readonly Entry[], offeri
 }
 
 /** `entries` are those that the fstab has already. */
-export function newLine(request: LineRequest, entries: readonly Entry[], offering: Offering): NewLine {
+export function newLine(request: LineRequest, entries: readonly Entry[], offering: OfferContext): NewLine {
   const { source, options: given } = request;
   const fields =
     source === undefined ? fieldsOfMounted(request, offering) : fieldsFor(asFstabSource(source), request, offering);
@@ -235,9 +235,9 @@ export function newLine(request: LineRequest, entries: readonly Entry[], offerin
 }
 
 /** Whether an entry of the file is for the same mount point, or for the same swap. */
-export function isForSamePlace({ source, target, type }: Entry, line: NewLine, offering: Offering): boolean {
+export function isForSamePlace({ source, target, type }: Entry, line: NewLine, offering: OfferContext): boolean {
   if (line.type === 'swap' || type.text === 'swap')
-    return type.text === line.type && lastingName(source?.text ?? '', offering) === line.source;
+    return type.text === line.type && stableSourceName(source?.text ?? '', offering) === line.source;
   const path = target?.text.replace(/(?<=.)\/+$/, '') ?? '';
   return (offering.machine.survey.paths[path]?.real ?? path) === line.target;
 }

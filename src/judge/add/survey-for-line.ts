@@ -3,19 +3,19 @@ import type { Entry } from '../../base/syntax/entry.js';
 import { encodeField } from '../../base/syntax/fstab.js';
 import { decodeBytes, encodeText } from '../../base/text/bytes.js';
 import { InputError } from '../../base/text/errors.js';
-import { Run, type Settings } from '../../engine/pipeline/run.js';
+import { Run, type RunSettings } from '../../engine/pipeline/run.js';
 import { Pipeline } from '../../engine/pipeline/stages.js';
 import { anySystemd } from '../../model/boot/releases.js';
 import { Machine } from '../../model/machine/machine.js';
 import { deviceIn } from '../../model/machine/needs.js';
 import { fstabKind } from '../../read/fstab/fstab-kind.js';
 import { MountedNow } from '../changes/mounted-now.js';
-import type { Offering } from '../changes/offered-line.js';
+import type { OfferContext } from '../changes/offered-line.js';
 import { checkInput, type Input } from '../check-input.js';
 import { isBindOption, type LineRequest } from './new-line.js';
 
 /** As mount(8) reads them. */
-export function entriesOf(settings: Settings, fstab: Input): Entry[] {
+export function entriesOf(settings: RunSettings, fstab: Input): Entry[] {
   const entries: Entry[] = [];
   fstabKind.read(new Run(settings), fstab).entriesAsSaved?.((entry) => entries.push(entry));
   return entries;
@@ -23,11 +23,11 @@ export function entriesOf(settings: Settings, fstab: Input): Entry[] {
 
 /** A survey covers only what the fstab names, so the file gets a first line that names the source and the directory. */
 export function surveyForLine(
-  settings: Settings,
+  settings: RunSettings,
   fstab: Input,
   entries: readonly Entry[],
   { source = '', target }: LineRequest,
-): Offering {
+): OfferContext {
   const isLocal = deviceIn(source) !== undefined || /^\/(?!\/)/.test(source);
   const fields = [isLocal ? source : 'tmpfs', target === 'none' ? '/mnt' : target, isLocal ? 'auto' : 'tmpfs'];
   const bytes = encodeText(`${fields.map(encodeField).join(' ')} defaults 0 0\n${decodeBytes(fstab.bytes)}`);

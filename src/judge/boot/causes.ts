@@ -3,7 +3,7 @@ import { listOf, plural, quote } from '../../base/text/display.js';
 import { cyclesIn, type Cycle } from './cycles.js';
 import { droppedLines, spreadsFailure } from '../../model/boot/model.js';
 import { lineOf, type Mount } from '../../model/boot/mount.js';
-import type { Step } from '../../model/boot/order.js';
+import type { OrderStep } from '../../model/boot/order.js';
 import {
   blameFor,
   describeFailure,
@@ -26,12 +26,12 @@ export interface CauseStep {
   text: string;
 }
 
-export interface Cause {
+export interface BootCause {
   steps: CauseStep[];
   repair: string | null;
 }
 
-export const causeOf = ({ place: { source, start }, message, advice }: Remark): Cause => ({
+export const causeOf = ({ place: { source, start }, message, advice }: Remark): BootCause => ({
   steps: [{ file: source.name, line: source.lineAt(start).line, text: message }],
   repair: advice ?? null,
 });
@@ -47,24 +47,24 @@ const stepAt = (mount: Mount | undefined, text: string): CauseStep => ({
 });
 
 /** The steps of a cycle, with each run of systemd's own units as one. */
-export function roundTrip({ steps }: Cycle): Step[] {
-  const told: Step[] = [];
+export function condensedSteps({ steps }: Cycle): OrderStep[] {
+  const told: OrderStep[] = [];
   for (const step of steps) {
     const last = told.at(-1);
-    const isOwn = ({ from, edge }: Step) => !from.mount && edge.to.kind === 'standard';
+    const isOwn = ({ from, edge }: OrderStep) => !from.mount && edge.to.kind === 'standard';
     if (last && isOwn(last) && isOwn(step)) told[told.length - 1] = { from: last.from, edge: step.edge };
     else told.push(step);
   }
   return told;
 }
 
-function ofCycle(cycle: Cycle): Cause {
-  const steps = roundTrip(cycle).map((step) => stepAt(mountBehind(step), describeStep(step)));
+function ofCycle(cycle: Cycle): BootCause {
+  const steps = condensedSteps(cycle).map((step) => stepAt(mountBehind(step), describeStep(step)));
   const end = `${cycle.isWhole ? 'these form an ordering cycle' : 'and so on, in an ordering cycle'}; systemd breaks the cycle by skipping one unit, not always the same one`;
   return { steps: [...steps, stepAt(undefined, end)], repair: cycle.repair };
 }
 
-function ofRemount(mount: Mount, failure: Failure, boot: Boot): Cause {
+function ofRemount(mount: Mount, failure: Failure, boot: Boot): BootCause {
   const { reason, repair = null } = describeFailure(failure, mount, boot);
   const isStuck = mount === boot.model.root && !mount.readOnly && !boot.rootWritable;
   const effect = `${quote(mount.target)} is not remounted, and ${isStuck ? 'stays read-only' : 'keeps its previous options'}`;
@@ -72,8 +72,8 @@ function ofRemount(mount: Mount, failure: Failure, boot: Boot): Cause {
 }
 
 /** For each started unit, the steps that require it. */
-function dependentsIn({ model }: Boot): Map<Unit, Step[]> {
-  const dependents = new Map<Unit, Step[]>();
+function dependentsIn({ model }: Boot): Map<Unit, OrderStep[]> {
+  const dependents = new Map<Unit, OrderStep[]>();
   for (const from of model.sequence)
     for (const edge of from.edges.filter(spreadsFailure)) {
       if (!dependents.get(edge.to)?.push({ from, edge })) dependents.set(edge.to, [{ from, edge }]);
@@ -86,7 +86,7 @@ function leftOutFor(edge: Edge, blamed: Unit, { model, frozen }: Boot): CauseSte
   const { graph, root, skipped, byChance, unmet } = model;
   if (frozen && unmet.get(graph.standard[DEFAULT_TARGET])?.edge === edge)
     return [stepAt(undefined, 'the default target requires this unit, so systemd starts nothing')];
-  const linesAmong = (units: ReadonlyMap<Unit, Step>) => {
+  const linesAmong = (units: ReadonlyMap<Unit, OrderStep>) => {
     const mounts = [...units].flatMap(([{ mount }, step]) =>
       mount && mount !== blamed.mount && step.edge === edge ? mount : [],
     );
@@ -102,14 +102,14 @@ function leftOutFor(edge: Edge, blamed: Unit, { model, frozen }: Boot): CauseSte
 }
 
 /** The steps to a missing or masked unit that affect the boot, except those that are reported as a failure. */
-function costlySteps({ model: { skipped, unmet, graph }, failures }: Boot): Step[] {
+function costlySteps({ model: { skipped, unmet, graph }, failures }: Boot): OrderStep[] {
   const lost = [...skipped].flatMap(([{ mount, name }, step]) => (mount || name === REMOUNT ? step : []));
   const steps = [unmet.get(graph.standard[DEFAULT_TARGET]) ?? [], lost].flat();
   const distinct = new Map(steps.map((step) => [step.edge, step]));
   return [...distinct.values()].filter(({ from }) => failures.get(from)?.kind !== 'need-missing');
 }
 
-function ofUnloadable(step: Step, boot: Boot): Cause {
+function ofUnloadable(step: OrderStep, boot: Boot): BootCause {
   const { unit, failure } = blameFor(step);
   const { reason, repair = null } = describeFailure(failure, unit.mount as Mount, boot);
   const prediction = boot.model.started[unit.id] ? 'is tried, although' : 'is not started:';
@@ -119,10 +119,10 @@ function ofUnloadable(step: Step, boot: Boot): Cause {
   };
 }
 
-function ofFailure(origin: Unit, failure: Failure, boot: Boot, dependents: Map<Unit, Step[]>): Cause {
+function ofFailure(origin: Unit, failure: Failure, boot: Boot, dependents: Map<Unit, OrderStep[]>): BootCause {
   const { vital } = boot.model;
   const lost = new Set([origin]);
-  const required: Step[] = [];
+  const required: OrderStep[] = [];
   for (const unit of lost)
     for (const step of dependents.get(unit) ?? []) {
       if (step.from.name === LOCAL_FS || step.from.name === REMOTE_FS || step.from.name === 'swap.target')
@@ -137,7 +137,7 @@ function ofFailure(origin: Unit, failure: Failure, boot: Boot, dependents: Map<U
 
   if (failure.kind === 'need-missing') steps.push(...leftOutFor(failure.edge, origin, boot));
 
-  const chain: Step[] = [];
+  const chain: OrderStep[] = [];
   for (let step = boot.emergency ? vital.get(origin) : undefined; step; step = vital.get(step.from)) chain.push(step);
   const last = chain.pop();
   const others = last ? chain : (dependents.get(origin) ?? []).filter(({ from }) => from.mount);
@@ -165,7 +165,7 @@ function ofFailure(origin: Unit, failure: Failure, boot: Boot, dependents: Map<U
 }
 
 /** With NFS's `bg` systemd sets no time-out, and keeps the mount in the foreground for all that need it. */
-function ofEndlessWait({ retrying, wait }: Boot): Cause[] {
+function ofEndlessWait({ retrying, wait }: Boot): BootCause[] {
   const waiting = wait === Infinity ? [...retrying] : [];
   const [step] = waiting.flatMap((from) =>
     from.edges.flatMap((edge) => (edge.after && retrying.has(edge.to) ? { from, edge } : [])),
@@ -183,7 +183,7 @@ function ofEndlessWait({ retrying, wait }: Boot): Cause[] {
   return [{ steps, repair: `add \`nofail\` to ${linesOf(awaited)}${nofailCaveat(awaited)}` }];
 }
 
-function ofVolume({ volume: { place, name }, state, message, advice }: VolumeTrouble): Cause {
+function ofVolume({ volume: { place, name }, state, message, advice }: VolumeTrouble): BootCause {
   const step = (text: string) => ({ file: place.source.name, line: place.source.lineAt(place.start).line, text });
   const steps =
     state === 'asks'
@@ -195,7 +195,7 @@ function ofVolume({ volume: { place, name }, state, message, advice }: VolumeTro
   return { steps, repair: advice ?? null };
 }
 
-function ofDropped(mount: Mount): Cause {
+function ofDropped(mount: Mount): BootCause {
   const { message = 'its mount point is not an absolute path', advice = 'start the mount point with `/`' } =
     mount.fault ?? {};
   return {
@@ -205,12 +205,12 @@ function ofDropped(mount: Mount): Cause {
 }
 
 /** Worst first. */
-export function causesOf(boot: Boot): Cause[] {
+export function causesOf(boot: Boot): BootCause[] {
   const { model, failures } = boot;
   const origins = [...failures]
     .filter(([unit, { kind }]) => kind !== 'need-failed' && !awaitsPassphrase(unit, boot))
     .toSorted(([a], [b]) => a.id - b.id);
-  const dependents = origins.length > 0 ? dependentsIn(boot) : new Map<Unit, Step[]>();
+  const dependents = origins.length > 0 ? dependentsIn(boot) : new Map<Unit, OrderStep[]>();
   const ofOrigins = (isVital: boolean) =>
     origins
       .filter(([unit]) => model.vital.has(unit) === isVital && (unit.mount || dependents.get(unit)?.[0]?.from.mount))

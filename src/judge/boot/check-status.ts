@@ -1,7 +1,7 @@
 // A predicted boot in the form that monitoring needs: one of four statuses, the main reason, and what was not checked.
 import type { Survey } from '../../../schemas/survey.js';
 import { listOf, plural } from '../../base/text/display.js';
-import type { Cause } from './causes.js';
+import type { BootCause } from './causes.js';
 import type { BootMount, BootReport } from './describe.js';
 import type { Unverified } from './doubts.js';
 
@@ -46,7 +46,7 @@ function someOf(names: readonly string[]): string {
   return listOf([...names.slice(0, MOST_NAMES), ...more], 'and');
 }
 
-function firstStepOf({ steps }: Cause): string[] {
+function firstStepOf({ steps }: BootCause): string[] {
   const step = steps.find(({ file }) => file !== null) ?? steps[0];
   return step ? [step.file === null ? step.text : `${step.file}:${step.line}: ${step.text}`] : [];
 }

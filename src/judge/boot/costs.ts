@@ -2,14 +2,14 @@
 import { spreadsFailure, unitOf } from '../../model/boot/model.js';
 import { lineOf, type Mount } from '../../model/boot/mount.js';
 import type { Boot } from '../../model/boot/simulate.js';
-import type { Step } from '../../model/boot/order.js';
+import type { OrderStep } from '../../model/boot/order.js';
 import { DEFAULT_TARGET, REMOUNT, type Unit } from '../../model/boot/units.js';
 import { blameFor } from './phrases.js';
 import type { EncodingFaultKind } from '../../base/syntax/cleaning.js';
 import type { Text } from '../../engine/pipeline/run.js';
 import type { Located } from '../../engine/pipeline/merge-findings.js';
 import type { Cost, CostedFinding } from '../lint/diagnostics.js';
-import { failedNeed, tellsOfFailure } from './unexplained.js';
+import { failedNeed, describesFailure } from './unexplained.js';
 
 const WHOLE_FILE = new Set<EncodingFaultKind>(['utf-16', 'byte-order-mark', 'cr']);
 
@@ -35,7 +35,7 @@ function costsOfUnloadable({
   rootWritable,
 }: Boot): Map<Mount | undefined, Cost> {
   const costs = new Map<Mount | undefined, Cost>();
-  const charge = (step: Step | undefined, cost: Cost) => step && costs.set(blameFor(step).unit.mount, cost);
+  const charge = (step: OrderStep | undefined, cost: Cost) => step && costs.set(blameFor(step).unit.mount, cost);
   for (const [{ mount }, step] of skipped)
     if (mount && mount !== blameFor(step).unit.mount) charge(step, 'this mount and those that need it');
   if (root && !root.readOnly && !rootWritable) charge(skipped.get(graph.standard[REMOUNT]), 'leaves / read-only');
@@ -100,7 +100,7 @@ export function addCosts(
   const costOfFinding = (finding: CostedFinding): Cost | undefined => {
     const { place, effect, severity } = finding;
     if (prompts.has(place) && severity !== 'info') return 'stops the boot';
-    if (finding.follows || !(ofFaults.has(finding) || tellsOfFailure(finding))) return undefined;
+    if (finding.follows || !(ofFaults.has(finding) || describesFailure(finding))) return undefined;
     byLine ??= new Map(mounts.filter((mount) => mount.place.source === source).map((mount) => [lineOf(mount), mount]));
     costOf ??= costsIn(boot);
     // A fault that affects the whole file is reported once, and not on the root's line.

@@ -2,7 +2,7 @@
 import { quote } from '../../base/text/display.js';
 import type { BootModel } from '../../model/boot/model.js';
 import type { Mount } from '../../model/boot/mount.js';
-import { waysTo, type Step } from '../../model/boot/order.js';
+import { shortestPathsTo, type OrderStep } from '../../model/boot/order.js';
 import type { Systemd } from '../../model/boot/releases.js';
 import { linesOf, mountBehind, nofailCaveat } from './phrases.js';
 import { isLink, LOCAL_FS, MULTI_USER, NETWORK_SERVICE, REMOTE_FS, type Unit } from '../../model/boot/units.js';
@@ -10,15 +10,15 @@ import { isLink, LOCAL_FS, MULTI_USER, NETWORK_SERVICE, REMOTE_FS, type Unit } f
 export interface Cycle {
   readonly mount: Mount;
   /** They start at the mount's own step; at most `MOST_STEPS`. */
-  readonly steps: readonly Step[];
+  readonly steps: readonly OrderStep[];
   readonly isWhole: boolean;
   readonly repair: string;
 }
 
 const MOST_STEPS = 12;
 
-function repairOf(mount: Mount, steps: readonly Step[], { linksAutomount }: Systemd): string {
-  const [into] = steps as [Step];
+function repairOf(mount: Mount, steps: readonly OrderStep[], { linksAutomount }: Systemd): string {
+  const [into] = steps as [OrderStep];
   const passes = (name: string) => steps.some(({ from }) => from.name === name);
   const link = steps.map(({ edge }) => edge.why).find(isLink);
   const where = linesOf([mount]);
@@ -38,7 +38,7 @@ function repairOf(mount: Mount, steps: readonly Step[], { linksAutomount }: Syst
 export function cyclesIn({ cycleGroups, graph, systemd }: BootModel): Cycle[] {
   return cycleGroups.flatMap((group) => {
     const members = new Set(group);
-    const entering = (from: Unit): Step[] =>
+    const entering = (from: Unit): OrderStep[] =>
       from.edges.filter(({ to, after }) => after && to.mount && members.has(to)).map((edge) => ({ from, edge }));
     const local = graph.standard[LOCAL_FS];
     const byLocal = members.has(local) ? entering(local) : [];
@@ -47,7 +47,7 @@ export function cyclesIn({ cycleGroups, graph, systemd }: BootModel): Cycle[] {
       all.find(({ from }) => from.kind === 'standard') ?? all.find(({ edge }) => isLink(edge.why)) ?? all[0];
     const entries = chosen ? [chosen] : byLocal;
     const pivot = chosen?.from ?? local;
-    const ways = waysTo(pivot, group);
+    const ways = shortestPathsTo(pivot, group);
 
     const blamed = new Map<Mount, Cycle>();
     for (const entry of entries) {

@@ -1,9 +1,9 @@
 // A boot as plain data, for the command, the library and the editor.
 import type { BootChange } from '../changes/change.js';
-import { causeOf, causesOf, type Cause } from './causes.js';
+import { causeOf, causesOf, type BootCause } from './causes.js';
 import { droppedLines, spreadsFailure, unitOf, type BootModel } from '../../model/boot/model.js';
 import { lineOf, type Mount } from '../../model/boot/mount.js';
-import { reach, type Step } from '../../model/boot/order.js';
+import { reach, type OrderStep } from '../../model/boot/order.js';
 import { blameFor, describeFailure, unitName, withWait } from './phrases.js';
 import { awaitsPassphrase, resourceOf, simulate, type Boot, type Resource } from '../../model/boot/simulate.js';
 import { MULTI_USER, REMOUNT, type Unit } from '../../model/boot/units.js';
@@ -63,9 +63,9 @@ export interface BootReport extends Verdict {
   /** The most that time-outs add. Null for a wait without end. */
   waitSeconds: number | null;
   /** Worst first. */
-  causes: Cause[];
+  causes: BootCause[];
   /** What does not stop the boot, but needs attention. */
-  cautions: Cause[];
+  cautions: BootCause[];
   /** In the order of the file. */
   mounts: BootMount[];
   resources: BootResource[];
@@ -86,7 +86,7 @@ function stateOfRemount(mount: Mount, { model, failedRemounts, rootWritable }: B
   return isApplied ? null : 'its options are not applied';
 }
 
-function whySkipped(mount: Mount, step: Step, boot: Boot): string {
+function whySkipped(mount: Mount, step: OrderStep, boot: Boot): string {
   const { unit, failure } = blameFor(step);
   return unit.mount === mount ? describeFailure(failure, mount, boot).reason : `systemd cannot start ${unitName(unit)}`;
 }
@@ -167,7 +167,7 @@ function resourcesOf(boot: Boot): Map<string | undefined, BootResource> {
       resource.away ||= boot.isAway(keys.length > 1 ? { ...used, servers: [key] } : used);
       // If one of several servers is unavailable, the mount uses another.
       if (!awaited.has(unit) || keys.length > 1) continue;
-      const patience = unit.mount?.background ? Infinity : boot.patienceFor(used);
+      const patience = unit.mount?.background ? Infinity : boot.timeoutFor(used);
       resource.effect = vital.has(unit) || patience === Infinity || resource.effect === 'stops' ? 'stops' : 'stalls';
       resource.waitSeconds = finite(Math.max(resource.waitSeconds ?? Infinity, patience));
     }
@@ -176,7 +176,7 @@ function resourcesOf(boot: Boot): Map<string | undefined, BootResource> {
 }
 
 /** An array that several lines use is reported once. */
-function cautionsOf({ start, cautions = [], mounts, machine }: BootModel): Cause[] {
+function cautionsOf({ start, cautions = [], mounts, machine }: BootModel): BootCause[] {
   const arrays = mounts.flatMap(({ device, place }) => {
     const found = machine instanceof Machine ? degradedUnder(device, machine) : undefined;
     return found ? [[found.message, { ...found, place }] as const] : [];

@@ -1,5 +1,5 @@
 // Reports what the mounts of an fstab do to each other at boot: cycles, defeated options and unmet dependencies.
-import { roundTrip } from './causes.js';
+import { condensedSteps } from './causes.js';
 import { cyclesIn } from './cycles.js';
 import { spreadsFailure, startsTooEarly, unorderedLayer, type BootModel } from '../../model/boot/model.js';
 import { lineOf, nameOf, type Mount } from '../../model/boot/mount.js';
@@ -18,7 +18,7 @@ type Report = (mount: Mount, finding: Finding) => void;
 
 function reportCycles(model: BootModel, report: Report): void {
   for (const cycle of cyclesIn(model)) {
-    const steps = roundTrip(cycle).map(describeStep);
+    const steps = condensedSteps(cycle).map(describeStep);
     const way = [...steps.slice(0, 4), ...(steps.length > 4 || !cycle.isWhole ? ['and so on'] : [])].join('; ');
     report(cycle.mount, {
       rule: 'ordering-cycle',

@@ -4,7 +4,7 @@ import { listOf, quote } from '../../base/text/display.js';
 import { MASK } from '../../base/text/secret.js';
 import { fileNameOf } from '../../model/boot/graph.js';
 import { isInstall, lineOf, nameOf, type Mount } from '../../model/boot/mount.js';
-import type { Step } from '../../model/boot/order.js';
+import type { OrderStep } from '../../model/boot/order.js';
 import { resourceOf, type Boot, type Failure } from '../../model/boot/simulate.js';
 import { isLink, LOCAL_FS, NETWORK_ONLINE, NETWORK_SERVICE, REMOTE_FS, type Unit } from '../../model/boot/units.js';
 
@@ -44,7 +44,7 @@ export function unitName({ kind, name, mount }: Unit): string {
 }
 
 /** Why one unit waits for another. */
-export function describeStep({ from, edge: { to, why } }: Step): string {
+export function describeStep({ from, edge: { to, why } }: OrderStep): string {
   const [it, other] = [unitName(from), unitName(to)];
   if (why === 'parent') return `${it} is inside ${other}`;
   if (why === 'source') return `${it} has its source on ${other}`;
@@ -58,14 +58,14 @@ export function describeStep({ from, edge: { to, why } }: Step): string {
 }
 
 /** The mount to blame where a step leads to a unit that cannot be loaded, and what is wrong with it. */
-export function blameFor({ from, edge }: Step): { unit: Unit; failure: Failure } {
+export function blameFor({ from, edge }: OrderStep): { unit: Unit; failure: Failure } {
   return from.mount && edge.pull === 'requires'
     ? { unit: from, failure: { kind: 'need-missing', edge } }
     : { unit: edge.to, failure: { kind: 'masked', unit: edge.to } };
 }
 
 /** The line that causes a step. */
-export function mountBehind({ from, edge: { to, why } }: Step): Mount | undefined {
+export function mountBehind({ from, edge: { to, why } }: OrderStep): Mount | undefined {
   return isLink(why) && to.mount?.links.includes(why) ? to.mount : (from.mount ?? to.mount);
 }
 
@@ -73,7 +73,7 @@ export const withWait = ({ reason, wait }: { reason: string; wait?: string }): s
   wait ? `${reason}; systemd waits ${wait}` : reason;
 
 function waitFor(unit: Unit, boot: Boot): string {
-  const timeout = boot.patienceFor(resourceOf(unit));
+  const timeout = boot.timeoutFor(resourceOf(unit));
   return timeout === Infinity ? 'forever' : duration(timeout);
 }
 
@@ -118,7 +118,7 @@ export function describeFailure(
     case 'no-server':
       return {
         reason: `${listOf(mount.servers.map(quote), 'and')} ${mount.servers.length > 1 ? 'do' : 'does'} not answer`,
-        wait: `up to ${duration(boot.patienceFor(mount))}`,
+        wait: `up to ${duration(boot.timeoutFor(mount))}`,
       };
     case 'no-file':
       return { reason: `${quote(mount.source)} does not exist` };

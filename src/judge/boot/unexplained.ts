@@ -14,7 +14,7 @@ import { blameFor, describeFailure, linesOf } from './phrases.js';
 const RULE = 'fails-at-boot';
 
 /** Whether a finding tells why its line does not mount. */
-export const tellsOfFailure = (finding: Located): boolean =>
+export const describesFailure = (finding: Located): boolean =>
   explainsFailure(finding) ||
   (finding.severity === 'warning' && (finding.effect === 'fails' || finding.effect === 'probably-fails'));
 
@@ -34,7 +34,7 @@ export function sharedCauses({ model }: Boot, findings: readonly Located[], text
       place.source === text.source && (fault ? !(fault.finding && own.has(fault.finding)) : role === 'ignored'),
   );
   if (misread.length === 0) return causes;
-  const telling = findings.filter((finding) => finding.place.source === text.source && tellsOfFailure(finding));
+  const telling = findings.filter((finding) => finding.place.source === text.source && describesFailure(finding));
   const linesWithOwn = new Set(telling.map(({ place }) => text.source.lineAt(place.start).line));
   const byLine = new Map(telling.flatMap((finding) => finding.refersTo?.map((line) => [line, finding] as const) ?? []));
   const ofEncoding = telling.filter(({ fix }) => text.repairs.has(fix));
@@ -66,7 +66,7 @@ export function reportUnexplained(
 
   const keyOf = ({ place: { source, start } }: Pick<Located, 'place'>) => `${source.lineAt(start).line} ${source.name}`;
   const reported = new Set(findings);
-  const explanations = new Map(findings.filter(tellsOfFailure).map((finding) => [keyOf(finding), finding]));
+  const explanations = new Map(findings.filter(describesFailure).map((finding) => [keyOf(finding), finding]));
   const explanationOf = (mount: Mount) => {
     const { finding } = mount.fault ?? {};
     return (

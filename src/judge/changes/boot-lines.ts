@@ -7,7 +7,7 @@ import type { BootMount } from '../boot/describe.js';
 import { NO_DETAILS, type BootChange } from './change.js';
 import { below } from './mounted-now.js';
 
-export interface BootLine {
+export interface PlannedLine {
   readonly mount: Mount;
   readonly checked: CheckedEntry | undefined;
   /** Its mount point or swap file, with symbolic links followed. */
@@ -19,7 +19,7 @@ export interface BootLine {
   readonly plan: 'mounted' | 'on-demand' | 'left-out' | 'other';
 }
 
-function planOf(mount: Mount, { state, reason }: BootMount, model: BootModel): BootLine['plan'] {
+function planOf(mount: Mount, { state, reason }: BootMount, model: BootModel): PlannedLine['plan'] {
   const unit = unitOf(model, mount);
   const isAskedFor = model.machine.survey?.askedFor?.some((path) => below(path, mount.where) !== undefined);
   const isWanted = isAskedFor || mount.automount || mount.links.some(({ relation }) => relation.endsWith('ed-by'));
@@ -30,7 +30,7 @@ function planOf(mount: Mount, { state, reason }: BootMount, model: BootModel): B
 }
 
 /** `states` are in the order of the model's mounts. */
-export function bootLinesOf(model: BootModel, states: readonly BootMount[], { survey }: Machine): BootLine[] {
+export function bootLinesOf(model: BootModel, states: readonly BootMount[], { survey }: Machine): PlannedLine[] {
   return model.mounts.map((mount, index) => ({
     mount,
     checked: mount.checked,
@@ -39,7 +39,11 @@ export function bootLinesOf(model: BootModel, states: readonly BootMount[], { su
   }));
 }
 
-export const changeOf = ({ mount }: BootLine, kind: BootChange['kind'], details: Partial<BootChange>): BootChange => ({
+export const changeOf = (
+  { mount }: PlannedLine,
+  kind: BootChange['kind'],
+  details: Partial<BootChange>,
+): BootChange => ({
   kind,
   target: mount.role === 'swap' ? mount.source : mount.target,
   source: mount.source,

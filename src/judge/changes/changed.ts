@@ -4,17 +4,17 @@ import { MS } from '../../engine/libmount/flags.js';
 import { genericSpec } from '../../engine/libmount/sort-options.js';
 import type { CheckedEntry } from '../../engine/pipeline/stages.js';
 import type { Machine } from '../../model/machine/machine.js';
-import { changeOf, type BootLine } from './boot-lines.js';
+import { changeOf, type PlannedLine } from './boot-lines.js';
 import type { BootChange, Difference } from './change.js';
 import { compareOptions, MOUNT_FLAGS, SHOWN_FLAGS, type Comparison } from './compare-options.js';
 import { isSwapOf } from './lost.js';
 import { groupBy, pathWithin } from './mounted-now.js';
-import { stableName, type Offering } from './offered-line.js';
+import { stableName, type OfferContext } from './offered-line.js';
 import { flagsOf, wordsOf } from './options-in-effect.js';
 import { isShare, originOf } from './origins.js';
 
 interface Pair {
-  readonly line: BootLine;
+  readonly line: PlannedLine;
   readonly checked: CheckedEntry;
   readonly current: CurrentMount;
 }
@@ -29,13 +29,13 @@ const plainShare = (source: string) =>
     .toLowerCase();
 
 /** Undefined where the survey does not have the path. */
-function realSource({ mount: { sourcePath } }: BootLine, { survey }: Machine): string | undefined {
+function realSource({ mount: { sourcePath } }: PlannedLine, { survey }: Machine): string | undefined {
   const found = survey.paths[sourcePath ?? ''];
   return found && (found.real ?? sourcePath);
 }
 
 /** False unless it is certain. */
-function hasOtherSource({ line, checked, current }: Pair, { now, machine, registry }: Offering): boolean {
+function hasOtherSource({ line, checked, current }: Pair, { now, machine, registry }: OfferContext): boolean {
   const { mount } = line;
   const device = machine.deviceUnder(current);
   const path = realSource(line, machine);
@@ -63,16 +63,16 @@ function hasOtherSource({ line, checked, current }: Pair, { now, machine, regist
   );
 }
 
-function nameOfSource(current: CurrentMount, offering: Offering): string {
+function nameOfSource(current: CurrentMount, offering: OfferContext): string {
   const origin = originOf(current, offering);
   if (origin?.kind === 'bind' && origin.path) return origin.path;
   const device = offering.machine.deviceUnder(current);
   return device ? stableName(device, offering.machine) : current.source;
 }
 
-const isRemount = ({ mount }: BootLine) => mount.role === 'remount' || mount.where === '/usr';
+const isRemount = ({ mount }: PlannedLine) => mount.role === 'remount' || mount.where === '/usr';
 
-function comparisonFor({ line }: Pair, pairs: readonly Pair[], { now, machine }: Offering): Comparison {
+function comparisonFor({ line }: Pair, pairs: readonly Pair[], { now, machine }: OfferContext): Comparison {
   // systemd mounts /dev/shm and similar filesystems with flags of its own.
   if (isRemount(line)) return { isRemount: true, inherited: /^\/(usr)?$/.test(line.path) ? KEPT_BY_ROOT : ~MS.RDONLY };
   if (!line.mount.bind) return {};
@@ -102,7 +102,7 @@ function withoutExplained(group: readonly Pair[], found: ReadonlyMap<Pair, Diffe
   );
 }
 
-export function changedMounts(lines: readonly BootLine[], offering: Offering): BootChange[] {
+export function changedMounts(lines: readonly PlannedLine[], offering: OfferContext): BootChange[] {
   const { now, machine, run } = offering;
   const pairs = lines.flatMap((line): Pair[] => {
     const { checked, plan, mount } = line;
@@ -124,7 +124,7 @@ export function changedMounts(lines: readonly BootLine[], offering: Offering): B
   });
 }
 
-export function changedSwap(lines: readonly BootLine[], machine: Machine): BootChange[] {
+export function changedSwap(lines: readonly PlannedLine[], machine: Machine): BootChange[] {
   return lines.flatMap((line) => {
     const swap = line.plan === 'mounted' ? machine.survey.swaps?.find((it) => isSwapOf(line, it, machine)) : undefined;
     const asked = line.checked?.entry.options.findLast(({ name }) => name === 'pri')?.value ?? '-1';

@@ -4,17 +4,17 @@ import { escapeUnitPath } from '../../base/syntax/unit-name.js';
 import { shellCommand } from '../../base/text/display.js';
 import { lineOf } from '../../model/boot/mount.js';
 import type { Machine } from '../../model/machine/machine.js';
-import type { BootLine } from './boot-lines.js';
+import type { PlannedLine } from './boot-lines.js';
 import { NO_DETAILS, type BootChange } from './change.js';
 import { below, groupBy } from './mounted-now.js';
-import { offerMount, offerSwap, withoutNoauto, type Offer, type Offering } from './offered-line.js';
+import { offerMount, offerSwap, withoutNoauto, type Offer, type OfferContext } from './offered-line.js';
 import { isShare, originOf } from './origins.js';
-import { hasOwnUnit, isSomeoneElses, isSomeoneElsesSwap } from './owners.js';
+import { hasOwnUnit, isManagedElsewhere, isSwapManagedElsewhere } from './owners.js';
 
 type Swap = NonNullable<Survey['swaps']>[number];
 
 /** If a line or unit exists but is not started, the advice is to change that line or unit. */
-function detailsOf(offer: Offer, leftOut: BootLine | undefined): Partial<BootChange> {
+function detailsOf(offer: Offer, leftOut: PlannedLine | undefined): Partial<BootChange> {
   if (!leftOut) return { keep: offer.keep, advice: [...offer.advice] };
   const { mount, checked } = leftOut;
   if (mount.native) {
@@ -27,7 +27,7 @@ function detailsOf(offer: Offer, leftOut: BootLine | undefined): Partial<BootCha
 }
 
 /** The client mounts by itself what the server has below an export, and what a referral leads to. */
-function isMountedByClient(mount: CurrentMount, { now, registry }: Offering): boolean {
+function isMountedByClient(mount: CurrentMount, { now, registry }: OfferContext): boolean {
   const parent = now.parentOf(mount);
   if (!parent || parent.type !== mount.type || !isShare(mount, registry)) return false;
   // The source of such a mount ends as its mount point does.
@@ -35,7 +35,7 @@ function isMountedByClient(mount: CurrentMount, { now, registry }: Offering): bo
   return mount.source.replaceAll('\\', '/').toLowerCase().endsWith(ending.toLowerCase());
 }
 
-export function lostMounts(lines: readonly BootLine[], offering: Offering): BootChange[] {
+export function lostMounts(lines: readonly PlannedLine[], offering: OfferContext): BootChange[] {
   const { now, machine } = offering;
   const byPath = groupBy(
     lines.filter(({ mount }) => mount.role !== 'swap'),
@@ -47,7 +47,7 @@ export function lostMounts(lines: readonly BootLine[], offering: Offering): Boot
     // Copies follow the mount that was asked for, and come back with any of them.
     const copies = now.copiesOf(mount);
     if (now.at(mount.target) !== mount || copies[0]?.target !== mount.target || copies.some(isMountedAtBoot)) return [];
-    if (isSomeoneElses(mount, now, machine) || isMountedByClient(mount, offering)) return [];
+    if (isManagedElsewhere(mount, now, machine) || isMountedByClient(mount, offering)) return [];
     const origin = originOf(mount, offering);
     if (!origin) return [];
     const details = detailsOf(offerMount(mount, origin, offering), byPath.get(mount.target)?.[0]);
@@ -63,21 +63,21 @@ export function lostMounts(lines: readonly BootLine[], offering: Offering): Boot
   });
 }
 
-export function isSwapOf({ mount, path }: BootLine, swap: Swap, machine: Machine): boolean {
+export function isSwapOf({ mount, path }: PlannedLine, swap: Swap, machine: Machine): boolean {
   if (mount.role !== 'swap') return false;
   const device = machine.tree.at(swap.path);
   const named = mount.device ? machine.tree.named(mount.device) : [];
   return path === swap.path || (device !== undefined && (named.includes(device) || device.backingFile === path));
 }
 
-export function lostSwap(lines: readonly BootLine[], machine: Machine): BootChange[] {
+export function lostSwap(lines: readonly PlannedLine[], machine: Machine): BootChange[] {
   return (machine.survey.swaps ?? []).flatMap((swap) => {
     const { path, priority, isFile } = swap;
     const device = isFile ? undefined : machine.tree.at(path);
     const own = lines.filter((line) => isSwapOf(line, swap, machine));
     // A partition that was not surveyed may be that of any line.
     if ((!isFile && !device) || own.some(({ plan }) => plan !== 'left-out')) return [];
-    if (!own[0]?.mount.native && isSomeoneElsesSwap(path, device, machine)) return [];
+    if (!own[0]?.mount.native && isSwapManagedElsewhere(path, device, machine)) return [];
     const details = detailsOf(offerSwap(path, priority, device, machine), own[0]);
     const name = device?.path ?? path;
     return { kind: 'lost', target: name, source: name, type: 'swap', ...NO_DETAILS, ...details };

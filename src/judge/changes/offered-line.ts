@@ -13,7 +13,7 @@ import type { Machine } from '../../model/machine/machine.js';
 import { MOUNT_FLAGS } from './compare-options.js';
 import { flagWords, offeredOptions } from './offered-options.js';
 import { flagsOf } from './options-in-effect.js';
-import { isShare, type Origin, type Surroundings } from './origins.js';
+import { isShare, type MountOrigin, type MountContext } from './origins.js';
 
 export interface Offer {
   /** Null where no line would do. */
@@ -22,7 +22,7 @@ export interface Offer {
   readonly advice: readonly string[];
 }
 
-export interface Offering extends Surroundings {
+export interface OfferContext extends MountContext {
   readonly run: Run;
   readonly systemd: Systemd;
 }
@@ -37,7 +37,7 @@ const refusal = (advice: string): Offer => ({ keep: null, advice: [advice] });
 const field = (text: string) => text.split('\\').map(encodeField).join('\\134');
 
 /** Null for text that has no escape which every reader knows, and that could not be copied from a terminal. */
-export function lineOf(
+export function formatFstabLine(
   source: string,
   target: string,
   type: string,
@@ -78,14 +78,17 @@ export const isOverNetwork = (device: Device | undefined, { tree }: Machine): bo
   (device ? tree.stackOf(device) : []).some(({ name, transport }) => OVER_NETWORK.test(transport ?? name));
 
 /** Whether the mount, or one that leads to a path that it needs, comes only with the network. */
-export function liesOnNetwork(paths: readonly (string | undefined)[], { now, machine, registry }: Offering): boolean {
+export function liesOnNetwork(
+  paths: readonly (string | undefined)[],
+  { now, machine, registry }: OfferContext,
+): boolean {
   return paths
     .flatMap((path) => (path ? now.leadingTo(path) : []))
     .filter(({ target }) => target !== '/')
     .some((mount) => isShare(mount, registry) || isOverNetwork(machine.deviceUnder(mount), machine));
 }
 
-function offerBind(mount: CurrentMount, path: string, of: CurrentMount, offering: Offering): Offer {
+function offerBind(mount: CurrentMount, path: string, of: CurrentMount, offering: OfferContext): Offer {
   const { now } = offering;
   const hasCopies = now.all.some((other) => now.parentOf(other) === mount && now.copiesOf(other).length > 1);
   const flags = flagsOf(mount) & MOUNT_FLAGS;
@@ -93,12 +96,12 @@ function offerBind(mount: CurrentMount, path: string, of: CurrentMount, offering
   const own = flags & ~flagsOf(of) ? flagWords(flags) : [];
   const netdev = liesOnNetwork([path, mount.target], offering) ? ['_netdev'] : [];
   return {
-    keep: lineOf(path, mount.target, 'none', [hasCopies ? 'rbind' : 'bind', ...own, ...netdev, 'nofail']),
+    keep: formatFstabLine(path, mount.target, 'none', [hasCopies ? 'rbind' : 'bind', ...own, ...netdev, 'nofail']),
     advice: [],
   };
 }
 
-export function offerMount(mount: CurrentMount, origin: Origin, offering: Offering): Offer {
+export function offerMount(mount: CurrentMount, origin: MountOrigin, offering: OfferContext): Offer {
   const { machine, run, systemd } = offering;
   const { target, number } = mount;
   if (origin.kind === 'bind')
@@ -126,7 +129,7 @@ export function offerMount(mount: CurrentMount, origin: Origin, offering: Offeri
     ...(isAwaited ? [] : ['nofail']),
   ];
   return {
-    keep: lineOf(source, target, type, all, isChecked ? '2' : '0'),
+    keep: formatFstabLine(source, target, type, all, isChecked ? '2' : '0'),
     advice: [...(device ? adviceOnStack(device, machine) : []), ...(advice ? [advice] : [])],
   };
 }
@@ -136,12 +139,15 @@ export function offerSwap(path: string, priority: number, device: Device | undef
   if (source.endsWith(' (deleted)')) return refusal('its file has been deleted');
   // The kernel numbers swap without a priority from -2 down.
   const options = [...(priority >= 0 ? [`pri=${priority}`] : []), 'nofail'];
-  return { keep: lineOf(source, 'none', 'swap', options), advice: device ? adviceOnStack(device, machine) : [] };
+  return {
+    keep: formatFstabLine(source, 'none', 'swap', options),
+    advice: device ? adviceOnStack(device, machine) : [],
+  };
 }
 
 /** A line of the file without its `noauto`. Null if it holds a password. */
 export function withoutNoauto({ source, target, type, options, passno }: MountEntry): string | null {
   if (!source || !target || [source, ...options].some(holdsSecret)) return null;
   const kept = options.map(({ text }) => text).filter((text) => !/^(noauto|nofail|defaults|)$/.test(text));
-  return lineOf(source.text, target.text, type.text, [...kept, 'nofail'], passno?.text);
+  return formatFstabLine(source.text, target.text, type.text, [...kept, 'nofail'], passno?.text);
 }

@@ -8,14 +8,14 @@ import { below, joined, type MountedNow } from './mounted-now.js';
 import { wordsOf } from './options-in-effect.js';
 import { SYSTEM_FOLDER } from './owners.js';
 
-export type Origin =
+export type MountOrigin =
   | { readonly kind: 'disk'; readonly device: Device | undefined }
   /** `shared` comes from the host of a virtual machine, and `program` from FUSE. */
   | { readonly kind: 'share' | 'shared' | 'program' | 'memory' }
   /** The path is undefined where no mount leads to the directory any more. */
   | { readonly kind: 'bind'; readonly path: string | undefined; readonly of: CurrentMount | undefined };
 
-export interface Surroundings {
+export interface MountContext {
   readonly now: MountedNow;
   readonly machine: Machine;
   readonly registry: Registry;
@@ -36,7 +36,7 @@ function isNamedPart({ type, root, options }: CurrentMount, registry: Registry):
   return name !== undefined && options.split(',').some((option) => decodeField(option) === `${name}=${root}`);
 }
 
-function bindOf(mount: CurrentMount, { now, registry, primary }: Surroundings): Origin | undefined {
+function bindOf(mount: CurrentMount, { now, registry, primary }: MountContext): MountOrigin | undefined {
   const { root, source } = mount;
   const isWhole = root === '/' || isNamedPart(mount, registry);
   // Mounts of one export share a filesystem without being binds.
@@ -53,7 +53,7 @@ function bindOf(mount: CurrentMount, { now, registry, primary }: Surroundings): 
   return { kind: 'bind', path, of };
 }
 
-function filesystemOf(mount: CurrentMount, { machine, registry }: Surroundings): Origin | undefined {
+function filesystemOf(mount: CurrentMount, { machine, registry }: MountContext): MountOrigin | undefined {
   const { type, source } = mount;
   const device = machine.deviceUnder(mount);
   if (isShare(mount, registry)) return { kind: 'share' };
@@ -66,7 +66,7 @@ function filesystemOf(mount: CurrentMount, { machine, registry }: Surroundings):
 }
 
 /** Undefined for the kernel's own filesystems, and for those such as ZFS and overlays that their programs mount. */
-export function originOf(mount: CurrentMount, surroundings: Surroundings): Origin | undefined {
+export function originOf(mount: CurrentMount, surroundings: MountContext): MountOrigin | undefined {
   const filesystem = filesystemOf(mount, surroundings);
   const bind = bindOf(mount, surroundings);
   if (bind?.kind !== 'bind') return filesystem;

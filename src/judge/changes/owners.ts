@@ -36,7 +36,7 @@ function isSetUpByService(device: Device | undefined, { survey, tree }: Machine)
 }
 
 /** A line or unit for the mount point overrides this. */
-export function isSomeoneElses(mount: CurrentMount, now: MountedNow, machine: Machine): boolean {
+export function isManagedElsewhere(mount: CurrentMount, now: MountedNow, machine: Machine): boolean {
   const { target, type, options, userOptions = '' } = mount;
   const { survey } = machine;
   const device = machine.deviceUnder(mount);
@@ -60,7 +60,7 @@ export function isSomeoneElses(mount: CurrentMount, now: MountedNow, machine: Ma
 export const hasOwnUnit = (target: string, { survey }: Machine): boolean =>
   hasUnit(survey, `${escapeUnitPath(target)}.mount`);
 
-export function isSomeoneElsesSwap(path: string, device: Device | undefined, machine: Machine): boolean {
+export function isSwapManagedElsewhere(path: string, device: Device | undefined, machine: Machine): boolean {
   const { survey } = machine;
   // A swap partition that systemd finds by its type has a unit by another of its names.
   const isDiscovered = Object.keys(survey.units).some(

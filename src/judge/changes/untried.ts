@@ -3,14 +3,14 @@ import { escapeUnitPath } from '../../base/syntax/unit-name.js';
 import { shellCommand } from '../../base/text/display.js';
 import { parentOf } from '../../base/text/paths.js';
 import type { Machine } from '../../model/machine/machine.js';
-import { changeOf, type BootLine } from './boot-lines.js';
+import { changeOf, type PlannedLine } from './boot-lines.js';
 import type { BootChange } from './change.js';
 import { isSwapOf } from './lost.js';
 import type { MountedNow } from './mounted-now.js';
 
 const KERNEL_FILE = /^(vmlinu[xz]|initr(d|amfs)|System\.map|config-\d)/;
 
-function commandFor({ mount, checked, path }: BootLine, { survey, tree }: Machine): string {
+function commandFor({ mount, checked, path }: PlannedLine, { survey, tree }: Machine): string {
   const isSwap = mount.role === 'swap';
   // Only systemd opens the volume that the line waits for.
   if (mount.device && survey.devices && tree.named(mount.device).length === 0) {
@@ -27,7 +27,7 @@ function commandFor({ mount, checked, path }: BootLine, { survey, tree }: Machin
   return making ? `${shellCommand(making)} && ${tried}` : tried;
 }
 
-function hiddenBy(line: BootLine, isMountPoint: (path: string) => boolean, { survey }: Machine): BootChange[] {
+function hiddenBy(line: PlannedLine, isMountPoint: (path: string) => boolean, { survey }: Machine): BootChange[] {
   const { mount, path } = line;
   const { names: listed = [], size = listed.length } = survey.paths[mount.where] ?? {};
   const names = listed.filter((name) => name !== 'lost+found' && !isMountPoint(`${path}/${name}`));
@@ -45,13 +45,13 @@ function hiddenBy(line: BootLine, isMountPoint: (path: string) => boolean, { sur
 
 /** `vanishing` are the mount points whose present contents will be gone. */
 export function untriedLines(
-  lines: readonly BootLine[],
+  lines: readonly PlannedLine[],
   vanishing: ReadonlySet<string>,
   now: MountedNow,
   machine: Machine,
 ): BootChange[] {
   const { swaps, devices } = machine.survey;
-  const isInUse = (line: BootLine) =>
+  const isInUse = (line: PlannedLine) =>
     line.mount.role === 'swap'
       ? !swaps || (line.mount.device && !devices) || swaps.some((swap) => isSwapOf(line, swap, machine))
       : now.at(line.path);

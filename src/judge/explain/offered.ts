@@ -1,6 +1,6 @@
 // The options that a type accepts on a target, for an editor to offer.
 import type { OptionSpec } from '../../../schemas/option.js';
-import type { Settings } from '../../engine/pipeline/settings.js';
+import type { RunSettings } from '../../engine/pipeline/settings.js';
 import type { Target } from '../../base/target/target.js';
 import { inRange } from '../../base/target/versions.js';
 import { CORE_OPTIONS } from '../../engine/libmount/generic-options.js';
@@ -21,7 +21,10 @@ function isAccepted(spec: OptionSpec, spelling: string, target: Target): boolean
 }
 
 /** The type's own options and then the generic ones, each spelling once. */
-export function optionsOn(type: string, { registry, target }: Pick<Settings, 'registry' | 'target'>): OfferedOption[] {
+export function optionsOn(
+  type: string,
+  { registry, target }: Pick<RunSettings, 'registry' | 'target'>,
+): OfferedOption[] {
   const vocabulary = registry.vocabularyOf(type);
   const offered = new Map<string, OfferedOption>();
   const own = vocabulary?.specs.slice(CORE_OPTIONS.length) ?? [];

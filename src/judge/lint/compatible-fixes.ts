@@ -1,7 +1,7 @@
 import { byPosition, type Edit } from '../../base/text/edits.js';
 
 /** Takes each fix whole or not at all. One that touches an earlier one waits for the next pass. */
-export function compatible(fixes: readonly (readonly Edit[])[]): { edits: Edit[]; count: number } {
+export function compatibleFixes(fixes: readonly (readonly Edit[])[]): { edits: Edit[]; count: number } {
   const owned = fixes
     .flatMap((fix) => fix.map((edit) => ({ edit, fix })))
     .toSorted((a, b) => byPosition(a.edit, b.edit));

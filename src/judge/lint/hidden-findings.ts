@@ -6,7 +6,7 @@ import { placeIn } from '../../base/syntax/words.js';
 import { encodeText } from '../../base/text/bytes.js';
 import { applyEdits, byPosition, spanBeforeEdits, type Edit } from '../../base/text/edits.js';
 import { firstEndingAfter, type Source, type Span } from '../../base/text/source.js';
-import { compatible } from './compatible-fixes.js';
+import { compatibleFixes } from './compatible-fixes.js';
 import { selectFindings, type CostedFinding, type Levels } from './diagnostics.js';
 import { lineOfFinding, type Pass, type Recheck } from './repairs.js';
 
@@ -88,7 +88,7 @@ export function hiddenFindings(checked: Pass, check: Recheck, levels: Levels, de
   );
   const fixes = selectFindings(fixable, levels).flatMap(({ fix }) => (fix ? [fix] : []));
   if (fixes.length === 0 || depth === MAX_DEPTH) return [];
-  const chosen = compatible(fixes).edits.toSorted(byPosition);
+  const chosen = compatibleFixes(fixes).edits.toSorted(byPosition);
   const edits = source.octalEscapes && source.text.length > CHECKED_WHOLE ? withoutOtherLines(source, chosen) : chosen;
   const again = check(encodeText(applyEdits(source.text, edits)));
   const found = [...again.findings, ...hiddenFindings(again, check, levels, depth + 1)];

@@ -1,7 +1,7 @@
 // Checks files as `lint` does, for the command, the library and the editor alike.
 import type { Severity } from '../../engine/plugin-api/findings.js';
 import { reworded, type Located } from '../../engine/pipeline/merge-findings.js';
-import { Run, type Settings } from '../../engine/pipeline/run.js';
+import { Run, type RunSettings } from '../../engine/pipeline/run.js';
 import { Pipeline } from '../../engine/pipeline/stages.js';
 import type { Target } from '../../base/target/target.js';
 import { checkInput, type CheckedFile } from '../check-input.js';
@@ -11,12 +11,12 @@ import type { Checked, Input } from '../../read/kind.js';
 import { hiddenFindings } from './hidden-findings.js';
 import { lineOfFinding, planRepairs, type Pass } from './repairs.js';
 
-export interface LintSettings extends Settings {
+export interface LintSettings extends RunSettings {
   /**
    * The targets for a file that is meant for other machines. The first one's messages are preferred.
    * If omitted, such a file is checked like any other.
    */
-  elsewhere?(): readonly Settings[];
+  elsewhere?(): readonly RunSettings[];
   /** Repairs are made even where the boot gets worse, so that a rule can be tested alone. */
   fixIgnoresBoot?: boolean | undefined;
 }

@@ -9,7 +9,7 @@ import { describeBoot, type BootReport } from '../boot/describe.js';
 import { withEarlyEnd } from '../boot/early-end.js';
 import { isWorseBoot } from '../boot/worse.js';
 import type { CheckedFile } from '../check-input.js';
-import { compatible } from './compatible-fixes.js';
+import { compatibleFixes } from './compatible-fixes.js';
 import { selectFindings, type CostedFinding, type Levels } from './diagnostics.js';
 
 export interface Pass {
@@ -83,7 +83,7 @@ function attempt(first: Pass, recheck: Recheck, levels: Levels, isAllowed: (line
     let edits = ofEncoding.flat();
     done.count += ofEncoding.length;
     if (ofEncoding.length === 0) {
-      const chosen = compatible(fixes);
+      const chosen = compatibleFixes(fixes);
       const [uncleaned, unedited] = [spanBeforeEdits(cleaned.edits), lineBeforeEdits(source, chosen.edits)];
       edits = chosen.edits.map((edit) => ({ ...uncleaned(edit), text: edit.text }));
       if (isTable) edits = keepColumns(cleaned.original, edits);

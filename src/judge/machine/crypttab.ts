@@ -7,7 +7,14 @@ import type { FileKind } from '../../engine/plugin-api/file-kind.js';
 import type { Finding, Reporter } from '../../engine/plugin-api/findings.js';
 import type { Rule } from '../../engine/plugin-api/rule.js';
 import type { Machine } from '../../model/machine/machine.js';
-import { awaitedRelease, hasStrayKey, laterOptions, optionOf, readCrypttab, type Volume } from '../../read/crypttab.js';
+import {
+  firstReleaseWith,
+  hasStrayKey,
+  laterOptions,
+  optionOf,
+  readCrypttab,
+  type Volume,
+} from '../../read/crypttab.js';
 import { pair } from '../rules/examples.js';
 import { tagFault } from '../rules/tags.js';
 import { withDisks } from './surveyed.js';
@@ -68,7 +75,7 @@ function* faultsOf(volume: Volume, target: Target): Iterable<Finding> {
     const nearest = nearestOption(name);
     if (nearest && nearest !== name)
       yield { at, severity: 'warning', message: `${quote(shown)} is ignored`, advice: `did you mean \`${nearest}\`?` };
-    const since = target.has('systemd') && !target.backports && awaitedRelease(name, target.release('systemd'));
+    const since = target.has('systemd') && !target.backports && firstReleaseWith(name, target.release('systemd'));
     if (since)
       yield {
         at,

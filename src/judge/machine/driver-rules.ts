@@ -1,7 +1,7 @@
 // Whether the drivers, programs and kernel build options that each entry needs will be available at boot.
 import type { Survey } from '../../../schemas/survey.js';
 import { extraModulesAdvice, reinstallKernelAdvice } from '../../base/target/packages.js';
-import { withdrawalsIn } from '../../base/target/upgrades.js';
+import { releaseChangesIn } from '../../base/target/upgrades.js';
 import { quote } from '../../base/text/display.js';
 import type { Located } from '../../engine/pipeline/merge-findings.js';
 import type { Run } from '../../engine/pipeline/run.js';
@@ -175,7 +175,7 @@ const unsupportedType: Rule = {
     const { machine, target, type, table } = context as Run;
     if (table || machine?.hasDriver(type, target)) return;
     const onDisk = type === 'auto' ? machine?.diskOf(entry)?.format : type;
-    const row = withdrawalsIn(target).find(({ drivers }) => drivers?.includes(onDisk ?? ''));
+    const row = releaseChangesIn(target).find(({ drivers }) => drivers?.includes(onDisk ?? ''));
     if (!row) return;
     context.report({
       at: entry.type.origin,

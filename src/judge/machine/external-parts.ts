@@ -8,7 +8,7 @@ import type { Rule } from '../../engine/plugin-api/rule.js';
 import { linkFor } from '../../model/boot/devices.js';
 import type { Machine } from '../../model/machine/machine.js';
 import { pair } from '../rules/examples.js';
-import { isChecked, onMachine, severityFor, withDisks } from './surveyed.js';
+import { runsFsck, onMachine, severityFor, withDisks } from './surveyed.js';
 
 type Stored = NonNullable<Superblock['external']>[number];
 
@@ -40,7 +40,7 @@ function faultOf(part: ExternalPart, stored: Stored | undefined, entry: MountEnt
   if (format !== part.format || (stored.uuid && tags?.UUID !== stored.uuid))
     return fails(`${itsDevice}, which ${format === '' ? 'is empty' : 'contains something else'}`, part.advice);
   // The kernel uses a stored device number. fsck finds the device by its UUID, and corrects that number.
-  return option || isChecked(entry) || number === stored.number
+  return option || runsFsck(entry) || number === stored.number
     ? undefined
     : `whether the ${part.name} device gets the device number ${stored.number} again, which is stored in the superblock`;
 }
@@ -61,7 +61,7 @@ export const missingJournal: Rule = {
   entry: onMachine((entry, machine, run, evidence) => {
     const { external } = machine.diskOf(entry)?.superblock ?? {};
     for (const part of external ? (run.table?.disk?.externalParts ?? []) : []) {
-      const isSkipped = !isChecked(entry) && entry.own.some(({ name }) => part.skippedBy?.includes(name));
+      const isSkipped = !runsFsck(entry) && entry.own.some(({ name }) => part.skippedBy?.includes(name));
       const stored = external?.find((it) => it.part === part.name);
       const fault = isSkipped ? undefined : faultOf(part, stored, entry, machine);
       if (typeof fault === 'string') evidence.doubt('sound', fault);

@@ -6,7 +6,7 @@ import { currentRoot, rootAdvice, whereToEdit } from '../../model/machine/start-
 import { BUILT_IN_INITRAMFS } from '../../model/machine/start.js';
 import { isOn } from '../../survey/boot-entry/command-line.js';
 import { makerOf } from '../../survey/initramfs/makers.js';
-import { endingWithoutRoot, mountedFolder, type NextBoot } from './root-words.js';
+import { endingWithoutRoot, mountedDirectory, type NextBoot } from './root-words.js';
 
 function hasBootScript({ entry, machine }: NextBoot): boolean {
   const maker = makerOf(machine.survey.initramfs);
@@ -41,7 +41,7 @@ export function checkRootSystem(checked: CheckedEntry, next: NextBoot): void {
   report.add(...evidence.doubtsOf(['device', 'type', 'sound', 'options']));
 
   const { mount, device } = currentRoot(machine);
-  const folder = mountedFolder(checked, next);
+  const folder = mountedDirectory(checked, next);
   const hasWord = (pattern: RegExp) => entry.words.some((word) => pattern.test(word));
   const isSame =
     device && machine.devicesAt(path).some((it) => it === device || machine.tree.sharingUuid(it).includes(device));

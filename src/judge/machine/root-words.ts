@@ -26,7 +26,7 @@ export const endingWithoutRoot = ({ survey }: Machine): Ending =>
   survey.initramfs?.state === 'none' ? 'no-root' : 'shell';
 
 /** The directory of the filesystem that gets mounted, such as a subvolume. */
-export function mountedFolder({ entry, type }: CheckedEntry, { machine, report }: NextBoot): string | undefined {
+export function mountedDirectory({ entry, type }: CheckedEntry, { machine, report }: NextBoot): string | undefined {
   const { folderFor } = report.run.settings.registry.tableFor(type)?.disk ?? {};
   return folderFor ? folderFor(entry.own, machine.diskOf(entry)?.superblock) : '/';
 }
@@ -34,7 +34,7 @@ export function mountedFolder({ entry, type }: CheckedEntry, { machine, report }
 /** GRUB finds a kernel inside a subvolume by that subvolume's name. */
 function endingOf(checked: CheckedEntry, next: NextBoot): Ending {
   const { path, written = '' } = next.entry.kernel ?? {};
-  const isInside = path === undefined && written.startsWith(`${mountedFolder(checked, next)}/`);
+  const isInside = path === undefined && written.startsWith(`${mountedDirectory(checked, next)}/`);
   return isInside ? 'loader' : endingWithoutRoot(next.machine);
 }
 

@@ -1,7 +1,7 @@
 // Whether the next boot will accept the state and the features of each entry's filesystem or swap area.
 import type { Device } from '../../../schemas/survey.js';
 import { mountHolding } from '../../base/host/mount-table.js';
-import { withdrawalsIn } from '../../base/target/upgrades.js';
+import { releaseChangesIn } from '../../base/target/upgrades.js';
 import { bounds, inRange, seriesOf } from '../../base/target/versions.js';
 import { plural, quote } from '../../base/text/display.js';
 import type { MountEntry } from '../../engine/libmount/sort-options.js';
@@ -13,7 +13,7 @@ import type { Machine } from '../../model/machine/machine.js';
 import { deviceOfEntry, imageOfEntry } from '../../model/machine/needs.js';
 import { membersLost } from '../../model/machine/on-disk.js';
 import { pair } from '../rules/examples.js';
-import { isChecked, onMachine, severityFor, withDisks } from './surveyed.js';
+import { runsFsck, onMachine, severityFor, withDisks } from './surveyed.js';
 
 /** A filesystem or swap area on a device, or in an image. */
 type Found = Pick<Device, 'name' | 'path' | 'format' | 'bytes' | 'superblock'>;
@@ -70,7 +70,7 @@ function checkDamage(
   }
   const { damage = 'none' } = superblock ?? {};
   if (damage === 'none' || damage === 'harmless') return false;
-  const isStopped = damage === 'grave' && isChecked(entry);
+  const isStopped = damage === 'grave' && runsFsck(entry);
   evidence.doubt('sound', "whether the filesystem's recorded errors stop the boot");
   run.report({
     at,
@@ -107,12 +107,12 @@ function refusalOf(feature: DiskFeature, entry: MountEntry, isInUse: boolean, ma
     return false;
   if (refusedBy === 'known-kernels') return !isInUse && 'no known kernel supports';
   if (refusedBy)
-    return refusedBy === 'driver' ? 'the driver refuses' : isChecked(entry) && "this machine's fsck does not support";
+    return refusedBy === 'driver' ? 'the driver refuses' : runsFsck(entry) && "this machine's fsck does not support";
   if (isInUse && !machine.upgrade && kernel.next === kernel.running) return false;
   if (linux && !inRange(series, linux))
     return target.backports ? undefined : `needs Linux ${bounds(linux).since} or later, not ${series}`;
   if (!build || !inRange(series, buildIn)) return false;
-  const isLeftOut = withdrawalsIn(target).some(({ builds }) => builds?.includes(build));
+  const isLeftOut = releaseChangesIn(target).some(({ builds }) => builds?.includes(build));
   const isBuilt = (machine.upgrade ? undefined : kernel.builds?.[build]) ?? (isLeftOut ? false : undefined);
   return isBuilt === undefined
     ? undefined

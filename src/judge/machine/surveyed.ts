@@ -20,7 +20,7 @@ export const severityFor = ({ generic }: MountEntry): Finding['severity'] =>
   generic.has('noauto') || generic.has('nofail') ? 'warning' : 'error';
 
 /** Whether the boot runs fsck on it. */
-export const isChecked = ({ passno }: MountEntry): boolean => Number(passno?.text ?? 0) > 0;
+export const runsFsck = ({ passno }: MountEntry): boolean => Number(passno?.text ?? 0) > 0;
 
 /** For the examples of rules: a machine with one disk, one mount point and a few drivers. */
 export const PROBING = {

@@ -6,7 +6,7 @@ const keyOf = ({ rule, place: { source, start } }: Located) => `${rule.id} ${sta
 const isSerious = ({ severity }: Located) => severity !== 'info';
 
 /** The findings that only the new release has, except on lines that already need a manual change. */
-export function changesAround(
+export function changesOutsideFstab(
   next: readonly Located[],
   today: readonly Located[],
   changes: readonly ChangeRecord[],

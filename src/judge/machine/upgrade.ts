@@ -1,6 +1,6 @@
 // What an upgrade can break outside fstab: a package that crypttab needs, cryptsetup's defaults, and the remount of the root.
 import { mountHolding } from '../../base/host/mount-table.js';
-import { withdrawalsOnTheWay } from '../../base/target/upgrades.js';
+import { releaseChangesInUpgrade } from '../../base/target/upgrades.js';
 import { listOf, quote } from '../../base/text/display.js';
 import type { Run } from '../../engine/pipeline/run.js';
 import type { Rule } from '../../engine/plugin-api/rule.js';
@@ -22,7 +22,7 @@ function reliesOnDefaults(volume: Volume, machine: Machine): boolean {
 /** Reports each hazard, and returns them for the boot's report. */
 export function checkUpgrade(machine: Machine, run: Run): Remark[] {
   const late = machine.volumes.filter((volume) => !machine.opensEarly(volume) && !machine.startOf(volume).leftOutBy);
-  const remarks = withdrawalsOnTheWay(machine.survey.distribution, run.target).flatMap(
+  const remarks = releaseChangesInUpgrade(machine.survey.distribution, run.target).flatMap(
     ({ since, crypttabPackage, changesPlainMode }): Remark[] => [
       ...(crypttabPackage ? late.slice(0, 1) : []).map(({ place }) => ({
         place,
@@ -61,7 +61,7 @@ export const upgradeHazard: Rule = {
     const isOstree = survey.commandLine?.some((word) => word.startsWith('ostree='));
     const mayBecomeOverlay = isOstree && isOn(survey.commandLine ?? [], 'ostree.prepare-root.composefs') !== false;
     const row =
-      mayBecomeOverlay && withdrawalsOnTheWay(survey.distribution, run.target).find((it) => it.overlaysOstreeRoot);
+      mayBecomeOverlay && releaseChangesInUpgrade(survey.distribution, run.target).find((it) => it.overlaysOstreeRoot);
     const isOverlayNext = survey.commandLine?.includes('systemd.volatile=overlay');
     if (!row && !isOverlayNext && !(isOstree && mountHolding(survey.mounts ?? [], '/')?.type === 'overlay')) return;
     run.report({

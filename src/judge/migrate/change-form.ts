@@ -1,7 +1,7 @@
 // A helper's command line as an fstab entry, and the entries of an fstab as command lines.
 import { readFstab } from '../../read/fstab/read-fstab.js';
 import type { Input } from '../check-input.js';
-import { Run, type Settings } from '../../engine/pipeline/run.js';
+import { Run, type RunSettings } from '../../engine/pipeline/run.js';
 import { Pipeline, type Invocation } from '../../engine/pipeline/stages.js';
 import { encodeField } from '../../base/syntax/fstab.js';
 import { shellCommand } from '../../base/text/display.js';
@@ -9,7 +9,7 @@ import { InputError } from '../../base/text/errors.js';
 import type { ChangeRecord } from './changes.js';
 
 /** The lines are masked unless secrets were asked for. */
-export interface Reformed {
+export interface ConvertedLines {
   lines: string[];
   changes: ChangeRecord[];
 }
@@ -32,7 +32,7 @@ const takeErrors = (run: Run) =>
     .filter(({ severity }) => severity === 'error')
     .map(({ message }) => message);
 
-export function commandAsEntry(settings: Settings, argv: readonly string[]): Reformed {
+export function commandAsEntry(settings: RunSettings, argv: readonly string[]): ConvertedLines {
   const run = new Run(settings);
   const invocation = new Pipeline(run).command(argv);
   const { outcome, plugin, program } = invocation;
@@ -46,10 +46,10 @@ export function commandAsEntry(settings: Settings, argv: readonly string[]): Ref
   };
 }
 
-export function entriesAsCommands(settings: Settings, { name, bytes }: Input): Reformed {
+export function entriesAsCommands(settings: RunSettings, { name, bytes }: Input): ConvertedLines {
   const run = new Run(settings);
   const pipeline = new Pipeline(run);
-  const result: Reformed = { lines: [], changes: [] };
+  const result: ConvertedLines = { lines: [], changes: [] };
   readFstab(run, name, bytes, (entry, sound) => {
     run.findings.length = 0;
     const invocation = sound ? pipeline.entry(entry).invocation : undefined;

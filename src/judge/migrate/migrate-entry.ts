@@ -4,11 +4,11 @@ import type { Change, EntryMigration, CompiledEntry } from '../../engine/plugin-
 import type { Driver } from '../../engine/plugin-api/table.js';
 import { migrateTable } from '../../engine/kernel/migrate.js';
 import { optionStringEntry } from '../check-input.js';
-import type { Draft } from '../../read/kind.js';
+import type { EditedInput } from '../../read/kind.js';
 import { RETIRED_OPTIONS } from '../../engine/libmount/generic-options.js';
 import { sortOptions } from '../../engine/libmount/sort-options.js';
 import { resolveType } from '../../engine/pipeline/resolve-type.js';
-import { Run, type Settings } from '../../engine/pipeline/run.js';
+import { Run, type RunSettings } from '../../engine/pipeline/run.js';
 import { Pipeline } from '../../engine/pipeline/stages.js';
 import { isRegular, readLine, type Entry } from '../../base/syntax/entry.js';
 import { parseLines } from '../../base/syntax/fstab.js';
@@ -20,8 +20,8 @@ import type { ChangeRecord } from './changes.js';
 import type { NewFiles } from './new-files.js';
 
 export interface MigrationSettings {
-  from: Settings;
-  to: Settings;
+  from: RunSettings;
+  to: RunSettings;
   keepDefaults: boolean;
   /** The component to rewrite entries for, wherever their plugin can. */
   convert: string | undefined;
@@ -105,7 +105,11 @@ export class EntryMigrator {
     return { entry: sorted, mount: invocation.outcome };
   }
 
-  migrate(original: string, form?: Form, mayOverride?: Draft['mayOverride']): { text: string; changes: EntryChange[] } {
+  migrate(
+    original: string,
+    form?: Form,
+    mayOverride?: EditedInput['mayOverride'],
+  ): { text: string; changes: EntryChange[] } {
     const sides = this.#sides;
     const changes: EntryChange[] = [];
     let text = original;

@@ -1,7 +1,7 @@
 import { checkInput, kindOf, optionStringEntry, type Input } from '../check-input.js';
 import { selectFindings } from '../lint/diagnostics.js';
 import { FIELD_SEPARATOR } from '../../read/sources/excerpt.js';
-import type { Draft, Reading } from '../../read/kind.js';
+import type { EditedInput, Reading } from '../../read/kind.js';
 import type { Located } from '../../engine/pipeline/merge-findings.js';
 import { Run } from '../../engine/pipeline/run.js';
 import { Pipeline } from '../../engine/pipeline/stages.js';
@@ -85,7 +85,7 @@ export function migrateInput(sides: MigrationSettings, input: Input): Migrated {
   const [extracting, keeping] = [new EntryMigrator(sides), new EntryMigrator({ ...sides, newFiles: undefined })];
   const changes: ChangeRecord[] = [];
   const edits = new FileEdits();
-  const migrateDraft = (draft: Draft) => {
+  const migrateDraft = (draft: EditedInput) => {
     const migrated = (draft.takesCredentials ? extracting : keeping).migrate(draft.text, draft.read, draft.mayOverride);
     const wanted = migrated.text === draft.text ? [] : draft.editsFor(migrated.text);
     const isMade = wanted !== undefined && edits.add(wanted);

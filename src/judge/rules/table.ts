@@ -10,7 +10,7 @@ import { escapeUnitPath } from '../../base/syntax/unit-name.js';
 import { holdsSecret, type Place } from '../../base/syntax/words.js';
 import { quote } from '../../base/text/display.js';
 import { normalPath, parentOf } from '../../base/text/paths.js';
-import { unitOf } from '../../read/sources/excerpt.js';
+import { unitSettingsOf } from '../../read/sources/excerpt.js';
 import { disk, pair } from './examples.js';
 
 const PATH_MAX = 4096;
@@ -53,7 +53,7 @@ export const badMountPoint: Rule = {
   example: pair('/dev/sdb1 mnt/data ext4 defaults 0 2', disk('defaults')),
   entry(entry, context) {
     const { target, type, generic } = entry;
-    if (unitOf(entry)) checkLinksInUnit(entry, context);
+    if (unitSettingsOf(entry)) checkLinksInUnit(entry, context);
     // With `noauto`, such an entry is the usual way to keep a desktop from mounting a disk.
     if ((target?.text !== 'none' && target?.text !== 'swap') || generic.has('noauto')) return;
     if (!DISK_TYPES.has(type.text) && type.text !== 'auto') return;

@@ -1,9 +1,9 @@
 // The causes of one failed mount: from mount(8)'s output, the filesystem's hook, and the line of fstab.
-import type { Settings } from '../../engine/pipeline/run.js';
+import type { RunSettings } from '../../engine/pipeline/run.js';
 import type { Cause } from '../../engine/plugin-api/diagnosis.js';
 import type { Mount } from '../../model/boot/mount.js';
 import type { LogRecord } from '../../read/log/records.js';
-import { errnoOf, printedSource, type Attempt, type AttemptFinder } from './attempts.js';
+import { errnoOf, printedSource, type LoggedAttempt, type AttemptFinder } from './attempts.js';
 import { unitCauses } from './boot-messages.js';
 import { diagnoseWith } from './filesystems.js';
 import { decisiveCauses, missingHelper, possibleCauses, swapCauses, type MountAttempt } from './mount-messages.js';
@@ -11,18 +11,18 @@ import { decisiveCauses, missingHelper, possibleCauses, swapCauses, type MountAt
 const messagesOf = (records: readonly LogRecord[] = []) => records.map(({ message }) => message);
 
 export class AttemptJudge {
-  readonly #settings: Settings;
+  readonly #settings: RunSettings;
   readonly #finder: AttemptFinder;
 
-  constructor(settings: Settings, finder: AttemptFinder) {
+  constructor(settings: RunSettings, finder: AttemptFinder) {
     this.#settings = settings;
     this.#finder = finder;
   }
 
-  #evidence({ output, kernel, mount, target }: Attempt) {
+  #evidence({ output, kernel, mount, target }: LoggedAttempt) {
     const said = output?.records ?? [];
-    const ofLines = this.#finder.speakerOfLines(said) ?? this.#finder.speakerOfLines(kernel);
-    const ofMount = this.#finder.speakerOfMount(mount);
+    const ofLines = this.#finder.writerOfLines(said) ?? this.#finder.writerOfLines(kernel);
+    const ofMount = this.#finder.writerOfMount(mount);
     const printed = printedSource(said);
     const outcome = mount?.checked?.invocation?.outcome;
     const isRefused = said.some(({ message }) => /wrong fs type|or bad option/.test(message));
@@ -43,14 +43,14 @@ export class AttemptJudge {
   }
 
   /** The causes that the output of mount(8) proves. The kernel's lines are then about something else. */
-  decisive(attempt: Attempt): readonly Cause[] {
+  decisive(attempt: LoggedAttempt): readonly Cause[] {
     const { failure } = this.#evidence(attempt);
     const isSwap = attempt.output?.records[0]?.program === 'swapon' || attempt.mount?.role === 'swap';
     return isSwap ? swapCauses(failure) : decisiveCauses(failure);
   }
 
   /** The causes that the filesystem's `diagnose` hook finds. */
-  byFilesystem(attempt: Attempt): readonly Cause[] {
+  byFilesystem(attempt: LoggedAttempt): readonly Cause[] {
     const { failure, ofMount, ofLines } = this.#evidence(attempt);
     const own = diagnoseWith(ofMount ?? ofLines, failure);
     if (own.length > 0 || !ofMount || !ofLines || ofLines.hooks === ofMount.hooks) return own;
@@ -58,7 +58,7 @@ export class AttemptJudge {
   }
 
   /** Empty where the log does not show a cause. */
-  causes(attempt: Attempt): readonly Cause[] {
+  causes(attempt: LoggedAttempt): readonly Cause[] {
     const { incident, mount, output, otherOutputs = [] } = attempt;
     const { failure, ofLines } = this.#evidence(attempt);
     const isRemote = mount ? mount.servers.length > 0 : ofLines?.hasHelper;

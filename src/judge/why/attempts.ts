@@ -4,11 +4,11 @@ import type { Mount } from '../../model/boot/mount.js';
 import { isNear, secondsBetween, type Incident, type LogFacts, type MountOutput } from '../../read/log/log-facts.js';
 import { PARSER_MESSAGE } from '../../read/log/read-log.js';
 import type { LogRecord } from '../../read/log/records.js';
-import { fitsName } from '../../read/log/unit-names.js';
-import { isSameSpeaker, type Speaker, type Speakers } from './filesystems.js';
+import { matchesFullName } from '../../read/log/unit-names.js';
+import { isSameWriter, type LogWriter, type LogWriters } from './filesystems.js';
 import type { KnownFstab } from './known-fstab.js';
 
-export interface Attempt {
+export interface LoggedAttempt {
   incident?: Incident | undefined;
   output?: MountOutput | undefined;
   /** Outputs that could equally belong to this mount, where several mounts failed at once and no output names one. */
@@ -20,7 +20,7 @@ export interface Attempt {
 
 /** Lines of one driver about one attempt. */
 export interface Burst {
-  readonly writer: Speaker | undefined;
+  readonly writer: LogWriter | undefined;
   readonly records: LogRecord[];
 }
 
@@ -74,13 +74,13 @@ function namesOtherSource(records: readonly LogRecord[], { source }: Mount): boo
   return namesAny && !namesSource(records, source);
 }
 
-function burstsOf(kernel: readonly LogRecord[], writers: Speakers): Burst[] {
+function burstsOf(kernel: readonly LogRecord[], writers: LogWriters): Burst[] {
   const bursts: Burst[] = [];
   for (const record of kernel) {
     const writer = writers.ofLine(record.message);
     const open = bursts.slice(-8).findLast(({ writer: other, records }) => {
       const [last, device] = [lastOf(records), deviceOf(record)];
-      if (!writer || !other || !isSameSpeaker(writer, other) || record.at - last.at > BURST.lines) return false;
+      if (!writer || !other || !isSameWriter(writer, other) || record.at - last.at > BURST.lines) return false;
       if ((secondsBetween(last, record) ?? 0) > BURST.seconds) return false;
       if (PARSER_MESSAGE.test(record.message) || PARSER_MESSAGE.test(last.message))
         return record.message === last.message;
@@ -95,20 +95,20 @@ function burstsOf(kernel: readonly LogRecord[], writers: Speakers): Burst[] {
 }
 
 export class AttemptFinder {
-  readonly #writers: Speakers;
+  readonly #writers: LogWriters;
   readonly #fstab: KnownFstab | undefined;
 
-  constructor(writers: Speakers, fstab: KnownFstab | undefined) {
+  constructor(writers: LogWriters, fstab: KnownFstab | undefined) {
     this.#writers = writers;
     this.#fstab = fstab;
   }
 
-  speakerOfMount(mount: Mount | undefined): Speaker | undefined {
+  writerOfMount(mount: Mount | undefined): LogWriter | undefined {
     const type = mount?.checked?.type ?? mount?.type;
     return type === undefined || type === 'auto' ? undefined : this.#writers.ofType(type);
   }
 
-  speakerOfLines(records: readonly LogRecord[] = []): Speaker | undefined {
+  writerOfLines(records: readonly LogRecord[] = []): LogWriter | undefined {
     // From util-linux 2.39, mount(8) repeats the kernel's message.
     const messages = records.map(({ message }) => message.replace(/^.*? failed: (?=\S+: )/, ''));
     const named = messages.map((message) => this.#writers.ofLine(message)).find(Boolean);
@@ -116,9 +116,9 @@ export class AttemptFinder {
   }
 
   /** A type may be mounted through another's helper, so only what is plainly another kind of mount is ruled out. */
-  #mayHaveSaid(mount: Mount | undefined, writer: Speaker | undefined): boolean {
-    const own = this.speakerOfMount(mount);
-    if (!mount || !writer || (own && isSameSpeaker(own, writer))) return true;
+  #mayHaveSaid(mount: Mount | undefined, writer: LogWriter | undefined): boolean {
+    const own = this.writerOfMount(mount);
+    if (!mount || !writer || (own && isSameWriter(own, writer))) return true;
     if (mount.bind || mount.role === 'swap') return false;
     if (!own || writer.type === 'fuse') return !own || own.type.startsWith('fuse');
     return writer.hasHelper
@@ -130,7 +130,7 @@ export class AttemptFinder {
 
   /** The one line of fstab that lines without a mount point can be about. */
   mountFor(records: readonly LogRecord[]): Mount | undefined {
-    const writer = this.speakerOfLines(records);
+    const writer = this.writerOfLines(records);
     const mounts = this.#fstab?.model.mounts ?? [];
     const possible = mounts.filter((mount) => this.#mayHaveSaid(mount, writer) && !namesOtherSource(records, mount));
     const named = possible.filter((mount) => mentions(records, mount));
@@ -141,15 +141,20 @@ export class AttemptFinder {
   }
 
   /** The attempts that systemd or mount(8) reports, with their output. */
-  attemptsIn({ incidents, outputs }: LogFacts): Attempt[] {
+  attemptsIn({ incidents, outputs }: LogFacts): LoggedAttempt[] {
     const mountAt = (target: string | undefined) => (target === undefined ? undefined : this.#fstab?.mountAt(target));
     const attempts = incidents
       .filter(({ kind, isSkipped }) => kind === 'mount' && !isSkipped)
-      .map((incident): Attempt => ({ incident, kernel: [], target: incident.name, mount: mountAt(incident.name) }));
+      .map((incident): LoggedAttempt => ({
+        incident,
+        kernel: [],
+        target: incident.name,
+        mount: mountAt(incident.name),
+      }));
     const unnamed: MountOutput[] = [];
     for (const output of outputs) {
       const { target } = output;
-      const known = target === undefined ? undefined : attempts.find((it) => fitsName(it.target ?? '', target));
+      const known = target === undefined ? undefined : attempts.find((it) => matchesFullName(it.target ?? '', target));
       if (known) Object.assign(known, { output, target, mount: mountAt(target) });
       else if (target !== undefined) attempts.push({ output, kernel: [], target, mount: mountAt(target) });
       else unnamed.push(output);
@@ -163,17 +168,17 @@ export class AttemptFinder {
   }
 
   /** Gives each failed unit the output that came with it. Returns the outputs that are left. */
-  #pairOutputs(attempts: readonly Attempt[], outputs: readonly MountOutput[]): MountOutput[] {
+  #pairOutputs(attempts: readonly LoggedAttempt[], outputs: readonly MountOutput[]): MountOutput[] {
     const free = new Set(outputs);
     const waiting = attempts.filter(({ incident, output }) => incident && !output);
-    const candidates = ({ incident, mount }: Attempt) =>
+    const candidates = ({ incident, mount }: LoggedAttempt) =>
       [...free].filter(
         ({ records }) =>
           (records[0]?.program === undefined || isNear(lastOf(records), lastOf(incident?.records ?? []))) &&
-          this.#mayHaveSaid(mount, this.speakerOfLines(records)) &&
+          this.#mayHaveSaid(mount, this.writerOfLines(records)) &&
           !(mount && namesOtherSource(records, mount)),
       );
-    const give = (attempt: Attempt, output: MountOutput | undefined) =>
+    const give = (attempt: LoggedAttempt, output: MountOutput | undefined) =>
       output && free.delete((attempt.output = output));
     for (const attempt of waiting) {
       const { mount } = attempt;
@@ -182,7 +187,7 @@ export class AttemptFinder {
         candidates(attempt).findLast(({ records }) => mount && namesSource(records, mount.source)),
       );
     }
-    const end = ({ incident }: Attempt) => lastOf(incident?.records ?? []).at;
+    const end = ({ incident }: LoggedAttempt) => lastOf(incident?.records ?? []).at;
     let previous = 0;
     for (const attempt of waiting.filter(({ output }) => !output).toSorted((a, b) => end(a) - end(b))) {
       const all = candidates(attempt);
@@ -201,7 +206,7 @@ export class AttemptFinder {
   }
 
   /** How well a burst fits an attempt. Undefined where it cannot be about it. */
-  #fit(attempt: Attempt, { writer, records }: Burst): number | undefined {
+  #fit(attempt: LoggedAttempt, { writer, records }: Burst): number | undefined {
     const { mount, output, incident } = attempt;
     const own = output?.records ?? incident?.records ?? [];
     const [anchor, last] = [lastOf(own), lastOf(records)];
@@ -211,8 +216,8 @@ export class AttemptFinder {
     const isTried =
       TRIED_BY_SYSTEMD.test(last.message) && attempt.target !== '/proc' && printedSource(own) !== writer?.type;
     if (isTried && !(mount && mentions(records, mount))) return undefined;
-    const said = this.speakerOfLines(output?.records);
-    if (!this.#mayHaveSaid(mount, writer) || (said?.hasHelper && writer && !isSameSpeaker(said, writer)))
+    const said = this.writerOfLines(output?.records);
+    if (!this.#mayHaveSaid(mount, writer) || (said?.hasHelper && writer && !isSameWriter(said, writer)))
       return undefined;
     if (mount && writer?.hasHelper && namesOtherSource(records, mount)) return undefined;
 
@@ -230,9 +235,9 @@ export class AttemptFinder {
 
   /** Gives each attempt its kernel lines. `worth` scores how much a burst would explain. Returns the other bursts. */
   addKernelLines(
-    attempts: readonly Attempt[],
+    attempts: readonly LoggedAttempt[],
     kernel: readonly LogRecord[],
-    worth: (attempt: Attempt, burst: Burst) => number,
+    worth: (attempt: LoggedAttempt, burst: Burst) => number,
   ): Burst[] {
     const bursts = burstsOf(kernel, this.#writers);
     const pairs = attempts.flatMap((attempt) =>

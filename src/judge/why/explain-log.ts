@@ -1,13 +1,13 @@
 // From what is kept of a log to its failures, each with its first cause.
 import { errnoIn } from '../../base/text/errno.js';
-import type { Settings } from '../../engine/pipeline/run.js';
+import type { RunSettings } from '../../engine/pipeline/run.js';
 import type { Cause } from '../../engine/plugin-api/diagnosis.js';
 import type { Mount } from '../../model/boot/mount.js';
 import type { Incident, LogFacts } from '../../read/log/log-facts.js';
 import type { LogRecord } from '../../read/log/records.js';
-import { fitsName, isCut, namedUnit } from '../../read/log/unit-names.js';
+import { matchesFullName, isTruncatedName, namedUnit } from '../../read/log/unit-names.js';
 import { AttemptJudge } from './attempt-causes.js';
-import { AttemptFinder, errnoOf, TRIED_BY_SYSTEMD, type Attempt, type Burst } from './attempts.js';
+import { AttemptFinder, errnoOf, TRIED_BY_SYSTEMD, type LoggedAttempt, type Burst } from './attempts.js';
 import {
   awaitedDevices,
   cycleCause,
@@ -17,7 +17,7 @@ import {
   mountsInCycle,
   readOnlyRoot,
 } from './boot-messages.js';
-import type { Speakers } from './filesystems.js';
+import type { LogWriters } from './filesystems.js';
 import type { KnownFstab } from './known-fstab.js';
 import { unknownCause } from './mount-messages.js';
 
@@ -33,7 +33,7 @@ export interface LoggedFailure {
   follows?: LoggedFailure | undefined;
   /** What failed first: the mount itself, or something that it needs. */
   incident?: Incident | undefined;
-  attempt?: Attempt;
+  attempt?: LoggedAttempt;
   isResolved?: boolean | undefined;
 }
 
@@ -44,7 +44,7 @@ const BLOCK_DEVICE = /^\/dev\/(?!tty|tpm|hvc|virtio-ports|vmbus|input|snd|dri|pt
 const NEW_ROOT = /^\/(sysroot|root)(?=\/|$)/;
 
 /** mount(8) also prints hints and warnings, and systemd also logs what it ignores. */
-const reportsFailure = ({ incident, output }: Attempt): boolean =>
+const reportsFailure = ({ incident, output }: LoggedAttempt): boolean =>
   incident
     ? output !== undefined || !incident.records.every(({ message }) => message.includes(', ignoring'))
     : (output?.records ?? []).some(
@@ -66,8 +66,8 @@ export class LogExplainer {
 
   constructor(
     facts: LogFacts,
-    settings: Settings,
-    writers: Speakers,
+    settings: RunSettings,
+    writers: LogWriters,
     fstab: KnownFstab | undefined,
     mountOfCommand: (line: string) => Mount | undefined,
   ) {
@@ -102,7 +102,7 @@ export class LogExplainer {
   }
 
   /** The mount point as the running system has it. Null for a failure that only follows from that of the root. */
-  #afterSwitchRoot({ target, output }: Attempt): string | undefined | null {
+  #afterSwitchRoot({ target, output }: LoggedAttempt): string | undefined | null {
     const isBusybox =
       output?.records.some(({ message }) => message.startsWith('mounting ')) && this.#facts.shell?.of !== 'systemd';
     if (target === undefined || !NEW_ROOT.test(target) || (target.startsWith('/root') && !isBusybox)) return target;
@@ -122,7 +122,7 @@ export class LogExplainer {
       return target !== null && (reportsFailure(attempt) || (!attempt.incident && judge.causes(attempt).length > 0));
     });
     const open = attempts.filter((attempt) => judge.decisive(attempt).length !== 1);
-    const worth = (attempt: Attempt, { records }: Burst) =>
+    const worth = (attempt: LoggedAttempt, { records }: Burst) =>
       [0, 10][judge.byFilesystem({ ...attempt, output: undefined, kernel: records }).length] ?? 5;
     const left = this.#finder.addKernelLines(open, this.#facts.kernel, worth);
 
@@ -133,7 +133,7 @@ export class LogExplainer {
       // systemd has not given up on a mount that goes on trying in the background.
       const isInBackground =
         !incident && attempt.target === undefined && attempt.mount?.background && this.#facts.hasBooted;
-      if (!isInBackground && (attempt.target === undefined || isCut(attempt.target)))
+      if (!isInBackground && (attempt.target === undefined || isTruncatedName(attempt.target)))
         attempt.target = attempt.mount?.where;
       const causes = judge.causes(attempt);
       const records = [...(output?.command ? [output.command.record] : []), ...said, ...(incident?.records ?? [])];
@@ -152,9 +152,9 @@ export class LogExplainer {
   }
 
   /** Failures that only the kernel reports, as in dmesg or after a mount by hand. */
-  #attemptsOfKernel(bursts: readonly Burst[], hasOthers: boolean): Attempt[] {
+  #attemptsOfKernel(bursts: readonly Burst[], hasOthers: boolean): LoggedAttempt[] {
     const isExcerpt = this.#facts.lineCount <= LONGEST_EXCERPT && !hasOthers && this.#facts.incidents.length === 0;
-    const found = new Map<string, Attempt>();
+    const found = new Map<string, LoggedAttempt>();
     for (const { writer, records } of bursts) {
       if (records.some(({ message }) => TRIED_BY_SYSTEMD.test(message)) && this.#facts.lineCount > records.length)
         continue;
@@ -173,7 +173,7 @@ export class LogExplainer {
   #neededBy(skipped: Incident, mount: Mount | undefined): Incident | undefined {
     const device = mount?.device;
     const ofDevice = device
-      ? [...this.#incidents('fsck'), ...this.#incidents('device')].find(({ name }) => fitsName(name, device))
+      ? [...this.#incidents('fsck'), ...this.#incidents('device')].find(({ name }) => matchesFullName(name, device))
       : undefined;
     let needed = ofDevice ?? skipped.after;
     if (needed?.kind === 'device')
@@ -187,7 +187,12 @@ export class LogExplainer {
     const told = skipped.map((incident) => {
       const path = incident.name.replace(/^\/sysroot(?=\/|$)/, '') || '/';
       const mount = this.#fstab?.mountAt(path);
-      return { incident, mount, target: isCut(path) ? mount?.where : path, needed: this.#neededBy(incident, mount) };
+      return {
+        incident,
+        mount,
+        target: isTruncatedName(path) ? mount?.where : path,
+        needed: this.#neededBy(incident, mount),
+      };
     });
     const usesIt = ({ mount, needed, target = '' }: (typeof told)[number]) =>
       mount
@@ -230,7 +235,7 @@ export class LogExplainer {
 
     if (kind === 'device' || kind === 'fsck' || kind === 'volume') {
       const device = kind === 'volume' ? `/dev/mapper/${name}` : name;
-      const mount = fstab?.model.mounts.find((it) => it.device !== undefined && fitsName(device, it.device));
+      const mount = fstab?.model.mounts.find((it) => it.device !== undefined && matchesFullName(device, it.device));
       const isReported =
         (mount && failures.some((failure) => failure.mount === mount)) ||
         this.#incidents('volume').some((it) => kind === 'device' && name === `/dev/mapper/${it.name}`);

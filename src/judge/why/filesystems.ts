@@ -1,10 +1,10 @@
 // Finds the filesystem that wrote a line of a log, and calls its `diagnose` hook.
 import { DISK_TYPES } from '../../engine/libmount/filesystem-types.js';
-import type { Settings } from '../../engine/pipeline/run.js';
+import type { RunSettings } from '../../engine/pipeline/run.js';
 import { findCauses, type Cause, type Diagnoses, type FailedMount } from '../../engine/plugin-api/diagnosis.js';
 import { PARSER_MESSAGE } from '../../read/log/read-log.js';
 
-export interface Speaker {
+export interface LogWriter {
   readonly type: string;
   /** Undefined for a type that has neither a helper nor a table. */
   readonly hooks: Diagnoses | undefined;
@@ -12,11 +12,11 @@ export interface Speaker {
   readonly isOnDisk: boolean;
 }
 
-export class Speakers {
-  readonly #settings: Settings;
-  readonly #all: readonly Speaker[];
+export class LogWriters {
+  readonly #settings: RunSettings;
+  readonly #all: readonly LogWriter[];
 
-  constructor(settings: Settings) {
+  constructor(settings: RunSettings) {
     this.#settings = settings;
     const { types, tableTypes } = settings.registry;
     const all = [...types, ...tableTypes].map((type) => this.ofType(type));
@@ -29,7 +29,7 @@ export class Speakers {
     return this.#all.flatMap(({ hooks }) => hooks?.logPrefix ?? []);
   }
 
-  ofType(type: string): Speaker {
+  ofType(type: string): LogWriter {
     const { registry, target } = this.#settings;
     const helper = registry.pluginFor(type, target)?.helper;
     const table = registry.tableFor(type);
@@ -37,18 +37,19 @@ export class Speakers {
   }
 
   /** For a source that only one type can have. */
-  ofSource(source: string | undefined): Speaker | undefined {
+  ofSource(source: string | undefined): LogWriter | undefined {
     const type = source && this.#settings.registry.typeOfSource(source);
     return type ? this.ofType(type) : undefined;
   }
 
-  ofLine(message: string): Speaker | undefined {
+  ofLine(message: string): LogWriter | undefined {
     const named = PARSER_MESSAGE.exec(message)?.[1]?.toLowerCase();
     return this.#all.find(({ hooks }) => hooks?.logPrefix?.test(message)) ?? (named ? this.ofType(named) : undefined);
   }
 }
 
-export const isSameSpeaker = (a: Speaker, b: Speaker): boolean => (a.hooks ? a.hooks === b.hooks : a.type === b.type);
+export const isSameWriter = (a: LogWriter, b: LogWriter): boolean =>
+  a.hooks ? a.hooks === b.hooks : a.type === b.type;
 
-export const diagnoseWith = (writer: Speaker | undefined, failure: FailedMount): readonly Cause[] =>
+export const diagnoseWith = (writer: LogWriter | undefined, failure: FailedMount): readonly Cause[] =>
   writer?.hooks?.diagnose?.(failure) ?? findCauses(failure, []);

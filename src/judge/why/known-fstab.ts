@@ -6,11 +6,11 @@ import { unitOf, type BootModel } from '../../model/boot/model.js';
 import { lineOf, type Mount } from '../../model/boot/mount.js';
 import { simulate, type Boot, type Failure } from '../../model/boot/simulate.js';
 import type { Unit } from '../../model/boot/units.js';
-import { fitsName } from '../../read/log/unit-names.js';
+import { matchesFullName } from '../../read/log/unit-names.js';
 import { blameFor, describeFailure, unitName } from '../boot/phrases.js';
 
 /** A failure that the model predicts. */
-export interface Foreseen extends Cause {
+export interface PredictedCause extends Cause {
   readonly isCertain: boolean;
 }
 
@@ -38,7 +38,7 @@ const FAILURES: Partial<Record<Failure['kind'], CauseKind>> = {
   'need-missing': 'dependency',
 };
 
-function causeOfFinding(finding: Located, mount: Mount): Foreseen {
+function causeOfFinding(finding: Located, mount: Mount): PredictedCause {
   const { rule, place, wording, severity } = finding;
   const { entry } = mount.checked ?? {};
   const at = entry?.options.find(
@@ -85,7 +85,7 @@ export class KnownFstab {
   /** The line that systemd uses for a mount point or a swap device. A truncated name must match only one. */
   mountAt(path: string): Mount | undefined {
     const fitting = this.model.mounts.filter(
-      ({ where, target, replaced }) => !replaced && (fitsName(path, where) || fitsName(path, target)),
+      ({ where, target, replaced }) => !replaced && (matchesFullName(path, where) || matchesFullName(path, target)),
     );
     return fitting.every(({ where }) => where === fitting[0]?.where) ? fitting[0] : undefined;
   }
@@ -137,7 +137,7 @@ export class KnownFstab {
   }
 
   /** Why the model predicts that the mount itself fails, or may fail. */
-  foreseen(mount: Mount): Foreseen[] {
+  predictedCauses(mount: Mount): PredictedCause[] {
     // `fails-at-boot` repeats the model's verdict, which is read below.
     const isFault = ({ effect, severity, rule }: Located) =>
       effect !== 'mounts' && severity !== 'info' && rule.id !== 'fails-at-boot';
@@ -162,7 +162,7 @@ export class KnownFstab {
 /** The log says what happened; the model chooses among its causes, and gives the repair. */
 export function joinCauses(
   logged: readonly Cause[],
-  predictedCauses: readonly Foreseen[],
+  predictedCauses: readonly PredictedCause[],
   mayDecide: boolean,
 ): readonly Cause[] {
   // The kernel may read the rest of a password as an option, which then has no name to compare.

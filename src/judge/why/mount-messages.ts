@@ -44,11 +44,11 @@ const notInstalled = (program: string, { registry, target }: MountAttempt): Caus
   check: ['which', program],
 });
 
-const missingFile = (path: string): Cause => ({
+const missingFile = (path: string | undefined): Cause => ({
   kind: 'file',
-  message: `the source ${path} does not exist`,
+  message: `the source ${path ? `${path} ` : ''}does not exist`,
   advice: 'create it or correct the path, and check that the filesystem that contains it is mounted first',
-  check: ['ls', '-ld', path],
+  check: ['ls', '-ld', path || 'SOURCE'],
 });
 
 const isDeviceName = (source: string) => /^(\/dev\/|[A-Z]+=)/i.test(source);
@@ -79,10 +79,10 @@ function unknownType(type: string, attempt: MountAttempt): Cause[] {
 
 /** These messages give the whole cause, whatever the kernel logged. */
 function decisiveRows(attempt: MountAttempt): MessageRow[] {
-  const { mountPoint = 'the mount point', device = 'DEVICE', source = '' } = attempt;
+  const { mountPoint, device = 'DEVICE', source = '' } = attempt;
   const badMountPoint = (problem: string, advice: string): Cause => ({
     kind: 'mount-point',
-    message: `${attempt.mountPoint ? `the mount point ${mountPoint}` : mountPoint} ${problem}`,
+    message: `the mount point ${mountPoint ? `${mountPoint} ` : ''}${problem}`,
     advice,
   });
   const noFilesystem: Cause = {
@@ -199,7 +199,7 @@ function decisiveRows(attempt: MountAttempt): MessageRow[] {
           advice: 'mount the device that is built on top of it',
           check: ['lsblk'],
         },
-        { ...badMountPoint('is busy', 'unmount what is there'), check: ['findmnt', mountPoint] },
+        { ...badMountPoint('is busy', 'unmount what is there'), check: ['findmnt', mountPoint ?? 'DIRECTORY'] },
       ],
     ],
     [
@@ -425,7 +425,7 @@ export function possibleCauses(attempt: MountAttempt): readonly Cause[] {
       errno === 'ENOENT' && OWN_CALL,
       [
         { ...option, message: 'an option names something that does not exist, such as a subvolume or a directory' },
-        source && isDeviceName(source) ? missingDevice(source) : missingFile(source ?? 'of the mount'),
+        source && isDeviceName(source) ? missingDevice(source) : missingFile(source),
       ],
     ],
     [

@@ -109,7 +109,8 @@ export function notesOn(failure: LoggedFailure, fstab: KnownFstab | undefined, i
       `${fstab.name} has no line for ${target}: the file has changed since the failure, or a unit file defines this mount.`,
     );
   const next =
-    mount && fstab.foreseen(mount).find(({ kind, isCertain }) => isCertain && !causes.some((it) => it.kind === kind));
+    mount &&
+    fstab.predictedCauses(mount).find(({ kind, isCertain }) => isCertain && !causes.some((it) => it.kind === kind));
   if (next && causes[0]?.kind !== 'syntax') notes.push(`The line has another problem: ${sentenceOf(next)}.`);
   if (!mount || fstab.isExpectedToFail(mount) || !(isAtBoot || target === '/')) return notes.map(printable);
 

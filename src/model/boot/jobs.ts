@@ -1,6 +1,6 @@
 // Which units the boot starts. systemd goes through what a unit requires, in an unpredictable order, and then through
 // what it wants. At a required unit that is missing or masked it gives up on that unit, and on all that require it.
-import { reach, type Step } from './order.js';
+import { reach, type OrderStep } from './order.js';
 import { isUnloadable, type Unit } from './units.js';
 
 export interface Jobs {
@@ -9,16 +9,16 @@ export interface Jobs {
   /** By unit id, whether it is one of those. */
   readonly started: Uint8Array;
   /** The units that systemd gives up on. Here and below, the step is the one to the unit that cannot be loaded. */
-  readonly unmet: ReadonlyMap<Unit, Step>;
+  readonly unmet: ReadonlyMap<Unit, OrderStep>;
   /** What would have had a job otherwise. */
-  readonly skipped: ReadonlyMap<Unit, Step>;
+  readonly skipped: ReadonlyMap<Unit, OrderStep>;
   /** What has a job only if systemd comes to it before it gives up. It is assumed to have one. */
-  readonly byChance: ReadonlyMap<Unit, Step>;
+  readonly byChance: ReadonlyMap<Unit, OrderStep>;
 }
 
-function unmetAmong(units: readonly Unit[]): Map<Unit, Step> {
+function unmetAmong(units: readonly Unit[]): Map<Unit, OrderStep> {
   const requiredBy = new Map<Unit, Unit[]>();
-  const unmet = new Map<Unit, Step>();
+  const unmet = new Map<Unit, OrderStep>();
   for (const from of units)
     for (const edge of from.edges) {
       if (edge.pull !== 'requires') continue;
@@ -32,10 +32,10 @@ function unmetAmong(units: readonly Unit[]): Map<Unit, Step> {
 
 export function planJobs(units: readonly Unit[], goal: Unit, dropsUnmetJobs: boolean): Jobs {
   const asked = reach(goal, ({ pull }) => pull !== undefined);
-  const skipped = new Map<Unit, Step>();
-  const byChance = new Map<Unit, Step>();
+  const skipped = new Map<Unit, OrderStep>();
+  const byChance = new Map<Unit, OrderStep>();
   const isWhole = !units.some(isUnloadable);
-  const unmet = isWhole ? new Map<Unit, Step>() : unmetAmong(units);
+  const unmet = isWhole ? new Map<Unit, OrderStep>() : unmetAmong(units);
   if (!isWhole) {
     const tried = reach(goal, ({ pull }, from) => pull === 'requires' || (pull === 'wants' && !unmet.has(from)));
     const certain = reach(goal, ({ pull }, from) => pull !== undefined && !unmet.has(from));

@@ -1,14 +1,14 @@
 // What the model of the boot asks of the machine, and the answers for one that was not surveyed.
 import type { Device, Survey, UnitOrder } from '../../../schemas/survey.js';
 import type { Volume } from '../../read/crypttab.js';
-import type { Absence, Trouble } from '../machine/presence.js';
+import type { Absence, VolumeFailure } from '../machine/presence.js';
 
 /** Every system has these, whatever a partial copy of one shows. */
 const STANDARD_FOLDER = /^\/(boot|etc|home|media|mnt|opt|root|srv|tmp|usr|usr\/local|var|var\/(lib|log|tmp))$/;
 
 export type UnitKind = 'missing' | 'masked' | 'there';
 
-export interface VolumeTrouble extends Trouble {
+export interface VolumeTrouble extends VolumeFailure {
   readonly volume: Volume;
   readonly isAwaited: boolean;
 }
@@ -31,7 +31,7 @@ export interface BootMachine {
 }
 
 /** A machine that was not surveyed is assumed to have all its devices, and to start as Debian does. */
-export const UNSEEN_MACHINE: BootMachine = {
+export const UNSURVEYED_MACHINE: BootMachine = {
   networkFollowsDisks: true,
   rootStartsWritable: false,
   troubledVolumes: [],

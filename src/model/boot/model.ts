@@ -3,12 +3,12 @@ import { Graph } from './graph.js';
 import { planJobs, type Jobs } from './jobs.js';
 import type { BootMachine } from './machine.js';
 import { lacksNetworkOrder, type Link, type Mount } from './mount.js';
-import { reach, schedule, type Schedule, type Step } from './order.js';
+import { reach, schedule, type BootSchedule, type OrderStep } from './order.js';
 import type { Systemd } from './releases.js';
 import type { Remark, Start } from './start.js';
 import { DEFAULT_TARGET, isLink, LOCAL_FS, type Edge, type Unit } from './units.js';
 
-export interface BootModel extends Jobs, Schedule {
+export interface BootModel extends Jobs, BootSchedule {
   readonly systemd: Systemd;
   readonly machine: BootMachine;
   /** In the order of the file. */
@@ -21,7 +21,7 @@ export interface BootModel extends Jobs, Schedule {
   /** What the admin must do for an upgrade to the target. */
   readonly cautions?: readonly Remark[];
   /** The units whose failure ends the boot in the emergency shell, each with what needs it. */
-  readonly vital: ReadonlyMap<Unit, Step | undefined>;
+  readonly vital: ReadonlyMap<Unit, OrderStep | undefined>;
 }
 
 /** A unit that is not ordered after what it requires has started before that fails. */

@@ -21,7 +21,7 @@ function meansFailure({ effect, place }: Located, mount: Mount, { type }: MountE
 
 /** A failure that no rule reports, because such a line is reported as a broken line instead. */
 function unreported(
-  { type, source, own }: MountEntry,
+  { entry: { type, source, own }, invocation }: CheckedEntry,
   mount: Mount,
   registry: Registry,
   isMisread: boolean,
@@ -32,7 +32,8 @@ function unreported(
   if (mount.role === 'remount') return undefined;
   if (type.text === 'ignore' || (isMisread && !isKnownType(type.text, registry)))
     return `${quote(type.shown)} is read as the type, and there is no such filesystem`;
-  if (source && DISK_TYPES.has(type.text) && !/^(\/|[A-Z_]+=)/.test(source.text) && !mount.loop)
+  // A plugin's helper may accept any source.
+  if (source && DISK_TYPES.has(type.text) && !invocation && !/^(\/|[A-Z_]+=)/.test(source.text) && !mount.loop)
     return `${quote(source.shown)} is not a device`;
   return undefined;
 }
@@ -98,14 +99,14 @@ export class MountReader {
     }
     if (this.#faultyFiles.size > 0)
       for (const { value } of entry.own) mount.fault ??= this.#faultyFiles.get(value ?? '');
-    const message = mount.fault ? undefined : unreported(entry, mount, this.#registry, isMisread);
+    const message = mount.fault ? undefined : unreported(checked, mount, this.#registry, isMisread);
     if (message) mount.fault = { message };
     return mount;
   }
 }
 
 /** A server's answer overrides the prediction for the mount command, but not the rest of the boot's. */
-export function heedAnswer(mount: Mount, answer: Answer): void {
+export function applyAnswer(mount: Mount, answer: Answer): void {
   mount.answer = answer;
   if (answer.state === 'untried') return;
   if (answer.state !== 'mounts') mount.fault = answer;

@@ -12,7 +12,7 @@ import { devicePath, serverIn, serverKey, serviceIn } from './devices.js';
 import {
   DEFAULT_TIMEOUT,
   isExtrinsic,
-  isLeftAlone,
+  isIgnoredMountPoint,
   isRemounted,
   OPTION_PREFIX,
   readTimeout,
@@ -128,7 +128,7 @@ export const tidyPath = (path: string): string => (/^[^/]|\/[./]|.\/$/.test(path
 
 function roleOf(target: string, where: string, type: string, systemd: Systemd): Mount['role'] {
   if (type === 'swap') return 'swap';
-  if (!target.includes('/') || type === 'autofs' || isLeftAlone(where)) return 'ignored';
+  if (!target.includes('/') || type === 'autofs' || isIgnoredMountPoint(where)) return 'ignored';
   return isRemounted(where, systemd) ? 'remount' : 'mount';
 }
 

@@ -2,21 +2,21 @@
 import type { Edge, Unit } from './units.js';
 
 /** An edge with the unit that it leaves. */
-export interface Step {
+export interface OrderStep {
   readonly from: Unit;
   readonly edge: Edge;
 }
 
 /** Every unit that `follows` leads to from `start`, each with the last step of a shortest way there. */
-export function reach(start: Unit, follows: (edge: Edge, from: Unit) => boolean): Map<Unit, Step | undefined> {
-  const reached = new Map<Unit, Step | undefined>([[start, undefined]]);
+export function reach(start: Unit, follows: (edge: Edge, from: Unit) => boolean): Map<Unit, OrderStep | undefined> {
+  const reached = new Map<Unit, OrderStep | undefined>([[start, undefined]]);
   for (const from of reached.keys())
     for (const edge of from.edges)
       if (!reached.has(edge.to) && follows(edge, from)) reached.set(edge.to, { from, edge });
   return reached;
 }
 
-export interface Schedule {
+export interface BootSchedule {
   /** The started units, each after those that it waits for. */
   readonly sequence: readonly Unit[];
   /** Groups of units in which each waits for all the others. */
@@ -24,7 +24,7 @@ export interface Schedule {
 }
 
 /** Only units that have a job take part in the order. The cycles are found by Tarjan's method. */
-export function schedule(units: readonly Unit[], jobs: readonly Unit[], started: Uint8Array): Schedule {
+export function schedule(units: readonly Unit[], jobs: readonly Unit[], started: Uint8Array): BootSchedule {
   const DONE = 0x7fffffff;
   const visited = new Int32Array(units.length);
   const lowest = new Int32Array(units.length);
@@ -65,8 +65,8 @@ export function schedule(units: readonly Unit[], jobs: readonly Unit[], started:
 }
 
 /** For each unit of a group, the first edge of a shortest way to `pivot`; for the pivot, of a way back to it. */
-export function waysTo(pivot: Unit, group: readonly Unit[]): Map<Unit, Edge> {
-  const incoming = new Map<Unit, Step[]>(group.map((unit) => [unit, []]));
+export function shortestPathsTo(pivot: Unit, group: readonly Unit[]): Map<Unit, Edge> {
+  const incoming = new Map<Unit, OrderStep[]>(group.map((unit) => [unit, []]));
   for (const from of group) for (const edge of from.edges) if (edge.after) incoming.get(edge.to)?.push({ from, edge });
   const ways = new Map<Unit, Edge>();
   const queue = [pivot];

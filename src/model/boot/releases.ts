@@ -73,7 +73,7 @@ export const isRemounted = (path: string, { mountsRunLock }: Systemd): boolean =
   );
 
 /** Left to SELinux and to container managers. */
-export const isLeftAlone = (path: string): boolean =>
+export const isIgnoredMountPoint = (path: string): boolean =>
   /^\/(sys\/fs\/selinux|dev\/console|proc\/(kmsg|sys|sys\/kernel\/random\/boot_id)|run\/host(\/.*)?)$/.test(path);
 
 /** These get none of the default order. */

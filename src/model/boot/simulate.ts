@@ -35,7 +35,7 @@ export interface Boot {
   readonly wait: number;
   isAway(resource: Resource): boolean;
   /** How long each is waited for. */
-  patienceFor(resource: Resource): number;
+  timeoutFor(resource: Resource): number;
 }
 
 /** What names a disk or a server. */
@@ -59,12 +59,12 @@ function awayTest({ machine }: BootModel, without: readonly string[]): Boot['isA
       (names.has(device ?? source ?? '') || (servers.length > 0 && servers.every((name) => hosts.has(name)))));
 }
 
-function patienceIn({ mounts, machine }: BootModel): Boot['patienceFor'] {
+function deviceTimeoutsIn({ mounts, machine }: BootModel): Boot['timeoutFor'] {
   // The time-out belongs to the device, so the last line that gives one sets it for all.
   const timeouts = new Map<string | undefined, number>();
   for (const { device, deviceTimeout } of mounts) if (deviceTimeout !== undefined) timeouts.set(device, deviceTimeout);
   for (const { device } of machine.troubledVolumes.length > 0 ? mounts : [])
-    if (device && machine.absenceOf(device)?.waits === 'for ever') timeouts.set(device, Infinity);
+    if (device && machine.absenceOf(device)?.waits === 'forever') timeouts.set(device, Infinity);
   return ({ device, mountTimeout = DEFAULT_TIMEOUT }) =>
     device ? (timeouts.get(device) ?? DEFAULT_TIMEOUT) : mountTimeout === Infinity ? HELPER_TIMEOUT : mountTimeout;
 }
@@ -85,7 +85,7 @@ export function missingNeed(unit: Unit): Failure | undefined {
 export function simulate(model: BootModel, without: readonly string[] = []): Boot {
   const { graph, machine, root, started } = model;
   const isAway = awayTest(model, without);
-  const patienceFor = patienceIn(model);
+  const timeoutFor = deviceTimeoutsIn(model);
   const failures = new Map<Unit, Failure>();
   const failedRemounts = new Map<Mount, Failure>();
   const retrying = new Set<Unit>();
@@ -172,15 +172,15 @@ export function simulate(model: BootModel, without: readonly string[] = []): Boo
     const away = isAway(resource);
     const deviceFault = unit.kind === 'mount' ? unit.mount?.deviceFault : undefined;
     // The wait for a device begins with the boot, whatever else the mount waits for.
-    if ((away || deviceFault) && resource.device && (!failure || patienceFor(resource) <= failsAt)) {
+    if ((away || deviceFault) && resource.device && (!failure || timeoutFor(resource) <= failsAt)) {
       failure = deviceFault ? { kind: 'refused', fault: deviceFault } : { kind: 'no-device' };
-      failsAt = patienceFor(resource);
+      failsAt = timeoutFor(resource);
     } else if (!failure && unit.mount) {
       failure = ownFailure(unit, unit.mount);
       const hangs = failure ? failure.kind === 'refused' && failure.fault.hangs : away && resource.servers.length > 0;
       if (!failure && (start === Infinity || (away && unit.mount.background))) retrying.add(unit);
       else if (away) failure ??= { kind: resource.servers.length > 0 ? 'no-server' : 'no-file' };
-      failsAt = start + (hangs ? patienceFor(resource) : 0);
+      failsAt = start + (hangs ? timeoutFor(resource) : 0);
     }
     if (failure) failures.set(unit, failure);
     ends[unit.id] = failure ? failsAt : retrying.has(unit) ? Infinity : start;
@@ -209,12 +209,12 @@ export function simulate(model: BootModel, without: readonly string[] = []): Boo
     frozen,
     wait: frozen ? Infinity : (wait ?? 0),
     isAway,
-    patienceFor,
+    timeoutFor,
   };
 }
 
 /** It has not failed, and mounts once the passphrase has been typed. */
 export const awaitsPassphrase = (unit: Unit, { model }: Boot): boolean => {
   const { device } = resourceOf(unit);
-  return device !== undefined && model.machine.absenceOf(device)?.waits === 'for ever';
+  return device !== undefined && model.machine.absenceOf(device)?.waits === 'forever';
 };

@@ -1,5 +1,5 @@
 // The machine's own mount, automount and swap units, which boot together with those of its fstab, and its drop-ins for those.
-import { UNIT_FOLDERS } from '../../survey/units.js';
+import { UNIT_DIRECTORIES } from '../../survey/units.js';
 import type { Link, Mount } from './mount.js';
 import { DEFAULT_TIMEOUT, isExtrinsic, readTimeout } from './releases.js';
 import type { Host } from '../../base/host/host.js';
@@ -13,9 +13,9 @@ import { plainWord } from '../../base/syntax/words.js';
 import type { MountReader } from './mount-reader.js';
 import { kindOf } from '../../read/guess-kind.js';
 import type { Checked } from '../../read/kind.js';
-import { locate, unitOf } from '../../read/sources/excerpt.js';
+import { locate, unitSettingsOf } from '../../read/sources/excerpt.js';
 
-const [LOCAL] = UNIT_FOLDERS;
+const [LOCAL] = UNIT_DIRECTORIES;
 const UNIT_FILE = /^(.+)\.(mount|automount|swap)$/;
 
 /** The links that `systemctl enable` makes, by the name of the unit that they start. */
@@ -61,7 +61,7 @@ function linksIn(settings: ReadonlyMap<string, readonly Scalar[]> | undefined): 
 
 function readUnitFile(pipeline: Pipeline, reader: MountReader, name: string): Mount | undefined {
   const { host } = pipeline.run;
-  const path = UNIT_FOLDERS.map((folder) => `${folder}/${name}`).find((file) => host.stat(file) !== 'unlisted');
+  const path = UNIT_DIRECTORIES.map((folder) => `${folder}/${name}`).find((file) => host.stat(file) !== 'unlisted');
   const file = path === undefined ? undefined : host.readFile(path);
   return path !== undefined && file?.state === 'read' ? readUnit(pipeline, reader, path, file.bytes)?.mount : undefined;
 }
@@ -77,7 +77,7 @@ function readUnit(pipeline: Pipeline, reader: MountReader, path: string, bytes: 
   if (!checked) return undefined;
   const { entry } = checked;
 
-  const settings = unitOf(entry);
+  const settings = unitSettingsOf(entry);
   const last = (key: string) => settings?.get(key)?.at(-1)?.text;
   const place = locate(entry.place);
   const target = entry.target ?? {
@@ -156,7 +156,7 @@ function withDropIn(pipeline: Pipeline, reader: MountReader, line: Mount, name: 
 /** A drop-in directory is for one unit, for all with a name prefix, or for all of a type. */
 export function withDropIns(pipeline: Pipeline, reader: MountReader, lines: readonly Mount[]): Mount[] {
   const { host } = pipeline.run;
-  const folders = UNIT_FOLDERS.flatMap((top) => namesIn(host, top)).flatMap((name) => {
+  const folders = UNIT_DIRECTORIES.flatMap((top) => namesIn(host, top)).flatMap((name) => {
     const [, stem = '', type] = /^(?:(.*)\.)?(mount|swap)\.d$/.exec(name) ?? [];
     return type ? { stem, type } : [];
   });

@@ -31,7 +31,7 @@ export interface Obstacle {
 /** An obstacle, or the text of a doubt. */
 export type StackResult = Obstacle | string;
 
-export interface Early {
+export interface InitramfsContext {
   readonly machine: MachineFacts;
   readonly initramfs: Initramfs;
   /** The command line, after the words that are stored in the image. */
@@ -90,14 +90,14 @@ export function driverResults(request: string | undefined, initramfs: Initramfs,
 function programResults(
   names: readonly string[],
   packages: PackageNames,
-  { initramfs, machine }: Early,
+  { initramfs, machine }: InitramfsContext,
 ): StackResult[] {
   if (names.some((name) => initramfs.programs[name])) return [];
   const advice = `${installAdvice(packages, machine.survey)} if it is missing`;
   return [ifKnownMissing(initramfs, inImage(`does not contain \`${names[0]}\``, advice))];
 }
 
-function logicalResults(device: Device, early: Early): StackResult[] {
+function logicalResults(device: Device, early: InitramfsContext): StackResult[] {
   const { machine, initramfs, words, path } = early;
   const volume = findLogical(device.path, machine);
   if (!volume) {
@@ -131,7 +131,7 @@ function logicalResults(device: Device, early: Early): StackResult[] {
   return [...tools, inImage(`does not set up a device that ${presence.message}`, presence.advice, false)];
 }
 
-function arrayResults(device: Device, early: Early): StackResult[] {
+function arrayResults(device: Device, early: InitramfsContext): StackResult[] {
   const { machine, initramfs, words, path } = early;
   const { tree, survey } = machine;
   const [member = device] = tree.parentsOf(device);
@@ -174,7 +174,7 @@ function missingLine(
   outer: Device,
   name: string,
   tools: readonly StackResult[],
-  { machine, initramfs }: Early,
+  { machine, initramfs }: InitramfsContext,
 ): StackResult[] {
   const own = machine.volumes.find(({ device: source }) => machine.deviceOf(source?.text ?? '') === outer);
   // update-initramfs looks a volume up by the name under which it is open now.
@@ -196,7 +196,7 @@ function keyResults(
   outer: Device,
   name: string,
   key: EarlyVolume['key'],
-  { initramfs, machine }: Early,
+  { initramfs, machine }: InitramfsContext,
 ): StackResult[] {
   const { keyFileAdvice, usesSystemd } = makerOf(initramfs) ?? {};
   if (key === 'file') {
@@ -216,7 +216,7 @@ function keyResults(
   return [key === 'other' || mayHaveToken !== false || initramfs.state !== 'whole' ? howOpened(name) : promptFor(name)];
 }
 
-function cryptResults(device: Device, early: Early): StackResult[] {
+function cryptResults(device: Device, early: InitramfsContext): StackResult[] {
   const { machine, initramfs, words, path } = early;
   const [outer = device] = machine.tree.parentsOf(device);
   const name = device.path.slice('/dev/mapper/'.length);
@@ -248,7 +248,7 @@ function cryptResults(device: Device, early: Early): StackResult[] {
   return [...tools, ...keyResults(outer, name, line?.key ?? 'none', early)];
 }
 
-function layerResults(device: Device, early: Early): StackResult[] {
+function layerResults(device: Device, early: InitramfsContext): StackResult[] {
   const { kind, name, modules, path } = device;
   const { initramfs } = early;
   if (kind === 'part') return [];
@@ -262,7 +262,7 @@ function layerResults(device: Device, early: Early): StackResult[] {
 }
 
 /** From the disks up, in the order in which the boot sets them up. */
-export function stackResults(top: Device, early: Early): StackResult[] {
+export function stackResults(top: Device, early: InitramfsContext): StackResult[] {
   const { tree } = early.machine;
   const members = top.superblock?.members ? tree.sharingUuid(top) : [top];
   // Only the device itself, or the one that it is a partition of, has the requested name.

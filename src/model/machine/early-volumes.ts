@@ -4,7 +4,7 @@ import { earlyWords, valuesFor } from '../../survey/boot-entry/command-line.js';
 import { logicalVolumeIn } from '../../survey/device-tree.js';
 import { makerOf } from '../../survey/initramfs/makers.js';
 import { earlyKeyOpens } from './keys.js';
-import type { Fate, MachineFacts } from './presence.js';
+import type { VolumeResult, MachineFacts } from './presence.js';
 import { deviceNamed } from './root-entry.js';
 import { mappedPath, volumesNamed } from './volumes.js';
 
@@ -30,7 +30,7 @@ export function opensEarly(volume: Volume, machine: MachineFacts): boolean {
 }
 
 /** The initramfs has its own copy of the key, or its own way to get one. `late` is the result if systemd unlocked the volume. */
-export function earlyFateOf(volume: Volume, late: Fate, machine: MachineFacts): Fate {
+export function earlyVolumeResultOf(volume: Volume, late: VolumeResult, machine: MachineFacts): VolumeResult {
   const isOfDevice = late.state === 'fails' && late.at === volume.device?.origin;
   if (isOfDevice || late.state === 'opens') return late;
   if (machine.survey.initramfs?.volumes?.some(({ name, key }) => name === volume.name.text && key === 'file')) {

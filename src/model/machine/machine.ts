@@ -4,23 +4,30 @@ import type { Entry } from '../../base/syntax/entry.js';
 import type { Target } from '../../base/target/target.js';
 import type { SurveyedMachine } from '../../engine/kernel/filesystem.js';
 import type { MountEntry } from '../../engine/libmount/sort-options.js';
-import type { Settings } from '../../engine/pipeline/settings.js';
+import type { RunSettings } from '../../engine/pipeline/settings.js';
 import type { Volume } from '../../read/crypttab.js';
 import { DeviceTree } from '../../survey/device-tree.js';
 import type { BootMachine, UnitKind, VolumeTrouble } from '../boot/machine.js';
 import type { Mount } from '../boot/mount.js';
 import { anySystemd, type Systemd } from '../boot/releases.js';
-import { earlyFateOf, opensEarly } from './early-volumes.js';
+import { earlyVolumeResultOf, opensEarly } from './early-volumes.js';
 import { Evidence } from './evidence.js';
 import { deviceIn, deviceOfEntry, imageOfEntry } from './needs.js';
-import { existsAtBoot, holderAtBoot } from './paths.js';
-import { unknown, type Absence, type Fate, type MachineFacts, type Presence, type VolumeStart } from './presence.js';
+import { existsAtBoot, mountPointAtBoot } from './paths.js';
+import {
+  unknown,
+  type Absence,
+  type VolumeResult,
+  type MachineFacts,
+  type Presence,
+  type VolumeStart,
+} from './presence.js';
 import type { RootEntry } from './root-entry.js';
 import { devicesUnderRoot, nextRoot, rootOptions, rootStartsWritable } from './root-mount.js';
 import { presencesOf } from './stack.js';
 import { mayBeBroughtUp, unitKindOf } from './units.js';
 import { bootsKernelOf, upgradeTo } from './upgrade.js';
-import { fateOf, startOf } from './volumes.js';
+import { volumeResultOf, startOf } from './volumes.js';
 
 export class Machine implements BootMachine, MachineFacts, SurveyedMachine {
   readonly survey: Survey;
@@ -37,9 +44,9 @@ export class Machine implements BootMachine, MachineFacts, SurveyedMachine {
   readonly mounts: readonly Mount[];
   readonly #presences = new Map<string, Presence[]>();
   readonly #evidence = new WeakMap<Entry['type'], Evidence>();
-  readonly #fates = new Map<Volume, Fate>();
+  readonly #volumeResults = new Map<Volume, VolumeResult>();
 
-  constructor(survey: Survey, volumes: readonly Volume[] | undefined, mounts: readonly Mount[], settings: Settings) {
+  constructor(survey: Survey, volumes: readonly Volume[] | undefined, mounts: readonly Mount[], settings: RunSettings) {
     this.survey = survey;
     this.tree = new DeviceTree(survey);
     this.volumes = volumes ?? [];
@@ -131,33 +138,35 @@ export class Machine implements BootMachine, MachineFacts, SurveyedMachine {
     return this.opensEarly(volume) ? { isAwaited: true } : startOf(volume, this);
   }
 
-  fateOf(volume: Volume): Fate {
-    if (!this.#fates.has(volume)) {
-      this.#fates.set(volume, { state: 'unknown', what: 'whether the volume can be unlocked' });
-      const fate = fateOf(volume, this);
-      this.#fates.set(volume, this.opensEarly(volume) ? earlyFateOf(volume, fate, this) : fate);
+  volumeResultOf(volume: Volume): VolumeResult {
+    if (!this.#volumeResults.has(volume)) {
+      this.#volumeResults.set(volume, { state: 'unknown', what: 'whether the volume can be unlocked' });
+      const result = volumeResultOf(volume, this);
+      this.#volumeResults.set(volume, this.opensEarly(volume) ? earlyVolumeResultOf(volume, result, this) : result);
     }
-    return this.#fates.get(volume) as Fate;
+    return this.#volumeResults.get(volume) as VolumeResult;
   }
 
   get troubledVolumes(): VolumeTrouble[] {
     return this.volumes.flatMap((volume) => {
-      const [{ isAwaited, leftOutBy }, fate] = [this.startOf(volume), this.fateOf(volume)];
-      return !leftOutBy && (fate.state === 'fails' || fate.state === 'asks') ? { ...fate, volume, isAwaited } : [];
+      const [{ isAwaited, leftOutBy }, result] = [this.startOf(volume), this.volumeResultOf(volume)];
+      return !leftOutBy && (result.state === 'fails' || result.state === 'asks')
+        ? { ...result, volume, isAwaited }
+        : [];
     });
   }
 
   /** The volumes that the boot waits for, and that may not open. Those under the root are checked with the root. */
   get doubtfulVolumes(): { volume: Volume; what: string }[] {
     return this.volumes.flatMap((volume) => {
-      const [fate, outer] = [this.fateOf(volume), this.deviceOf(volume.device?.text ?? '')];
+      const [result, outer] = [this.volumeResultOf(volume), this.deviceOf(volume.device?.text ?? '')];
       const counts = this.startOf(volume).isAwaited && !(outer && this.underRoot.has(outer));
-      return counts && fate.state === 'unknown' ? { volume, what: fate.what } : [];
+      return counts && result.state === 'unknown' ? { volume, what: result.what } : [];
     });
   }
 
   deviceHolding(path: string): string | undefined {
-    const holder = holderAtBoot(path, this);
+    const holder = mountPointAtBoot(path, this);
     return holder === '/' ? undefined : this.mounts.find(({ where }) => where === holder)?.device;
   }
 
@@ -165,7 +174,7 @@ export class Machine implements BootMachine, MachineFacts, SurveyedMachine {
     return this.survey.orders[name];
   }
 
-  exists(path: string, holder = holderAtBoot(path, this)): boolean | undefined {
+  exists(path: string, holder = mountPointAtBoot(path, this)): boolean | undefined {
     return existsAtBoot(path, holder, this);
   }
 

@@ -3,7 +3,7 @@ import { rowFor } from '../../engine/kernel/catalogue.js';
 import { DISK_TYPES, fuseProgram } from '../../engine/libmount/filesystem-types.js';
 import { isBind, type MountEntry } from '../../engine/libmount/sort-options.js';
 import { declaredNeeds } from '../../engine/pipeline/declared-needs.js';
-import type { Settings } from '../../engine/pipeline/settings.js';
+import type { RunSettings } from '../../engine/pipeline/settings.js';
 import type { CheckedEntry } from '../../engine/pipeline/stages.js';
 import type { Need } from '../../engine/plugin-api/needs.js';
 import { devicePath, linkFor } from '../boot/devices.js';
@@ -44,7 +44,7 @@ const programFor = (name: string, standIn?: string): Requirement => ({
   standIn,
 });
 
-function ofType({ entry, type }: CheckedEntry, { registry, target }: Settings): Requirement[] {
+function ofType({ entry, type }: CheckedEntry, { registry, target }: RunSettings): Requirement[] {
   const { source, own } = entry;
   const helper = registry.pluginFor(type, target)?.helper;
   const filesystem = helper?.types[type];
@@ -83,7 +83,7 @@ function charsetModules({ driver }: CheckedEntry): string[] {
   return charset?.value && charset.value !== 'utf8' ? [`nls_${charset.value}`] : [];
 }
 
-export function requirementsOf(checked: CheckedEntry, settings: Settings): Requirement[] {
+export function requirementsOf(checked: CheckedEntry, settings: RunSettings): Requirement[] {
   const { entry, type } = checked;
   const declared = declaredNeeds(checked, settings.registry);
   const modules = settings.registry.tableFor(type)?.disk?.modules?.(entry.own) ?? charsetModules(checked);

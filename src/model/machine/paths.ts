@@ -2,7 +2,7 @@
 import { mountHolding } from '../../base/host/mount-table.js';
 import { escapeUnitPath } from '../../base/syntax/unit-name.js';
 import { parentOf } from '../../base/text/paths.js';
-import { UNSEEN_MACHINE } from '../boot/machine.js';
+import { UNSURVEYED_MACHINE } from '../boot/machine.js';
 import type { MachineFacts } from './presence.js';
 
 const VOLATILE = /^(tmpfs|ramfs|devtmpfs)$/;
@@ -10,7 +10,7 @@ const VOLATILE = /^(tmpfs|ramfs|devtmpfs)$/;
 const SELF_MOUNTING = /^(zfs|overlay|autofs)$/;
 
 /** The mount point that a path will lie on at boot. */
-export function holderAtBoot(path: string, { mounts }: MachineFacts): string {
+export function mountPointAtBoot(path: string, { mounts }: MachineFacts): string {
   const above = mounts.filter(({ role, where }) => role === 'mount' && path.startsWith(`${where}/`));
   return above.reduce((longest, { where }) => (where.length > longest.length ? where : longest), '/');
 }
@@ -19,7 +19,7 @@ export function holderAtBoot(path: string, { mounts }: MachineFacts): string {
 export function existsAtBoot(path: string, holder: string, machine: MachineFacts): boolean | undefined {
   const { paths, mounts, units, scripted, live } = machine.survey;
   const found = paths[path];
-  if (UNSEEN_MACHINE.exists(path, holder)) return true;
+  if (UNSURVEYED_MACHINE.exists(path, holder)) return true;
   if (!found) return undefined;
   const isThere = found.type !== 'missing';
   if (!mounts && isThere && live) return undefined;
@@ -28,7 +28,7 @@ export function existsAtBoot(path: string, holder: string, machine: MachineFacts
 
   const real = found.real ?? path;
   const now = mountHolding(mounts, mounts.some(({ target }) => target === real) ? parentOf(real) : real);
-  const then = found.real ? holderAtBoot(real, machine) : holder;
+  const then = found.real ? mountPointAtBoot(real, machine) : holder;
   if (!now) return undefined;
   // Services and tmpfiles.d create directories on a tmpfs at every boot.
   if (VOLATILE.test(now.type) && now.target !== '/' && now.target.length >= then.length)

@@ -16,8 +16,8 @@ export interface Absence extends Wording {
   readonly isMissing?: true;
   /** Set if the device exists now. */
   readonly device?: Device | undefined;
-  /** It comes once somebody types a passphrase. With `for ever`, systemd waits for that without a time-out. */
-  readonly waits?: 'for ever' | 'a while';
+  /** It comes once somebody types a passphrase. With `forever`, systemd waits for that without a time-out. */
+  readonly waits?: 'forever' | 'a while';
 }
 
 /** A copy of a machine shows that a device is there, but not what it holds. */
@@ -27,7 +27,7 @@ export type Presence =
   | Absence;
 
 /** Why an encrypted volume does not open by itself. */
-export interface Trouble extends Wording {
+export interface VolumeFailure extends Wording {
   /** `asks`: it opens once somebody types the passphrase. */
   readonly state: 'fails' | 'asks';
   readonly at: Origin;
@@ -35,7 +35,8 @@ export interface Trouble extends Wording {
   readonly wait: number;
 }
 
-export type Fate = { readonly state: 'opens' } | { readonly state: 'unknown'; readonly what: string } | Trouble;
+export type VolumeResult =
+  { readonly state: 'opens' } | { readonly state: 'unknown'; readonly what: string } | VolumeFailure;
 
 /** Whether the boot opens a volume by itself, and whether it then waits for that. */
 export interface VolumeStart {
@@ -60,7 +61,7 @@ export interface MachineFacts {
   readonly underRoot: ReadonlySet<Device>;
   deviceOf(source: string): Device | undefined;
   presence(path: string): Presence;
-  fateOf(volume: Volume): Fate;
+  volumeResultOf(volume: Volume): VolumeResult;
   startOf(volume: Volume): VolumeStart;
   /** The device of the line that a path will lie on, unless that is the root's. */
   deviceHolding(path: string): string | undefined;

@@ -1,13 +1,13 @@
 // What the survey must find out for a set of mounts and encrypted volumes.
 import type { BootEntry } from '../../../schemas/survey.js';
 import { escapeUnitPath } from '../../base/syntax/unit-name.js';
-import type { Settings } from '../../engine/pipeline/settings.js';
+import type { RunSettings } from '../../engine/pipeline/settings.js';
 import { keyFileOf, type Volume } from '../../read/crypttab.js';
 import { valuesFor } from '../../survey/boot-entry/command-line.js';
 import { makerPrograms } from '../../survey/initramfs/makers.js';
 import type { Questions } from '../../survey/questions.js';
 import { Graph } from '../boot/graph.js';
-import { UNSEEN_MACHINE } from '../boot/machine.js';
+import { UNSURVEYED_MACHINE } from '../boot/machine.js';
 import type { Mount } from '../boot/mount.js';
 import type { Systemd } from '../boot/releases.js';
 import { defaultKeysOf, keysToTry } from './keys.js';
@@ -20,7 +20,7 @@ import { CLEVIS_UNIT, GENERATORS, mappedPath, REMOTE_VOLUMES, VOLUME_MODULE } fr
 /** The units that the graph of the boot asks about, and the devices that options wait for. */
 function namedByGraph(mounts: readonly Mount[], systemd: Systemd) {
   const units: string[] = [];
-  const graph = new Graph(mounts, systemd, { ...UNSEEN_MACHINE, unitKind: (name) => void units.push(name) });
+  const graph = new Graph(mounts, systemd, { ...UNSURVEYED_MACHINE, unitKind: (name) => void units.push(name) });
   return { units, devices: graph.units.filter(({ kind }) => kind === 'device').map(({ name }) => name) };
 }
 
@@ -30,7 +30,7 @@ export function questionsFor(
   volumes: readonly Volume[],
   systemd: Systemd,
   words: BootEntry['words'],
-  settings: Settings,
+  settings: RunSettings,
 ): Questions {
   const entries = mounts.flatMap(({ checked, noauto, automount, role, where }) =>
     checked ? { ...checked, isNeeded: (!noauto || automount) && role !== 'ignored', isEarly: where === '/usr' } : [],

@@ -55,12 +55,15 @@ function volumeAtBoot(volume: Volume, isByName: boolean, machine: MachineFacts):
   const { isAwaited, leftOutBy } = machine.startOf(volume);
   if (leftOutBy && !(isByName && leftOutBy.isPulledByName))
     return absent(`is in ${where}, ${leftOutBy.message}`, leftOutBy.advice ?? '');
-  const fate = machine.fateOf(volume);
-  if (fate.state === 'opens' || fate.state === 'unknown') return fate.state === 'opens' ? PRESENT : fate;
-  const message = `needs ${where}, ${fate.state === 'asks' ? 'and' : 'which is not unlocked:'} ${fate.message}`;
+  const result = machine.volumeResultOf(volume);
+  if (result.state === 'opens' || result.state === 'unknown') return result.state === 'opens' ? PRESENT : result;
+  const message = `needs ${where}, ${result.state === 'asks' ? 'and' : 'which is not unlocked:'} ${result.message}`;
   // The generator takes the time-out off the mapped device of a volume that the boot waits for.
-  const waits = fate.wait === Infinity && isByName && isAwaited ? 'for ever' : 'a while';
-  return { ...absent(message, fate.advice ?? ''), ...(fate.state === 'asks' && fate.wait === Infinity && { waits }) };
+  const waits = result.wait === Infinity && isByName && isAwaited ? 'forever' : 'a while';
+  return {
+    ...absent(message, result.advice ?? ''),
+    ...(result.state === 'asks' && result.wait === Infinity && { waits }),
+  };
 }
 
 function cryptAtBoot(device: Device, path: string | undefined, machine: MachineFacts): Presence {
@@ -204,7 +207,11 @@ function closedContainer(machine: MachineFacts): string | undefined {
     return isThere && !survey.nodes[mappedPath(volume)] && !(outer && tree.childrenOf(outer).length > 0);
   };
   const volume = volumes.find(
-    (it) => !machine.startOf(it).leftOutBy && !isFormatted(it) && isClosed(it) && machine.fateOf(it).state !== 'fails',
+    (it) =>
+      !machine.startOf(it).leftOutBy &&
+      !isFormatted(it) &&
+      isClosed(it) &&
+      machine.volumeResultOf(it).state !== 'fails',
   );
   if (volume) return `the locked volume ${quote(volume.name.shown)}`;
   const isIdle = (device: Device) => tree.childrenOf(device).every(({ bytes }) => !bytes);

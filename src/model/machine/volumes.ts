@@ -2,10 +2,10 @@
 import { installAdvice, SYSTEM_PACKAGES } from '../../base/target/packages.js';
 import { quote } from '../../base/text/display.js';
 import type { Wording } from '../../engine/plugin-api/findings.js';
-import { awaitedRelease, CRYPTTAB, keyFileOf, optionOf, type Volume } from '../../read/crypttab.js';
+import { firstReleaseWith, CRYPTTAB, keyFileOf, optionOf, type Volume } from '../../read/crypttab.js';
 import { isOn, valuesFor } from '../../survey/boot-entry/command-line.js';
 import { DEFAULT_TIMEOUT, readTimeout } from '../boot/releases.js';
-import type { Fate, MachineFacts, Trouble, VolumeStart } from './presence.js';
+import type { VolumeResult, MachineFacts, VolumeFailure, VolumeStart } from './presence.js';
 import { defaultKeysOf, keyOpens } from './keys.js';
 import { deviceIn } from './needs.js';
 
@@ -31,7 +31,7 @@ export const volumesNamed = (words: readonly string[], prefix: 'rd.' | ''): stri
 
 /** An option that this release of systemd does not support yet is ignored. */
 const supportedOption = (volume: Volume, name: string, { systemd }: MachineFacts) =>
-  awaitedRelease(name, systemd.release) ? undefined : optionOf(volume, name);
+  firstReleaseWith(name, systemd.release) ? undefined : optionOf(volume, name);
 
 export function startOf(volume: Volume, machine: MachineFacts): VolumeStart {
   const { commandLine: words = [], orders } = machine.survey;
@@ -89,10 +89,10 @@ function liesInside(path: string, volume: Volume, machine: MachineFacts): boolea
   );
 }
 
-function fateOfDevice(volume: Volume, machine: MachineFacts): Fate | undefined {
+function resultFromDevice(volume: Volume, machine: MachineFacts): VolumeResult | undefined {
   const { device: source } = volume;
   if (!source) return { state: 'fails', at: volume.place, wait: 0, message: 'the line names no device' };
-  const fails = ({ message, advice }: Wording, wait = 0): Trouble => ({
+  const fails = ({ message, advice }: Wording, wait = 0): VolumeFailure => ({
     state: 'fails',
     at: source.origin,
     wait,
@@ -136,15 +136,15 @@ function fateOfDevice(volume: Volume, machine: MachineFacts): Fate | undefined {
   return presence?.state === 'unknown' ? presence : undefined;
 }
 
-function fateOfKey(volume: Volume, machine: MachineFacts): Fate {
+function resultFromKey(volume: Volume, machine: MachineFacts): VolumeResult {
   const keyFile = keyFileOf(volume);
   const at = (volume.key ?? volume.name).origin;
-  const without = (lack: string, advice: string): Trouble => {
+  const without = (lack: string, advice: string): VolumeFailure => {
     const headless = supportedOption(volume, 'headless', machine);
     if (headless && !/^(no|false|off|0)$/.test(headless.value ?? ''))
       return { state: 'fails', at, wait: 0, message: lack, advice };
     const wait = readTimeout(optionOf(volume, 'timeout')?.value ?? null) ?? Infinity;
-    const since = optionOf(volume, 'headless') && awaitedRelease('headless', machine.systemd.release);
+    const since = optionOf(volume, 'headless') && firstReleaseWith('headless', machine.systemd.release);
     const caveat = since ? ` (\`headless\` needs systemd ${since} or later)` : '';
     return { state: 'asks', at, wait, message: `${lack}, so systemd asks for a passphrase${caveat}`, advice };
   };
@@ -155,7 +155,7 @@ function fateOfKey(volume: Volume, machine: MachineFacts): Fate {
       'add the option `initramfs` and run `update-initramfs -u`, or name a plain key file',
     );
   if (keyFile && /^\/dev\/u?random$/.test(keyFile)) return { state: 'opens' };
-  const undecided: Fate = {
+  const undecided: VolumeResult = {
     state: 'unknown',
     what: `whether the key of ${quote(volume.name.shown)} is available at boot`,
   };
@@ -198,7 +198,7 @@ function fateOfKey(volume: Volume, machine: MachineFacts): Fate {
   );
 }
 
-export function fateOf(volume: Volume, machine: MachineFacts): Fate {
+export function volumeResultOf(volume: Volume, machine: MachineFacts): VolumeResult {
   if (volume.encodingFault)
     return {
       state: 'fails',
@@ -207,7 +207,7 @@ export function fateOf(volume: Volume, machine: MachineFacts): Fate {
       message: `systemd cannot read the crypttab line, because ${volume.encodingFault}`,
       advice: `run \`mountwright lint --fix ${CRYPTTAB}\``,
     };
-  const ofDevice = fateOfDevice(volume, machine);
+  const ofDevice = resultFromDevice(volume, machine);
   if (ofDevice?.state === 'fails') return ofDevice;
   const { state, setting = '', at } = machine.survey.drivers[VOLUME_MODULE] ?? {};
   if (state === 'denied')
@@ -226,9 +226,9 @@ export function fateOf(volume: Volume, machine: MachineFacts): Fate {
       message: 'systemd-cryptsetup-generator, which reads crypttab, is not installed',
       advice: installAdvice(SYSTEM_PACKAGES['systemd-cryptsetup'], machine.survey),
     };
-  const ofKey = fateOfKey(volume, machine);
+  const ofKey = resultFromKey(volume, machine);
   const isReady = !machine.survey.live || (state && GENERATORS.some((path) => machine.survey.programs[path]));
-  const ofTools: Fate = isReady
+  const ofTools: VolumeResult = isReady
     ? ofKey
     : { state: 'unknown', what: 'whether the module and programs that unlock the volume are installed' };
   return ofKey.state === 'opens' ? (ofDevice ?? ofTools) : ofKey;

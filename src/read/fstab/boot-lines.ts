@@ -1,5 +1,5 @@
 // Reads an fstab's lines as systemd does at boot: as they were saved, with no repair of encoding or fields.
-import { asSaved, type Settings, type Text } from '../../engine/pipeline/run.js';
+import { asSaved, type RunSettings, type Text } from '../../engine/pipeline/run.js';
 import type { Entry } from '../../base/syntax/entry.js';
 import { parseLines, type Field } from '../../base/syntax/fstab.js';
 import { bootsWithGetmntent, decodeMntent, mntentFields, SAFE_LENGTH } from '../../base/syntax/getmntent.js';
@@ -65,7 +65,7 @@ export interface BootLine {
   asSaved(): MisreadLine | undefined;
 }
 
-export function* bootLines(text: Text, { target, showSecrets }: Settings): Iterable<BootLine> {
+export function* bootLines(text: Text, { target, showSecrets }: RunSettings): Iterable<BootLine> {
   const { source: clean, cleaned } = text;
   if (cleaned.encodingFaults.some(({ kind }) => kind === 'utf-16')) return;
   const byGetmntent = bootsWithGetmntent(target);

@@ -1,13 +1,13 @@
-import { asSaved, type Settings, type Text } from '../../engine/pipeline/run.js';
+import { asSaved, type RunSettings, type Text } from '../../engine/pipeline/run.js';
 import { utf16Order } from '../../base/syntax/cleaning.js';
 import { isRegular, readLine, type Entry } from '../../base/syntax/entry.js';
 import { forEachLine } from '../../base/syntax/fstab.js';
 import { rawText } from '../../base/syntax/words.js';
 import { bootLines } from './boot-lines.js';
 import { readFstab } from './read-fstab.js';
-import type { Draft, Input, InputKind, Reading } from '../kind.js';
+import type { EditedInput, Input, InputKind, Reading } from '../kind.js';
 
-function readingOf(text: Text, { bytes }: Input, settings: Settings): Reading {
+function readingOf(text: Text, { bytes }: Input, settings: RunSettings): Reading {
   const { registry, showSecrets } = settings;
   return {
     source: text.source,
@@ -30,7 +30,7 @@ function readingOf(text: Text, { bytes }: Input, settings: Settings): Reading {
   };
 }
 
-const draftOf = ({ place }: Entry): Draft => ({
+const draftOf = ({ place }: Entry): EditedInput => ({
   place,
   text: rawText(place),
   takesCredentials: true,

@@ -4,7 +4,7 @@ import { isRegular, readLine, type Entry } from '../../base/syntax/entry.js';
 import { forEachLine, type Line } from '../../base/syntax/fstab.js';
 import { fstabZones } from '../../base/syntax/fstab-zones.js';
 import { placeIn } from '../../base/syntax/words.js';
-import { explainShape, isDeceptive, isPlainBind } from './shapes/explain-shape.js';
+import { explainShape, onlyLooksValid, isPlainBind } from './shapes/explain-shape.js';
 import { findWrapped } from './shapes/wrapped-lines.js';
 
 /** The maximum number of lines that one wrapped entry can span. */
@@ -61,7 +61,7 @@ export function readFstab(
     const entry = readLine(source, line, regular, registry);
     const suspect =
       (regular
-        ? isDeceptive({ source, line, registry, target })
+        ? onlyLooksValid({ source, line, registry, target })
         : line.kind === 'entry' || line.kind === 'malformed') && !isPlainBind(line);
     const [head] = line.fields;
     // A password that ends one line may continue on the next.

@@ -1,7 +1,7 @@
 // Follows the messages of systemd, its helpers and the initramfs, and keeps what failed and what depended on it.
 import type { Incident, LogFacts } from './log-facts.js';
 import type { LogRecord } from './records.js';
-import { fitsName, isCut, namedUnit, type NamedUnit } from './unit-names.js';
+import { matchesFullName, isTruncatedName, namedUnit, type NamedUnit } from './unit-names.js';
 
 const MOST_INCIDENTS = 300;
 const MOST_RECORDS = 16;
@@ -80,9 +80,9 @@ export class BootIncidents {
 
   #find(kind: Incident['kind'], name: string): Incident | undefined {
     const known = this.all.get(`${kind} ${name}`);
-    return known || !isCut(name)
+    return known || !isTruncatedName(name)
       ? known
-      : [...this.all.values()].find((it) => it.kind === kind && fitsName(name, it.name));
+      : [...this.all.values()].find((it) => it.kind === kind && matchesFullName(name, it.name));
   }
 
   #note({ kind, name }: Pick<Incident, 'kind' | 'name'>, record: LogRecord): Incident {

@@ -9,11 +9,11 @@ export interface NamedUnit {
 }
 
 export const CUT = '…';
-export const isCut = (name: string): boolean => name.includes(CUT);
+export const isTruncatedName = (name: string): boolean => name.includes(CUT);
 
 /** Whether a name that a console or a pager may have truncated matches this full name. */
-export function fitsName(name: string, whole: string): boolean {
-  if (!isCut(name)) return name === whole;
+export function matchesFullName(name: string, whole: string): boolean {
+  if (!isTruncatedName(name)) return name === whole;
   const parts = name.split(CUT);
   const [start = '', end = ''] = [parts[0], parts.at(-1)];
   return whole.length >= start.length + end.length && whole.startsWith(start) && whole.endsWith(end);
@@ -42,9 +42,10 @@ function byDescription(text: string): NamedUnit {
 export function namedUnit(written: string, expected?: 'mount' | 'device'): NamedUnit {
   const text = written.replace(/\.\.\.(?=.)|>$/g, CUT).replace(/\.$/, '');
   const [, first = text, description] = /^(\S+) (?:- |\((?=.*\)$))(.*?)\)?$/.exec(text) ?? [];
-  if (UNIT_SUFFIX.test(first) && !/^\/|\s/.test(first) && (!isCut(first) || !description)) return byName(first);
+  if (UNIT_SUFFIX.test(first) && !/^\/|\s/.test(first) && (!isTruncatedName(first) || !description))
+    return byName(first);
   const described = byDescription(description && !first.startsWith('/') ? description : text);
-  if (described.kind === 'other' && isCut(text)) {
+  if (described.kind === 'other' && isTruncatedName(text)) {
     // The console cuts the middle, which may leave the start of the name and the end of the description.
     const end = `${CUT}${text
       .split(CUT)

@@ -1,7 +1,7 @@
 // Masks the passwords anywhere in a file that is not an fstab.
 import type { WrittenMount } from '../../engine/plugin-api/entry-source.js';
 import type { Finding } from '../../engine/plugin-api/findings.js';
-import type { Lexicon } from '../../base/syntax/entry.js';
+import type { OptionLookup } from '../../base/syntax/entry.js';
 import type { Scalar } from '../../base/syntax/scalar.js';
 import { mayHoldSecret } from '../../base/syntax/secret-shapes.js';
 import { concealSecrets, concealUnknownWords, loginInAddress } from '../../base/syntax/secrets.js';
@@ -34,7 +34,7 @@ function cutsAddress({ source, start, end }: Place): boolean {
  * The finding for a mount whose values are in the wrong fields. Such a mount is not checked further, because any field
  * may contain part of a password. Its lines are masked like all other text.
  */
-export function findSlip(mount: WrittenMount): (Finding & { at: Place }) | undefined {
+export function findShiftedFields(mount: WrittenMount): (Finding & { at: Place }) | undefined {
   for (const [key, name, pattern] of SHIFTED_FIELD_PATTERNS) {
     const [field] = scalarsOf([mount[key]]);
     const [start] = pattern.exec(field?.text ?? '') ?? [];
@@ -58,7 +58,7 @@ export function findSlip(mount: WrittenMount): (Finding & { at: Place }) | undef
 }
 
 /** The boot must still see a unit whose values are in the wrong fields. Its path has its own line, so is safe to show. */
-export function remainsOf({ place, unit, target }: WrittenMount): WrittenMount | undefined {
+export function unitWithoutFields({ place, unit, target }: WrittenMount): WrittenMount | undefined {
   const isPath = /^\/[^=@:]*$/.test(target?.text ?? '');
   return unit && { place, unit, target: isPath ? target : undefined, type: 'auto', options: [], incomplete: true };
 }
@@ -93,7 +93,7 @@ export function hasCutPassword({ options }: WrittenMount): boolean {
 }
 
 /** Code frames and diffs show the text around the mounts too: comments, overridden settings, other programs' secrets. */
-export function concealAround(file: Source, mounts: readonly Place[], { anyType }: Lexicon): void {
+export function concealAround(file: Source, mounts: readonly Place[], { anyType }: OptionLookup): void {
   let from = 0;
   let previous: Place | undefined;
   for (const next of [...mounts.toSorted(byPosition), undefined]) {

@@ -1,7 +1,7 @@
 // A mount from a unit, a map or a YAML file, copied out as plain text. The pipeline sees only that text, so no stage
 // or rule sees the file's quoting. Places and edits are mapped back to the file afterwards.
 import type { WrittenMount } from '../../engine/plugin-api/entry-source.js';
-import { withOptions, type Entry, type Lexicon } from '../../base/syntax/entry.js';
+import { withOptions, type Entry, type OptionLookup } from '../../base/syntax/entry.js';
 import { parseOptions } from '../../base/syntax/options.js';
 import type { Scalar } from '../../base/syntax/scalar.js';
 import { concealSecrets, mayHoldLogin } from '../../base/syntax/secrets.js';
@@ -47,11 +47,11 @@ export function optionItems(scalar: Scalar | string): Item[] {
   });
 }
 
-export const nameOf = (option: string): string => option.split('=', 1)[0] ?? '';
+export const optionNameOf = (option: string): string => option.split('=', 1)[0] ?? '';
 
 /** An option whose name contains a variable may stand for any options, or none. */
 export const isOpenEnded = ({ text, scalar, from, unknown }: Item): boolean =>
-  unknown && (scalar?.isUnknown(from, from + nameOf(text).length) ?? false);
+  unknown && (scalar?.isUnknown(from, from + optionNameOf(text).length) ?? false);
 
 export class Excerpt extends Source {
   readonly mount: WrittenMount;
@@ -121,10 +121,10 @@ export class Excerpt extends Source {
 export const locate = (place: Place): Place => (place.source instanceof Excerpt ? place.source.locate(place) : place);
 
 /** What follows a password may be the rest of it, unless the password is nothing but a variable. */
-function concealOptions(text: Source, start: number, type: string, lexicon: Lexicon): void {
+function concealOptions(text: Source, start: number, type: string, lexicon: OptionLookup): void {
   const own = lexicon.vocabularyOf(type);
   const variables = (text instanceof Excerpt ? text.options : []).filter(({ scalar, from, unknown, text: option }) => {
-    const [value, end] = [from + nameOf(option).length + 1, from + option.length];
+    const [value, end] = [from + optionNameOf(option).length + 1, from + option.length];
     return unknown && scalar?.isUnknown(value, value + 1) && scalar.isUnknown(end - 1, end);
   });
   for (const end of [...variables.map((item) => item.end), text.text.length]) {
@@ -134,7 +134,7 @@ function concealOptions(text: Source, start: number, type: string, lexicon: Lexi
 }
 
 /** Reads an excerpt, or its text after edits, and conceals the secrets in it. */
-export function readExcerpt(excerpt: Excerpt, lexicon: Lexicon, text: Source = excerpt): Entry {
+export function readExcerpt(excerpt: Excerpt, lexicon: OptionLookup, text: Source = excerpt): Entry {
   let next = 0;
   const [source, target, type, options] = text.text.split(FIELD_SEPARATOR).map((raw) => {
     const start = next;
@@ -170,5 +170,5 @@ export function readExcerpt(excerpt: Excerpt, lexicon: Lexicon, text: Source = e
 type Field = Span & { raw: string };
 
 /** The other settings of the systemd unit that an entry comes from, by key. */
-export const unitOf = ({ place: { source } }: Entry): WrittenMount['unit'] =>
+export const unitSettingsOf = ({ place: { source } }: Entry): WrittenMount['unit'] =>
   source instanceof Excerpt ? source.mount.unit : undefined;

@@ -2,7 +2,7 @@
 import type { EntrySource, WrittenMount } from '../../engine/plugin-api/entry-source.js';
 import type { Finding } from '../../engine/plugin-api/findings.js';
 import { describeEncodingFault } from '../../engine/pipeline/encoding-faults.js';
-import type { Settings, Text } from '../../engine/pipeline/run.js';
+import type { RunSettings, Text } from '../../engine/pipeline/run.js';
 import { cleanFile } from '../../base/syntax/cleaning.js';
 import type { Entry } from '../../base/syntax/entry.js';
 import type { Scalar } from '../../base/syntax/scalar.js';
@@ -10,7 +10,7 @@ import type { Place } from '../../base/syntax/words.js';
 import { InputError } from '../../base/text/errors.js';
 import { LIMITS } from '../../base/text/limits.js';
 import { Source } from '../../base/text/source.js';
-import { concealAround, concealAsIn, findSlip, remainsOf, scalarsOf } from './conceal.js';
+import { concealAround, concealAsIn, findShiftedFields, unitWithoutFields, scalarsOf } from './conceal.js';
 import { Excerpt, readExcerpt } from './excerpt.js';
 import type { Input } from '../kind.js';
 
@@ -38,7 +38,7 @@ function typesByScalar(mounts: readonly WrittenMount[]): (scalar: Scalar) => boo
   return (scalar) => types.get(keyOf(scalar)) !== null;
 }
 
-export function readMounts(kind: EntrySource, input: Input, { registry, showSecrets, host }: Settings): Mounts {
+export function readMounts(kind: EntrySource, input: Input, { registry, showSecrets, host }: RunSettings): Mounts {
   const faults: Mounts['faults'] = [];
   const written = new Map<Source, Place[]>();
   const decode = (name: string, bytes: Uint8Array): Text => {
@@ -79,9 +79,9 @@ export function readMounts(kind: EntrySource, input: Input, { registry, showSecr
   });
 
   const found = mounts.flatMap((asWritten) => {
-    const shifted = findSlip(asWritten);
+    const shifted = findShiftedFields(asWritten);
     if (shifted) faults.push(shifted);
-    const mount = shifted ? remainsOf(asWritten) : asWritten;
+    const mount = shifted ? unitWithoutFields(asWritten) : asWritten;
     if (!mount) return [];
     const excerpt = new Excerpt(mount, showSecrets);
     const entry = readExcerpt(excerpt, registry);

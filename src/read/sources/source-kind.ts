@@ -1,16 +1,16 @@
 import type { EntrySource } from '../../engine/plugin-api/entry-source.js';
 import { mergeFindings, reworded, type Located } from '../../engine/pipeline/merge-findings.js';
-import type { Run, Settings } from '../../engine/pipeline/run.js';
+import type { Run, RunSettings } from '../../engine/pipeline/run.js';
 import type { Pipeline } from '../../engine/pipeline/stages.js';
 import type { Entry } from '../../base/syntax/entry.js';
 import type { Scalar } from '../../base/syntax/scalar.js';
 import { applyEdits } from '../../base/text/edits.js';
 import { Source } from '../../base/text/source.js';
 import { hasCutPassword } from './conceal.js';
-import { Excerpt, FIELD_SEPARATOR, isOpenEnded, nameOf, readExcerpt } from './excerpt.js';
-import type { Checked, Draft, Input, InputKind, Reading } from '../kind.js';
+import { Excerpt, FIELD_SEPARATOR, isOpenEnded, optionNameOf, readExcerpt } from './excerpt.js';
+import type { Checked, EditedInput, Input, InputKind, Reading } from '../kind.js';
 import { readMounts, type Mounts } from './read-mounts.js';
-import { certainFindings, unlessKept } from './unknowns.js';
+import { certainFindings, softenIfFiltered } from './unknowns.js';
 import { writeBack } from './write-back.js';
 
 const editableIn = (file: Source, mounts: Mounts) => (scalar: Scalar) =>
@@ -23,7 +23,7 @@ function checkMount(pipeline: Pipeline, excerpt: Excerpt, entry: Entry, mounts: 
   const before = run.findings.length;
   const checked = pipeline.entry(entry);
   const common = certainFindings(run.findings.splice(before), excerpt, entry, run.vocabulary).map((finding) =>
-    unlessKept(finding, mount),
+    softenIfFiltered(finding, mount),
   );
   run.about(entry.place, () => mount.check?.(checked.entry, run));
   const particular = run.findings.splice(before);
@@ -57,20 +57,20 @@ function withoutRepeats(findings: readonly Located[]): Located[] {
 }
 
 /** A migration sees only the options that are known, and must not add one that a variable could already contain. */
-function draftOf(whole: Excerpt, mounts: Mounts, { registry, showSecrets }: Settings): Draft {
+function draftOf(whole: Excerpt, mounts: Mounts, { registry, showSecrets }: RunSettings): EditedInput {
   const { mount } = whole;
   const excerpt = new Excerpt(mount, showSecrets, ({ unknown }) => !unknown);
   const hidden = whole.options.filter(({ unknown }) => unknown);
-  const known = new Set(excerpt.options.map(({ text }) => nameOf(text)));
+  const known = new Set(excerpt.options.map(({ text }) => optionNameOf(text)));
   const isOpen = mount.incomplete || hidden.some(isOpenEnded);
   const mayClash = (text: string) => {
     const names = text
       .slice(text.lastIndexOf(FIELD_SEPARATOR) + 1)
       .split(',')
-      .map(nameOf);
+      .map(optionNameOf);
     return (
       (isOpen && names.length > Math.max(1, known.size)) ||
-      hidden.some((item) => names.includes(nameOf(item.text)) && !known.has(nameOf(item.text)))
+      hidden.some((item) => names.includes(optionNameOf(item.text)) && !known.has(optionNameOf(item.text)))
     );
   };
   return {
@@ -79,7 +79,7 @@ function draftOf(whole: Excerpt, mounts: Mounts, { registry, showSecrets }: Sett
     read: (text) => readExcerpt(excerpt, registry, new Source('<entry>', text, { showSecrets })),
     takesCredentials:
       mount.mountedBy !== 'mount(2)' && !mount.secretsElsewhere && hidden.length === 0 && !hasCutPassword(mount),
-    mayOverride: (options) => isOpen || hidden.some(({ text }) => options.includes(nameOf(text))),
+    mayOverride: (options) => isOpen || hidden.some(({ text }) => options.includes(optionNameOf(text))),
     editsFor: (text) => (mayClash(text) ? undefined : writeBack(excerpt, text, editableIn(mounts.text.source, mounts))),
   };
 }

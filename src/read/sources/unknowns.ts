@@ -3,7 +3,7 @@
 import { reworded, type Located } from '../../engine/pipeline/merge-findings.js';
 import type { Entry } from '../../base/syntax/entry.js';
 import type { Vocabulary } from '../../base/syntax/vocabulary.js';
-import { isOpenEnded, nameOf, type Excerpt } from './excerpt.js';
+import { isOpenEnded, optionNameOf, type Excerpt } from './excerpt.js';
 
 /** Rules that compare an option with the others, or with a default that another option could have changed. */
 const COMPARES_OPTIONS = new Set(['conflicting-options', 'ignored-option', 'overridden-option']);
@@ -31,7 +31,7 @@ export function certainFindings(
     if (item && !item.scalar) return false;
     // A misspelled name is wrong whatever its value.
     if (item?.unknown)
-      return rule.id === 'unknown-option' && !isOpenEnded(item) && !vocabulary.knows(nameOf(item.text));
+      return rule.id === 'unknown-option' && !isOpenEnded(item) && !vocabulary.knows(optionNameOf(item.text));
     if (!isOpen && !lacksValue) return true;
     if (COMPARES_OPTIONS.has(rule.id)) return false;
     if (item && excerpt.options.includes(item)) return true;
@@ -40,7 +40,7 @@ export function certainFindings(
 }
 
 /** An option that the filesystem does not recognize may be meant for the program that passes the options on. */
-export function unlessKept(finding: Located, { mayKeepMore }: Excerpt['mount']): Located {
+export function softenIfFiltered(finding: Located, { mayKeepMore }: Excerpt['mount']): Located {
   if (mayKeepMore === undefined || finding.rule.id !== 'unknown-option' || finding.severity !== 'error') return finding;
   const { message, advice } = finding.wording;
   const hedged = reworded(finding, { message: `unless ${mayKeepMore} removes the option, ${message}`, advice });

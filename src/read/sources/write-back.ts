@@ -1,7 +1,7 @@
 // Turns an excerpt's new text into edits of the user's file, touching only the options that changed.
 import type { Scalar } from '../../base/syntax/scalar.js';
 import { byPosition, type Edit } from '../../base/text/edits.js';
-import { FIELD_SEPARATOR, nameOf, optionItems, type Excerpt, type Item } from './excerpt.js';
+import { FIELD_SEPARATOR, optionNameOf, optionItems, type Excerpt, type Item } from './excerpt.js';
 
 /** The new text of each item that changes. Null removes it. */
 type Outcomes = Map<Item, string | null>;
@@ -9,7 +9,7 @@ type Outcomes = Map<Item, string | null>;
 /** Pairs old options with new ones by name. Returns the new options that could not be placed in an existing item. */
 function alignOptions(olds: readonly Item[], news: string[], outcomes: Outcomes, canEdit: (item: Item) => boolean) {
   const texts = olds.map((): string[] => []);
-  const names = olds.map((old) => nameOf(old.text));
+  const names = olds.map((old) => optionNameOf(old.text));
   const waiting: string[] = [];
   let next = 0;
   const settle = (added: readonly string[], upTo: number) => {
@@ -22,7 +22,7 @@ function alignOptions(olds: readonly Item[], news: string[], outcomes: Outcomes,
   };
   let added: string[] = [];
   for (const text of news) {
-    const kept = names.indexOf(nameOf(text), next);
+    const kept = names.indexOf(optionNameOf(text), next);
     if (kept === -1) {
       added.push(text);
       continue;

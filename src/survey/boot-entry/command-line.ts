@@ -1,7 +1,7 @@
 // The kernel's command line, as far as it affects mounts.
 import type { Survey } from '../../../schemas/survey.js';
 import type { Host } from '../../base/host/host.js';
-import { isThere, readLines } from '../../base/host/tables.js';
+import { pathExists, readLines } from '../../base/host/tables.js';
 import { maskLoosely } from '../../base/syntax/secrets.js';
 import { MASK } from '../../base/text/secret.js';
 
@@ -15,7 +15,7 @@ export const earlyWords = ({ initramfs, commandLine = [] }: Pick<Survey, 'initra
   ...commandLine,
 ];
 
-export const bearsOnMounts = (word: string): boolean => BEARS_ON_MOUNTS.test(word);
+export const affectsMounts = (word: string): boolean => BEARS_ON_MOUNTS.test(word);
 
 const masked = (word: string) =>
   word.includes('@') && word.includes(':') && word.startsWith('root=')
@@ -29,7 +29,7 @@ export function wordsOf(commandLine: string): string[] {
   const words = (commandLine.match(/(?:[^\s"]|"[^"]*"?)+/g) ?? []).map((word) => word.replaceAll('"', ''));
   return words
     .slice(0, words.includes('--') ? words.indexOf('--') : undefined)
-    .filter(bearsOnMounts)
+    .filter(affectsMounts)
     .map(masked);
 }
 
@@ -47,7 +47,7 @@ const CONTAINER_MARKS = ['/run/systemd/container', '/.dockerenv', '/run/.contain
 
 export const isContainer = (host: Host): boolean =>
   host.running !== undefined &&
-  (CONTAINER_MARKS.some((path) => isThere(host, path)) ||
+  (CONTAINER_MARKS.some((path) => pathExists(host, path)) ||
     /microsoft/i.test(readLines(host, '/proc/sys/kernel/osrelease')?.[0] ?? ''));
 
 /** A container sees the kernel of its host. So does a copy of a machine that has this one's /proc mounted in it. */

@@ -5,30 +5,30 @@ import { readTextFile } from '../../base/host/text-files.js';
 import { LIMITS } from '../../base/text/limits.js';
 
 /** The entry that boots next, or in `gap` why it is not known. */
-export type Followed = ({ entry: BootEntry; gap?: undefined } | { entry?: undefined; gap: string }) & {
+export type BootEntryResult = ({ entry: BootEntry; gap?: undefined } | { entry?: undefined; gap: string }) & {
   /** Set where a boot loader was found. */
   loader?: Loader | undefined;
 };
 
 /** Thrown where the next entry cannot be determined. The message says why, and names the file. */
-export class NotFollowed extends Error {}
+export class UnknownBootEntry extends Error {}
 
 /** Thrown where the loader has nothing to start. The message is the path that should hold the entries. */
 export class EmptyMenu extends Error {}
 
-export function follow(loader: Loader, read: () => BootEntry): Followed {
+export function tryReadBootEntry(loader: Loader, read: () => BootEntry): BootEntryResult {
   try {
     return { loader, entry: read() };
   } catch (error) {
     if (error instanceof EmptyMenu)
       return { loader: { ...loader, emptyMenu: error.message }, gap: `${error.message} has no boot entry` };
-    if (error instanceof NotFollowed) return { loader, gap: error.message };
+    if (error instanceof UnknownBootEntry) return { loader, gap: error.message };
     throw error;
   }
 }
 
-export const unreadable = (path: string, reason: string): NotFollowed =>
-  new NotFollowed(`${path} could not be read: ${reason}`);
+export const unreadable = (path: string, reason: string): UnknownBootEntry =>
+  new UnknownBootEntry(`${path} could not be read: ${reason}`);
 
 /** Undefined for a file that is not there. One that cannot be read may decide the boot, so it ends the reading. */
 export function loaderLines(host: Host, path: string): string[] | undefined {

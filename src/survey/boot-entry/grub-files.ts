@@ -5,7 +5,7 @@ import { currentMounts, mountHolding } from '../../base/host/mount-table.js';
 import { bytesAt } from '../../base/host/raw-disk.js';
 import { decodeBytes } from '../../base/text/bytes.js';
 import { compareNames } from './entry.js';
-import { entriesIn, keysOf, type Keys } from './specification.js';
+import { entriesIn, keysOf, type KeyValueFile } from './specification.js';
 
 const SECTOR = 512;
 
@@ -31,12 +31,12 @@ export function environmentInSectors(host: Host, config: string, sector: number,
 }
 
 export interface SpecifiedEntry {
-  readonly keys: Keys;
+  readonly keys: KeyValueFile;
   readonly skipped: NonNullable<BootEntry['skipped']>;
 }
 
 /** `blscfg` stops reading at a line without a value, and takes only the first `options`. */
-function asGrubReads({ path: file, lines }: Keys): SpecifiedEntry {
+function asGrubReads({ path: file, lines }: KeyValueFile): SpecifiedEntry {
   const end = lines.find(({ value }) => value === '')?.line ?? Infinity;
   const read = lines.filter(({ line }) => line < end);
   const skipped: SpecifiedEntry['skipped'] = [];

@@ -1,8 +1,8 @@
 // Simulates GRUB's script. If a condition is unknown, both branches run, and the variables that then differ become unknown.
 import { parse } from '../../../generated/grub.js';
 import { LIMITS } from '../../base/text/limits.js';
-import { bearsOnMounts } from './command-line.js';
-import { NotFollowed } from './entry.js';
+import { affectsMounts } from './command-line.js';
+import { UnknownBootEntry } from './entry.js';
 
 /** In a value, these stand for text that is not known: any text, and text that has no word about mounts. */
 export const UNKNOWN = '\uffff';
@@ -28,7 +28,7 @@ const DEEPEST = 40;
 const MOST_WORK = 8_000_000;
 const WORK_OF_A_STEP = 80;
 
-const syntaxError = (file: string) => new NotFollowed(`${file} has a syntax error`);
+const syntaxError = (file: string) => new UnknownBootEntry(`${file} has a syntax error`);
 
 const keywordOf = (word: Word | undefined) => (word?.length === 1 && !word[0]?.isQuoted ? word[0]?.text : undefined);
 
@@ -57,7 +57,7 @@ export function parseScript(text: string, file: string): Command[] {
     if (!take(keyword)) throw syntaxError(file);
   };
   const block = (depth: number, end?: string): Command[] => {
-    if (depth > DEEPEST) throw new NotFollowed(`${file} is nested too deeply`);
+    if (depth > DEEPEST) throw new UnknownBootEntry(`${file} is nested too deeply`);
     const commands: Command[] = [];
     while (tokens.length > 0 && !/^([{}]|then|elif|else|fi|do|done)$/.test(next() ?? '')) {
       const [keyword, command] = [next(), tokens.pop() as Command];
@@ -107,7 +107,7 @@ function splitAt(words: readonly string[], operator: string): string[][] {
   return parts;
 }
 
-export interface Surroundings {
+export interface ScriptEnvironment {
   exists(path: string): Truth;
   /** The value that a variable takes when the script assigns this one. */
   assigned(name: string, value: string): string;
@@ -115,7 +115,7 @@ export interface Surroundings {
   run(words: readonly string[], command: Command, variables: Variables, isSure: boolean): void;
 }
 
-function compare(words: readonly string[], { exists }: Surroundings): Truth {
+function compare(words: readonly string[], { exists }: ScriptEnvironment): Truth {
   const [first = '', second = '', third = ''] = words;
   if (words.some(isUnsure)) return undefined;
   if (words.length < 2) return first !== '' && first !== '-n';
@@ -124,7 +124,7 @@ function compare(words: readonly string[], { exists }: Surroundings): Truth {
   return words.length === 3 && /^[!=]?=$/.test(second) ? (first === third) !== (second === '!=') : undefined;
 }
 
-function test(words: readonly string[], surroundings: Surroundings): Truth {
+function test(words: readonly string[], surroundings: ScriptEnvironment): Truth {
   const term = (part: string[]) =>
     part[0] === '!' ? not(compare(part.slice(1), surroundings)) : compare(part, surroundings);
   return not(all(splitAt(words, '-o').map((either) => not(all(splitAt(either, '-a').map(term))))));
@@ -135,19 +135,19 @@ function merge(into: Variables, other: Variables): void {
   for (const name of new Set([...into.keys(), ...other.keys()])) {
     const both = [into.get(name) ?? '', other.get(name) ?? ''];
     const matters =
-      name.startsWith('@') || both.some((it) => it.includes(UNKNOWN) || it.split(/\s/).some(bearsOnMounts));
+      name.startsWith('@') || both.some((it) => it.includes(UNKNOWN) || it.split(/\s/).some(affectsMounts));
     if (both[0] !== both[1]) into.set(name, matters ? UNKNOWN : HARMLESS);
   }
 }
 
 export class Interpreter {
   readonly functions = new Map<string, readonly Command[]>();
-  readonly #surroundings: Surroundings;
+  readonly #surroundings: ScriptEnvironment;
   readonly #file: string;
   #work = 0;
   #depth = 0;
 
-  constructor(file: string, surroundings: Surroundings) {
+  constructor(file: string, surroundings: ScriptEnvironment) {
     this.#file = file;
     this.#surroundings = surroundings;
   }
@@ -155,12 +155,12 @@ export class Interpreter {
   /** Bounds the time and memory that a script can take. */
   countWork(characters: number): void {
     this.#work += characters;
-    if (this.#work > MOST_WORK) throw new NotFollowed(`${this.#file} runs too many commands to be checked`);
+    if (this.#work > MOST_WORK) throw new UnknownBootEntry(`${this.#file} runs too many commands to be checked`);
   }
 
   /** Returns the status of the last command. */
   run(commands: readonly Command[], variables: Variables, isSure = true): Truth {
-    if (++this.#depth > DEEPEST) throw new NotFollowed(`${this.#file} is nested too deeply`);
+    if (++this.#depth > DEEPEST) throw new UnknownBootEntry(`${this.#file} is nested too deeply`);
     let status: Truth = true;
     for (const command of commands) status = this.#step(command, variables, isSure);
     this.#depth--;
@@ -178,7 +178,9 @@ export class Interpreter {
   #step(command: Command, variables: Variables, isSure: boolean): Truth {
     const length = lengthOf(command.words, variables);
     if (length > LIMITS.lineLength)
-      throw new NotFollowed(`${command.file}:${command.line} expands to more than ${LIMITS.lineLength} characters`);
+      throw new UnknownBootEntry(
+        `${command.file}:${command.line} expands to more than ${LIMITS.lineLength} characters`,
+      );
     this.countWork(WORK_OF_A_STEP + length);
     const { branches, body } = command;
     if (branches) {

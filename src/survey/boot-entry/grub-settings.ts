@@ -1,9 +1,9 @@
 // Where people change the command line of one of GRUB's entries, and the command that then applies the change.
 import type { BootEntry } from '../../../schemas/survey.js';
 import type { Host } from '../../base/host/host.js';
-import { isThere, namesIn, readLines } from '../../base/host/tables.js';
+import { pathExists, namesIn, readLines } from '../../base/host/tables.js';
 import { wordsOf } from './command-line.js';
-import type { Keys } from './specification.js';
+import type { KeyValueFile } from './specification.js';
 
 export const GRUB_SETTINGS = '/etc/default/grub';
 const MORE_SETTINGS = `${GRUB_SETTINGS}.d`;
@@ -40,17 +40,18 @@ function settingsFiles(host: Host, words: readonly string[]): Remedy {
 }
 
 /** `keys` are set for an entry that `blscfg` read. */
-export function remedyFor(
+export function editLocationFor(
   host: Host,
   config: string,
   { file, line, words }: Pick<BootEntry, 'file' | 'line' | 'words'>,
-  keys: Keys | undefined,
+  keys: KeyValueFile | undefined,
 ): Remedy {
-  const grubby = keys && ['/usr/sbin', '/usr/bin'].some((it) => isThere(host, `${it}/grubby`)) && { hasGrubby: true };
+  const grubby = keys &&
+    ['/usr/sbin', '/usr/bin'].some((it) => pathExists(host, `${it}/grubby`)) && { hasGrubby: true };
   if (keys && !keys.all('options').some((text) => /\$\{?kernelopts/.test(text))) return { editedIn: file, ...grubby };
   if (file.endsWith('/custom.cfg')) return { editedIn: file };
   const program = config.startsWith('/boot/grub/') ? 'grub-mkconfig' : 'grub2-mkconfig';
-  const appliedBy = GENERATORS.find(([path]) => isThere(host, path))?.[1] ?? `${program} -o ${config}`;
+  const appliedBy = GENERATORS.find(([path]) => pathExists(host, path))?.[1] ?? `${program} -o ${config}`;
   // grub-mkconfig marks what each of its scripts wrote, and one of those holds entries as an admin typed them.
   const script = readLines(host, file)
     ?.slice(0, line)

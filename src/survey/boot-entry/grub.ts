@@ -3,10 +3,10 @@ import type { BootEntry } from '../../../schemas/survey.js';
 import type { Host } from '../../base/host/host.js';
 import { parentOf } from '../../base/text/paths.js';
 import { wordsOf } from './command-line.js';
-import { EmptyMenu, loaderLines, nameOfFile, NotFollowed } from './entry.js';
+import { EmptyMenu, loaderLines, nameOfFile, UnknownBootEntry } from './entry.js';
 import { environmentInSectors, placesOf, specifiedEntries, withoutDevice, type SpecifiedEntry } from './grub-files.js';
 import { Interpreter, isUnsure, parseScript, UNKNOWN, type Command, type Variables } from './grub-script.js';
-import { remedyFor } from './grub-settings.js';
+import { editLocationFor } from './grub-settings.js';
 import { findFile, readKernel } from './images.js';
 
 interface Item extends Partial<SpecifiedEntry> {
@@ -77,8 +77,8 @@ class Grub {
     });
   }
 
-  #undecided(what: string): NotFollowed {
-    return new NotFollowed(`in ${this.#config}, ${what} is decided only at boot`);
+  #undecided(what: string): UnknownBootEntry {
+    return new UnknownBootEntry(`in ${this.#config}, ${what} is decided only at boot`);
   }
 
   #placesOf(written: string, variables: Variables): string[] {
@@ -110,7 +110,8 @@ class Grub {
     // Those sectors hold only the choice for a single boot, which a copy of a machine does not have.
     if (!this.#host.running && path === variables.get('env_block')) return [];
     const lines = environmentInSectors(this.#host, this.#config, Number(sector), Number(count));
-    if (!lines) throw new NotFollowed(`the sectors from which ${this.#config} loads its environment could not be read`);
+    if (!lines)
+      throw new UnknownBootEntry(`the sectors from which ${this.#config} loads its environment could not be read`);
     return lines;
   }
 
@@ -131,7 +132,7 @@ class Grub {
     if (!isPlain || isUnsure(withoutDevice(named ?? ''))) throw this.#undecided('which entries `blscfg` reads');
     const places = named ? [named, '/boot/loader/entries'].flatMap((path) => this.#placesOf(path, variables)) : [];
     const folder = named ? places.find((path) => this.#host.stat(path) !== 'unlisted') : '/boot/loader/entries';
-    if (!folder) throw new NotFollowed(`the directory ${named}, which ${this.#config} reads, was not found`);
+    if (!folder) throw new UnknownBootEntry(`the directory ${named}, which ${this.#config} reads, was not found`);
     this.#specified = { folder, skipped: [] };
     for (const entry of specifiedEntries(this.#host, folder))
       if (entry.keys.last('linux')) this.#menu.push(itemOf(entry, variables, isSure));
@@ -220,7 +221,7 @@ class Grub {
       ['config_directory', this.#folder],
     ]);
     this.#source(this.#config, variables, true);
-    if (variables.get('@other')) throw new NotFollowed(`${this.#config} starts another loader or script`);
+    if (variables.get('@other')) throw new UnknownBootEntry(`${this.#config} starts another loader or script`);
     const opensFirmware = ({ body }: Item) => body.some(({ words }) => words[0]?.[0]?.text === 'fwsetup');
     if (!variables.has('@kernel') && this.#menu.every(opensFirmware)) {
       const { folder = this.#config, skipped = [] } = this.#specified ?? {};
@@ -237,7 +238,7 @@ class Grub {
     const [kernel = '', commandLine = '', initramfs = '', filesystem = '', file = '', line = '', other] = RESULTS.map(
       (name) => variables.get(`@${name}`),
     );
-    if (!kernel || other) throw new NotFollowed(`the default entry of ${this.#config} starts another loader`);
+    if (!kernel || other) throw new UnknownBootEntry(`the default entry of ${this.#config} starts another loader`);
     const words = wordsOf(commandLine);
     const paths = [kernel, ...initramfs.split('\0')].filter(Boolean).map(withoutDevice);
     if (commandLine.includes(UNKNOWN) || [...words, ...paths, file, line].some(isUnsure))
@@ -249,7 +250,7 @@ class Grub {
     const skipped = [...(this.#specified?.skipped ?? []), ...(item.skipped ?? [])];
     return {
       ...entry,
-      ...remedyFor(host, this.#config, entry, item.keys),
+      ...editLocationFor(host, this.#config, entry, item.keys),
       ...(image && readKernel(host, image, item.keys?.last('version'))),
       initramfs: images,
       filesystem: filesystem === '' || isUnsure(filesystem) ? undefined : filesystem,

@@ -4,7 +4,7 @@ import type { Host } from '../../base/host/host.js';
 import { installedImages } from '../../base/host/kernels.js';
 import { mountHolding } from '../../base/host/mount-table.js';
 import { bytesAt } from '../../base/host/raw-disk.js';
-import { isThere, namesIn, readLines } from '../../base/host/tables.js';
+import { pathExists, namesIn, readLines } from '../../base/host/tables.js';
 import { normalPath, parentOf } from '../../base/text/paths.js';
 import type { DeviceTree } from '../device-tree.js';
 import { nameOfFile } from './entry.js';
@@ -28,7 +28,7 @@ function processorOf(host: Host) {
   if (readLines(host, '/sys/firmware/efi/fw_platform_size')?.[0] === '32') return undefined;
   // Before Linux 6.1 there is no such file. Only x86 has boot_params.
   const name = readLines(host, '/proc/sys/kernel/arch')?.[0];
-  return PROCESSORS[name ?? (isThere(host, '/sys/kernel/boot_params') ? 'x86_64' : '')];
+  return PROCESSORS[name ?? (pathExists(host, '/sys/kernel/boot_params') ? 'x86_64' : '')];
 }
 
 const latin1 = (bytes: Uint8Array) => new TextDecoder('latin1').decode(bytes);
@@ -70,7 +70,7 @@ function grubAfter(host: Host, program: string, suffix: string): BootFile {
   if (!isShim) return findEfiProgram(host, program);
   const others = isDefault ? namesIn(host, parentOf(folder)).map((name) => `${parentOf(folder)}/${name}`) : [];
   const paths = [folder, ...others].flatMap((it) => [`${it}/grub${suffix}.efi`, `${it}/grub.efi`]);
-  return findEfiProgram(host, paths.find((path) => isThere(host, path)) ?? `${folder}/grub${suffix}.efi`);
+  return findEfiProgram(host, paths.find((path) => pathExists(host, path)) ?? `${folder}/grub${suffix}.efi`);
 }
 
 /** Where GRUB's first stage looks for its directory by a UUID, a file beside it or among its modules says which. */
@@ -85,11 +85,12 @@ function pointerIn(host: Host, paths: readonly string[]): Pick<Loader, 'pointer'
 
 /** What a GRUB that was installed for this platform reads from /boot. */
 function grubFiles(host: Host, config: string | undefined, platform: string, needsModules: boolean) {
-  const usual = isThere(host, '/boot/grub2') || isThere(host, '/usr/sbin/grub2-install') ? '/boot/grub2' : '/boot/grub';
+  const usual =
+    pathExists(host, '/boot/grub2') || pathExists(host, '/usr/sbin/grub2-install') ? '/boot/grub2' : '/boot/grub';
   const folder = config?.startsWith('/boot/grub') ? parentOf(config) : usual;
   // /boot may not be mounted, and GRUB can be installed with its directory on the EFI partition.
   const isElsewhere =
-    installedImages(host).length === 0 || ['/efi', '/boot/efi'].some((top) => isThere(host, `${top}/grub`));
+    installedImages(host).length === 0 || ['/efi', '/boot/efi'].some((top) => pathExists(host, `${top}/grub`));
   const modules = needsModules ? ['normal', 'linux'].map((name) => `${folder}/${platform}/${name}.mod`) : [];
   const paths = isElsewhere ? [] : [...modules, ...(config ? [] : [`${folder}/grub.cfg`])];
   return { files: paths.map((path) => findFile(host, path, [path])), embedded: `${folder}/${platform}/load.cfg` };
@@ -136,7 +137,7 @@ function withBios(host: Host, loader: Loader, mounts: readonly CurrentMount[], t
     return { ...loader, bootCode: { disk: withGrub.disk, isThere: isWhole }, files, ...pointerIn(host, [embedded]) };
   }
   const isErased = disks.length === partitioned.length && codes.every(({ text }) => /^\0+$/.test(text ?? ''));
-  const wasInstalled = loader.config && isThere(host, `${parentOf(loader.config)}/${BIOS}/core.img`);
+  const wasInstalled = loader.config && pathExists(host, `${parentOf(loader.config)}/${BIOS}/core.img`);
   return codes[0] && isErased && wasInstalled
     ? { ...loader, bootCode: { disk: codes[0].disk, isThere: false } }
     : loader;
@@ -144,6 +145,6 @@ function withBios(host: Host, loader: Loader, mounts: readonly CurrentMount[], t
 
 export function surveyLoader(host: Host, loader: Loader, mounts: readonly CurrentMount[], tree: DeviceTree): Loader {
   if (!host.running) return loader;
-  if (isThere(host, '/sys/firmware/efi')) return withUefi(host, loader, mounts, tree);
+  if (pathExists(host, '/sys/firmware/efi')) return withUefi(host, loader, mounts, tree);
   return loader.name === 'GRUB' ? withBios(host, loader, mounts, tree) : loader;
 }

@@ -2,10 +2,10 @@
 import type { BootEntry, BootFile } from '../../../schemas/survey.js';
 import type { Host } from '../../base/host/host.js';
 import { nextKernel } from '../../base/host/kernels.js';
-import { isThere, namesIn, readLines } from '../../base/host/tables.js';
+import { pathExists, namesIn, readLines } from '../../base/host/tables.js';
 import { readTextFile } from '../../base/host/text-files.js';
 import { isContainer, runningCommandLine } from './command-line.js';
-import { follow, NotFollowed, type Followed } from './entry.js';
+import { tryReadBootEntry, UnknownBootEntry, type BootEntryResult } from './entry.js';
 import { loaderVariable, PARTITIONS } from './firmware.js';
 import { GRUB_SETTINGS } from './grub-settings.js';
 import { grubEntry } from './grub.js';
@@ -16,7 +16,7 @@ import { systemdBootEntry } from './systemd-boot.js';
 /** Older releases of RHEL keep the whole script on the EFI partition, where others have only a pointer to /boot. */
 function grubConfigs(host: Host): string[] {
   const inBoot = ['/boot/grub/grub.cfg', '/boot/grub2/grub.cfg'].filter((path) => host.stat(path) !== 'unlisted');
-  if (host.running && !isThere(host, '/sys/firmware/efi')) return inBoot;
+  if (host.running && !pathExists(host, '/sys/firmware/efi')) return inBoot;
   const onPartition = namesIn(host, '/boot/efi/EFI')
     .map((vendor) => `/boot/efi/EFI/${vendor}/grub.cfg`)
     .filter((path) => {
@@ -32,44 +32,46 @@ function grubConfigs(host: Host): string[] {
 const PROXMOX_PARTITIONS = '/etc/kernel/proxmox-boot-uuids';
 
 function proxmoxEntry(): never {
-  throw new NotFollowed('proxmox-boot-tool keeps the boot entries on EFI partitions that are not mounted');
+  throw new UnknownBootEntry('proxmox-boot-tool keeps the boot entries on EFI partitions that are not mounted');
 }
 
 /** A running machine shows what started it, so that the files of a loader that is not in use are ignored. */
-function candidates(host: Host): Followed[] {
+function candidates(host: Host): BootEntryResult[] {
   if (readLines(host, PROXMOX_PARTITIONS)?.some((line) => line.trim()))
-    return [follow({ name: 'other' }, proxmoxEntry)];
-  const grub = () => grubConfigs(host).map((config) => follow({ name: 'GRUB', config }, () => grubEntry(host, config)));
+    return [tryReadBootEntry({ name: 'other' }, proxmoxEntry)];
+  const grub = () =>
+    grubConfigs(host).map((config) => tryReadBootEntry({ name: 'GRUB', config }, () => grubEntry(host, config)));
   const systemdBoot = (hasMenu: boolean) =>
-    follow({ name: hasMenu ? 'systemd-boot' : 'other' }, () => systemdBootEntry(host, hasMenu));
+    tryReadBootEntry({ name: hasMenu ? 'systemd-boot' : 'other' }, () => systemdBootEntry(host, hasMenu));
   const pi = () =>
     ['/boot/firmware', '/boot']
-      .filter((folder) => isThere(host, `${folder}/cmdline.txt`) || isThere(host, `${folder}/config.txt`))
+      .filter((folder) => pathExists(host, `${folder}/cmdline.txt`) || pathExists(host, `${folder}/config.txt`))
       .slice(0, 1)
-      .map((folder) => follow({ name: 'other' }, () => raspberryPiEntry(host, folder)));
+      .map((folder) => tryReadBootEntry({ name: 'other' }, () => raspberryPiEntry(host, folder)));
   if (host.running) {
     const [commandLine = '', loader] = [runningCommandLine(host), loaderVariable(host, 'LoaderInfo')];
     if (loader?.startsWith('systemd-boot')) return [systemdBoot(true)];
     if (/(^|\s)BOOT_IMAGE=/.test(commandLine)) {
       const found = grub();
       // syslinux writes that word too.
-      const isInstalled = isThere(host, GRUB_SETTINGS) || loader?.startsWith('GRUB') || isThere(host, '/etc/grub.d');
+      const isInstalled =
+        pathExists(host, GRUB_SETTINGS) || loader?.startsWith('GRUB') || pathExists(host, '/etc/grub.d');
       return found.length === 0 && isInstalled ? [{ loader: { name: 'GRUB' }, gap: 'no grub.cfg was found' }] : found;
     }
     if (loader === undefined && loaderVariable(host, 'StubInfo')) return [systemdBoot(false)];
     return readLines(host, '/proc/device-tree/model')?.[0]?.startsWith('Raspberry Pi') ? pi() : [];
   }
   const found = [...grub(), ...pi()];
-  const has = (path: string) => PARTITIONS.some((top) => isThere(host, `${top}/${path}`));
+  const has = (path: string) => PARTITIONS.some((top) => pathExists(host, `${top}/${path}`));
   // GRUB reads the same entries, so only a file of systemd-boot's own shows that it may be in use beside another.
   const hasOwn = has('loader/loader.conf') || (found.length === 0 && (has('loader/entries') || has('EFI/Linux')));
   return hasOwn ? [...found, systemdBoot(true)] : found;
 }
 
-const comparisonKey = ({ entry }: Followed) =>
+const comparisonKey = ({ entry }: BootEntryResult) =>
   JSON.stringify([entry?.words, entry?.release, entry?.initramfs?.map(({ path }) => path)]);
 
-export function nextEntry(host: Host): Followed {
+export function nextEntry(host: Host): BootEntryResult {
   const [first, ...others] = isContainer(host) ? [] : candidates(host);
   if (!first) return { gap: 'no boot loader was found whose configuration can be read' };
   if (others.every((other) => comparisonKey(other) === comparisonKey(first))) return first;

@@ -2,7 +2,7 @@
 import type { BootEntry } from '../../../schemas/survey.js';
 import type { Host } from '../../base/host/host.js';
 import { wordsOf } from './command-line.js';
-import { loaderLines, NotFollowed } from './entry.js';
+import { loaderLines, UnknownBootEntry } from './entry.js';
 import { findFile, readKernel } from './images.js';
 
 /** By key: its value, or null where that depends on the board. */
@@ -32,7 +32,8 @@ export function raspberryPiEntry(host: Host, folder: string): BootEntry {
   const file = `${folder}/${prefix}${name}`;
   // The firmware reads only the first line.
   const commandLine = prefix === null || name === null ? undefined : loaderLines(host, file)?.[0];
-  if (commandLine === undefined) throw new NotFollowed(`${folder}/config.txt does not say which command line is used`);
+  if (commandLine === undefined)
+    throw new UnknownBootEntry(`${folder}/config.txt does not say which command line is used`);
   const find = (written: string) => findFile(host, written, [`${folder}/${prefix}${written}`]);
   const hasNoInitramfs =
     config &&

@@ -9,7 +9,7 @@ export interface KeyLine {
   readonly line: number;
 }
 
-export interface Keys {
+export interface KeyValueFile {
   readonly path: string;
   /** All but the comments. */
   readonly lines: readonly KeyLine[];
@@ -19,14 +19,14 @@ export interface Keys {
   lineOf(key: string): number;
 }
 
-export function keysOf(path: string, lines: readonly KeyLine[]): Keys {
+export function keysOf(path: string, lines: readonly KeyLine[]): KeyValueFile {
   const all = (wanted: string) => lines.flatMap(({ key, value }) => (key === wanted && value ? value : []));
   const lineOf = (wanted: string) => lines.find(({ key }) => key === wanted)?.line ?? 1;
   return { path, lines, all, last: (key) => all(key).at(-1), lineOf };
 }
 
 /** A file with a key and its value on each line. Undefined if it is not there. */
-export function readKeys(host: Host, path: string): Keys | undefined {
+export function readKeys(host: Host, path: string): KeyValueFile | undefined {
   const lines = loaderLines(host, path)?.flatMap((text, index) => {
     // A byte-order mark is not whitespace to the loaders, so it becomes part of the first key.
     const [start = '', key = ''] = /^[ \t]*([^ \t\r]*)/.exec(text) ?? [];
@@ -36,7 +36,7 @@ export function readKeys(host: Host, path: string): Keys | undefined {
   return lines && keysOf(path, lines);
 }
 
-export const entriesIn = (host: Host, folder: string): Keys[] =>
+export const entriesIn = (host: Host, folder: string): KeyValueFile[] =>
   loaderNames(host, folder)
     .filter((name) => /^[^.].*\.conf$/.test(name))
     .flatMap((name) => readKeys(host, `${folder}/${name}`) ?? []);

@@ -1,14 +1,14 @@
 // The entry that systemd-boot starts next, which may be a unified kernel image.
 import type { BootEntry } from '../../../schemas/survey.js';
 import type { Host } from '../../base/host/host.js';
-import { isThere } from '../../base/host/tables.js';
+import { pathExists } from '../../base/host/tables.js';
 import { quote } from '../../base/text/display.js';
 import { globMatches } from '../../base/text/glob.js';
 import { wordsOf } from './command-line.js';
-import { compareNames, EmptyMenu, loaderNames, nameOfFile, NotFollowed, unreadable } from './entry.js';
+import { compareNames, EmptyMenu, loaderNames, nameOfFile, UnknownBootEntry, unreadable } from './entry.js';
 import { loaderVariable, PARTITIONS } from './firmware.js';
 import { findFile, readKernel, readUnified, type UnifiedImage } from './images.js';
-import { entriesIn, readKeys, type Keys } from './specification.js';
+import { entriesIn, readKeys, type KeyValueFile } from './specification.js';
 
 /** A name may end in the tries that are left, and those that were made. */
 const TRIES = /\+(\d+)(-\d+)?(?=\.\w+$)/;
@@ -28,7 +28,7 @@ function entryOfUnified({ commandLine, hasProfiles, release, kernel, initramfs }
   return { file, line: 1, words: wordsOf(commandLine ?? ''), ...remedy, release, kernel, initramfs };
 }
 
-function itemOfKeys(host: Host, top: string, keys: Keys): Item[] {
+function itemOfKeys(host: Host, top: string, keys: KeyValueFile): Item[] {
   const find = (written: string) => findFile(host, written, [`${top}/${written.replace(/^\//, '')}`]);
   const linux = keys.last('linux');
   const program = linux ?? keys.last('uki') ?? keys.last('efi');
@@ -92,7 +92,7 @@ function choose(menu: readonly Item[], patterns: readonly string[]): Item | unde
     menu.find((item) => [pattern, `${pattern}.conf`].some((glob) => globMatches(glob, idOf(item))));
   for (const pattern of patterns) {
     if (pattern === '@saved' || pattern.startsWith('auto-'))
-      throw new NotFollowed(`the default of the boot menu is ${quote(pattern)}`);
+      throw new UnknownBootEntry(`the default of the boot menu is ${quote(pattern)}`);
     const found = matching(pattern);
     if (found) return found;
   }
@@ -101,7 +101,7 @@ function choose(menu: readonly Item[], patterns: readonly string[]): Item | unde
 
 /** Where an entry should be, if the partition that has the loader is mounted. */
 function folderOfEntries(host: Host): string | undefined {
-  const top = PARTITIONS.find((it) => isThere(host, `${it}/loader`) || isThere(host, `${it}/EFI`));
+  const top = PARTITIONS.find((it) => pathExists(host, `${it}/loader`) || pathExists(host, `${it}/EFI`));
   return top && `${top}/${loaderVariable(host, 'StubInfo') ? 'EFI/Linux' : 'loader/entries'}`;
 }
 
@@ -111,7 +111,7 @@ export function systemdBootEntry(host: Host, hasMenu: boolean): BootEntry {
     ...(hasMenu ? entriesIn(host, `${top}/loader/entries`) : []).flatMap((keys) => itemOfKeys(host, top, keys)),
     ...unifiedUnder(host, top),
   ]).toSorted(compareItems);
-  if (!hasMenu && items.length !== 1) throw new NotFollowed('the firmware decides which kernel image is started');
+  if (!hasMenu && items.length !== 1) throw new UnknownBootEntry('the firmware decides which kernel image is started');
   const settings = hasMenu
     ? PARTITIONS.map((top) => readKeys(host, `${top}/loader/loader.conf`)).find(Boolean)
     : undefined;
@@ -129,10 +129,10 @@ export function systemdBootEntry(host: Host, hasMenu: boolean): BootEntry {
     ) ?? meant;
   if (!chosen) {
     const folder = folderOfEntries(host);
-    throw folder ? new EmptyMenu(folder) : new NotFollowed('the partition with the boot entries is not mounted');
+    throw folder ? new EmptyMenu(folder) : new UnknownBootEntry('the partition with the boot entries is not mounted');
   }
   const entry = chosen.read();
-  if (!entry) throw new NotFollowed(`${chosen.path} does not say which command line is used`);
+  if (!entry) throw new UnknownBootEntry(`${chosen.path} does not say which command line is used`);
   const timeout = variable('LoaderConfigTimeout') ?? settings?.last('timeout');
   return {
     ...entry,

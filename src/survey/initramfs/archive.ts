@@ -80,9 +80,14 @@ function walk(cursor: Cursor, listing: Listing, isWanted: (name: string) => bool
   }
 }
 
-export type Reading = { state: 'whole' | 'cut-short' } | { state: 'partly-read' | 'unread'; gap: string };
+export type ImageReadResult = { state: 'whole' | 'cut-short' } | { state: 'partly-read' | 'unread'; gap: string };
 
-export function readImage(host: Host, file: BootFile, listing: Listing, isWanted: (name: string) => boolean): Reading {
+export function readImage(
+  host: Host,
+  file: BootFile,
+  listing: Listing,
+  isWanted: (name: string) => boolean,
+): ImageReadResult {
   const { path = '', part: { offset, bytes } = { offset: 0, bytes: Infinity } } = file;
   let isUnreadable = false;
   const plain: Cursor = new Cursor(() => {

@@ -7,7 +7,7 @@ import { stateOfModules } from '../drivers.js';
 import { moduleConfig, type ModuleConfig } from '../module-config.js';
 import { moduleLists, nameOfModule, typeIn } from '../module-lists.js';
 import { raidLines } from '../raid-config.js';
-import { readImage, type Listing, type Reading } from './archive.js';
+import { readImage, type Listing, type ImageReadResult } from './archive.js';
 import { makerOf, recognizeMaker, wordsReadBy, type InitramfsMaker } from './makers.js';
 
 const CRYPTTAB = /^(cryptroot|etc)\/crypttab$/;
@@ -119,7 +119,7 @@ export function surveyInitramfs(
   if (!files?.every(({ state }) => state === 'there') || (files.length > 0 && !host.running)) return {};
   const listing: Listing = new Map();
   const readings = files.map((file) => readImage(host, file, listing, isWanted));
-  const inState = (wanted: Reading['state']) => readings.find(({ state }) => state === wanted);
+  const inState = (wanted: ImageReadResult['state']) => readings.find(({ state }) => state === wanted);
   const unclear = inState('unread') ?? inState('partly-read');
   const gap = unclear && 'gap' in unclear ? unclear.gap : undefined;
   if (inState('unread') && !inState('cut-short')) return { gap };

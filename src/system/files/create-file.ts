@@ -53,7 +53,7 @@ export function createFile(path: string, bytes: Uint8Array, mode: number, inheri
 }
 
 /** Gives a file a second name, which must be free. False on a filesystem without hard links, such as FAT. */
-export function addName(path: string, name: string): boolean {
+export function addHardLink(path: string, name: string): boolean {
   try {
     linkSync(path, name);
     return true;

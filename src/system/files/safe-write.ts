@@ -12,8 +12,8 @@ import {
 } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { describeError, errorCode, InputError } from '../../base/text/errors.js';
-import { addName, attempt, createFile, isTaken, syncDirectory } from './create-file.js';
-import { lockDirectory, withSignalsDelayed } from './undisturbed.js';
+import { addHardLink, attempt, createFile, isTaken, syncDirectory } from './create-file.js';
+import { lockDirectory, withSignalsDelayed } from './signals-and-locks.js';
 
 /** A write failed, and every file is as it was before. */
 export class NothingWritten extends InputError {}
@@ -111,7 +111,7 @@ function renameOver(real: string, expected: Uint8Array, bytes: Uint8Array, creat
   );
   const createCopy = (name: string) => createFile(name, expected, stats.mode & OWNER_ONLY, owner);
   const copy = writeTemporary(real, created, createCopy);
-  const backup = created.file(underFreeName(`${real}.bak`, (name) => addName(copy, name) || createCopy(name)));
+  const backup = created.file(underFreeName(`${real}.bak`, (name) => addHardLink(copy, name) || createCopy(name)));
   unlinkSync(copy);
 
   const now = statSync(real);

@@ -5,7 +5,7 @@ import { pathBytes, readUpTo, statusOf } from './file-io.js';
 import type { FileResult, Host } from '../../base/host/host.js';
 import { readOsRelease } from './packages.js';
 import { runningMachine } from './run-program.js';
-import { checkedRoot, follow, resolveInRoot, untouchableMounts } from './root.js';
+import { checkedRoot, follow, resolveInRoot, mountsThatMayHang } from './root.js';
 import { once, tableLookups } from '../../base/host/tables.js';
 
 export interface DiskHostOptions {
@@ -26,7 +26,7 @@ const TABLES =
 /** This machine, or the one whose files are under `root`. It never touches the network. */
 export function diskHost({ root, foreign = false, env = process.env, anywhere = false }: DiskHostOptions = {}): Host {
   const base = root === undefined ? undefined : checkedRoot(root);
-  const untouchable = () => (anywhere ? undefined : untouchableMounts());
+  const untouchable = () => (anywhere ? undefined : mountsThatMayHang());
   const locate = (path: string) =>
     pathBytes(
       base === undefined && (anywhere || !path.startsWith('/'))

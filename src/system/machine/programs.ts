@@ -3,7 +3,7 @@ import { join, resolve } from 'node:path';
 import type { VersionProbe } from '../../engine/plugin-api/helper.js';
 import { childProcess } from './builtins.js';
 import { HELPER_DIRECTORIES } from '../../base/host/host.js';
-import { follow, untouchableMounts } from './root.js';
+import { follow, mountsThatMayHang } from './root.js';
 
 export { HELPER_DIRECTORIES };
 
@@ -80,7 +80,7 @@ export function embeddedRelease(
   { program, embedded }: Pick<VersionProbe, 'program' | 'embedded'>,
   root?: string,
 ): string | undefined {
-  const path = embedded && findSystemProgram(program, HELPER_DIRECTORIES, root, untouchableMounts());
+  const path = embedded && findSystemProgram(program, HELPER_DIRECTORIES, root, mountsThatMayHang());
   return path === undefined ? undefined : embedded?.exec(partOf(path, 0, LARGEST_SEARCHED))?.[1];
 }
 
@@ -89,7 +89,7 @@ export function installedRelease(
   { program, args, pattern, embedded }: VersionProbe,
   directories?: readonly string[],
 ): string | undefined {
-  const path = findSystemProgram(program, directories, undefined, untouchableMounts());
+  const path = findSystemProgram(program, directories, undefined, mountsThatMayHang());
   if (path === undefined) return undefined;
   return (embedded?.exec(partOf(path, 0, LARGEST_SEARCHED)) ??
     pattern.exec(outputOf(path, args, PROBE_TIMEOUT_MS) ?? ''))?.[1];

@@ -1,5 +1,5 @@
 // The releases that a machine has: this one, or the one whose files are under a root.
-import { ABSENT, type Machine } from '../../base/target/target.js';
+import { ABSENT, type InstalledReleases } from '../../base/target/target.js';
 import type { VersionProbe } from '../../engine/plugin-api/helper.js';
 import { os } from './builtins.js';
 import { diskHost } from './disk.js';
@@ -8,7 +8,7 @@ import { releaseOfNextBoot } from '../../survey/boot-entry/next-entry.js';
 import { packageReleases, readOsRelease } from './packages.js';
 import { embeddedRelease, installedRelease } from './programs.js';
 import { checkedRoot } from './root.js';
-import { isThere, namesIn, once } from '../../base/host/tables.js';
+import { pathExists, namesIn, once } from '../../base/host/tables.js';
 
 const MOUNT_PROBE = { program: 'mount', embedded: /\0util-linux (\d+\.\d+(?:\.\d+)?)/ };
 const SYSTEMD_DIRECTORIES = ['/usr/lib/systemd', '/lib/systemd'];
@@ -16,7 +16,7 @@ const SYSTEMD_LIBRARIES = ['/usr/lib/x86_64-linux-gnu/systemd', '/usr/lib64/syst
 
 /** A container, or a root that holds a few files, has no init at all, and so says nothing about the boot. */
 const hasOtherInit = (host: Host) =>
-  !SYSTEMD_DIRECTORIES.some((directory) => isThere(host, `${directory}/systemd`)) && isThere(host, '/sbin/init');
+  !SYSTEMD_DIRECTORIES.some((directory) => pathExists(host, `${directory}/systemd`)) && pathExists(host, '/sbin/init');
 
 function systemdRelease(host: Host): string | undefined {
   for (const directory of SYSTEMD_LIBRARIES) {
@@ -26,7 +26,7 @@ function systemdRelease(host: Host): string | undefined {
   return undefined;
 }
 
-export interface MachineOptions {
+export interface ReleasesOptions {
   /** A directory that stands for `/`. No program under it is ever run. */
   root?: string | undefined;
   probeOf(component: string): VersionProbe | undefined;
@@ -35,7 +35,7 @@ export interface MachineOptions {
 }
 
 /** Nothing is read before it is asked for. */
-export function machineAt({ root, probeOf, onNewerKernel }: MachineOptions): Machine {
+export function releasesAt({ root, probeOf, onNewerKernel }: ReleasesOptions): InstalledReleases {
   const host = once(() => diskHost({ root }));
   const packaged = once(() => packageReleases(host()));
   const osRelease = once(() => readOsRelease(host()));

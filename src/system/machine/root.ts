@@ -25,7 +25,7 @@ const TABLE_LIFETIME = 1000;
 let known: { targets: ReadonlySet<string>; at: number } | undefined;
 
 /** The mount points of this machine's automounts, shares and FUSE programs. Even a stat there can mount, or never return. */
-export function untouchableMounts(): ReadonlySet<string> {
+export function mountsThatMayHang(): ReadonlySet<string> {
   if (known && Date.now() - known.at < TABLE_LIFETIME) return known.targets;
   const targets = currentMounts({ readFile: readTable })
     ?.filter(mayHang)

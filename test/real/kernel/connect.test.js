@@ -46,7 +46,10 @@ const LINES = {
   'a changed password under a live mount': [`//nas/data /mnt/a cifs ${ALICE}`, /wrong password/],
   'an export': ['nas:/srv/nfs /mnt/6 nfs rw,bg', null],
   'an export of version 3': ['nas:/srv/nfs/sub /mnt/7 nfs vers=3,_netdev', null],
-  'an export that is gone under a live mount': ['nas:/srv/old /mnt/b nfs vers=4.2', /\/srv\/old does not exist on nas|not export/],
+  'an export that is gone under a live mount': [
+    'nas:/srv/old /mnt/b nfs vers=4.2',
+    /\/srv\/old does not exist on nas|not export/,
+  ],
   'a version that is off': ['nas:/srv/nfs /mnt/8 nfs vers=4.1', /does not offer version 4\.1/],
   'a closed port, with bg': ['nas:/srv/nfs /mnt/9 nfs vers=4.2,port=4459,bg,retry=5', /nothing accepted .* 4459/],
 };

@@ -10,13 +10,13 @@ import {
   isBindOption,
   isForSamePlace,
   isMissing,
-  lastingName,
+  stableSourceName,
   newLine,
   type LineRequest,
   type NewLine,
 } from '../../../judge/add/new-line.js';
 import { entriesOf, surveyForLine } from '../../../judge/add/survey-for-line.js';
-import type { Offering } from '../../../judge/changes/offered-line.js';
+import type { OfferContext } from '../../../judge/changes/offered-line.js';
 import { createCompanions, NothingWritten, type Companion } from '../../../system/files/safe-write.js';
 import { resolveInRoot } from '../../../system/machine/root.js';
 import { withLogin } from '../../edit/add-login.js';
@@ -51,7 +51,7 @@ const MOST_NAMES = 4;
 const AUTOMATIC_OPTIONS = /^(defaults|nofail|_netdev|loop)$/;
 
 /** The mount point to create, if it does not exist. A file can only be bind-mounted on a file. */
-function missingMountPoint({ source, target, options }: NewLine, { machine, run }: Offering): Companion[] {
+function missingMountPoint({ source, target, options }: NewLine, { machine, run }: OfferContext): Companion[] {
   const found = machine.survey.paths[target];
   const status = options.some(isBindOption) ? run.host.stat(source) : undefined;
   const isFile = typeof status === 'object' && status.type !== 'directory';
@@ -65,7 +65,7 @@ function missingMountPoint({ source, target, options }: NewLine, { machine, run 
   ];
 }
 
-function warnOfHiddenFiles({ source, target }: NewLine, { machine }: Offering): void {
+function warnOfHiddenFiles({ source, target }: NewLine, { machine }: OfferContext): void {
   const { names = [], size = names.length } = machine.survey.paths[target] ?? {};
   if (names.length === 0 || source === target || target === '/') return;
   const more = size > MOST_NAMES ? [`${size - MOST_NAMES} more`] : [];
@@ -77,12 +77,12 @@ function warnOfHiddenFiles({ source, target }: NewLine, { machine }: Offering): 
 const shownLine = ({ place: { source, start, end } }: Entry) => source.shown(start, end);
 
 /** Whether an entry of the file already does what was asked. */
-function fulfils(entry: Entry, wanted: Entry, request: LineRequest, offering: Offering): boolean {
+function fulfils(entry: Entry, wanted: Entry, request: LineRequest, offering: OfferContext): boolean {
   const has = (text: string) => entry.options.some((option) => option.text === text);
   const isAskedFor = (text: string) =>
     request.options.includes(text) || (request.source !== undefined && !AUTOMATIC_OPTIONS.test(text));
   return (
-    lastingName(entry.source?.text ?? '', offering) === wanted.source?.text &&
+    stableSourceName(entry.source?.text ?? '', offering) === wanted.source?.text &&
     (entry.type.text === wanted.type.text || request.type === undefined) &&
     wanted.options.every(({ text }) => text === 'defaults' || has(text) || !isAskedFor(text))
   );

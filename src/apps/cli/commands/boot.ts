@@ -3,15 +3,16 @@ import { readInput } from '../../../system/files/read-input.js';
 import { printable } from '../../../base/text/display.js';
 import { InputError } from '../../../base/text/errors.js';
 import { askServers } from '../../connect/ask-servers.js';
-import { thisRig } from '../../connect/rig.js';
+import { localTrialSystem } from '../../connect/trial-system.js';
 import { modelBoot, reportBoot, type BootReport } from '../../library/boot.js';
 import { settingsFor } from '../../library/session.js';
-import type { Settings } from '../../../engine/pipeline/settings.js';
+import type { RunSettings } from '../../../engine/pipeline/settings.js';
 import { foundKind, guessKind, mayHoldMounts, resemblesFstab } from '../../../read/guess-kind.js';
 import type { Input } from '../../../read/kind.js';
 import { selectFindings, toDiagnostic } from '../../../judge/lint/diagnostics.js';
 import { formatBoot, formatBootLine } from '../../../report/boot.js';
 import { toJson, type Paint } from '../../../report/layout.js';
+import { DEFAULT_SECONDS } from '../defaults.js';
 import { complain, stdout } from '../output.js';
 import { Progress } from '../progress.js';
 import { bootEnvironment, hostFor, isOwnFstab, openProject, type Project, type ProjectFlags } from '../project.js';
@@ -29,11 +30,9 @@ export interface BootFlags extends ProjectFlags {
   timeout?: number;
 }
 
-export const DEFAULT_SECONDS = 30;
-
 type PredictionFlags = Omit<BootFlags, 'format'>;
 
-function settingsOf(flags: PredictionFlags, project: Project, isOwn: boolean): Settings {
+function settingsOf(flags: PredictionFlags, project: Project, isOwn: boolean): RunSettings {
   const host = hostFor(flags, isOwn, bootEnvironment());
   const { kernel } = flags;
   const machine = kernel && project.machine ? { ...project.machine, kernelRelease: () => kernel } : project.machine;
@@ -61,7 +60,7 @@ export async function startPrediction(file: string | undefined, flags: Predictio
   return predict(input, settings, flags, project, isOwn);
 }
 
-function predict(input: Input, settings: Settings, flags: PredictionFlags, project: Project, isOwn: boolean) {
+function predict(input: Input, settings: RunSettings, flags: PredictionFlags, project: Project, isOwn: boolean) {
   const { without = [], verbose = false } = flags;
   const look = flags.probe ?? (isOwn || flags.root !== undefined);
   const modelled = modelBoot(settings, input, look, flags.connect);
@@ -79,7 +78,7 @@ function predict(input: Input, settings: Settings, flags: PredictionFlags, proje
     async connect(seconds: number): Promise<void> {
       const progress = new Progress();
       const asking = { without, isOwn: isOwn || flags.probe === true, show: (line: string) => progress.show(line) };
-      notes = await askServers(modelled, thisRig(seconds), asking).finally(() => progress.clear());
+      notes = await askServers(modelled, localTrialSystem(seconds), asking).finally(() => progress.clear());
     },
     report(): BootReport {
       const report = reportBoot(modelled, without);

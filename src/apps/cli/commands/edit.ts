@@ -1,7 +1,7 @@
 import { shellCommand } from '../../../base/text/display.js';
 import { describeError, InputError } from '../../../base/text/errors.js';
 import { NothingWritten } from '../../../system/files/safe-write.js';
-import { ENDING_SIGNALS } from '../../../system/files/undisturbed.js';
+import { ENDING_SIGNALS } from '../../../system/files/signals-and-locks.js';
 import { NOT_SAVED } from '../../edit/approve.js';
 import { Editing } from '../../edit/editing.js';
 import { checkWritable, openFile, reviewSettings, type ChangeFlags } from '../../edit/open-file.js';
@@ -39,7 +39,7 @@ export async function edit(file: string | undefined, flags: EditFlags): Promise<
   );
   const editing = new Editing(old, copy, flags, project);
   const keepCopy = () => {
-    if (!editing.endedBy && !copy.holdsWork(old.bytes)) return copy.remove();
+    if (!editing.endedBy && !copy.hasUnsavedWork(old.bytes)) return copy.remove();
     complain(`your edited copy is ${copy.path}; ${howToResume(copy.path)}`);
     // After a signal the user may not see this message, so the next run repeats it.
     return editing.endedBy ? undefined : copy.keep();

@@ -1,11 +1,11 @@
 import { isTaken } from '../../../system/files/create-file.js';
 import { readInput } from '../../../system/files/read-input.js';
 import { createCompanions, replaceFile, type Companion } from '../../../system/files/safe-write.js';
-import { foresee, type BootReport } from '../../library/boot.js';
+import { predictBoot, type BootReport } from '../../library/boot.js';
 import { migrationSettings } from '../../library/migration-settings.js';
 import type { Input } from '../../../judge/check-input.js';
-import { changesAround } from '../../../judge/machine/upgrade-changes.js';
-import { commandAsEntry, entriesAsCommands, type Reformed } from '../../../judge/migrate/change-form.js';
+import { changesOutsideFstab } from '../../../judge/machine/upgrade-changes.js';
+import { commandAsEntry, entriesAsCommands, type ConvertedLines } from '../../../judge/migrate/change-form.js';
 import { needsUser, type ChangeRecord } from '../../../judge/migrate/changes.js';
 import type { MigrationSettings } from '../../../judge/migrate/migrate-entry.js';
 import { migrateInput, migrateOptionString } from '../../../judge/migrate/migrate-input.js';
@@ -57,10 +57,10 @@ function migrateFile(path: string, sides: MigrationSettings, flags: MigrateFlags
   const { bytes, changes } = migrateInput(sides, input);
   const look = flags.root !== undefined || isOwnFstab(path);
   const migrated = { ...input, kind: 'fstab', bytes };
-  const before = foresee(sides.to, input, look);
-  const after = before && (Buffer.from(bytes).equals(input.bytes) ? before : foresee(sides.to, migrated, look));
-  const today = after && look ? foresee(sides.from, migrated, look) : undefined;
-  const around = after && today ? changesAround(after.findings, today.findings, changes) : [];
+  const before = predictBoot(sides.to, input, look);
+  const after = before && (Buffer.from(bytes).equals(input.bytes) ? before : predictBoot(sides.to, migrated, look));
+  const today = after && look ? predictBoot(sides.from, migrated, look) : undefined;
+  const around = after && today ? changesOutsideFstab(after.findings, today.findings, changes) : [];
   return {
     changes: [...changes, ...around],
     boots: before && after && { before: before.report, after: after.report },
@@ -78,7 +78,7 @@ async function write({ input, bytes }: NonNullable<Outcome['file']>, companions:
 
 const verdict = ({ outcome, summary, rootWritable, stage }: BootReport) => ({ outcome, summary, rootWritable, stage });
 
-const asOutcome = ({ lines, changes }: Reformed): Outcome => ({
+const asOutcome = ({ lines, changes }: ConvertedLines): Outcome => ({
   changes,
   shown: () => lines.map((line) => `${line}\n`).join(''),
 });

@@ -6,7 +6,7 @@ import { settingsFor } from '../../library/session.js';
 import { compileArguments, compileInput, parseInput } from '../../library/views.js';
 import { selectFindings, toDiagnostic, type Levels } from '../../../judge/lint/diagnostics.js';
 import type { Located } from '../../../engine/pipeline/merge-findings.js';
-import type { Settings } from '../../../engine/pipeline/run.js';
+import type { RunSettings } from '../../../engine/pipeline/run.js';
 import { countOf, framedFindings, summary } from '../../../report/findings.js';
 import { table, toJson } from '../../../report/layout.js';
 import { formatPlan } from '../../../report/plan.js';
@@ -26,7 +26,7 @@ export interface ViewFlags extends ProjectFlags {
 
 function show(
   flags: ViewFlags,
-  settings: Settings,
+  settings: RunSettings,
   levels: Levels,
   found: readonly Located[],
   data: object,

@@ -1,10 +1,10 @@
 // One open file: its latest analysis, and when its diagnostics are sent.
 import type { TextDocument } from 'vscode-languageserver-textdocument';
-import { analyse, type Analysis, type Draft, type Problem } from '../analysis.js';
-import { preview, type Shown } from '../preview.js';
+import { analyse, type Analysis, type EditedText, type Problem } from '../analysis.js';
+import { preview, type Preview } from '../preview.js';
 
 export interface FileServices {
-  draftOf(document: TextDocument): Promise<Draft>;
+  draftOf(document: TextDocument): Promise<EditedText>;
   publish(document: TextDocument, problems: readonly Problem[]): void;
   complain(error: unknown): void;
 }
@@ -17,9 +17,9 @@ export class OpenFile {
   readonly #document: TextDocument;
   readonly #services: FileServices;
   /** Undefined once the file is closed. Each edit makes a new one. */
-  #state: { draft?: Promise<Draft>; analysis?: Analysis } | undefined = {};
+  #state: { draft?: Promise<EditedText>; analysis?: Analysis } | undefined = {};
   /** What the editor shows, kept only for a long fstab. */
-  #shown: Shown | undefined;
+  #shown: Preview | undefined;
   #pause: NodeJS.Timeout | undefined;
 
   constructor(document: TextDocument, services: FileServices) {
@@ -61,7 +61,7 @@ export class OpenFile {
     });
   }
 
-  async #withDraft<Result>(work: (draft: Draft, state: { analysis?: Analysis }) => Result) {
+  async #withDraft<Result>(work: (draft: EditedText, state: { analysis?: Analysis }) => Result) {
     const state = this.#state;
     if (!state) return null;
     try {

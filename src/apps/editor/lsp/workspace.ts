@@ -4,7 +4,7 @@ import { dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { findConfig } from '../../../system/config/find-config.js';
-import type { Draft } from '../analysis.js';
+import type { EditedText } from '../analysis.js';
 import { NEIGHBOURS } from '../../../system/files/read-input.js';
 import { statusOf } from '../../../system/machine/file-io.js';
 import { describeError, InputError } from '../../../base/text/errors.js';
@@ -12,7 +12,7 @@ import { describeError, InputError } from '../../../base/text/errors.js';
 /** What checks the files under one config. */
 export interface Checker {
   /** For a file that is not on disk, `path` is undefined. */
-  setUp(path: string | undefined): Pick<Draft, 'settings' | 'levels'>;
+  setUp(path: string | undefined): Pick<EditedText, 'settings' | 'levels'>;
   /** What the user should know of how the config was read. */
   notice?: string;
 }
@@ -51,7 +51,7 @@ export class Workspace {
   }
 
   /** The config is looked for at every edit, which costs a few system calls and needs no watcher in the editor. */
-  async draftOf(document: TextDocument): Promise<Draft> {
+  async draftOf(document: TextDocument): Promise<EditedText> {
     const [text, path] = [document.getText(), pathOf(document.uri)];
     const config = this.#options.config ?? findConfig(path ? dirname(path) : process.cwd()) ?? false;
     const checker = await this.#checkerFor(config);

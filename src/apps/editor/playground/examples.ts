@@ -1,11 +1,11 @@
-export interface Example {
+export interface PlaygroundExample {
   title: string;
   target: string;
   upgrade: string;
   text: string;
 }
 
-const example = (title: string, text: string, more: Partial<Example> = {}): Example => ({
+const example = (title: string, text: string, more: Partial<PlaygroundExample> = {}): PlaygroundExample => ({
   title,
   target: 'debian@12',
   upgrade: 'debian@13',
@@ -13,7 +13,7 @@ const example = (title: string, text: string, more: Partial<Example> = {}): Exam
   ...more,
 });
 
-export const EXAMPLES: readonly [Example, ...Example[]] = [
+export const EXAMPLES: readonly [PlaygroundExample, ...PlaygroundExample[]] = [
   example(
     'A refused option',
     `

@@ -9,7 +9,7 @@ import { showBoot, type BootControls } from './boot-panel.js';
 import { showCall } from './call-panel.js';
 import { applyTo, createEditor, markProblems } from './code-editor.js';
 import { byId, element } from './dom.js';
-import { EXAMPLES, type Example } from './examples.js';
+import { EXAMPLES, type PlaygroundExample } from './examples.js';
 import { showFindings } from './findings-panel.js';
 import { showMigration } from './migration-panel.js';
 import { targetPicker } from './target-picker.js';
@@ -99,9 +99,9 @@ function refreshWhy(): boolean {
   const ofEditor = explain(draft.text);
   const isLog = ofEditor.failures.length > 0;
   // An example says nothing about the user's machine.
-  const isUsers = report?.text.bootModel && draft.text.trim() && !EXAMPLES.some(({ text }) => text === draft.text);
+  const isOwnFstab = report?.text.bootModel && draft.text.trim() && !EXAMPLES.some(({ text }) => text === draft.text);
   const log = logField.value;
-  showWhy(isLog ? ofEditor : log.trim() ? explain(log, isUsers ? draft.text : undefined) : undefined);
+  showWhy(isLog ? ofEditor : log.trim() ? explain(log, isOwnFstab ? draft.text : undefined) : undefined);
   document.body.classList.toggle('holds-log', isLog);
   return isLog;
 }
@@ -135,7 +135,7 @@ function retarget(): void {
   refresh();
 }
 
-function open(example: Example): void {
+function open(example: PlaygroundExample): void {
   away.clear();
   target.set(example.target);
   destination.set(example.upgrade);

@@ -1,5 +1,5 @@
 import { editsBetween } from '../actions.js';
-import { inputOf, type Draft } from '../analysis.js';
+import { inputOf, type EditedText } from '../analysis.js';
 import { migrationSettings } from '../../library/migration-settings.js';
 import type { ChangeRecord } from '../../../judge/migrate/changes.js';
 import { migrateInput } from '../../../judge/migrate/migrate-input.js';
@@ -48,7 +48,7 @@ function changeRow(change: ChangeRecord): HTMLElement {
   );
 }
 
-async function describeMigration(draft: Draft, { from, to, apply }: Upgrade): Promise<Child[]> {
+async function describeMigration(draft: EditedText, { from, to, apply }: Upgrade): Promise<Child[]> {
   const sides = migrationSettings({ from, to });
   const input = inputOf(draft);
   const { bytes, changes } = migrateInput(sides, input);
@@ -69,7 +69,7 @@ async function describeMigration(draft: Draft, { from, to, apply }: Upgrade): Pr
   ];
 }
 
-export async function showMigration(draft: Draft, upgrade: Upgrade): Promise<void> {
+export async function showMigration(draft: EditedText, upgrade: Upgrade): Promise<void> {
   const children = await describeMigration(draft, upgrade).catch((error: unknown) => [
     note(error instanceof InputError ? error.message : 'An internal error stopped the migration.'),
   ]);

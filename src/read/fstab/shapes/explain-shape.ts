@@ -1,8 +1,8 @@
 // Works out why the fields of a line are not where they belong, by trying one explanation after another.
-import { isCommon, isKnownType } from '../../../engine/pipeline/resolve-type.js';
+import { hasHelperOrTable, isKnownType } from '../../../engine/pipeline/resolve-type.js';
 import type { Line } from '../../../base/syntax/fstab.js';
 import { placeIn } from '../../../base/syntax/words.js';
-import { spaceInOptions, spaceInPath } from './blanks.js';
+import { spaceInOptions, spaceInPath } from './spaces.js';
 import {
   joinedEntries,
   joinedFields,
@@ -12,7 +12,7 @@ import {
   twoTypes,
   wrongOrder,
 } from './misplaced-fields.js';
-import { fateOf, FIELD_ORDER, PATH, type Shape, type ShapeFinding, type Suspect } from './shape.js';
+import { describeOutcome, FIELD_ORDER, PATH, type LineShape, type ShapeFinding, type SuspectLine } from './shape.js';
 import {
   badNumber,
   danglingBackslash,
@@ -33,14 +33,14 @@ export function isPlainBind({ kind, fields }: Line): boolean {
 }
 
 /** Whether a line that libmount reads, and whose fields look right one by one, is still not what was meant. */
-export function isDeceptive({ line: { fields }, registry }: Suspect): boolean {
+export function onlyLooksValid({ line: { fields }, registry }: SuspectLine): boolean {
   const type = fields[2]?.raw ?? '';
   if (
     /^(\/\/[^/]+\/.|\/dev\/([shv]d[a-z]|nvme|mapper))/.test(fields[1]?.raw ?? '') &&
     /^\/(?!\/|dev\/)/.test(fields[0]?.raw ?? '')
   )
     return true;
-  if (isCommon(type, registry) || (isKnownType(type, registry) && !type.includes(','))) return false;
+  if (hasHelperOrTable(type, registry) || (isKnownType(type, registry) && !type.includes(','))) return false;
   if (type.split(',').some((name) => !isKnownType(name, registry) && registry.anyType.knows(name))) return true;
   return !isKnownType(type, registry) && isKnownType(fields[3]?.raw ?? '', registry);
 }
@@ -65,7 +65,7 @@ const EXPLANATIONS = [
   danglingBackslash,
 ];
 
-export function explainShape(suspect: Suspect): ShapeFinding {
+export function explainShape(suspect: SuspectLine): ShapeFinding {
   const { source, line, registry } = suspect;
   const { fields } = line;
   const isType = (index: number) => {
@@ -81,7 +81,7 @@ export function explainShape(suspect: Suspect): ShapeFinding {
     isType(2) && !(isType(3) && fields[2]?.raw === 'none' && !PATH.test(fields[1]?.raw ?? ''))
       ? 2
       : fields.findIndex((_, index) => index > 0 && index < 12 && isLateType(index));
-  const shape: Shape = {
+  const shape: LineShape = {
     ...suspect,
     fields,
     typeAt,
@@ -94,7 +94,7 @@ export function explainShape(suspect: Suspect): ShapeFinding {
   }
   return {
     rule: 'malformed-line',
-    message: `this is not an entry, so ${fateOf(shape)}`,
+    message: `this is not an entry, so ${describeOutcome(shape)}`,
     advice: `write the fields ${FIELD_ORDER}, or start the line with \`#\``,
   };
 }

@@ -5,7 +5,7 @@ import { quote } from '../../../base/text/display.js';
 import type { Edit } from '../../../base/text/edits.js';
 import type { Span } from '../../../base/text/source.js';
 import {
-  fateOf,
+  describeOutcome,
   FIELD_ORDER,
   gapBefore,
   insert,
@@ -13,11 +13,11 @@ import {
   NUMBER,
   PATH,
   readsAsEntry,
-  type Shape,
+  type LineShape,
   type ShapeFinding,
 } from './shape.js';
 
-export function joinedEntries(shape: Shape): ShapeFinding | undefined {
+export function joinedEntries(shape: LineShape): ShapeFinding | undefined {
   const { source, fields, registry, end, at } = shape;
   for (const field of fields.slice(4, 7)) {
     const start = field.start + (/^\d(?=\D)/.test(field.raw) ? 1 : 0);
@@ -26,7 +26,7 @@ export function joinedEntries(shape: Shape): ShapeFinding | undefined {
     if (!readsAsEntry(source.text.slice(fields[0]?.start, gap.start), registry)) continue;
     const outcome =
       shape.line.kind === 'malformed'
-        ? fateOf(shape, 'systemd reads only the first entry')
+        ? describeOutcome(shape, 'systemd reads only the first entry')
         : 'the second entry is never mounted';
     const message = `a second entry starts here on the same line, so ${outcome}`;
     const advice = 'start a new line';
@@ -36,7 +36,7 @@ export function joinedEntries(shape: Shape): ShapeFinding | undefined {
 }
 
 /** Finds the one place where inserting a space, or replacing a comma with one, makes the line a valid entry. */
-export function joinedFields(shape: Shape): ShapeFinding | undefined {
+export function joinedFields(shape: LineShape): ShapeFinding | undefined {
   const { source, fields, registry, typeAt, end, at } = shape;
   const [first, second, third] = fields;
   if (!first || fields.length > 5 || (typeAt === 2 && !third?.raw.includes(','))) return undefined;
@@ -73,7 +73,7 @@ export function joinedFields(shape: Shape): ShapeFinding | undefined {
   if (root !== -1) consider(first.start + root, 0, 'the source and the mount point');
   const [split] = splits;
   if (!split) return undefined;
-  const message = `there is no space between ${split.what}, so ${fateOf(shape)}`;
+  const message = `there is no space between ${split.what}, so ${describeOutcome(shape)}`;
   return {
     rule: 'joined-fields',
     at: at(split.edit),
@@ -83,14 +83,14 @@ export function joinedFields(shape: Shape): ShapeFinding | undefined {
   };
 }
 
-export function wrongOrder(shape: Shape): ShapeFinding | undefined {
+export function wrongOrder(shape: LineShape): ShapeFinding | undefined {
   const { fields, line, typeAt, registry, at } = shape;
   const [first, second, third] = fields;
   if (!first || !second || !third) return undefined;
   const swapped = (one: Field, what: string) => ({
     rule: 'field-order',
     at: at(one),
-    message: `${what}, so ${fateOf(shape)}`,
+    message: `${what}, so ${describeOutcome(shape)}`,
     advice: `write the fields in this order: ${FIELD_ORDER}`,
   });
   if (
@@ -113,7 +113,7 @@ export function wrongOrder(shape: Shape): ShapeFinding | undefined {
     : undefined;
 }
 
-export function twoSources(shape: Shape): ShapeFinding | undefined {
+export function twoSources(shape: LineShape): ShapeFinding | undefined {
   const {
     fields: [first, second],
     typeAt,
@@ -121,29 +121,29 @@ export function twoSources(shape: Shape): ShapeFinding | undefined {
   } = shape;
   const isDevice = (field: Field) => /^(\/dev\/|[A-Z]*(UUID|LABEL)=.)/.test(field.raw);
   if (typeAt < 3 || !first || !second || !isDevice(first) || !isDevice(second)) return undefined;
-  const message = `the device is named twice, so ${fateOf(shape)}`;
+  const message = `the device is named twice, so ${describeOutcome(shape)}`;
   const advice = 'remove one of the two names';
   return { rule: 'malformed-line', at: at(second), message, advice };
 }
 
-export function twoTypes(shape: Shape): ShapeFinding | undefined {
+export function twoTypes(shape: LineShape): ShapeFinding | undefined {
   const { fields, typeAt, registry, at } = shape;
   const [, , , second, options] = fields;
   if (typeAt !== 2 || !second || !options || !looksLikeOptions(options.raw, registry)) return undefined;
   if (!isKnownType(second.raw, registry) || looksLikeOptions(second.raw, registry)) return undefined;
-  const message = `the type is given twice, so ${fateOf(shape)}`;
+  const message = `the type is given twice, so ${describeOutcome(shape)}`;
   const advice = 'remove one of the two types';
   return { rule: 'malformed-line', at: at(second), message, advice };
 }
 
-export function missingField(shape: Shape): ShapeFinding | undefined {
+export function missingField(shape: LineShape): ShapeFinding | undefined {
   const { fields, typeAt, registry, at, end } = shape;
   const [first, second, third, fourth] = fields;
   const missing = (what: string, where: Span, fix?: Edit[]) => ({
     rule: 'missing-field',
     at: at(where),
     fix,
-    message: `${what} missing, so ${fateOf(shape)}`,
+    message: `${what} missing, so ${describeOutcome(shape)}`,
     advice: `the fields are ${FIELD_ORDER}`,
   });
   if (!first) return undefined;
@@ -163,7 +163,7 @@ export function missingField(shape: Shape): ShapeFinding | undefined {
   return looksLikeOptions(third.raw, registry) || NUMBER.test(third.raw) ? missing('the type is', third) : undefined;
 }
 
-export function relativeMountPoint(shape: Shape): ShapeFinding | undefined {
+export function relativeMountPoint(shape: LineShape): ShapeFinding | undefined {
   const {
     source,
     fields: [, target],

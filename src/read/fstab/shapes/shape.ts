@@ -11,14 +11,14 @@ import { quote } from '../../../base/text/display.js';
 import type { Edit } from '../../../base/text/edits.js';
 import type { Source, Span } from '../../../base/text/source.js';
 
-export interface Suspect {
+export interface SuspectLine {
   source: Source;
   line: Line;
   registry: Registry;
   target: Target;
 }
 
-export interface Shape extends Suspect {
+export interface LineShape extends SuspectLine {
   fields: readonly Field[];
   /** The index of the field that names a filesystem type, or -1. */
   typeAt: number;
@@ -42,7 +42,7 @@ export function readsAsEntry(text: string, registry: Registry): boolean {
 }
 
 /** How systemd reads the first four fields, which are the only ones that it needs. */
-function bootReading({ source, fields: [, target, type, options], registry }: Shape, ifWellTyped?: string): string {
+function bootReading({ source, fields: [, target, type, options], registry }: LineShape, ifWellTyped?: string): string {
   const shown = ({ start, end }: Field) => quote(source.shown(start, end));
   // The root is mounted already, and gets its options from mount(8), which reads fstab itself.
   if (target?.raw === '/') return 'systemd fails to remount /';
@@ -52,14 +52,14 @@ function bootReading({ source, fields: [, target, type, options], registry }: Sh
 }
 
 /** Whether the boot acts on a line that libmount ignores. */
-const bootReads = ({ line, target }: Suspect): boolean =>
+const bootReads = ({ line, target }: SuspectLine): boolean =>
   line.kind === 'malformed' && makesUnit(line.fields) && bootsWithGetmntent(target);
 
 /**
  * What happens to the line, in both libmount and systemd.
  * `ifWellTyped` says what the boot does where the third field is a type.
  */
-export function fateOf(shape: Shape, ifWellTyped?: string): string {
+export function describeOutcome(shape: LineShape, ifWellTyped?: string): string {
   if (shape.line.kind !== 'malformed') return 'the mount fails';
   return bootReads(shape)
     ? `\`mount -a\` ignores the line and ${bootReading(shape, ifWellTyped)}`

@@ -3,11 +3,11 @@ import { genericSpec, isExtension } from '../../../engine/libmount/sort-options.
 import { isKnownType } from '../../../engine/pipeline/resolve-type.js';
 import { bootsWithGetmntent } from '../../../base/syntax/getmntent.js';
 import { quote } from '../../../base/text/display.js';
-import { fateOf, FIELD_ORDER, insert, NUMBER, PATH, type Shape, type ShapeFinding } from './shape.js';
+import { describeOutcome, FIELD_ORDER, insert, NUMBER, PATH, type LineShape, type ShapeFinding } from './shape.js';
 
 const STILL_READ = 'only systemd reads it';
 
-export function nulByte(shape: Shape): ShapeFinding | undefined {
+export function nulByte(shape: LineShape): ShapeFinding | undefined {
   const { source, line, at } = shape;
   const index = source.text.slice(line.start, line.end).indexOf('\0');
   if (index === -1) return undefined;
@@ -23,7 +23,7 @@ export function nulByte(shape: Shape): ShapeFinding | undefined {
   };
 }
 
-export function pastedCommand({ fields, registry }: Shape): ShapeFinding | undefined {
+export function pastedCommand({ fields, registry }: LineShape): ShapeFinding | undefined {
   const words = fields.map(({ raw }) => raw);
   const [first = ''] = words;
   if (words[1] === 'on' && words[3] === 'type')
@@ -42,7 +42,7 @@ export function pastedCommand({ fields, registry }: Shape): ShapeFinding | undef
   };
 }
 
-export function foreignComment(shape: Shape): ShapeFinding | undefined {
+export function foreignComment(shape: LineShape): ShapeFinding | undefined {
   const {
     fields: [first, second],
     typeAt,
@@ -54,13 +54,13 @@ export function foreignComment(shape: Shape): ShapeFinding | undefined {
   return {
     rule: 'misplaced-comment',
     at: at(first),
-    message: `only # starts a comment, so this is read as an entry: ${fateOf(shape)}`,
+    message: `only # starts a comment, so this is read as an entry: ${describeOutcome(shape)}`,
     advice: 'start the line with `#`',
     fix: [insert(first.start, '# ')],
   };
 }
 
-export function earlyComment(shape: Shape): ShapeFinding | undefined {
+export function earlyComment(shape: LineShape): ShapeFinding | undefined {
   const { source, fields, typeAt, at } = shape;
   const index = fields.findIndex(({ raw }) => raw.startsWith('#'));
   const [before, comment] = [fields[index - 1], fields[index]];
@@ -71,12 +71,12 @@ export function earlyComment(shape: Shape): ShapeFinding | undefined {
   const endsInNumbers = fields.slice(-2).every(({ raw }) => NUMBER.test(raw));
   if (index === 4 && endsInNumbers) return undefined;
   const fix = endsInNumbers || source.hasSecret(before.end - 1, before.end) ? undefined : [insert(before.end, missing)];
-  const message = `a comment can only follow all six fields, so ${fateOf(shape, index > 3 ? STILL_READ : undefined)}`;
+  const message = `a comment can only follow all six fields, so ${describeOutcome(shape, index > 3 ? STILL_READ : undefined)}`;
   const advice = `write \`${missing.trim()}\` before the \`#\``;
   return { rule: 'misplaced-comment', at: at(comment), message, advice, fix };
 }
 
-export function quotedType(shape: Shape): ShapeFinding | undefined {
+export function quotedType(shape: LineShape): ShapeFinding | undefined {
   const {
     fields: [, , type],
     registry,
@@ -84,7 +84,7 @@ export function quotedType(shape: Shape): ShapeFinding | undefined {
   } = shape;
   const [, , name] = /^(["'])(.+)\1$/.exec(type?.raw ?? '') ?? [];
   if (!type || !name || !isKnownType(name, registry)) return undefined;
-  const message = `the quotes are read as part of the type, so ${fateOf(shape)}`;
+  const message = `the quotes are read as part of the type, so ${describeOutcome(shape)}`;
   const advice = 'remove the quotes';
   return {
     rule: 'shell-syntax',
@@ -96,7 +96,7 @@ export function quotedType(shape: Shape): ShapeFinding | undefined {
   };
 }
 
-export function badNumber(shape: Shape): ShapeFinding | undefined {
+export function badNumber(shape: LineShape): ShapeFinding | undefined {
   const { source, fields, line, at } = shape;
   const field = line.kind === 'malformed' ? fields.slice(4, 6).find(({ raw }) => !/^[+-]?\d+$/.test(raw)) : undefined;
   if (!field || (!PATH.test(fields[1]?.raw ?? '') && fields[2]?.raw !== 'swap')) return undefined;
@@ -107,7 +107,7 @@ export function badNumber(shape: Shape): ShapeFinding | undefined {
     : /^[oO]$/.test(field.raw)
       ? 'write the digit 0, not the letter O'
       : 'write a number such as 0, and nothing else';
-  const message = `the ${name} field is ${quote(source.shown(field.start, field.end))}, which is not a number, so ${fateOf(shape, STILL_READ)}`;
+  const message = `the ${name} field is ${quote(source.shown(field.start, field.end))}, which is not a number, so ${describeOutcome(shape, STILL_READ)}`;
   return {
     rule: 'malformed-line',
     at: at(field),
@@ -117,12 +117,12 @@ export function badNumber(shape: Shape): ShapeFinding | undefined {
   };
 }
 
-function isOptionOf(type: string, name: string, registry: Shape['registry']): boolean {
+function isOptionOf(type: string, name: string, registry: LineShape['registry']): boolean {
   const spec = registry.vocabularyOf(type)?.find(name) ?? genericSpec(name);
   return isExtension(name) || (spec !== undefined && !spec.replacement);
 }
 
-export function trailingText({ source, fields, line, registry, end, at }: Shape): ShapeFinding | undefined {
+export function trailingText({ source, fields, line, registry, end, at }: LineShape): ShapeFinding | undefined {
   const [, , type, options, , passno, extra] = fields;
   if (line.kind !== 'entry' || !options || !passno || !extra || extra.raw.startsWith('#')) return undefined;
   const place = at({ start: extra.start, end });
@@ -149,11 +149,11 @@ export function trailingText({ source, fields, line, registry, end, at }: Shape)
   return { rule: 'trailing-text', at: place, message, advice, fix, harmless: true };
 }
 
-export function danglingBackslash(shape: Shape): ShapeFinding | undefined {
+export function danglingBackslash(shape: LineShape): ShapeFinding | undefined {
   const { fields, at } = shape;
   const last = fields.at(-1);
   if (!last?.raw.endsWith('\\')) return undefined;
-  const message = `a backslash does not continue a line in fstab, so ${fateOf(shape)}`;
+  const message = `a backslash does not continue a line in fstab, so ${describeOutcome(shape)}`;
   const advice = 'write the entry on one line';
   return { rule: 'wrapped-line', at: at({ start: last.end - 1, end: last.end }), message, advice };
 }

@@ -1,14 +1,14 @@
 // Runs the machine's programs to get facts. For each missing fact, it records which program failed and how.
 import type { Survey } from '../../schemas/survey.js';
 import { HELPER_DIRECTORIES, type Host, type RunningMachine, type RunProgram } from '../base/host/host.js';
-import { isThere } from '../base/host/tables.js';
+import { pathExists } from '../base/host/tables.js';
 
 type Question<Fact> = (run: RunProgram) => Fact | undefined;
 
 /** A question seldom runs more than a few programs. */
 const MOST_ROUNDS = 4;
 
-export class Asking {
+export class FactCollector {
   readonly gaps: Survey['gaps'] = {};
   readonly #host: Host;
   readonly #machine: RunningMachine;
@@ -19,7 +19,7 @@ export class Asking {
   }
 
   #isInstalled(name: string): boolean {
-    return HELPER_DIRECTORIES.some((folder) => isThere(this.#host, `${folder}/${name}`));
+    return HELPER_DIRECTORIES.some((folder) => pathExists(this.#host, `${folder}/${name}`));
   }
 
   /** If the fact is missing, the reason is stored in `gaps` under `key`. */

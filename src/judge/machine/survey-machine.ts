@@ -9,7 +9,7 @@ import { questionsFor } from '../../model/machine/questions.js';
 import { CRYPTTAB, withEncodingFaults, type Volume } from '../../read/crypttab.js';
 import { entryForKernel, nextEntry } from '../../survey/boot-entry/next-entry.js';
 import { takeSurvey } from '../../survey/take-survey.js';
-import { UNIT_FOLDERS } from '../../survey/units.js';
+import { UNIT_DIRECTORIES } from '../../survey/units.js';
 import { crypttabKind } from './crypttab.js';
 
 /** Reads and checks the machine's crypttab. Undefined where it cannot be read. */
@@ -21,10 +21,11 @@ export function volumesOf(run: Run): readonly Volume[] | undefined {
 }
 
 /** A file that one line names, such as its credentials, is reported with that line. */
-const isReadByTheBoot = (path: string) => path === CRYPTTAB || UNIT_FOLDERS.some((folder) => path.startsWith(folder));
+const isReadByTheBoot = (path: string) =>
+  path === CRYPTTAB || UNIT_DIRECTORIES.some((folder) => path.startsWith(folder));
 
 /** `readMounts` reads the file in a run of its own, whose findings are thrown away. */
-export function lookAtMachine(
+export function surveyMachine(
   run: Run,
   volumes: readonly Volume[] | undefined,
   readMounts: (scratch: Run, known?: Machine) => readonly Mount[],

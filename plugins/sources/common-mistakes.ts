@@ -2,7 +2,7 @@
 import { isSecret, quote, rewrite, sliceWord, type MountEntry, type Reporter } from 'mountwright/plugin';
 
 /** A line that is folded or continued leaves a space behind, and so does `a, b`. */
-export function checkBlanks({ options }: MountEntry, context: Reporter): void {
+export function checkSpacesInOptions({ options }: MountEntry, context: Reporter): void {
   for (const option of options) {
     const { text, origin: at } = option;
     const [from, to] = [text.length - text.trimStart().length, text.trimEnd().length];
@@ -45,8 +45,8 @@ function checkOctalEscapes({ source, target }: MountEntry, context: Reporter): v
   }
 }
 
-export function checkHabits(entry: MountEntry, context: Reporter): void {
-  checkBlanks(entry, context);
+export function checkCommonMistakes(entry: MountEntry, context: Reporter): void {
+  checkSpacesInOptions(entry, context);
   checkComments(entry, context);
   checkOctalEscapes(entry, context);
 }

@@ -19,15 +19,19 @@ export function addressesOf(host: string, limitMs: number): Promise<string[] | u
 }
 
 /** `answers` includes a server that disconnects after the greeting. `closed` includes addresses with no route. */
-export type Reaction = 'answers' | 'closed' | 'silent';
+export type PortState = 'answers' | 'closed' | 'silent';
 
-export function knock(addresses: readonly string[], { ports, greeting }: Endpoint, limitMs: number): Promise<Reaction> {
+export function probePort(
+  addresses: readonly string[],
+  { ports, greeting }: Endpoint,
+  limitMs: number,
+): Promise<PortState> {
   const destinations = addresses.flatMap((host) => ports.map((port) => ({ host, port })));
   if (destinations.length === 0) return Promise.resolve('closed');
   return new Promise((resolve) => {
     const sockets: Socket[] = [];
     let open = destinations.length;
-    const finish = (reaction: Reaction) => {
+    const finish = (reaction: PortState) => {
       clearTimeout(timer);
       for (const socket of sockets) socket.destroy();
       resolve(reaction);

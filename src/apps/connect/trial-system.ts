@@ -6,14 +6,14 @@ import { hasDriver } from '../../survey/drivers.js';
 import { os } from '../../system/machine/builtins.js';
 import { diskHost } from '../../system/machine/disk.js';
 import { findSystemProgram, HELPER_DIRECTORIES } from '../../system/machine/programs.js';
-import { untouchableMounts } from '../../system/machine/root.js';
+import { mountsThatMayHang } from '../../system/machine/root.js';
 import { followKernelLog } from '../mount-helper/kernel-log.js';
 import { errnoName } from '../mount-helper/syscall.js';
-import { addressesOf, knock, type Reaction } from './knock.js';
-import { runInSandbox, TOOLS, type Ending, type HelperCall, type Tools } from './sandbox.js';
+import { addressesOf, probePort, type PortState } from './probe-port.js';
+import { runInSandbox, TOOLS, type SandboxResult, type HelperCall, type Tools } from './sandbox.js';
 
-export interface Rig extends Pick<TrialEvidence, 'errnoName' | 'isRunning'> {
-  /** The deadline of each lookup, knock and mount. */
+export interface TrialSystem extends Pick<TrialEvidence, 'errnoName' | 'isRunning'> {
+  /** The deadline of each lookup, port probe and mount. */
   readonly seconds: number;
   readonly kernel: { running: string; next: string | undefined };
   /** Why nothing at all can be tried. */
@@ -22,15 +22,15 @@ export interface Rig extends Pick<TrialEvidence, 'errnoName' | 'isRunning'> {
   /** Finds the system's program, never Mountwright installed under that name. */
   findProgram(name: string): string | undefined;
   addressesOf(host: string): Promise<readonly string[] | undefined>;
-  knock(addresses: readonly string[], server: Endpoint): Promise<Reaction>;
-  mount(call: HelperCall): Promise<Ending & { log: string[] }>;
+  probePort(addresses: readonly string[], server: Endpoint): Promise<PortState>;
+  mount(call: HelperCall): Promise<SandboxResult & { log: string[] }>;
 }
 
 const ALL_IDS = /^\s*0\s+0\s+4294967295$/;
 
-const findProgram = (name: string) => findSystemProgram(name, HELPER_DIRECTORIES, undefined, untouchableMounts());
+const findProgram = (name: string) => findSystemProgram(name, HELPER_DIRECTORIES, undefined, mountsThatMayHang());
 
-export function thisRig(seconds: number): Rig {
+export function localTrialSystem(seconds: number): TrialSystem {
   const host = diskHost();
   const limitMs = seconds * 1000;
   const running = os().release();
@@ -52,7 +52,7 @@ export function thisRig(seconds: number): Rig {
   };
   // One sandbox is set up at a time, so that on a slow machine the setup of many does not use up their time limits.
   let turn: Promise<void> = Promise.resolve();
-  const mount: Rig['mount'] = (call) =>
+  const mount: TrialSystem['mount'] = (call) =>
     new Promise((resolve, reject) => {
       const run = async (pass: () => void) => {
         const start = logLength();
@@ -69,7 +69,7 @@ export function thisRig(seconds: number): Rig {
     hasDriver: (type) => hasDriver(host, type) !== false,
     findProgram,
     addressesOf: (name) => addressesOf(name, limitMs),
-    knock: (addresses, server) => knock(addresses, server, limitMs),
+    probePort: (addresses, server) => probePort(addresses, server, limitMs),
     mount,
     errnoName,
     isRunning: (program) =>

@@ -4,13 +4,13 @@ import { isKnownType } from '../../../engine/pipeline/resolve-type.js';
 import type { Field } from '../../../base/syntax/fstab.js';
 import type { Edit } from '../../../base/text/edits.js';
 import {
-  fateOf,
+  describeOutcome,
   gapBefore,
   isCurrentOption,
   looksLikeOptions,
   NUMBER,
   PATH,
-  type Shape,
+  type LineShape,
   type ShapeFinding,
 } from './shape.js';
 
@@ -18,12 +18,12 @@ import {
 const SOURCE_ALLOWING_SPACES = /^["']?([/\\]{2}[^/\\]+[/\\]|[\w.@#-]+:\/|(PART)?LABEL=|\/(?!\/|dev\/))/;
 
 /** Whether a field can only be the rest of the name before it, and not a stray or misplaced word. */
-function continuesName(before: Field, { lead, raw }: Field, registry: Shape['registry']): boolean {
+function continuesName(before: Field, { lead, raw }: Field, registry: LineShape['registry']): boolean {
   const hasOwnMeaning = /^(on|type|mount|defaults)$|[,=]/.test(raw) || isKnownType(raw, registry);
   return lead === ' ' && !/[/=:]$/.test(before.raw) && !/^[/\\]/.test(raw) && !hasOwnMeaning;
 }
 
-export function spaceInPath(shape: Shape): ShapeFinding | undefined {
+export function spaceInPath(shape: LineShape): ShapeFinding | undefined {
   const { source, fields, typeAt, registry, at } = shape;
   if (typeAt < 3) return undefined;
   const starts = fields
@@ -53,18 +53,18 @@ export function spaceInPath(shape: Shape): ShapeFinding | undefined {
       group.slice(1).every((field, index) => continuesName(group[index] as Field, field, registry)),
     );
   if (SOURCE_TAGS.has(first.raw.replace(/=$/, ''))) {
-    const message = `the space in the tag ends the field, so ${fateOf(shape)}`;
+    const message = `the space in the tag ends the field, so ${describeOutcome(shape)}`;
     const advice = 'write the tag as `TAG=value`, with no spaces';
     return { rule: 'unescaped-space', at: at(gapBefore(second)), message, advice };
   }
   const name = first !== fields[0] ? 'mount point' : /^["']?[/\\]{2}/.test(first.raw) ? 'share name' : 'source';
-  const message = `the space in the ${name} ends the field${quotingNote}, so ${fateOf(shape)}`;
+  const message = `the space in the ${name} ends the field${quotingNote}, so ${describeOutcome(shape)}`;
   const advice = `write the space as \`\\040\`${certain ? '' : ', or remove the text that does not belong'}`;
   return { rule: 'unescaped-space', at: at(gapBefore(second)), message, advice, fix: certain ? fix : undefined };
 }
 
 /** The text that should replace a space between two pieces of the options, where that is certain. */
-function replacementForSpace(before: string, after: string, registry: Shape['registry']): string | undefined {
+function replacementForSpace(before: string, after: string, registry: LineShape['registry']): string | undefined {
   if (before.endsWith(',') || /^[,=]/.test(after)) return '';
   const [name = ''] = after.split(/[,=:]/);
   const isOption = isCurrentOption(name, registry);
@@ -75,7 +75,7 @@ function replacementForSpace(before: string, after: string, registry: Shape['reg
   return isOption && name.length > 1 && !mayContinue ? ',' : undefined;
 }
 
-function adviceOnSpace(source: Shape['source'], before: Field, after: Field, isCertain: boolean): string {
+function adviceOnSpace(source: LineShape['source'], before: Field, after: Field, isCertain: boolean): string {
   if (source.hasSecret(after.start - 1, after.start + 1))
     return 'if the space is part of the password, write it as `\\040` or use a credentials file; otherwise remove the space';
   if (!isCertain) return 'write a space in a value as `\\040`, and separate options with a comma';
@@ -84,7 +84,7 @@ function adviceOnSpace(source: Shape['source'], before: Field, after: Field, isC
     : 'separate options with only a comma';
 }
 
-export function spaceInOptions(shape: Shape): ShapeFinding | undefined {
+export function spaceInOptions(shape: LineShape): ShapeFinding | undefined {
   const { source, fields, line, typeAt, registry, at } = shape;
   const typeIndex = typeAt === -1 && PATH.test(fields[1]?.raw ?? '') ? 2 : typeAt;
   if (typeIndex !== 2) return undefined;
@@ -103,7 +103,7 @@ export function spaceInOptions(shape: Shape): ShapeFinding | undefined {
 
   if (pieces.slice(1).every(({ raw }) => /^[oO]$/.test(raw))) return undefined;
   if (/\$\(|`/.test(first.raw) && !source.hasSecret(first.start, first.end)) {
-    const message = `no shell runs this command, and the space in it ends the options, so ${fateOf(shape)}`;
+    const message = `no shell runs this command, and the space in it ends the options, so ${describeOutcome(shape)}`;
     const advice = 'replace the command with its output';
     return { rule: 'shell-syntax', severity: 'error', at: at(first), message, advice };
   }
@@ -137,7 +137,7 @@ export function spaceInOptions(shape: Shape): ShapeFinding | undefined {
     // The space may be inside a value, and the effect of the truncated value that systemd reads is not known.
     effect: fix ? 'fails' : 'unknown',
     at: at(gapBefore(second)),
-    message: `a space ends the options, so ${line.kind === 'malformed' ? fateOf(shape, 'systemd ignores the options after the space') : 'the text after the space is not part of them'}`,
+    message: `a space ends the options, so ${line.kind === 'malformed' ? describeOutcome(shape, 'systemd ignores the options after the space') : 'the text after the space is not part of them'}`,
     advice: adviceOnSpace(source, first, second, startsOptions && edits[0] !== undefined),
     fix,
   };
