@@ -189,13 +189,13 @@ test('NFS is tried side by side, and CIFS, whose mounts wait for each other in t
 });
 
 test('a silent server is waited for once, and keeps no other waiting for its login', async () => {
-  let [knocks, giveUp] = [0];
+  let [probes, giveUp] = [0];
   const { states, mounts, sources, waitSeconds } = await connect(
     [...shares(20, (index) => `//nas/${index} /mnt/${index} cifs ${ALICE}`), `//other/a /mnt/a cifs ${ALICE}`],
     () => giveUp('silent') ?? MOUNTED,
-    { probePort: async ([host]) => (host === 'nas' && ++knocks ? new Promise((end) => (giveUp = end)) : 'answers') },
+    { probePort: async ([host]) => (host === 'nas' && ++probes ? new Promise((end) => (giveUp = end)) : 'answers') },
   );
-  assert.deepEqual([knocks, sources, waitSeconds], [1, ['//other/a'], 90]);
+  assert.deepEqual([probes, sources, waitSeconds], [1, ['//other/a'], 90]);
   assert.deepEqual(states, [...shares(20, () => 'failed, tried'), 'mounted, tried']);
   assert.match(mounts[19].reason, /`nas` did not answer within 7 s/);
 });
@@ -292,7 +292,7 @@ test('a missing share is told from a missing folder in it', async () => {
   assert.match(await reason(), /no such share.*; or .* no directory folder/);
 });
 
-test('a probePort tells a server that answers from a closed and a silent one', async (context) => {
+test('a port probe tells a server that answers from a closed and a silent one', async (context) => {
   const listen = (onSocket) =>
     new Promise((resolve) => {
       const server = createServer(onSocket).listen(0, '127.0.0.1', () => resolve(server));
