@@ -96,7 +96,7 @@ for (const [from, to] of [
       const advice = message.split('; ').slice(1).join('; ');
       assert.ok(!fixable, message);
       // The helper's own refusals have choices of their own.
-      if (!/^remove it|ask for version 3/.test(advice)) assert.ok(words.includes(advice), `${message}\n${words}`);
+      if (!/^remove it|use version 3/.test(advice)) assert.ok(words.includes(advice), `${message}\n${words}`);
     }
   });
 

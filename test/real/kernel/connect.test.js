@@ -76,7 +76,8 @@ const scenes = {
     printf '%s\\n' n3wpass n3wpass | smbpasswd -s alice; exportfs -u 127.0.0.1:/srv/old
     ${fstab([...Object.values(LINES).map(([line]) => line), ...FOLLOWERS])}
     traces > /before
-    PASSWD=from-the-caller ${connect()}
+    # Lines keep the file's order for a tenth of the timeout, and a lookup can take seconds in the emulator.
+    PASSWD=from-the-caller ${connect('--timeout 200')}
     echo ===; left_over; echo ===; grep -c 'WRONG_PASSWORD' /var/log/samba/audit
     exportfs -o rw,fsid=2,insecure 127.0.0.1:/srv/old`,
   silent: `. tools
