@@ -30,9 +30,16 @@ const STATES: Record<BootMount['state'], readonly [string, Style]> = {
   failed: ['FAILS', 'error'],
 };
 
-/** A mount is shown as `mounted` only if nothing about it is unverified. */
-const stateLabel = ({ state, doubts }: BootMount): readonly [string, Style] =>
-  state === 'mounted' && doubts.length > 0 ? ['should mount', 'good'] : STATES[state];
+/** The mounts that have a doubt or an untested server, and those that need one of them. */
+function unconfirmedAmong(mounts: readonly BootMount[]): Set<BootMount | undefined> {
+  const unconfirmed = new Set<BootMount | undefined>();
+  for (const mount of mounts.toSorted((a, b) => a.order - b.order)) {
+    const { doubts, askable, tried, needs } = mount;
+    if (doubts.length > 0 || (askable && !tried) || needs.some((index) => unconfirmed.has(mounts[index])))
+      unconfirmed.add(mount);
+  }
+  return unconfirmed;
+}
 
 /** Paths and tags read better without the quotes that a message gives them. */
 const plain = (text: string) => printable(text).replace(/`((?:\/|[A-Z]+=)[^` ]*)`/g, '$1');
@@ -101,6 +108,9 @@ function* formatTree({ mounts, unverified }: BootReport, file: string, paint: Pa
     WIDEST_NAME,
     rows.reduce((widest, { name }) => Math.max(widest, name.length), 0),
   );
+  const unconfirmed = unconfirmedAmong(mounts);
+  const stateLabel = (mount: BootMount): readonly [string, Style] =>
+    mount.state === 'mounted' && unconfirmed.has(mount) ? ['should mount', 'good'] : STATES[mount.state];
   const stateWidth = rows.reduce((widest, { mount }) => Math.max(widest, stateLabel(mount)[0].length), 0);
   const listed = new Set(unverified.map(({ file: name, line }) => `${line} ${name}`));
   const room = COLUMNS - width - stateWidth - 6;
@@ -140,14 +150,14 @@ function formatResources(resources: readonly BootResource[], verbose: boolean, p
   const rows = shown.map(({ name, effect, waitSeconds }) => {
     const text =
       waitSeconds === null
-        ? 'waits forever'
+        ? 'the boot waits forever'
         : effect === 'stops'
-          ? `stops after ${duration(waitSeconds)}`
-          : `is delayed by up to ${duration(waitSeconds)}`;
+          ? `the boot stops after ${duration(waitSeconds)}`
+          : `the boot is delayed by up to ${duration(waitSeconds)}`;
     return `  ${name.padEnd(width)}  ${paint(effect === 'stops' || waitSeconds === null ? 'error' : 'warning', text)}\n`;
   });
   const more = weak.length > shown.length ? `  and ${weak.length - shown.length} more\n` : '';
-  return `If one of these is unavailable (try --without), the boot:\n${rows.join('')}${more}\n`;
+  return `If one of these is unavailable (try --without):\n${rows.join('')}${more}\n`;
 }
 
 export interface BootView {
@@ -166,7 +176,7 @@ export interface BootView {
 function describeWait({ outcome, waitSeconds }: BootView['report']): string {
   if (waitSeconds === null) return 'waits with no time limit';
   if (waitSeconds > 0) return `may wait ${duration(waitSeconds)}`;
-  return outcome === 'emergency' ? 'stops without waiting for a time-out' : 'does not wait for any time-out';
+  return outcome === 'emergency' ? 'stops without waiting for a timeout' : 'does not wait for any timeout';
 }
 
 /** The doubts of the lines that the boot does not require. */
@@ -175,7 +185,7 @@ const otherDoubts = ({ mounts, unverified }: BootReport): BootReport['unverified
     .filter(
       ({ file, line, doubts }) => doubts.length > 0 && !unverified.some((it) => it.file === file && it.line === line),
     )
-    .map(({ file, line, doubts }) => ({ file, line, what: listOf(doubts, 'and') }));
+    .map(({ file, line, doubts }) => ({ file, line, what: doubts.join('; ') }));
 
 const assumptionsIn = ({ mounts }: BootReport): BootReport['unverified'] =>
   mounts.flatMap(({ file, line, assumptions }) => assumptions.map((what) => ({ file, line, what })));
@@ -220,7 +230,7 @@ export function formatBootLine(file: string, { outcome, summary, causes }: BootR
 }
 
 const ENDINGS: Record<BootReport['outcome'], (verb: string) => string> = {
-  boots: (verb) => `nothing in it ${verb} stop the boot`,
+  boots: (verb) => `no line ${verb} stop the boot`,
   degraded: (verb) => `the boot ${verb} finish, but not everything in the file ${verb} work`,
   emergency: (verb) => `the machine ${verb} stop in the emergency shell`,
   unpredictable: (verb) => `the mounts ${verb} form an ordering cycle`,
@@ -237,5 +247,5 @@ export function formatBootChange(before: BootReport, after: BootReport, target: 
     );
   const on = `On ${printable(target.replace(/ \(.*/, ''))}`;
   const again = after.upgrade === null ? '' : `${AGAIN}\n`;
-  return `${on}, with the old file ${clause(before, 'would')}.\nWith the new file ${clause(after, 'will')}.\n${again}`;
+  return `${on}, with the old file, ${clause(before, 'would')}.\nWith the new file, ${clause(after, 'will')}.\n${again}`;
 }

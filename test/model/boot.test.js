@@ -82,7 +82,7 @@ test('each release of systemd reads the file in its own way', () => {
   assert.throws(() => boot(ROOT, { target: 'ubuntu@14.04' }), /has no systemd/);
 });
 
-test('a disk or server is taken away by any of its names, and the wait is its time-out', () => {
+test('a disk or server is taken away by any of its names, and the wait is its timeout', () => {
   const text = fstab(
     'LABEL="my\\040disk" /srv ext4 x-systemd.device-timeout=1min30s 0 2',
     'UUID=4A4B-4C4D /media/usb vfat nofail 0 0',
@@ -272,7 +272,7 @@ test('the command fits 80 columns, looks under --root, and exits with 1 unless t
     stdout.split('\n').every((line) => line.length <= 80),
     stdout,
   );
-  assert.match(stdout, /LABEL=data +stops after 90 s\n/);
+  assert.match(stdout, /LABEL=data +the boot stops after 90 s\n/);
   assert.match(stdout, /\/opt +should mount +LABEL=data\n/);
   const json = run(['boot', 'fstab', '--without', 'LABEL=data', '--format', 'json', ...TARGET], { cwd }).json();
   assert.deepEqual([json.outcome, states(json), json.diagnostics], ['emergency', ['mounted', 'failed'], []]);
@@ -283,10 +283,17 @@ test('migrate ends with how the old file and the new one boot', () => {
   const args = ['migrate', 'fstab', '--from', 'debian@9', '--to', 'debian@12'];
   assert.match(
     run(args, { cwd }).stderr,
-    /old file the machine would stop in the emergency shell\.\n.*new file nothing in it will stop the boot\.\n$/,
+    /old file, the machine would stop in the emergency shell\.\n.*new file, no line will stop the boot\.\n$/,
   );
   const { before, after } = run([...args, '--format', 'json'], { cwd }).json().boot;
   assert.deepEqual([before.outcome, after.outcome], ['emergency', 'boots']);
+});
+
+test('the tree says `mounted` only if the mount, its server and the mounts that it needs are verified', () => {
+  const fstab = 'tmpfs /a tmpfs rw\nLABEL=b /b ext4 rw\n/b/www /c none bind\nnas:/d /d nfs rw\n';
+  const { stdout } = run(['boot', '-', ...TARGET], { input: fstab });
+  const labels = Object.fromEntries([...stdout.matchAll(/(\/\w) +(mounted|should mount)/g)].map(([, ...pair]) => pair));
+  assert.deepEqual(labels, { '/a': 'mounted', '/b': 'should mount', '/c': 'should mount', '/d': 'should mount' });
 });
 
 test('an overlay fails where its layer comes late or never, and otherwise runs a race', () => {

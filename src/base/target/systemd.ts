@@ -2,7 +2,7 @@
 import type { Range } from './versions.js';
 
 export const SYSTEMD_QUIRKS = {
-  /** A share with NFS's `bg` is not waited for, and is tried without a time-out. */
+  /** A share with NFS's `bg` is not waited for, and is tried without a timeout. */
   knowsBackground: '234..',
   /** A mount unit does not start if any part of its `Where=` is a symbolic link. */
   refusesLinkInUnit: '237..',

@@ -164,7 +164,7 @@ function ofFailure(origin: Unit, failure: Failure, boot: Boot, dependents: Map<U
   return { steps, repair: repair ?? advice ?? null };
 }
 
-/** With NFS's `bg` systemd sets no time-out, and keeps the mount in the foreground for all that need it. */
+/** With NFS's `bg` systemd sets no timeout, and keeps the mount in the foreground for all that need it. */
 function ofEndlessWait({ retrying, wait }: Boot): BootCause[] {
   const waiting = wait === Infinity ? [...retrying] : [];
   const [step] = waiting.flatMap((from) =>

@@ -56,7 +56,7 @@ function unverifiedLines({ unverified, mounts }: BootReport): Unverified[] {
   const others = mounts.filter((mount) => willMount(mount) && !listed.has(`${mount.line} ${mount.file}`));
   return [
     ...unverified,
-    ...others.flatMap(({ file, line, doubts }) => (doubts.length ? { file, line, what: listOf(doubts, 'and') } : [])),
+    ...others.flatMap(({ file, line, doubts }) => (doubts.length ? { file, line, what: doubts.join('; ') } : [])),
   ];
 }
 

@@ -46,7 +46,7 @@ export interface BootResource {
   away: boolean;
   /** What its absence alone does to the boot. */
   effect: 'stops' | 'stalls' | 'none';
-  /** Null for a wait without end. */
+  /** Null if the boot waits forever. */
   waitSeconds: number | null;
   /** It is entirely on the root's disks, so it cannot be missing unless the root is too. */
   withRoot: boolean;
@@ -60,7 +60,7 @@ export interface BootReport extends Verdict {
   upgrade: string | null;
   rootWritable: boolean;
   cycle: boolean;
-  /** The most that time-outs add. Null for a wait without end. */
+  /** The most that timeouts add. Null if the boot waits forever. */
   waitSeconds: number | null;
   /** Worst first. */
   causes: BootCause[];

@@ -1,7 +1,7 @@
 // What could not be checked of each mount. The rules about the machine have left their evidence, and the rest is added here.
 import { escapeUnitPath } from '../../base/syntax/unit-name.js';
 import type { Place } from '../../base/syntax/words.js';
-import { listOf, quote } from '../../base/text/display.js';
+import { quote } from '../../base/text/display.js';
 import { DISK_TYPES } from '../../engine/libmount/filesystem-types.js';
 import { fileNameOf } from '../../model/boot/graph.js';
 import { unitOf } from '../../model/boot/model.js';
@@ -109,7 +109,7 @@ export function uncheckedOf(mount: Mount, boot: Boot): { doubts: string[]; assum
 
 const unverifiedAt = ({ source, start }: Place, doubts: readonly string[]): Unverified[] =>
   doubts.length > 0
-    ? [{ file: source.name, line: source.lineAt(start).line, what: listOf([...new Set(doubts)], 'and') }]
+    ? [{ file: source.name, line: source.lineAt(start).line, what: [...new Set(doubts)].join('; ') }]
     : [];
 
 /** Covers all that the boot requires: the root, even without a line, other lines, volumes, and unreadable files. `doubts` are by mount. */

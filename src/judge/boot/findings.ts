@@ -48,7 +48,7 @@ function reportDefeatedOptions(model: BootModel, inCycles: ReadonlySet<Unit>, re
             ? 'x-systemd.automount'
             : 'noauto';
       const added = other.background || from.kind === 'automount' ? 'nofail' : option;
-      const effect = `${required === remote ? 'waits for' : 'stops without'} ${unitName(edge.to)}`;
+      const effect = required === remote ? `waits for ${unitName(edge.to)}` : `stops if ${unitName(edge.to)} fails`;
       report(mount, {
         rule: 'defeated-nofail',
         message: `${describeStep({ from, edge })}, so the boot ${effect}, despite ${quote(option)} on line ${lineOf(other)}`,

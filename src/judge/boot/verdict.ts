@@ -94,7 +94,7 @@ export function verdictOf(boot: Boot, failed: readonly Mount[], isVerified: bool
   if (failedRemounts.size > 0)
     return {
       outcome: 'degraded',
-      summary: `${opening}, but without the options of ${linesOf([...failedRemounts.keys()])}`,
+      summary: `${opening}, but the options of ${linesOf([...failedRemounts.keys()])} are not applied`,
     };
   return {
     outcome: 'boots',

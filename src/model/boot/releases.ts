@@ -94,7 +94,7 @@ const SECONDS: readonly (readonly [RegExp, number])[] = [
   [/^(y|years?)$/, 31_557_600],
 ];
 
-/** A time-out in seconds, where 0 means none. Undefined for text that systemd would ignore. */
+/** A timeout in seconds, where 0 means none. Undefined for text that systemd would ignore. */
 export function readTimeout(text: string | null): number | undefined {
   if (text === 'infinity') return Infinity;
   let seconds = 0;

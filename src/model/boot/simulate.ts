@@ -31,7 +31,7 @@ export interface Boot {
   readonly emergency: boolean;
   /** systemd has given up on the default target, and starts nothing at all. */
   readonly frozen: boolean;
-  /** The seconds spent on time-outs until the boot ends. */
+  /** The seconds spent on timeouts until the boot ends. */
   readonly wait: number;
   isAway(resource: Resource): boolean;
   /** How long each is waited for. */
@@ -60,7 +60,7 @@ function awayTest({ machine }: BootModel, without: readonly string[]): Boot['isA
 }
 
 function deviceTimeoutsIn({ mounts, machine }: BootModel): Boot['timeoutFor'] {
-  // The time-out belongs to the device, so the last line that gives one sets it for all.
+  // The timeout belongs to the device, so the last line that gives one sets it for all.
   const timeouts = new Map<string | undefined, number>();
   for (const { device, deviceTimeout } of mounts) if (deviceTimeout !== undefined) timeouts.set(device, deviceTimeout);
   for (const { device } of machine.troubledVolumes.length > 0 ? mounts : [])

@@ -82,7 +82,7 @@ export function missingNamedDevices(words: readonly string[], machine: MachineFa
       return [obstacle];
     });
   });
-  // Only systemd reads this parameter, and its wait has a time-out unless the image's crypttab has the volume too.
+  // Only systemd reads this parameter, and its wait has a timeout unless the image's crypttab has the volume too.
   const renamed = valuesFor(words, 'rd.luks.name').filter((value) => isVolumeThere(value, machine) === false);
   return [
     ...results,

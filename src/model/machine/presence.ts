@@ -16,7 +16,7 @@ export interface Absence extends Wording {
   readonly isMissing?: true;
   /** Set if the device exists now. */
   readonly device?: Device | undefined;
-  /** It comes once somebody types a passphrase. With `forever`, systemd waits for that without a time-out. */
+  /** It comes once somebody types a passphrase. With `forever`, systemd waits for that without a timeout. */
   readonly waits?: 'forever' | 'a while';
 }
 

@@ -9,7 +9,7 @@ import type { MachineFacts } from './presence.js';
 import { deviceNamed } from './root-entry.js';
 import { rebuildAdvice, whereToEdit } from './start-advice.js';
 
-/** The releases of systemd from which `resumeflags=` is read, and from which the wait has no time-out by default. */
+/** The releases of systemd from which `resumeflags=` is read, and from which the wait has no timeout by default. */
 const [FLAGS_SINCE, ENDLESS_SINCE] = [243, 245];
 const USUAL_WAIT = 30;
 

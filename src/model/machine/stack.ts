@@ -58,7 +58,7 @@ function volumeAtBoot(volume: Volume, isByName: boolean, machine: MachineFacts):
   const result = machine.volumeResultOf(volume);
   if (result.state === 'opens' || result.state === 'unknown') return result.state === 'opens' ? PRESENT : result;
   const message = `needs ${where}, ${result.state === 'asks' ? 'and' : 'which is not unlocked:'} ${result.message}`;
-  // The generator takes the time-out off the mapped device of a volume that the boot waits for.
+  // The generator takes the timeout off the mapped device of a volume that the boot waits for.
   const waits = result.wait === Infinity && isByName && isAwaited ? 'forever' : 'a while';
   return {
     ...absent(message, result.advice ?? ''),

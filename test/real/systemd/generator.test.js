@@ -83,7 +83,7 @@ function closure(start, next, among) {
 }
 
 for (const systemd of SYSTEMDS)
-  test(`units, dependencies, time-outs, jobs and cycles are those of systemd ${systemd.release}`, () => {
+  test(`units, dependencies, timeouts, jobs and cycles are those of systemd ${systemd.release}`, () => {
     const seen = { cycles: 0, units: 0 };
     check(
       fc.property(fstab, (text) => {
