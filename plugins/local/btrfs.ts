@@ -295,6 +295,7 @@ export const btrfs: Filesystem<Quirk> = {
   series: SERIES,
   shown: BTRFS_SHOWN,
   vendor: { '4.18': 'no', '5.14': 'no', '6.12': 'no', 'almalinux 6.12': 'yes' },
+  withoutDriver: 'copy the data to another filesystem, such as XFS, on a machine that has the btrfs driver',
   tokenParser: '..6.8',
   genericParser: '6.8..',
   keepsOwners: true,

@@ -2,7 +2,7 @@
 import type { BootCause } from '../judge/boot/causes.js';
 import type { BootMount, BootReport, BootResource } from '../judge/boot/describe.js';
 import { duration } from '../judge/boot/phrases.js';
-import { listOf, plural, printable } from '../base/text/display.js';
+import { listOf, printable } from '../base/text/display.js';
 import { CRYPTTAB } from '../read/crypttab.js';
 import { formatAfterReboot } from './after-reboot.js';
 import { wrap, type Paint } from './layout.js';
@@ -216,7 +216,9 @@ export function* formatBoot(view: BootView): Iterable<string> {
     ...(verbose || (waitSeconds !== 0 && !isEarly) ? [`The boot ${describeWait(report)}.`] : []),
     `For ${target.replace(/ \(.*/, '')}${target.includes('systemd@') ? '' : ` with systemd ${report.systemd}`}.`,
     ...notes,
-    ...(findings > 0 ? [`\`mountwright lint\` reports ${plural(findings, 'finding')}.`] : []),
+    ...(findings > 0
+      ? [`\`mountwright lint\` reports ${findings === 1 ? '1 error or warning' : `${findings} errors or warnings`}.`]
+      : []),
   ];
   yield paint('dim', paragraph(footer.join(' ')).trimEnd()) + '\n';
 }

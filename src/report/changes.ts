@@ -2,7 +2,7 @@ import type { ChangeRecord } from '../judge/migrate/changes.js';
 import { plural, printable } from '../base/text/display.js';
 import type { Paint } from './layout.js';
 
-const LABELS = { rewritten: 'rewritten', dropped: 'dropped', noted: 'note', manual: 'your choice' } as const;
+const LABELS = { rewritten: 'rewritten', dropped: 'dropped', noted: 'note', manual: 'to decide' } as const;
 
 export function formatChanges(changes: readonly ChangeRecord[], between: string, paint: Paint): string {
   let text = '';
@@ -17,5 +17,5 @@ export function formatChanges(changes: readonly ChangeRecord[], between: string,
     result = null;
   }
   const count = (...actions: string[]) => changes.filter(({ action }) => actions.includes(action)).length;
-  return `${text}${plural(count('rewritten', 'dropped'), 'change')}, ${plural(count('noted'), 'note')}, ${count('manual')} left to you, ${between}\n`;
+  return `${text}${plural(count('rewritten', 'dropped'), 'change')}, ${plural(count('noted'), 'note')}, ${count('manual')} for you to decide, ${between}\n`;
 }

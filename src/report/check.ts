@@ -15,7 +15,7 @@ function shortened(text: string, mostBytes: number): string {
 
 export function checkLine({ status, reasons, unverified, notChecked }: CheckResult): string {
   const [first, ...others] = unverified;
-  const more = others.length > 0 ? `, and ${plural(others.length, 'more line')}` : '';
+  const more = others.length > 0 ? `, and parts of ${plural(others.length, 'other line')}` : '';
   const sentences = [
     shortened(reasons.join('. '), MOST_BYTES.reasons),
     first && `Not verified: ${shortened(`${first.what} (${first.file}:${first.line})`, MOST_BYTES.unverified)}${more}`,

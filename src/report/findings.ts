@@ -7,6 +7,8 @@ import { toJson, type Paint } from './layout.js';
 
 export interface FindingsReport {
   findings: readonly Located[];
+  /** How many findings `--quiet` left out. */
+  hidden?: number;
   target: string;
   version: string;
   paint: Paint;
@@ -30,15 +32,23 @@ export function* framedFindings(findings: readonly Located[], paint: Paint): Ite
     yield `${heading(finding, paint)}${codeFrame(finding.place, finding.severity, paint)}\n`;
 }
 
-export function summary({ findings, target }: Pick<FindingsReport, 'findings' | 'target'>): string {
+export function summary({
+  findings,
+  hidden = 0,
+  target,
+}: Pick<FindingsReport, 'findings' | 'hidden' | 'target'>): string {
   const counts = (['error', 'warning', 'info'] as const)
     .map((severity) => [severity, countOf(findings, severity)] as const)
     .filter(([, count]) => count > 0);
   const fixable = findings.filter(({ fix }) => fix).length;
   const found =
     counts.map(([severity, count]) => plural(count, severity === 'info' ? 'note' : severity)).join(', ') ||
-    'No findings';
-  return `${found}${fixable > 0 ? ` (${fixable} fixable with lint --fix)` : ''} for ${target}\n`;
+    (hidden > 0 ? 'No errors' : 'No findings');
+  const remarks = [
+    fixable > 0 && `${fixable} fixable with lint --fix`,
+    hidden > 0 && `${plural(hidden, 'finding')} not shown`,
+  ].filter(Boolean);
+  return `${found}${remarks.length > 0 ? ` (${remarks.join('; ')})` : ''} for ${target}\n`;
 }
 
 const LEVELS = {

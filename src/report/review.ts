@@ -40,6 +40,12 @@ function formatBoots({ before, after }: NonNullable<Review['boots']>, isWorse: b
     before.summary === after.summary
       ? [`With and without this change: ${summary}`]
       : [`Without this change: ${printable(before.summary)}.`, `With this change:    ${summary}`];
+  // The new findings do not show a problem that the old file had too.
+  const oldCause = isWorse || after.outcome === 'boots' ? undefined : after.causes[0]?.steps[0];
+  if (oldCause && details.length === 0) {
+    const place = oldCause.line === null ? '' : ` (${oldCause.file}:${oldCause.line})`;
+    verdicts.push(printable(`The cause is not this change: ${oldCause.text}${place}`));
+  }
   const heading = before.summary === after.summary && details.length > 0 ? ['But with this change:'] : [];
   return `${[...verdicts, ...heading, ...details.map((detail) => `  ${printable(detail)}`)].join('\n')}\n\n`;
 }

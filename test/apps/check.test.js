@@ -48,9 +48,9 @@ test('a mount that is there now and will be lost is a warning', () => {
 
 test('OK says what was not seen', () => {
   assert.match(checkLine(ofText('')), /^OK - .* Not verified: .*\. Not checked: the disks, drivers and programs/);
-  assert.match(checkLine(ofText('nas:/a /a nfs nofail 0 0\n')), /^OK - .*the server of 1 share \(add --connect\)$/);
+  assert.match(checkLine(ofText('nas:/a /a nfs nofail 0 0\n')), /^OK - .*1 network share \(add --connect\)$/);
   const withConnect = (text) => checkLine(checkResultOf(boot(text, { target: 'debian@12' }), undefined, true));
-  assert.match(withConnect('nas:/a /a nfs nofail 0 0\n'), /the server of 1 share that could not be tried$/);
+  assert.match(withConnect('nas:/a /a nfs nofail 0 0\n'), /1 network share that could not be tried$/);
   assert.match(withConnect(''), /^OK - .*The file has no entries/);
   assert.ok(ofText('LABEL=a /a ext4 nofail 0 0\n').unverified.some(({ line }) => line === 2));
   for (const [change, expected] of [

@@ -49,6 +49,7 @@ for (const [what, editor, message, edited, before] of [
     const { status, stderr, read, copy, cwd } = await edit(editor, { before });
     assert.deepEqual([status, read(), read(copy), readdirSync(cwd)], [1, OLD, edited, ['fstab']]);
     assert.match(stderr, message);
+    assert.match(stderr, /run: mountwright edit fstab --target debian@12 (--no-config )?--resume /);
     assert.deepEqual([statSync(copy).mode & 0o777, statSync(dirname(copy)).mode & 0o777], [0o600, 0o700]);
   });
 
@@ -67,7 +68,10 @@ test('a boot that was bad already does not keep an unrelated edit from being sav
   const { status, output } = await edit(append('# a note'), { cwd: scratch({ fstab: `${OLD}${BAD}\n` }) });
   assert.equal(status, 0);
   assert.doesNotMatch(output, /error/);
-  assert.match(output, /With and without this change: .* emergency shell/);
+  assert.match(
+    output,
+    /With and without this change: .* emergency shell\.\nThe cause is not this change: .*\(fstab:\d\)/,
+  );
 });
 
 test('no change writes nothing, and a file that cannot be replaced is refused before the editor starts', async () => {

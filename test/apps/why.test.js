@@ -50,6 +50,7 @@ test('a journal that is unreadable, absent or not kept gets advice', async (cont
     process.env.PATH = join(withJournalctl(`echo '${complaint}' >&2`), 'bin');
     await assert.rejects(readJournal(boot, undefined, assert.fail), advice);
   }
+  await assert.rejects(readJournal('0', '/mnt', assert.fail), /under \/mnt; run `mountwright boot --root \/mnt`/);
 });
 
 test('a healthy log exits with 0, and an empty one with 2', () => {

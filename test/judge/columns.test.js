@@ -88,7 +88,7 @@ test('a change that is about a blank has no label', () => {
     changes.map(({ subject }) => subject),
     [' '],
   );
-  assert.ok(formatChanges(changes, '', (_, words) => words).includes(`your choice: ${changes[0].reason}\n`));
+  assert.ok(formatChanges(changes, '', (_, words) => words).includes(`to decide: ${changes[0].reason}\n`));
 });
 
 test('a note on a default is left out where a variable sets it', () => {

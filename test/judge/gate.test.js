@@ -174,6 +174,12 @@ const FLEET = {
   exports: '/srv/a web1(rw) web2(ro)\n',
 };
 
+test('lint says that -q hides findings, and that --fix has left an error', () => {
+  const cwd = scratch({ warns: 'nas:/a /a nfs rw 0 0\n', typo: 'LABEL=a /a ext4 noatme 0 2\n' });
+  assert.match(run(['lint', '-q', 'warns', ...TARGET], { cwd }).stdout, /^No errors \(1 finding not shown\) for /);
+  assert.match(run(['lint', '--fix', 'typo', ...TARGET], { cwd }).stderr, /correct the remaining errors/);
+});
+
 test('lint exits with 1 for a warning that stops the boot, and says why', () => {
   const cwd = scratch(FLEET);
   const { status, stdout, stderr } = run(['lint', '-q', 'b', ...TARGET], { cwd });

@@ -226,7 +226,7 @@ test('it says when the file has changed, and when `boot` would have passed the l
     'systemd[1]: Timed out waiting for device /dev/disk/by-label/a.\nsystemd[1]: Dependency failed for /srv.';
   assert.match(
     notes(timeout, 'LABEL=a /srv ext4 noatime'),
-    /^`mountwright boot` would not have found a problem in this line/,
+    /^`mountwright boot` would not have found a problem in the text of this line\. Next time, .* on the machine itself/,
   );
   assert.match(notes(timeout, 'LABEL=b /srv ext4 noatime'), /has changed since/);
   assert.match(notes(timeout, 'LABEL=a /srv ext4 umask=022'), /another problem: `umask=022`/);

@@ -296,6 +296,13 @@ test('the tree says `mounted` only if the mount, its server and the mounts that 
   assert.deepEqual(labels, { '/a': 'mounted', '/b': 'should mount', '/c': 'should mount', '/d': 'should mount' });
 });
 
+test('the wait for a missing server is said not to delay the boot only where it does not', () => {
+  const told = (options) =>
+    boot(`nas:/a /a nfs ${options} 0 0\n`, { target: 'debian@12', without: ['nas'] }).causes[0].steps[0].text;
+  assert.match(told('nofail'), /waits up to 90 s in the background, which does not delay the boot$/);
+  assert.match(told('rw'), /waits up to 90 s$/);
+});
+
 test('an overlay fails where its layer comes late or never, and otherwise runs a race', () => {
   const outcomeWith = (holder, layer = '/srv/sub') => {
     const { outcome, summary } = bootInGuest(`${ROOT}${holder}\noverlay /opt overlay lowerdir=${layer}:/home 0 0\n`);

@@ -104,6 +104,6 @@ test('extraction tells of passwords in comments, and of a file that the users of
   const { status, stderr } = await runHere(EXTRACT, { cwd: scratch({ fstab }) });
   assert.equal(status, 1);
   assert.deepEqual(stderr.match(/^fstab:\d(?=: note: a comment)/gm), ['fstab:1', 'fstab:2']);
-  assert.match(stderr, /fstab:4: your choice: `user` lets other users mount .* cannot read \/a\/cred\//);
+  assert.match(stderr, /fstab:4: to decide: `user` lets other users mount .* cannot read \/a\/cred\//);
   assert.doesNotMatch(stderr, /hunter2|older/);
 });

@@ -132,7 +132,8 @@ function ofFailure(origin: Unit, failure: Failure, boot: Boot, dependents: Map<U
   const mounts = [...lost].flatMap(({ mount }) => mount ?? []);
   const [mount] = mounts as [Mount];
   const { repair, ...told } = describeFailure(failure, mount, boot, origin);
-  const reason = withWait(told);
+  const isInBackground = told.wait !== undefined && boot.wait === 0 && !boot.emergency;
+  const reason = withWait(told) + (isInBackground ? ' in the background, which does not delay the boot' : '');
   const steps = [stepAt(mount, origin.mount ? `${unitName(origin)} fails: ${reason}` : reason)];
 
   if (failure.kind === 'need-missing') steps.push(...leftOutFor(failure.edge, origin, boot));

@@ -95,7 +95,7 @@ export function checkResultOf(report: BootReport, survey: Survey | undefined, ha
     unverified: unverifiedLines(report),
     notChecked: [
       limitOf(survey, report.upgrade),
-      untried.length > 0 && `the server of ${plural(untried.length, 'share')} ${why}`,
+      untried.length > 0 && `${plural(untried.length, 'network share')} ${why}`,
     ].filter((what) => typeof what === 'string'),
   };
 }

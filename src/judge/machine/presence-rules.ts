@@ -81,7 +81,11 @@ function checkDevice(entry: MountEntry, path: string, machine: Machine, run: Run
     severity: absence.isCertain && !isUnused ? severityFor(entry) : 'warning',
     effect: isUnused ? 'mounts' : absence.isCertain ? 'fails' : 'probably-fails',
     message: `${quote(source.shown)} ${absence.message}${isAtBoot || isUnused ? '' : ', so the mount fails'}`,
-    advice: absence.advice,
+    // `nofail` is no remedy for the root.
+    advice:
+      target?.text === '/' && absence.isMissing
+        ? "write the root filesystem's UUID as blkid prints it"
+        : absence.advice,
   });
 }
 

@@ -114,16 +114,16 @@ export function notesOn(failure: LoggedFailure, fstab: KnownFstab | undefined, i
   if (next && causes[0]?.kind !== 'syntax') notes.push(`The line has another problem: ${sentenceOf(next)}.`);
   if (!mount || fstab.isExpectedToFail(mount) || !(isAtBoot || target === '/')) return notes.map(printable);
 
-  const why =
+  const nextTime =
     AT_SERVER.has(causes[0]?.kind ?? 'unknown') && mount.servers.length > 0
-      ? ': it contacts the server only with --connect'
+      ? ' Next time, run `sudo mountwright boot --connect` before you reboot: that also tests the server.'
       : fstab.isSurveyed
         ? ''
-        : ' from the file only: when run on the machine itself, it also checks the disks';
+        : ' Next time, run `sudo mountwright boot` on the machine itself before you reboot: that also checks the disks.';
   notes.push(
     isChanged
       ? '`mountwright boot` finds no problem in the line as it is now.'
-      : `\`mountwright boot\` would not have found a problem in this line${why}.`,
+      : `\`mountwright boot\` would not have found a problem in ${nextTime ? 'the text of ' : ''}this line.${nextTime}`,
   );
   return notes.map(printable);
 }

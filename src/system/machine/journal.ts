@@ -1,4 +1,5 @@
 // Reads one boot from systemd's journal, through journalctl.
+import { shellCommand } from '../../base/text/display.js';
 import { describeError, InputError } from '../../base/text/errors.js';
 import { childProcess } from './builtins.js';
 import { findSystemProgram, HELPER_DIRECTORIES } from './programs.js';
@@ -10,7 +11,7 @@ const PROGRAMS =
 const SILENCE_MS = 60_000;
 const PASTE = 'pass a log instead, as in `dmesg | mountwright why -`';
 
-function problemOf(complaints: string, boot: string, isEmpty: boolean): string | undefined {
+function problemOf(complaints: string, boot: string, isEmpty: boolean, root: string | undefined): string | undefined {
   if (/insufficient permissions|not seeing messages from|Permission denied/.test(complaints))
     return "this user is not allowed to read the system's journal; run the command with sudo";
   const isNotKept =
@@ -20,6 +21,9 @@ function problemOf(complaints: string, boot: string, isEmpty: boolean): string |
   if (isNotKept && boot !== '0')
     return `the journal has no boot ${boot}; \`journalctl --list-boots\` lists its boots. If only the current boot is listed, the journal is not kept between boots: run \`mkdir -p /var/log/journal\` and set Storage=persistent in /etc/systemd/journald.conf. A boot whose root stayed read-only leaves no journal either`;
   if (!isEmpty) return undefined;
+  // A rescue system's own log says nothing about the machine under the root.
+  if (root !== undefined)
+    return `no journal can be read under ${root}; run \`${shellCommand(['mountwright', 'boot', '--root', root])}\` to check its files instead`;
   const said = complaints.trim().split('\n')[0];
   const isAbsent = !said || said.startsWith('No journal files');
   return `${isAbsent ? 'the journal is empty or missing' : `journalctl could not read the journal (${said})`}; ${PASTE}`;
@@ -49,7 +53,7 @@ export function readJournal(boot: string, root: string | undefined, take: (piece
     child.on('error', (error) => fail(`cannot run journalctl: ${describeError(error)}; ${PASTE}`));
     child.on('close', () => {
       clearTimeout(timer);
-      const problem = problemOf(complaints, boot, isEmpty);
+      const problem = problemOf(complaints, boot, isEmpty, root);
       return problem ? fail(problem) : resolve();
     });
   });

@@ -16,6 +16,18 @@ export interface EditFlags extends ChangeFlags {
   resume?: string;
 }
 
+/** The flags that decide how an edit is checked, so that a resumed edit is checked in the same way. */
+function checkingFlags({ root, target, kind, config, probe, plugin = [], rule = [] }: EditFlags): string[] {
+  const values = Object.entries({ root: [root], target: [target], kind: [kind], config: [config], plugin, rule });
+  return [
+    ...values.flatMap(([name, given]) =>
+      given.flatMap((value) => (typeof value === 'string' ? [`--${name}`, value] : [])),
+    ),
+    ...(config === false ? ['--no-config'] : []),
+    ...(probe === undefined ? [] : [probe ? '--probe' : '--no-probe']),
+  ];
+}
+
 export async function edit(file: string | undefined, flags: EditFlags): Promise<number> {
   const project = await openProject(flags);
   const path = file ?? defaultFile(flags.root);
@@ -24,9 +36,8 @@ export async function edit(file: string | undefined, flags: EditFlags): Promise<
   // Report a wrong target or root before the user has done any work.
   reviewSettings(old, flags, project);
   const editor = chooseEditor();
-  const root = flags.root === undefined ? [] : ['--root', flags.root];
   const howToResume = (copy: string) =>
-    `to continue with it, run: ${shellCommand(['mountwright', 'edit', path, ...root, '--resume', copy])}`;
+    `to continue with it, run: ${shellCommand(['mountwright', 'edit', path, ...checkingFlags(flags), '--resume', copy])}`;
   for (const { path: other, pid } of otherCopies(path))
     if (pid !== undefined) complain(`process ${pid} is editing ${path} too; only the first to finish can save`);
     else if (other !== flags.resume)

@@ -190,6 +190,7 @@ export async function lint(files: string[], flags: LintFlags): Promise<number> {
   output.writeAll(
     FORMATTERS[flags.format]({
       findings: shown,
+      hidden: findings.length - shown.length,
       target: flags.format === 'text' ? linter.describeTarget() : linter.target,
       version: VERSION,
       paint: output.paint,
@@ -200,6 +201,8 @@ export async function lint(files: string[], flags: LintFlags): Promise<number> {
   const tooMany = warnings > (flags.maxWarnings ?? Infinity);
   if (tooMany) complain(`${plural(warnings, 'warning')}, and --max-warnings allows ${flags.maxWarnings}`);
   const hasErrors = countOf(findings, 'error') > 0;
+  if (hasErrors && flags.fix && !flags.diff)
+    complain('--fix makes only the repairs that are certain; correct the remaining errors with `mountwright edit`');
   const stopping = findings.filter(stopsBoot);
   if (!hasErrors && stopping.length > 0) complain(describeStop(stopping));
   return failures > 0 ? 2 : tooMany || hasErrors || stopping.length > 0 ? 1 : 0;
