@@ -17,7 +17,7 @@ const HIDES_MOUNT = '13-lvm-usr-hidden-by-an-empty-disk';
 const WITHOUT_LVS = '13-lvm-lvm-conf-broken';
 const REBOOTS = ['reboots', 'reboots-more', 'installed', 'disks', 'disks-more', 'uefi']
   .flatMap(rows)
-  .filter(({ id }) => id !== BY_CHANCE && id !== WITH_STAND_INS && !/(bls|uki)-untouched/.test(id));
+  .filter(({ id }) => id !== BY_CHANCE && id !== WITH_STAND_INS);
 
 /** They boot, and a warning is still due. */
 const WORTH_A_WARNING = {

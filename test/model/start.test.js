@@ -227,6 +227,11 @@ test('a root on firmware RAID, and words inside a packed image, raise no alarm',
   }
 });
 
+test('a truncated unified image is to be built again, because no package contains it', () => {
+  const { fstab, options } = recordedMachine('14-uki-image-cut-short');
+  assert.match(boot(fstab, options).causes[0].repair, /^free some space .*, then run `kernel-install add /);
+});
+
 test('systemd waits 90 s for a resume device on RHEL 8, as long as resumeflags= says, or not at all without its service', () => {
   const waitOf = (target, hasService, ...words) => {
     const { fstab, options } = recordedMachine(LVM, (survey) => {

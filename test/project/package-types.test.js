@@ -138,6 +138,7 @@ before(() => {
     configs: CONFIGS,
     released: RELEASED,
     library: exampleIn('library.md'),
+    readme: exampleIn('../README.md'),
     helper: exampleIn('plugins.md'),
     'helper-in-use': HELPER_IN_USE,
   };

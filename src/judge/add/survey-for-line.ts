@@ -1,4 +1,5 @@
 // Surveys the machine for everything that a new line may need.
+import { currentMounts } from '../../base/host/mount-table.js';
 import type { Entry } from '../../base/syntax/entry.js';
 import { encodeField } from '../../base/syntax/fstab.js';
 import { decodeBytes, encodeText } from '../../base/text/bytes.js';
@@ -21,13 +22,20 @@ export function entriesOf(settings: RunSettings, fstab: Input): Entry[] {
   return entries;
 }
 
+/** The survey must read this device, because udev's record of its UUID can be out of date. */
+function deviceMountedOn(target: string, { host }: RunSettings): string | undefined {
+  const mount = host.running && new MountedNow(currentMounts(host) ?? []).at(target);
+  return mount && deviceIn(mount.source);
+}
+
 /** A survey covers only what the fstab names, so the file gets a first line that names the source and the directory. */
 export function surveyForLine(
   settings: RunSettings,
   fstab: Input,
   entries: readonly Entry[],
-  { source = '', target }: LineRequest,
+  { source: given, target }: LineRequest,
 ): OfferContext {
+  const source = given ?? deviceMountedOn(target, settings) ?? '';
   const isLocal = deviceIn(source) !== undefined || /^\/(?!\/)/.test(source);
   const fields = [isLocal ? source : 'tmpfs', target === 'none' ? '/mnt' : target, isLocal ? 'auto' : 'tmpfs'];
   const bytes = encodeText(`${fields.map(encodeField).join(' ')} defaults 0 0\n${decodeBytes(fstab.bytes)}`);

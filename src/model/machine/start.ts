@@ -32,6 +32,9 @@ function fileFault(entry: BootEntry, { survey }: MachineFacts): StartFault | und
   if (kernel?.state === 'missing' || kernel?.state === 'cut-short') {
     const instead = appliedBy ? `remove it and run \`${appliedBy}\`` : `remove ${editedIn}`;
     const message = `the kernel ${quote(kernel.path ?? '')} of the next boot entry is ${kernel.state === 'missing' ? 'missing' : 'truncated'}`;
+    // A unified image is built on the machine, so no package contains it.
+    if (entry.file === kernel.path && appliedBy)
+      return fault('loader', message, `free some space on its partition if that is full, then run \`${appliedBy}\``);
     return fault('loader', message, `${reinstallKernelAdvice(entry.release, survey)}, or ${instead}`);
   }
   // GRUB shows an error and starts the kernel without any of its images. Other loaders stop.

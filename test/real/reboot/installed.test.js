@@ -34,6 +34,6 @@ describe('an installed machine', { concurrency: 2 }, () => {
   test('whose initramfs is cut short is warned of, by the kernel hook too, and panics', async () => {
     const { real, predicted, hook } = await rebootAfter('truncate -s 2M /boot/initrd.img-*');
     assert.deepEqual([real.outcome, predicted.outcome, predicted.stage], ['panic', 'emergency', 'initramfs']);
-    assert.match(hook, /^mountwright: WARNING: [^]*cut\s+short/);
+    assert.match(hook, /^mountwright: WARNING: [^]*truncated/);
   });
 });
