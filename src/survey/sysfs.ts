@@ -36,7 +36,7 @@ function bytesNeededByArray(host: Host, array: Device): Device['bytesNeeded'] {
 
 const placeOf = (host: Host, { name }: Device) => host.resolve?.(`/sys/block/${name}`) ?? '';
 
-/** A namespace lies on one controller, or on a subsystem that links to several. */
+/** A namespace is on one controller, or on a subsystem that links to several. */
 function nvmeTransport(host: Host, { name }: Device): string | undefined {
   const owner = `/sys/block/${name}/device`;
   const controllers = namesIn(host, owner).filter((entry) => /^nvme\d+$/.test(entry));

@@ -83,7 +83,7 @@ function findMountServer({ options, device, wanted }: Setup, step: HelperStep) {
 
 const REWRITTEN = 'nfsprog mountprog v2 v3 vers nfsvers proto udp tcp port mountvers mountproto mountport'.split(' ');
 
-/** Before version 4, mount.nfs asks the server's rpcbind, and passes what it learnt in place of what was written. */
+/** Before version 4, mount.nfs asks the server's rpcbind, and passes what it learned in place of what was written. */
 export function version3Data(major: number, setup: Setup, step: HelperStep): Option[] {
   const { options, addresses, transport, negotiation } = setup;
   const { runtime } = step.context;

@@ -41,7 +41,7 @@ function answerFor(mount: Mount, result: Result, isOwn: boolean, otherKernel: st
   const { kind, blame, cause, next, hangs = false } = result;
   if (blame === 'trial' || (blame === 'helper' && !isOwn)) return untried(cause);
   if (blame === 'kernel' && otherKernel) return untried(`${cause}; Linux ${otherKernel} may differ`);
-  if (kind === 'doomed' || blame === 'helper') return { state: 'doomed', message: cause, advice: next };
+  if (kind === 'will-fail' || blame === 'helper') return { state: 'will-fail', message: cause, advice: next };
   return { state: 'refused', message: cause, advice: next, hangs };
 }
 

@@ -8,8 +8,8 @@ import type { TrialSystem } from './trial-system.js';
 
 export type Result =
   | { kind: 'mounted'; doubt: string | undefined }
-  /** `doomed` is not tried, since the same login was refused. */
-  | ({ kind: 'failed' | 'doomed' } & TrialFailure)
+  /** `will-fail` is not tried, because the same login was refused. */
+  | ({ kind: 'failed' | 'will-fail' } & TrialFailure)
   | { kind: 'untried'; why: string };
 
 /** How many shares of one server are tried at once. If the server may not answer, their timeouts must overlap. */
@@ -19,7 +19,7 @@ const MOST_TIMEOUTS = 2;
 /** As a fraction of the time limit. */
 const HEAD_START = 0.1;
 
-/** What has been learnt of one set of addresses and ports. */
+/** What has been learned about one set of addresses and ports. */
 class Server {
   running = 0;
   timeouts = 0;
@@ -60,7 +60,7 @@ function afterRefusal(share: Share, server: Server, refusal: NonNullable<Login['
   const { failure } = refusal;
   const where = linesOf([refusal.share.mount]);
   if (failure.blame === 'login' && server === refusal.server && exactLogin(share) === exactLogin(refusal.share))
-    return { ...failure, kind: 'doomed', cause: `${failure.cause} for ${where}, so it was not tried again` };
+    return { ...failure, kind: 'will-fail', cause: `${failure.cause} for ${where}, so it was not tried again` };
   const verb = failure.blame === 'login' ? 'was' : 'may have been';
   return { kind: 'untried', why: `its login ${verb} refused for ${where}, and another try could lock the account` };
 }

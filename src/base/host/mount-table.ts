@@ -43,7 +43,7 @@ export const mayHang = ({ type, source, userOptions = '' }: CurrentMount): boole
   /^\/\/|^[^/]+:\//.test(source) ||
   userOptions.split(',').includes('_netdev');
 
-/** The mount that a path without links lies on. Of two on one mount point, the later covers the earlier. */
+/** The mount that a path without links is on. Of two on one mount point, the later covers the earlier. */
 export const mountHolding = (mounts: readonly CurrentMount[], path: string): CurrentMount | undefined =>
   mounts
     .filter(({ target }) => target === '/' || `${path}/`.startsWith(`${target}/`))

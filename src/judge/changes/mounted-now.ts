@@ -12,7 +12,7 @@ export function below(path: string, directory: string): string | undefined {
 export const joined = (directory: string, rest: string): string =>
   directory === '/' && rest !== '' ? rest : directory + rest;
 
-/** The path within a mount's filesystem of something that lies on that mount. */
+/** The path within a mount's filesystem of something that is on that mount. */
 export const pathWithin = ({ root, target }: CurrentMount, path: string): string =>
   joined(root, below(path, target) ?? '');
 

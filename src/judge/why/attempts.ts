@@ -24,7 +24,7 @@ export interface Burst {
   readonly records: LogRecord[];
 }
 
-/** systemd tries these options on every boot, and goes on without them on an older kernel. */
+/** systemd tries these options on every boot, and continues without them on an older kernel. */
 export const TRIED_BY_SYSTEMD = /^(cgroup2?|proc): |^tmpfs: .*'(noswap|usrquota|grpquota)'/;
 const BURST = { lines: 30, seconds: 15 };
 const SHARE = /(?:\/\/|\\\\)[^/\\\s]+[/\\]\S.*/;

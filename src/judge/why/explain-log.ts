@@ -130,7 +130,7 @@ export class LogExplainer {
       const { incident, output, kernel } = attempt;
       const said = [...(output?.records ?? []), ...kernel];
       if (attempt.target === undefined) attempt.mount ??= this.#finder.mountFor(said);
-      // systemd has not given up on a mount that goes on trying in the background.
+      // systemd has not given up on a mount that keeps trying in the background.
       const isInBackground =
         !incident && attempt.target === undefined && attempt.mount?.background && this.#facts.hasBooted;
       if (!isInBackground && (attempt.target === undefined || isTruncatedName(attempt.target)))

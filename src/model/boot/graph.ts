@@ -79,7 +79,7 @@ export class Graph {
     return this.#named.get(`automount ${where}`);
   }
 
-  /** The mount that a path lies on, if not the root. Those further up follow from it. */
+  /** The mount that a path is on, if not the root. Those further up follow from it. */
   holderOf(path: string, except?: Mount): Unit | undefined {
     return this.#mounts.holderOf(path, except?.where);
   }

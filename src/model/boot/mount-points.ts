@@ -1,4 +1,4 @@
-/** What is mounted where, for finding the mount that a path lies on. */
+/** What is mounted where, for finding the mount that a path is on. */
 export class MountPoints<Value> {
   readonly #byPath = new Map<string, Value>();
   /** The lengths of those paths, so that a deep path is not looked up once for each of its parts. */

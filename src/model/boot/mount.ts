@@ -54,7 +54,7 @@ export type Answer =
   /** The server refused it, or timed out. */
   | ({ readonly state: 'refused' } & Pick<Fault, 'message' | 'advice' | 'hangs'>)
   /** It was not tried, but is sure to fail, as where the same login was refused for another line. */
-  | ({ readonly state: 'doomed' } & Wording)
+  | ({ readonly state: 'will-fail' } & Wording)
   /** `why` completes "not verified: ". */
   | { readonly state: 'untried'; readonly why: string };
 
@@ -85,7 +85,7 @@ export interface Mount {
   readonly refusesNofail: boolean;
   noauto: boolean;
   automount: boolean;
-  /** NFS's `bg`: it goes on trying, and the boot does not wait. */
+  /** NFS's `bg`: it keeps trying, and the boot does not wait. */
   background: boolean;
   readOnly: boolean;
   /** False where it has none of the default order. */

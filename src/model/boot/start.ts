@@ -8,7 +8,7 @@ import type { Wording } from '../../engine/plugin-api/findings.js';
  */
 export type Ending = 'loader' | 'loader-prompt' | 'no-initramfs' | 'no-root' | 'shell' | 'passphrase' | 'wait';
 
-/** The boot goes on from these once somebody answers. */
+/** The boot continues after these once somebody answers. */
 export const isPrompt = (ending: Ending): boolean => ending === 'passphrase' || ending === 'loader-prompt';
 
 /** Without a `place`, it is reported at the command line. */
@@ -19,7 +19,7 @@ export interface StartFault extends Wording {
   readonly place?: Place | undefined;
 }
 
-/** The boot goes on, perhaps after a `wait` in seconds. */
+/** The boot continues, perhaps after a `wait` in seconds. */
 export interface StartWarning extends Wording {
   readonly rule: string;
   readonly place?: Place | undefined;

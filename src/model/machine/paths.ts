@@ -39,6 +39,6 @@ export function existsAtBoot(path: string, holder: string, machine: MachineFacts
     SELF_MOUNTING.test(now.type) ||
     scripted.includes(now.target) ||
     units[`${escapeUnitPath(now.target)}.mount`] !== 'missing';
-  // It lies on a mount that was made by hand, or on one that is not mounted yet.
+  // It is on a mount that was made by hand, or on one that is not mounted yet.
   return now.target.length > then.length && found.type === 'file' && !mayReturn ? false : undefined;
 }

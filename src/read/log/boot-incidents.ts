@@ -208,7 +208,7 @@ export class BootIncidents {
   }
 
   #readMountFailure(subject: string, record: LogRecord): boolean {
-    // systemd says this of its own mounts too, with an error after a colon, and goes on.
+    // systemd says this of its own mounts too, with an error after a colon, and continues.
     if (/: [A-Z]|, ignoring| as root file system/.test(subject)) return false;
     const unit = namedUnit(subject, 'mount');
     const last = this.#lastMount;

@@ -86,7 +86,7 @@ class Grub {
     return placesOf(path, this.#host, /^(y|1)$/.test(variables.get('btrfs_relative_path') ?? ''));
   }
 
-  /** GRUB goes on without a file that is missing. One outside its own directory may be on another device. */
+  /** GRUB continues without a file that is missing. One outside its own directory may be on another device. */
   #linesOf(written: string, variables: Variables, isSure: boolean): { path: string; lines: string[] } {
     const isOwn = written.startsWith(`${this.#folder}/`);
     const places = isOwn ? [written] : this.#placesOf(written, variables);

@@ -21,7 +21,7 @@ function layersIn(directory: string, prefix = ''): Layer[] {
       const text = readFileSync(join(directory, name), 'utf8');
       return { patterns: loadIgnore()({ ignorecase: false, allowRelativePaths: true }).add(text), prefix };
     } catch {
-      // Git too goes on without an ignore file that it cannot read.
+      // Git too continues without an ignore file that it cannot read.
       return [];
     }
   });

@@ -48,7 +48,7 @@ export function follow(root: string, path: string, untouchable?: ReadonlySet<str
     if (name === '' || name === '.' || name === '..') continue;
     const here = `${top}${resolved}/${name}`;
     if (untouchable?.has(here))
-      throw new Error('it lies on an automount, a share or a FUSE mount, which is never touched');
+      throw new Error('it is on an automount, a share or a FUSE mount, which is never accessed');
     const onDisk = here.isWellFormed() ? here : pathBytes(here);
     // Past a missing name, `..` could lead out of the root unchecked.
     const status = lstatSync(onDisk, { throwIfNoEntry: pending.includes('..') });
