@@ -15,7 +15,7 @@ const COMPRESSING = /^(btrfs|zfs|f2fs|bcachefs)$/;
 function surveyPath(host: Host, path: string, mounts: readonly CurrentMount[]): SurveyedPath | undefined {
   const mounted = mounts.findLast(({ target }) => target === path);
   const status = host.stat(path);
-  // The top of a share or an automount is never touched, but the kernel's list shows that it is there.
+  // The top of a share or an automount is never accessed, but the kernel's list shows that it is there.
   if (status === 'unknown') return mounted?.root === '/' ? { type: 'directory' } : undefined;
   const resolved = host.resolve?.(path);
   const real = resolved === path ? undefined : resolved;

@@ -158,7 +158,7 @@ test('a path is not followed into a mount that could hang, not even through a li
   symlinkSync('/mnt/share/a', join(root, 'link'));
   const untouchable = new Set([join(root, 'mnt/share')]);
   for (const path of ['/mnt/share', '/mnt/share/a', '/link', '/srv/../mnt/share/b'])
-    assert.throws(() => follow(root, path, untouchable), /never touched/);
+    assert.throws(() => follow(root, path, untouchable), /never accessed/);
   assert.equal(follow(root, '/srv/new/b', untouchable), '/srv/new/b');
 });
 
