@@ -232,6 +232,11 @@ test('a truncated unified image is to be built again, because no package contain
   assert.match(boot(fstab, options).causes[0].repair, /^free some space .*, then run `kernel-install add /);
 });
 
+test("dracut's shell starts even while systemd waits for the resume device", () => {
+  const { fstab, options } = recordedMachine('14-bls-swap-volume-removed');
+  assert.match(boot(fstab, options).summary, /^This machine will stop in the initramfs/);
+});
+
 test('systemd waits 90 s for a resume device on RHEL 8, as long as resumeflags= says, or not at all without its service', () => {
   const waitOf = (target, hasService, ...words) => {
     const { fstab, options } = recordedMachine(LVM, (survey) => {

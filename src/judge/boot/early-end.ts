@@ -10,9 +10,10 @@ const ENDINGS: Readonly<Record<Ending, string>> = {
   'loader-prompt': 'wait in the boot loader until somebody answers at the console',
   'no-initramfs': 'stop in a kernel panic, because it has no working initramfs',
   passphrase: 'wait in the initramfs until somebody types a passphrase',
-  wait: 'wait forever in the initramfs',
   'no-root': 'stop in a kernel panic, because the kernel cannot mount the root filesystem',
   shell: 'stop in the initramfs, before systemd starts',
+  // dracut's wait for a missing volume times out into its shell, even while systemd still waits for the resume device.
+  wait: 'wait forever in the initramfs',
 };
 
 /** If the boot entry has an initramfs, the initramfs mounts /usr, and `nofail` does not help. */

@@ -34,6 +34,14 @@ export async function reboot({ machine, change, look = '', project = PROJECT, st
   return JSON.parse((await execute(`reboot/${tool}`, [...layout, ...args], scratch({ change, look }))).stdout);
 }
 
+/**
+ * Prints the report of `boot` on an installed machine. The guest's clock skips idle time, so a read that the host is slow to
+ * serve can take a minute of it. The earlier runs bring the files into the guest's cache.
+ */
+export const PREDICT_BOOT = `mountwright boot > /dev/null
+  for run in 1 2 3; do mountwright boot --format json > /run/report; grep -q 'was too slow' /run/report || break; done
+  cat /run/report`;
+
 /** Brings what a whole Debian is made and booted with. */
 export const prepareDebian = () =>
   installDebianPackages(...'qemu-system-x86 busybox-static cpio kmod xz-utils mmdebstrap e2fsprogs python3'.split(' '));

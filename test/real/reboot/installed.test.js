@@ -4,13 +4,13 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { before, describe, test } from 'node:test';
 import { PROJECT } from '../../support/cli.js';
-import { prepareMachine, reboot } from './guest.js';
+import { PREDICT_BOOT, prepareMachine, reboot } from './guest.js';
 
 const machine = '13 lvm';
 const HOOK = readFileSync(join(PROJECT, 'packaging/kernel-hook'), 'utf8');
 
 /** The verdict, and what the package's hook says of the kernel. */
-const look = `mountwright boot --format json; printf '\\f'
+const look = `${PREDICT_BOOT}; printf '\\f'
   ln -s /usr/local/bin/mountwright /usr/bin; echo CHECK_NEW_KERNELS=yes > /etc/default/mountwright
   sh -s "$(uname -r)" 2>&1 << 'HOOK'\n${HOOK}HOOK\n`;
 
@@ -26,8 +26,8 @@ describe('an installed machine', { concurrency: 2 }, () => {
   test('that is untouched is promised its boot, and boots', async () => {
     const { real, predicted, hook } = await rebootAfter('true');
     assert.deepEqual(
-      [real.outcome, predicted.summary, predicted.diagnostics, hook],
-      ['multi-user', 'This machine will boot', [], ''],
+      [real.outcome, predicted.summary, predicted.unverified, predicted.diagnostics, hook],
+      ['multi-user', 'This machine will boot', [], [], ''],
     );
   });
 

@@ -2,11 +2,11 @@
 // Installing each takes about ten minutes, so .ci/run leaves this suite out.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { prepareMachine, reboot } from '../reboot/guest.js';
+import { PREDICT_BOOT, prepareMachine, reboot } from '../reboot/guest.js';
 
 async function rebootAfter(machine, change) {
   await prepareMachine(machine);
-  const real = await reboot({ machine, change, look: 'mountwright boot --format json' });
+  const real = await reboot({ machine, change, look: PREDICT_BOOT });
   return { real, predicted: JSON.parse(real.look) };
 }
 
