@@ -91,7 +91,7 @@ function measureFleet() {
   const loop = ['bash', '-c', 'for file in host-*.fstab; do findmnt --verify -F "$file"; done; true'];
   const [ours, theirs] = medians(3, lint(...files), loop);
   compare('2,000 fstabs', ours, 'a loop of `findmnt --verify`', theirs, 0.28);
-  compareWithOther('2,000 fstabs', 7, lint(...files));
+  compareWithOther('2,000 fstabs', 21, lint(...files));
 }
 
 /** Returns the command for the large file. */

@@ -7,7 +7,7 @@ export const hexEscaped = (text: string): string =>
 
 /** `/mnt/my-disk` is `mnt-my\x2ddisk`, and `/` is `-`. The caller adds the suffix. */
 export function escapeUnitPath(path: string): string {
-  if (/^(\/\w+)+$/.test(path)) return path.slice(1).replaceAll('/', '-');
+  if (/^(\/[\w-]+)+$/.test(path)) return path.slice(1).replaceAll('-', '\\x2d').replaceAll('/', '-');
   const names = path.split('/').filter((name) => name !== '' && name !== '.');
   if (names.length === 0) return '-';
   return names

@@ -1,5 +1,6 @@
 // What a release removes or changes, compared with the one before it, other than the versions of its programs.
 import { compareVersions } from 'compare-versions';
+import { Memo } from '../text/memo.js';
 import { brandOf } from './presets.js';
 import type { Target } from './target.js';
 import { seriesOf } from './versions.js';
@@ -20,7 +21,7 @@ export interface ReleaseChange {
   readonly source: string;
 }
 
-const WITHDRAWALS: readonly ReleaseChange[] = [
+const RELEASE_CHANGES: readonly ReleaseChange[] = [
   { since: 'linux@6.13', drivers: ['reiserfs'], source: "the kernel's fs/Kconfig" },
   { since: 'linux@6.15', drivers: ['sysv', 'v7'], source: "the kernel's fs/Kconfig" },
   {
@@ -64,8 +65,18 @@ function hasReached(
   return !!reached && compareVersions(reached, first) >= 0;
 }
 
-export const releaseChangesIn = ({ distribution, vendor, linux }: Target): ReleaseChange[] =>
-  WITHDRAWALS.filter((row) => hasReached(row, distribution, vendor, linux));
+const byTarget = new Memo<readonly ReleaseChange[]>(100);
+
+export function releaseChangesIn({ distribution, vendor, linux }: Target): readonly ReleaseChange[] {
+  const key = `${distribution} ${vendor} ${linux}`;
+  return (
+    byTarget.get(key) ??
+    byTarget.keep(
+      key,
+      RELEASE_CHANGES.filter((row) => hasReached(row, distribution, vendor, linux)),
+    )
+  );
+}
 
 /** The changes of the distribution that take effect during an upgrade from the machine's release to the target. */
 export const releaseChangesInUpgrade = (from: string | undefined, target: Target): ReleaseChange[] =>
