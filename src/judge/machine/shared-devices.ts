@@ -15,6 +15,8 @@ const follows = (mount: Mount, other: Mount) =>
 
 /** Reports each conflict, and marks the mount that fails. */
 export function checkSharedDevices(mounts: readonly Mount[], machine: Machine | undefined, run: Run): void {
+  // Only the machine shows UUIDs, and the other conflict needs a read-only mount.
+  if (!machine && !mounts.some(({ readOnly }) => readOnly)) return;
   const report = ({ place, optionsAt }: Mount, finding: Finding) =>
     run.about(place, () => run.report({ rule: 'device-in-use', at: optionsAt, ...finding }));
   const fail = (mount: Mount, wording: Wording) => {

@@ -29,6 +29,7 @@ export interface Systemd extends Record<keyof typeof SYSTEMD_QUIRKS, boolean> {
 }
 
 const settled = new Map<string, Systemd>();
+const byTarget = new WeakMap<Target, Systemd>();
 
 function settle(release: string, backported: readonly string[], mountsRunLock: boolean): Systemd {
   const has = (name: string, since: string) => inRange(release, `${since}..`) || backported.includes(name);
@@ -56,13 +57,17 @@ export const systemdOf = (target: Target): Systemd | undefined =>
 
 /** For a target with another init, the newest known. */
 export function anySystemd(target: Target): Systemd {
+  const known = byTarget.get(target);
+  if (known) return known;
   const release = target.release('systemd');
   const backported = target.backports || target.vendor === 'rhel' ? BACKPORTED[release] : undefined;
   const mountsRunLock =
     OWN_RUN_LOCK.vendors.some((vendor) => vendor === target.vendor) && inRange(release, OWN_RUN_LOCK.releases);
   const key = `${release} ${backported} ${mountsRunLock}`;
-  if (!settled.has(key)) settled.set(key, settle(release, backported?.split(' ') ?? [], mountsRunLock));
-  return settled.get(key) as Systemd;
+  const systemd = settled.get(key) ?? settle(release, backported?.split(' ') ?? [], mountsRunLock);
+  settled.set(key, systemd);
+  byTarget.set(target, systemd);
+  return systemd;
 }
 
 /** systemd mounts these itself before it reads fstab, whose line is then applied by a remount. */
