@@ -5,6 +5,8 @@ import { printable } from '../base/text/display.js';
 /** Past this, finding the shortest diff takes too long, and the whole file is shown as changed. */
 const MOST_EDITS = 2000;
 
+let diffLibrary: typeof import('diff') | undefined;
+
 /** A file's text, and the same with its secrets masked. Both have the same lines. */
 export function maskedText(settings: RunSettings, input: Input): { text: string; shown: string } {
   const read = kindOf(input, settings.registry).read(new Run(settings), input);
@@ -22,7 +24,7 @@ export async function formatDiff(
   bytes: Uint8Array,
   forTerminal: boolean,
 ): Promise<string> {
-  const { structuredPatch } = await import('diff');
+  const { structuredPatch } = (diffLibrary ??= await import('diff'));
   const kind = kindOf(input, settings.registry).name;
   const [before, after] = [maskedText(settings, { ...input, kind }), maskedText(settings, { ...input, kind, bytes })];
   const [oldLines, newLines] = [before, after].map(({ shown }) => shown.replace(/\n$/, '').split('\n')) as [

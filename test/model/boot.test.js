@@ -290,8 +290,8 @@ test('migrate ends with how the old file and the new one boot', () => {
 });
 
 test('the tree says `mounted` only if the mount, its server and the mounts that it needs are verified', () => {
-  const fstab = 'tmpfs /a tmpfs rw\nLABEL=b /b ext4 rw\n/b/www /c none bind\nnas:/d /d nfs rw\n';
-  const { stdout } = run(['boot', '-', ...TARGET], { input: fstab });
+  const input = 'tmpfs /a tmpfs rw\nLABEL=b /b ext4 rw\n/b/www /c none bind\nnas:/d /d nfs rw\n';
+  const { stdout } = run(['boot', '-', ...TARGET], { input });
   const labels = Object.fromEntries([...stdout.matchAll(/(\/\w) +(mounted|should mount)/g)].map(([, ...pair]) => pair));
   assert.deepEqual(labels, { '/a': 'mounted', '/b': 'should mount', '/c': 'should mount', '/d': 'should mount' });
 });

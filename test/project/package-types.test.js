@@ -17,7 +17,8 @@ function install() {
   // `npm pack` runs the `prepare` script even with --ignore-scripts, and that would delete dist/ under the other tests.
   const manifest = { ...readJson('package.json'), scripts: {} };
   const copy = scratch({ 'package.json': JSON.stringify(manifest) });
-  for (const name of manifest.files) cpSync(join(PROJECT, name), join(copy, name), { recursive: true });
+  for (const name of [...manifest.files, 'README.md'])
+    cpSync(join(PROJECT, name), join(copy, name), { recursive: true });
   const packArgs = ['pack', '--offline', '--no-update-notifier', '--loglevel=error'];
   const tarball = execFileSync('npm', packArgs, { cwd: copy, encoding: 'utf8' }).trim();
   mkdirSync(installed, { recursive: true });
