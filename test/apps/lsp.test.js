@@ -111,7 +111,7 @@ test('hover explains an option, and gives the boot and plan of a source or mount
   for (const lead of ['//na', '/mnt/'])
     assert.match(
       await file.hover(file.after(lead)),
-      /State +mounted[^]*without nas, the boot continues[^]*mount\(2\)[^]*source +\/\/nas\/a/,
+      /State +should mount[^]*without nas, the boot continues[^]*mount\(2\)[^]*source +\/\/nas\/a/,
     );
   assert.equal(await file.hover(file.after(' 0 0')), undefined);
 });

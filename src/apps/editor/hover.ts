@@ -25,7 +25,7 @@ export function planFor(analysis: Analysis, mount: CheckedEntry): Plan | undefin
 }
 
 export const BOOT_STATES = {
-  mounted: 'mounted',
+  mounted: 'should mount',
   'on-demand': 'on first use',
   'not-started': 'not started',
   failed: 'failed',

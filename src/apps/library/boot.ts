@@ -8,6 +8,7 @@ import type { Input } from '../../read/kind.js';
 import type { Located } from '../../engine/pipeline/merge-findings.js';
 import { Run, type RunSettings } from '../../engine/pipeline/run.js';
 import { Pipeline } from '../../engine/pipeline/stages.js';
+import { quote } from '../../base/text/display.js';
 import { InputError } from '../../base/text/errors.js';
 import type { Options } from './session.js';
 
@@ -46,7 +47,9 @@ export interface ModelledBoot {
 export function modelBoot(settings: RunSettings, input: Input, look: boolean, keepsEntries = true): ModelledBoot {
   const kind = input.kind === 'fstab' ? undefined : guessKind(input, settings.registry);
   if (kind && kind.name !== 'fstab')
-    throw new InputError(`${input.name}: this is a ${kind.name} file; boot accepts only an fstab`);
+    throw new InputError(
+      `${input.name}: this looks like a file of the kind ${quote(kind.name)}, and boot accepts only an fstab`,
+    );
   const run = new Run(settings);
   const options = { look, hasUnits: look, keepsEntries };
   const { bootModel: model } = checkInput(new Pipeline(run), { ...input, kind: 'fstab' }, options);
