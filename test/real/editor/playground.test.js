@@ -196,5 +196,4 @@ test('a pasted error is explained, alone or with the fstab, and stays text', asy
   await page.locator('.cm-content').fill('mount error(112): Host is down');
   await sees('#why', 'vers=1.0');
   assert.equal(await page.locator('#findings-card').isVisible(), false);
-  if (process.env.SCREENSHOT) await page.screenshot({ path: `${process.env.SCREENSHOT}.why.png`, fullPage: true });
 });

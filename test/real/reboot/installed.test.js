@@ -22,7 +22,7 @@ async function rebootAfter(change) {
 
 before(() => prepareMachine(machine));
 
-describe('an installed machine', { concurrency: 2 }, () => {
+describe('an installed machine', () => {
   test('that is untouched is promised its boot, and boots', async () => {
     const { real, predicted, hook } = await rebootAfter('true');
     assert.deepEqual(
