@@ -127,6 +127,7 @@ test('a named file of no known kind gets one message, and a broken fstab stays o
   for (const [file, text] of [
     ['ci.yml', 'on: push\njobs: {}\n'],
     ['notes', 'Buy milk\nand eggs\n'],
+    ['passwd', 'root:x:0:0::/root:/bin/sh\npg:x:9:9:Database administrator,,,:/var/lib/pg:/bin/sh\n'],
     ['README.md', '# x\n/dev/sda1 / ext4 defaults 0 1\nText.\n'],
   ])
     assert.throws(

@@ -7,7 +7,8 @@ const MAP_PATH = /(^|\/)auto[._][\w.-]+$|(^|\/)(auto\.master\.d|autofs(\.d)?|aut
 /** Programs and their data, many of which have a name that starts with "auto". */
 const OTHER_FORMAT =
   /\.([chm]|cc|cpp|hpp|[cm]?[jt]sx?|py[ci]?|rb|go|rs|java|lua|php|pl|(ba|z)?sh|json|ya?ml|toml|xml|html?|css|md|rst|txt|tf(vars)?|j2|erb|in|\d)$/;
-const MAP_LINE = /^[^\s#]+[ \t]+(-\S+[ \t]+)*(-fstype=|"?[\w.,()$&{}[\]-]*:[/&$])/m;
+/** A key with a colon is more likely a line of /etc/passwd, whose home directory looks like a location. */
+const MAP_LINE = /^[^\s#:]+[ \t]+(-\S+[ \t]+)*(-fstype=|"?[\w.,()$&{}[\]-]*:[/&$])/m;
 /** Enough if the file is named like a map: options and a path, a server's path anywhere, or another map. */
 const LOOSE_MAP_LINE = /^[^\s#]+[ \t]+(-\w\S*[ \t]+\S*\/|.*\w:\/(?!\/))|^\+auto/m;
 const MASTER_LINE = /^\/\S*[ \t]+(-hosts|(\w+(,\w+)?:)?\S*auto[._]\w)/m;
