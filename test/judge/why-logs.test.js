@@ -261,6 +261,28 @@ test('passwords are masked, and no escape gets through', () => {
   assert.match(JSON.stringify(why(logs[3][0], { showSecrets: true })), /Zq7/);
 });
 
+test('the rest of a password is masked wherever the log has the whole of it, and the advice is a credentials file', () => {
+  const options = 'username=bob,password=Zq7,Jv9tail,vers=3.0';
+  const refusal = "cifs: Unknown parameter 'Jv9tail'";
+  const sudo = `bob : TTY=pts/0 ; PWD=/ ; USER=root ; COMMAND=/usr/bin/mount -t cifs //nas/a /mnt/a -o ${options}`;
+  const kernel = `Mar 01 10:00:01 host kernel: ${refusal}`;
+  const entry = (program, message) => JSON.stringify({ SYSLOG_IDENTIFIER: program, MESSAGE: message });
+  for (const lines of [
+    [`Mar 01 10:00:00 host sudo[5]: ${sudo}`, kernel],
+    [kernel, `Mar 01 10:00:02 host sudo: ${sudo}`],
+    [`Mar 01 10:00:00 host python3[6]: ansible-mount Invoked with src=//nas/a opts=${options} state=mounted`, kernel],
+    [entry('sudo', sudo), entry('kernel', refusal)],
+    ["$ mount -t cifs //nas/a /mnt/a -o username=bob,password='Zq7,Jv9tail'", '$ dmesg', `[ 1.0] ${refusal}`],
+    [`$ mount -t cifs //nas/a /mnt/a -o ${options}`, 'mount error(22): Invalid argument', refusal],
+  ]) {
+    const report = why(lines.join('\n'));
+    assert.doesNotMatch(JSON.stringify(report), /Zq7|Jv9/, lines[0]);
+    assert.match(report.failures[0].causes[0].advice, /credentials file/, lines[0]);
+  }
+  const typo = why(`Mar 01 10:00:00 host sudo[5]: ${sudo},noatim\n${kernel.replace('Jv9tail', 'noatim')}`);
+  assert.equal(typo.failures[0].causes[0].option, 'noatim');
+});
+
 test('any mixture of whole and broken lines is read without an error, and a flood is cut off', () => {
   const lines = [
     ...tagged(''),

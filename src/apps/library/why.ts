@@ -7,7 +7,7 @@ import { LogExplainer } from '../../judge/why/explain-log.js';
 import { LogWriters } from '../../judge/why/filesystems.js';
 import { joinCauses, KnownFstab, mergeKinds } from '../../judge/why/known-fstab.js';
 import { recoveryCommands } from '../../judge/why/recovery.js';
-import { maskRecords, secretsIn } from '../../judge/why/secrets.js';
+import { explainMaskedOption, maskRecords, secretsIn } from '../../judge/why/secrets.js';
 import type { WhyFailure, WhyReport } from '../../judge/why/report.js';
 import { evidenceOf, hasChanged, notesOn } from '../../judge/why/report.js';
 import type { Input } from '../../read/kind.js';
@@ -87,7 +87,7 @@ export class LogExplanation {
       const foreseen = mount && !follows ? (known?.predictedCauses(mount) ?? []) : [];
       // A command is run now, with the network up.
       const relevant = failure.incident ? foreseen : foreseen.filter(({ kind }) => kind !== 'unreachable');
-      failure.causes = mergeKinds(joinCauses(failure.causes, relevant, !changed.has(failure)));
+      failure.causes = mergeKinds(joinCauses(failure.causes.map(explainMaskedOption), relevant, !changed.has(failure)));
       if (commands.has(mount)) failure.mount = undefined;
     }
 

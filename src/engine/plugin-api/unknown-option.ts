@@ -160,11 +160,11 @@ export function reportUnknownOption(
     return report({ advice: `it is masked because it may be part of a password, but ${meant.advice}` });
   if (secret.start === origin.start)
     return report({ advice: 'it is masked because it may be a password without `password=` before it' });
-  const message = `a comma ends the password, and the text after the comma is read as an option, which ${fate}. If that text is part of the password, move the password to a credentials file, where commas are safe`;
   return context.report({
     rule: 'password-cut',
     severity,
     at: placeIn(origin.source, secret.start, secret.end),
-    message,
+    message: `a comma ends the password, and the text after the comma is read as an option, which ${fate}`,
+    advice: 'if that text is part of the password, move the password to a credentials file, where commas are safe',
   });
 }

@@ -1,5 +1,4 @@
 // What the model says of the fstab that a log is joined to: its lines, their faults, and the repairs of `lint`.
-import { MASK } from '../../base/text/secret.js';
 import type { Located } from '../../engine/pipeline/merge-findings.js';
 import { summarizeCauses, type Cause, type CauseKind } from '../../engine/plugin-api/diagnosis.js';
 import { unitOf, type BootModel } from '../../model/boot/model.js';
@@ -165,10 +164,7 @@ export function joinCauses(
   predictedCauses: readonly PredictedCause[],
   mayDecide: boolean,
 ): readonly Cause[] {
-  // The kernel may read the rest of a password as an option, which then has no name to compare.
-  const known = logged.flatMap((cause) =>
-    cause.kind === 'unknown' ? [] : cause.option === MASK ? { ...cause, option: undefined } : cause,
-  );
+  const known = logged.filter(({ kind }) => kind !== 'unknown');
   const agree = (cause: Cause, fault: Cause) =>
     cause.kind === fault.kind && (!cause.option || !fault.option || cause.option === fault.option);
   // A certain cause keeps the message from the log, because the log describes the kernel that really ran.

@@ -32,6 +32,8 @@ export interface LogFacts {
   readonly outputs: readonly MountOutput[];
   /** The lines of filesystem drivers. */
   readonly kernel: readonly LogRecord[];
+  /** Option strings from a password onwards, wherever the log has them. The kernel may quote a part of one. */
+  readonly passwordOptions: readonly string[];
   /** The emergency shell in which the log ends. */
   readonly shell: { readonly of: 'systemd' | 'initramfs-tools' | 'dracut'; readonly record: LogRecord } | undefined;
   /** systemd reached multi-user.target. */

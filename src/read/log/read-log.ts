@@ -15,6 +15,8 @@ const OUTPUT_GAP = 4;
 
 const MOUNT_WORDS =
   /(?:mount|swapon|remount-fs)(?:\.\w+)?(?:\[\d+\])?: |[$#%)] (?:sudo )?mount|^\s*(?:sudo )?mount[ .]|ExecMount=|MountVolume|Error mounting |SELinux: (?:security_context|mount invalid)|Mounting arguments|Output: |Unknown parameter|(?:Bad|Unexpected) value|mount option|fuse(?:rmount3?)?: |sh: .*not found|wrong fs type|unknown filesystem type|special device|mount point/;
+/** A password with a comma after it, in any line: sudo and Ansible log the options that they were given. */
+const PASSWORD_AND_COMMA = /pass\w{0,8}=[^\s,]{0,256},\S*/i;
 /** The messages of the kernel's option parsers, which start with the type. */
 export const PARSER_MESSAGE =
   /^([\w.]+): (?:Unknown parameter|(?:Bad|Unexpected|Missing) value|(?:Unrecognized|Bad) mount option)/;
@@ -52,6 +54,7 @@ export class LogReader {
   #outputs: MountOutput[] = [];
   #kernel: LogRecord[] = [];
   readonly #repeats = new Map<string, { count: number }>();
+  readonly #passwordOptions = new Set<string>();
   #command: MountOutput['command'];
 
   /** `prefixes` match the lines of each filesystem's driver and programs. */
@@ -60,7 +63,11 @@ export class LogReader {
     const starts = prefixes.map(({ source }) => source.replace(/(?<![[\\])\^/g, ''));
     const ownLine = new RegExp(`(?:^[ \\t>\`"]*|[:\\]\\d] +|" ?: ?")(?:${starts.join('|') || '$.'})`);
     const isWanted = (line: string) =>
-      BOOT_WORDS.test(line) || MOUNT_WORDS.test(line) || ownLine.test(line) || this.#boot.mayResolve(line);
+      BOOT_WORDS.test(line) ||
+      MOUNT_WORDS.test(line) ||
+      PASSWORD_AND_COMMA.test(line) ||
+      ownLine.test(line) ||
+      this.#boot.mayResolve(line);
     this.#records = new RecordReader(
       (line) => isWanted(line) && !this.#isRepeated(line),
       (record) => this.#read(record),
@@ -80,6 +87,7 @@ export class LogReader {
       incidents: [...boot.all.values()],
       outputs: this.#outputs,
       kernel: this.#kernel,
+      passwordOptions: [...this.#passwordOptions],
       shell: boot.shell,
       hasBooted: boot.hasBooted,
       isTruncated: boot.isTruncated,
@@ -97,6 +105,7 @@ export class LogReader {
   }
 
   #read(given: LogRecord): void {
+    this.#keepPasswordOptions(given);
     // `journalctl -o with-unit` gives the unit in the place of the program.
     const unit = /\.(mount|swap)$/.test(given.program ?? '') ? given.program : given.unit;
     const [prefix = '', prefixProgram] = /^(?:(mount|swapon): )+\s*/.exec(given.message) ?? [];
@@ -133,6 +142,13 @@ export class LogReader {
         this.#addKernelLine(record);
       else if (isOwn() || BARE_OUTPUT.test(message)) this.#addOutput(record);
     }
+  }
+
+  #keepPasswordOptions({ message }: LogRecord): void {
+    const [options] = PASSWORD_AND_COMMA.exec(message) ?? [];
+    if (options === undefined) return;
+    const [oldest = ''] = this.#passwordOptions.add(copy(options));
+    if (this.#passwordOptions.size > MOST_KEPT) this.#passwordOptions.delete(oldest);
   }
 
   #addKernelLine(record: LogRecord): void {
