@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { why } from '../../src/index.js';
 import { rows } from '../support/data.js';
+import { recordedMachine } from '../support/surveys.js';
 
 const kindsOf = ({ causes }) => causes.map(({ kind }) => kind);
 
@@ -76,6 +77,44 @@ for (const [name, release] of Object.entries(BOOTS))
         if (isHealthy && row.failed.length === 0) assert.deepEqual(failures, [], `${row.id}`);
       }
   });
+
+const CONSOLES = Object.fromEntries(rows('consoles').map((row) => [row.id.replace('14-bls-', ''), row.console]));
+
+test("dracut's own console names the device that it waits for, or the mount that failed", () => {
+  const brief = (log) => why(log).failures.map(({ target, causes: [{ message }] }) => `${target}: ${message}`);
+  assert.deepEqual(Object.values(CONSOLES).map(brief), [
+    ['/: the initramfs did not find /dev/disk/by-uuid/11111111-2222-3333-4444-555555555555'],
+    ['null: the initramfs did not find /dev/rl/swap'],
+    ['/: the log does not say why'],
+    ['/: the log does not say why'],
+  ]);
+  assert.deepEqual(brief('Warning: "/dev/rl/swap" does not exist'), ['null: the initramfs did not find /dev/rl/swap']);
+  assert.equal(why(CONSOLES['rootflags-misspelt']).commands.at(-1), 'journalctl -b');
+  for (const later of ['systemd[1]: Switching root.', '[  OK  ] Reached target Multi-User System.'])
+    assert.deepEqual(brief(`${CONSOLES['root-uuid-wrong']}\n${later}`), [], later);
+});
+
+test('where the root account is locked, the commands start with the way to get a shell', () => {
+  const wayOf = (log) => /\S*SULOGIN\S*/.exec(why(log).commands.slice(0, 3).join(' '))?.[0];
+  assert.equal(wayOf(CONSOLES['rootflags-misspelt']), 'SYSTEMD_SULOGIN_FORCE=1');
+  assert.equal(wayOf(CONSOLES['rootflags-misspelt-shell-forced']), undefined);
+  assert.equal(
+    wayOf('You are in emergency mode.\nCannot open access to console, the root account is locked.'),
+    'systemd.setenv=SYSTEMD_SULOGIN_FORCE=1',
+  );
+});
+
+test('a boot that ended before systemd started is compared with what `boot` finds on the machine', () => {
+  const ended = ['installed', 'uefi'].flatMap(rows).filter((row) => row.console);
+  assert.ok(ended.length >= 8);
+  for (const row of ended) {
+    const notesWith = (options) => why(row.console.join('\n'), options).failures[0].notes.join(' ');
+    const [broken, sound] = [row.id, '14-bls-untouched'].map((id) => recordedMachine(id));
+    assert.match(notesWith({ fstab: broken.fstab, ...broken.options }), /boot` finds this on the machine/, row.id);
+    assert.match(notesWith({ fstab: sound.fstab, ...sound.options }), /finds no problem in the boot entry/, row.id);
+    assert.match(notesWith({ fstab: broken.fstab }), /run `sudo mountwright boot` on the machine itself/, row.id);
+  }
+});
 
 test('a line that is refused for its text is one failure, blamed on the option that the kernel names', () => {
   for (const { target, fstab, said, kernel } of rows('refusals')) {

@@ -106,7 +106,7 @@ export class LogExplanation {
       notes: notesOn(failure, fstab, changed.has(failure)),
     }));
 
-    const shell = context.isPast ? undefined : facts.shell?.of;
+    const shell = context.isPast ? undefined : facts.shell;
     const repaired = () => {
       const fixed = input && fixInput(settings, new Map(), input);
       return input && fixed?.count ? knownFstab(settings, { ...input, bytes: fixed.bytes }, look) : undefined;
@@ -125,7 +125,7 @@ export class LogExplanation {
       });
     return {
       failures,
-      shell: shell ?? null,
+      shell: shell?.of ?? null,
       commands: commandsToType?.map(printable) ?? [],
       linesRead: facts.lineCount,
       isTruncated: facts.isTruncated,

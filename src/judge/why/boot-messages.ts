@@ -116,10 +116,12 @@ function volumeCauses(incident: Incident): readonly Cause[] {
   ]);
 }
 
-/** The devices on which an initramfs timed out. */
+/** The devices for which an initramfs waited. dracut names each in the file name of a script, with `\x2f` for a slash. */
 export function awaitedDevices(incident: Incident): string[] {
-  const pattern = /(?:ALERT! +(?:encrypted source device )?|Warning: )(\S+) does not exist|(LUKS UUID \S+) not found/;
-  return [...new Set(messagesOf(incident).flatMap((message) => pattern.exec(message)?.slice(1).find(Boolean) ?? []))];
+  const pattern =
+    /(?:ALERT! +(?:encrypted source device )?|Warning: )"?([^\s"]+)"? does not exist|(LUKS UUID \S+) not found|\/devexists-(\S+)\.sh:/;
+  const names = messagesOf(incident).flatMap((message) => pattern.exec(message)?.slice(1).find(Boolean) ?? []);
+  return [...new Set(names.map((name) => name.replaceAll('\\x2f', '/')))];
 }
 
 function initramfsCauses(incident: Incident): readonly Cause[] {
@@ -168,7 +170,24 @@ function initramfsCauses(incident: Incident): readonly Cause[] {
       ],
     ],
     [/No (working )?init/, [noInitramfs, noInit]],
-    [/Could not boot|Can't mount root/, [noDevice, noDriver]],
+    [/Could not boot|Can't mount root|dracut-initqueue|devexists-/, [noDevice, noDriver]],
+    [
+      /startup\.nsh|No bootable/,
+      [
+        {
+          kind: 'file',
+          message: 'the firmware found no boot loader or kernel image that it could start',
+          advice: 'boot a rescue system, and install the boot loader and the kernel again',
+          check: ['ls', '-lR', '/boot/efi/EFI'],
+        },
+        {
+          kind: 'device',
+          message: "the boot disk is missing, or is not in the firmware's boot order",
+          advice: "check the disk and the boot order in the firmware's settings",
+          check: ['efibootmgr', '-v'],
+        },
+      ],
+    ],
     [
       true,
       [

@@ -35,6 +35,8 @@ export interface LoggedFailure {
   incident?: Incident | undefined;
   attempt?: LoggedAttempt;
   isResolved?: boolean | undefined;
+  /** It happened in the boot loader or the initramfs, which take the root from the kernel's command line. */
+  isEarly?: boolean;
 }
 
 /** A longer log is a full system log, where some mounts are expected to fail. A shorter one is about one failure. */
@@ -88,13 +90,20 @@ export class LogExplainer {
       this.#failures.push({
         target: undefined,
         mount: undefined,
-        causes: [unknownCause(shell.of === 'systemd' ? ['journalctl', '-xb'] : ['cat', '/proc/cmdline'])],
+        causes: [unknownCause(shell.of === 'initramfs-tools' ? ['cat', '/proc/cmdline'] : ['journalctl', '-xb'])],
         records: [shell.record],
       });
+    for (const failure of this.#failures) failure.isEarly = this.#isEarly(failure);
     const sorted = this.#failures.toSorted((a, b) => startOf(a) - startOf(b));
     return sorted
       .filter(({ follows }) => !follows)
       .flatMap((first) => [first, ...sorted.filter(({ follows }) => follows === first)]);
+  }
+
+  #isEarly({ incident, target }: LoggedFailure): boolean {
+    if (incident?.kind === 'initramfs' || incident?.name.startsWith('/sysroot')) return true;
+    const { shell } = this.#facts;
+    return shell !== undefined && shell.of !== 'systemd' && /^(\/|\/usr)?$/.test(target ?? '');
   }
 
   #incidents(kind: Incident['kind']): Incident[] {
@@ -137,7 +146,8 @@ export class LogExplainer {
         attempt.target = attempt.mount?.where;
       const causes = judge.causes(attempt);
       const records = [...(output?.command ? [output.command.record] : []), ...said, ...(incident?.records ?? [])];
-      const check = attempt.target && incident ? ['systemctl', 'status', attempt.target] : undefined;
+      const isInInitramfs = incident?.name.startsWith('/sysroot');
+      const check = attempt.target && incident && !isInInitramfs ? ['systemctl', 'status', attempt.target] : undefined;
       const { target, mount } = attempt;
       this.#failures.push({
         target,

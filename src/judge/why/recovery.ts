@@ -1,13 +1,13 @@
 // The commands that get a machine out of its emergency shell. They are printed, and never run.
 import { shellCommand } from '../../base/text/display.js';
 import type { Mount } from '../../model/boot/mount.js';
-import type { LogFacts } from '../../read/log/log-facts.js';
+import type { EmergencyShell } from '../../read/log/log-facts.js';
 import { printedSource } from './attempts.js';
 import type { LoggedFailure } from './explain-log.js';
 import type { KnownFstab } from './known-fstab.js';
 
 export interface RecoveryState {
-  readonly shell: NonNullable<LogFacts['shell']>['of'];
+  readonly shell: EmergencyShell;
   readonly isRootReadOnly: boolean;
   readonly fstab: KnownFstab | undefined;
   /** The same file after `lint --fix`, where that changes it. */
@@ -19,7 +19,7 @@ export interface RecoveryState {
 const FSTAB = '/etc/fstab';
 const SUFFIX = '.before-why';
 
-function inInitramfs(failures: readonly LoggedFailure[], shell: RecoveryState['shell']): string[] {
+function inInitramfs(failures: readonly LoggedFailure[], shell: EmergencyShell['of']): string[] {
   const [first] = failures;
   const kind = first?.causes[0]?.kind;
   const root = shell === 'dracut' ? '/sysroot' : '/root';
@@ -28,11 +28,14 @@ function inInitramfs(failures: readonly LoggedFailure[], shell: RecoveryState['s
   if (/^(damaged|driver|file|type)$/.test(kind ?? ''))
     return [repair ? shellCommand(repair) : `# To repair it: ${advice}.`, 'reboot -f'];
   if (kind === 'option') return [shellCommand(['mount', '-o', 'ro', device, root]), 'exit'];
+  if (kind === 'unknown' && shell === 'dracut')
+    return ['# This shows the cause. Give its output to `mountwright why` on another machine.', 'journalctl -b'];
   return [
     'cat /proc/cmdline',
     'lvm vgchange -ay',
     'blkid',
-    '# Restart, press e in the boot menu, and write the device that blkid shows after root=.',
+    '# Restart, and press e in the boot menu. After root=, write the device that blkid shows.',
+    '# Correct or remove each resume= or rd.lvm.lv= that names a device that blkid does not show.',
     'reboot -f',
   ];
 }
@@ -115,10 +118,8 @@ function fstabRepairs(failures: readonly LoggedFailure[], state: RecoveryState, 
 export const remountCommand = (failures: readonly LoggedFailure[]): string =>
   `mount -o remount,rw /${failures.some(({ target, attempt }) => target === '/' && attempt) ? ' --options-source mtab' : ''}`;
 
-/** Comments start with `#`, so that the whole list can be given to a shell. */
-export function recoveryCommands(failures: readonly LoggedFailure[], state: RecoveryState): string[] {
-  const { shell, isRootReadOnly, fstab } = state;
-  if (shell !== 'systemd') return inInitramfs(failures, shell);
+function inSystemdShell(failures: readonly LoggedFailure[], state: RecoveryState): string[] {
+  const { isRootReadOnly, fstab } = state;
   const targets = failures.flatMap(({ target, isResolved }) =>
     target && target !== '/' && !isResolved ? [target] : [],
   );
@@ -131,5 +132,20 @@ export function recoveryCommands(failures: readonly LoggedFailure[], state: Reco
     ...(fstab && failures.some(({ mount }) => mount) ? fstabRepairs(failures, state, fstab) : byHand),
     // Services have failed on the read-only root, and only a new boot starts them all again.
     ...(isRootReadOnly ? ['systemctl reboot'] : ['systemctl daemon-reload', 'systemctl default']),
+  ];
+}
+
+const howToGetAShell = ({ of }: EmergencyShell): string[] => [
+  '# There is no shell yet, because the root account is locked. To get one, restart,',
+  `# press e in the boot menu, and add ${of === 'systemd' ? 'systemd.setenv=' : ''}SYSTEMD_SULOGIN_FORCE=1`,
+  "# to the kernel's command line. Or use a rescue system.",
+];
+
+/** Comments start with `#`, so that the whole list can be given to a shell. */
+export function recoveryCommands(failures: readonly LoggedFailure[], state: RecoveryState): string[] {
+  const { shell } = state;
+  return [
+    ...(shell.isRootLocked ? howToGetAShell(shell) : []),
+    ...(shell.of === 'systemd' ? inSystemdShell(failures, state) : inInitramfs(failures, shell.of)),
   ];
 }

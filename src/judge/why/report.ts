@@ -2,6 +2,7 @@
 import { printable, quote } from '../../base/text/display.js';
 import type { CauseKind } from '../../engine/plugin-api/diagnosis.js';
 import { sentenceOf } from '../../engine/plugin-api/findings.js';
+import { isPrompt } from '../../model/boot/start.js';
 import type { LoggedFailure } from './explain-log.js';
 import type { KnownFstab } from './known-fstab.js';
 import { remountCommand } from './recovery.js';
@@ -90,6 +91,18 @@ export function hasChanged(
   return fstab !== undefined && (isNewer || (vanishedOption(failure) ?? vanishedDevice(failure)) !== undefined);
 }
 
+/** What `boot` finds in the boot entry and the initramfs, for a boot that ended before systemd started. */
+function notesOnEarlyEnd({ model: { start } }: KnownFstab): string[] {
+  if (!start)
+    return [
+      'Next time, run `sudo mountwright boot` on the machine itself before you reboot: that also checks the boot entry and the initramfs.',
+    ];
+  const found = start.failures.filter(({ ending }) => !isPrompt(ending));
+  return found.length > 0
+    ? found.map((failure) => `\`mountwright boot\` finds this on the machine: ${sentenceOf(failure)}.`)
+    : ['`mountwright boot` finds no problem in the boot entry or the initramfs as they are now.'];
+}
+
 export function notesOn(failure: LoggedFailure, fstab: KnownFstab | undefined, isChanged: boolean): string[] {
   const { mount, target, incident, causes, follows, isResolved } = failure;
   const notes = isResolved ? ['The log shows that the mount succeeded later.'] : [];
@@ -97,6 +110,7 @@ export function notesOn(failure: LoggedFailure, fstab: KnownFstab | undefined, i
   if (target === '/' && isRemount)
     notes.push(`While the root is read-only, run \`${remountCommand([failure])}\` before you edit fstab.`);
   if (!fstab || follows) return notes;
+  if (failure.isEarly) return [...notes, ...notesOnEarlyEnd(fstab)].map(printable);
   const gone = vanishedOption(failure) ?? vanishedDevice(failure);
   const isAtBoot = incident !== undefined && /^(mount|device|fsck|volume|other)$/.test(incident.kind);
   if (gone)

@@ -10,14 +10,17 @@ const SAME_FAILURE = 60;
 
 /** Matches every line that `BootIncidents` uses. */
 export const BOOT_WORDS =
-  /Failed (?:to (?:mount|start|activate|set up auto|create (?:\w+ )?unit|create mount|load LUKS|read key|run 'm|spawn 'm)|unmounting)|(?:mount|swap):? (?:Failed with result|entered failed)|Dependency failed|Timed out (?:wait|mount|activ|start)|ounting timed out|Mount (?:process|path|point)|Found dependency|ordering cycle|Ordering cycle|break cycle|failed with (?:result|e)|Refusing|Where[=:]|Active: failed|Read-only file system|parse error at|[Ee]mergency|Multi-User|multi-user|Cryptography|cryptsetup|UNEXPECTED|manual fsck|fsck (?:failed|exited)|still has errors|newer version|physical size|External journal|Bad magic|with errors, check|Ignoring error|Too many attempts|querying disabled|valid LUKS|start (?:job is )?running|\(initramfs\)|dracut|ALERT!|Gave up wait|Warning: (?:\/dev|Could not boot|crypto|Can't mount)|Kernel panic|No init found|requested \/sbin\/init|Cannot open root|grub rescue|load the kernel first|^\s*[\u25cf\u00d7*] \S+\.(?:mount|swap)|superblock|unsupported feature|exited with exit/;
+  /Failed (?:to (?:mount|start|activate|set up auto|create (?:\w+ )?unit|create mount|load LUKS|read key|run 'm|spawn 'm)|unmounting)|(?:mount|swap):? (?:Failed with result|entered failed)|Dependency failed|Timed out (?:wait|mount|activ|start)|ounting timed out|Mount (?:process|path|point)|Found dependency|ordering cycle|Ordering cycle|break cycle|failed with (?:result|e)|Refusing|Where[=:]|Active: failed|Read-only file system|parse error at|[Ee]mergency|Multi-User|multi-user|Cryptography|cryptsetup|UNEXPECTED|manual fsck|fsck (?:failed|exited)|still has errors|newer version|physical size|External journal|Bad magic|with errors, check|Ignoring error|Too many attempts|querying disabled|valid LUKS|start (?:job is )?running|\(initramfs\)|dracut|Switch(?:ing)? [Rr]oot|root account is locked|startup\.nsh|No bootable |ALERT!|Gave up wait|Warning: (?:"?\/dev|Could not boot|crypto|Can't mount)|Kernel panic|No init found|requested \/sbin\/init|Cannot open root|grub rescue|load the kernel first|^\s*[\u25cf\u00d7*] \S+\.(?:mount|swap)|superblock|unsupported feature|exited with exit/;
 
 const FSCK_TROUBLE =
   /UNEXPECTED INCONSISTENCY|requires a manual fsck|still has errors|unsupported feature|Get a newer version|physical size of the device|External journal|Bad magic number|superblock could not be read|contains a file system with errors|fsck (failed with|exited with)/;
 const VOLUME_TROUBLE =
   /^Failed to (activate(?! swap)|load LUKS|read key file)|^Too many attempts|querying disabled|^cryptsetup: ERROR|is not a valid LUKS/;
 const INITRAMFS_TROUBLE =
-  /^ALERT! .* does not exist|^Gave up waiting for (root|\/usr)|^(dracut )?Warning: (\/dev\/.* does not exist|Could not boot|crypto LUKS UUID .* not found|Can't mount root)|^No init found|doesn't have requested \/sbin\/init|Kernel panic - not syncing: (VFS|No (working )?init)|^VFS: Cannot open root|^Failed to start .*Switch Root|^grub rescue>|you need to load the kernel first/;
+  /^ALERT! .* does not exist|^Gave up waiting for (root|\/usr)|^(dracut )?Warning: ("?\/dev\/.* does not exist|Could not boot|crypto LUKS UUID .* not found|Can't mount root)|^No init found|doesn't have requested \/sbin\/init|Kernel panic - not syncing: (VFS|No (working )?init)|^VFS: Cannot open root|^Failed to start .*Switch Root|^grub rescue>|you need to load the kernel first/;
+/** After these the boot may still continue: dracut waits for a device, or the firmware has found no boot loader so far. */
+const EARLY_WAIT =
+  /^Warning: (dracut-initqueue:? timeout|\S*\/devexists-\S+\.sh:)|to skip startup\.nsh|^(BdsDxe: )?No bootable (option|device|medium)/;
 const DROPPED_LINE =
   /fstab: parse error at line (\d+)|^Mount point (.*) is not a valid path|^Failed to create (?:\w+ )?unit file '?\S*\/([^/\s']+)'?, as it already exists/;
 const UNIT_TROUBLE =
@@ -133,6 +136,11 @@ export class BootIncidents {
       this.shell = undefined;
       this.hasBooted = true;
       this.#said = { fsck: [], volume: [] };
+      this.#forgetEarlyWait();
+    } else if (/^(Switching root|(Starting|Reached target) .*Switch Root)/.test(message)) {
+      this.#forgetEarlyWait();
+    } else if (message.includes('the root account is locked')) {
+      this.shell = { of: 'systemd', record: this.#keep(record), ...this.shell, isRootLocked: true };
     } else if (/^\(initramfs\)/.test(record.text)) {
       this.shell = { of: 'initramfs-tools', record: this.#keep(record) };
       return record.program !== 'shell';
@@ -147,7 +155,7 @@ export class BootIncidents {
   }
 
   #readInitramfs(record: LogRecord): boolean {
-    if (!INITRAMFS_TROUBLE.test(record.message)) return false;
+    if (!INITRAMFS_TROUBLE.test(record.message) && !EARLY_WAIT.test(record.message)) return false;
     this.#note({ kind: 'initramfs', name: '' }, record);
     return true;
   }
@@ -222,6 +230,12 @@ export class BootIncidents {
   #readWait(subject: string, record: LogRecord): void {
     const unit = namedUnit(subject, 'device');
     if (unit.name.startsWith('/dev/') && !this.#find('device', unit.name)) this.#note(unit, record);
+  }
+
+  /** The boot has continued, for example because dracut started a RAID array without its missing disk. */
+  #forgetEarlyWait(): void {
+    if (this.#find('initramfs', '')?.records.every(({ message }) => EARLY_WAIT.test(message)))
+      this.all.delete('initramfs ');
   }
 
   /** A busy mount at shutdown is logged with the same words as one that failed, up to this line. */

@@ -26,6 +26,13 @@ export interface MountOutput {
   command?: (MountCommand & { readonly record: LogRecord }) | undefined;
 }
 
+export interface EmergencyShell {
+  readonly of: 'systemd' | 'initramfs-tools' | 'dracut';
+  readonly record: LogRecord;
+  /** sulogin opened no shell, because root has no password. */
+  readonly isRootLocked?: boolean;
+}
+
 export interface LogFacts {
   readonly lineCount: number;
   readonly incidents: readonly Incident[];
@@ -35,7 +42,7 @@ export interface LogFacts {
   /** Option strings from a password onwards, wherever the log has them. The kernel may quote a part of one. */
   readonly passwordOptions: readonly string[];
   /** The emergency shell in which the log ends. */
-  readonly shell: { readonly of: 'systemd' | 'initramfs-tools' | 'dracut'; readonly record: LogRecord } | undefined;
+  readonly shell: EmergencyShell | undefined;
   /** systemd reached multi-user.target. */
   readonly hasBooted: boolean;
   /** It has more failures than are kept. */

@@ -23,7 +23,8 @@ type Head = Pick<LogRecord, 'program' | 'pid' | 'message' | 'time' | 'uptime'>;
 const LONGEST_LINE = 65_536;
 const LONGEST_MESSAGE = 2000;
 /** Colours and cursor moves, also as `cat -v` and syslog write them; and window titles and links. */
-const ESCAPES = /(?:\x1b|\^\[|#033|\\x1b|\\033|\u241b)\[[0-?]*[@-~]|\x1b[\]P][^\x07\x1b]*(?:\x07|\x1b\\)?|\x1b[(-+]?./g;
+const ESCAPES =
+  /(?:\x1b|\^\[|#033|\\x1b|\\033|\u241b)\[[0-?]*[!-/]*[@-~]|\x1b[\]P][^\x07\x1b]*(?:\x07|\x1b\\)?|\x1b[(-+]?./g;
 const CONTROLS = /[\0-\x08\x0b-\x1f\x7f\u200b\ufeff]|\^M$/g;
 const MAY_NEED_CLEANING = /[^\t\n -~]|\^[[M]|#033|\\x1b|\\033/;
 const JSON_ENTRY = /^\s*(data: )?\[?\{\s*"/;

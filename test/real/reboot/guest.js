@@ -35,6 +35,15 @@ export async function reboot({ machine, change, look = '', project = PROJECT, st
 }
 
 /**
+ * As `reboot`, on an installed machine whose devices all exist. The guest's clock can jump by more than systemd waits for a
+ * device, so a boot in which a device timed out is run once more.
+ */
+export async function rebootInstalled(steps) {
+  const first = await reboot(steps);
+  return first.missingDevices?.length > 0 ? reboot(steps) : first;
+}
+
+/**
  * Prints the report of `boot` on an installed machine. The guest's clock skips idle time, so a read that the host is slow to
  * serve can take a minute of it. The earlier runs bring the files into the guest's cache.
  */

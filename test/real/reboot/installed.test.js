@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { before, describe, test } from 'node:test';
 import { PROJECT } from '../../support/cli.js';
-import { PREDICT_BOOT, prepareMachine, reboot } from './guest.js';
+import { PREDICT_BOOT, prepareMachine, rebootInstalled } from './guest.js';
 
 const machine = '13 lvm';
 const HOOK = readFileSync(join(PROJECT, 'packaging/kernel-hook'), 'utf8');
@@ -15,7 +15,7 @@ const look = `${PREDICT_BOOT}; printf '\\f'
   sh -s "$(uname -r)" 2>&1 << 'HOOK'\n${HOOK}HOOK\n`;
 
 async function rebootAfter(change) {
-  const real = await reboot({ machine, change, look });
+  const real = await rebootInstalled({ machine, change, look });
   const [report, hook] = real.look.split('\f');
   return { real, predicted: JSON.parse(report), hook };
 }

@@ -2,11 +2,11 @@
 // Installing each takes about ten minutes, so .ci/run leaves this suite out.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { PREDICT_BOOT, prepareMachine, reboot } from '../reboot/guest.js';
+import { PREDICT_BOOT, prepareMachine, rebootInstalled } from '../reboot/guest.js';
 
 async function rebootAfter(machine, change) {
   await prepareMachine(machine);
-  const real = await reboot({ machine, change, look: PREDICT_BOOT });
+  const real = await rebootInstalled({ machine, change, look: PREDICT_BOOT });
   return { real, predicted: JSON.parse(real.look) };
 }
 
@@ -16,6 +16,7 @@ for (const [machine, damage] of [
 ]) {
   test(`${machine}: the untouched machine is said to boot, and boots`, async () => {
     const { real, predicted } = await rebootAfter(machine, 'true');
+    if (real.outcome !== 'multi-user') console.log(real.journal ?? real.console);
     assert.deepEqual(
       [real.outcome, predicted.summary, predicted.diagnostics],
       ['multi-user', 'This machine will boot', []],
